@@ -1,0 +1,3 @@
+export { type Anvil, startAnvil } from './anvil.js';
+export { capturePath, findProgram, lacks, lacksCaptures, repositoryRoot } from './prerequisites.js';
+export { watch, type Watched } from './watch.js';
