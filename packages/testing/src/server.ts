@@ -1,0 +1,110 @@
+import { createServer, type IncomingMessage, type RequestListener, STATUS_CODES } from 'node:http';
+import { map, type Observable, Subject } from 'rxjs';
+import { WebSocketServer } from 'ws';
+import { listen } from './listen.js';
+
+/** One client of a test server. Frames are passed as they are: the server parses nothing. */
+export interface Peer {
+  /** The URL of the upgrade request. */
+  readonly url: URL;
+  readonly headers: IncomingMessage['headers'];
+  /** The client's frames, with binary ones read as UTF-8. Completes when the client is gone. */
+  readonly text$: Observable<string>;
+  readonly bytes$: Observable<Uint8Array>;
+  readonly send: (frame: string | Uint8Array) => void;
+  /** Bytes that the client has not yet taken. */
+  readonly bufferedBytes: () => number;
+  /** Closes with a handshake. */
+  readonly close: (code?: number, reason?: string) => void;
+  /** Closes without one. */
+  readonly terminate: () => void;
+}
+
+/** An HTTP answer to an upgrade request. */
+export interface Refusal {
+  readonly status: number;
+  readonly body?: string;
+  readonly headers?: Readonly<Record<string, string>>;
+}
+
+export interface ServerOptions {
+  /** Called for each client, before any of its frames. */
+  readonly onPeer?: ((peer: Peer) => void) | undefined;
+  /** Refuses an upgrade by returning an answer. */
+  readonly refuse?: ((request: Pick<Peer, 'url' | 'headers'>) => Refusal | undefined) | undefined;
+  /** Answers plain HTTP on the same port. Default: 404. */
+  readonly onRequest?: RequestListener | undefined;
+  /** Whether to accept permessage-deflate. Default `false`. */
+  readonly compression?: boolean | undefined;
+  /** Default: a free port. */
+  readonly port?: number | undefined;
+}
+
+export interface TestServer {
+  /** `ws://127.0.0.1:port` */
+  readonly url: string;
+  /** `http://127.0.0.1:port` */
+  readonly baseUrl: string;
+  /** The clients connected now, oldest first. */
+  readonly peers: ReadonlySet<Peer>;
+  /** Each client as it connects. */
+  readonly peers$: Observable<Peer>;
+  readonly close: () => Promise<void>;
+}
+
+const notFound: RequestListener = (_, response) => void response.writeHead(404).end();
+
+/** A WebSocket and HTTP server on loopback, for scripting a peer or building a simulator. */
+export async function startServer(options: ServerOptions = {}): Promise<TestServer> {
+  const { onPeer, refuse, onRequest = notFound } = options;
+  const http = createServer(onRequest);
+  const upgrades = new WebSocketServer({
+    noServer: true,
+    perMessageDeflate: options.compression ?? false,
+  });
+  const peers = new Set<Peer>();
+  const arrivals = new Subject<Peer>();
+
+  http.on('upgrade', (request, tcp, head) => {
+    tcp.on('error', () => undefined);
+    const { headers } = request;
+    const url = new URL(`${baseUrl}${request.url ?? '/'}`);
+    const refusal = refuse?.({ url, headers });
+    if (refusal) {
+      const { status, body = '' } = refusal;
+      const fields = {
+        ...refusal.headers,
+        'Content-Length': Buffer.byteLength(body),
+        Connection: 'close',
+      };
+      const lines = Object.entries(fields).map(([name, value]) => `${name}: ${value}\r\n`);
+      tcp.end(`HTTP/1.1 ${status} ${STATUS_CODES[status] ?? ''}\r\n${lines.join('')}\r\n${body}`);
+      return;
+    }
+    upgrades.handleUpgrade(request, tcp, head, (socket) => {
+      const frames = new Subject<Buffer>();
+      const peer: Peer = {
+        url,
+        headers,
+        text$: frames.pipe(map((data) => data.toString())),
+        bytes$: frames.asObservable(),
+        send: (frame) => socket.send(frame),
+        bufferedBytes: () => socket.bufferedAmount,
+        close: (code = 1000, reason) => socket.close(code, reason),
+        terminate: () => socket.terminate(),
+      };
+      socket.on('error', () => undefined).on('message', (data: Buffer) => frames.next(data));
+      socket.on('close', () => {
+        peers.delete(peer);
+        frames.complete();
+      });
+      peers.add(peer);
+      onPeer?.(peer);
+      arrivals.next(peer);
+    });
+  });
+
+  const { port, close } = await listen(http, options.port);
+  const baseUrl = `http://127.0.0.1:${port}`;
+  return { url: `ws://127.0.0.1:${port}`, baseUrl, peers, peers$: arrivals.asObservable(), close };
+}
