@@ -1,0 +1,19 @@
+import { MillraceError } from './errors.js';
+
+/** Returns a key, URL or name without the white space that files and shells add around it. */
+export function requireText(name: string, value: unknown): string {
+  const text = typeof value === 'string' ? value.trim() : '';
+  if (text && text !== 'undefined') return text;
+  throw new MillraceError('INVALID_ARGUMENT', `${name} is missing, empty or not a string`, {
+    hint: 'If it comes from an environment variable, check that the variable is set.',
+  });
+}
+
+/** Checks numeric options by name. `undefined` passes, since it selects the default. */
+export function requireAtLeast(minimum: number, options: Record<string, unknown>): void {
+  for (const [name, value] of Object.entries(options)) {
+    if (value !== undefined && !(typeof value === 'number' && value >= minimum)) {
+      throw new MillraceError('INVALID_ARGUMENT', `${name} must be a number, ${minimum} or more`);
+    }
+  }
+}

@@ -1,0 +1,73 @@
+import { type Codec, codec, type DirectCodec, readerOf, reject, within } from './codec.js';
+
+/** One codec for each named field of `T`. */
+export type Fields<T> = {
+  readonly [K in keyof Required<T> as string extends K ? never : K]: Codec<T[K]>;
+};
+
+export function isObject(input: unknown): input is Record<string, unknown> {
+  return typeof input === 'object' && input !== null && !Array.isArray(input);
+}
+
+/** An object with these fields. Unknown fields are kept, and the input is never changed. */
+export function object<T>(name: string, fields: Fields<T>): DirectCodec<T> {
+  const keys = Object.keys(fields);
+  const readers = Object.values<Codec<unknown>>(fields).map(readerOf);
+  return codec(name, (input) => {
+    if (!isObject(input)) return reject('an object', input);
+    let output = input;
+    let index = 0;
+    try {
+      for (; index < keys.length; index++) {
+        const key = keys[index] as string;
+        const raw = input[key];
+        const value = (readers[index] as (input: unknown) => unknown)(raw);
+        if (value === raw) continue;
+        if (output === input) output = { ...input };
+        output[key] = value;
+      }
+    } catch (error) {
+      throw within(error, keys[index] as string);
+    }
+    return output as T;
+  });
+}
+
+export function array<T>(item: Codec<T>): DirectCodec<T[]> {
+  const read = readerOf(item);
+  return codec(`${item.name}[]`, (input) => {
+    if (!Array.isArray(input)) return reject('an array', input);
+    let output = input as unknown[];
+    let index = 0;
+    try {
+      for (; index < input.length; index++) {
+        const raw: unknown = input[index];
+        const value = read(raw);
+        if (value === raw) continue;
+        if (output === input) output = input.slice();
+        output[index] = value;
+      }
+    } catch (error) {
+      throw within(error, index);
+    }
+    return output as T[];
+  });
+}
+
+/** May be absent. A `null` is read as absent. */
+export function optional<T>(inner: Codec<T>): DirectCodec<T | undefined> {
+  const read = readerOf(inner);
+  return codec(inner.name, (input) => (input == null ? undefined : read(input)));
+}
+
+/** May be `null`. An absent value is read as `null`. */
+export function nullable<T>(inner: Codec<T>): DirectCodec<T | null> {
+  const read = readerOf(inner);
+  return codec(inner.name, (input) => (input == null ? null : read(input)));
+}
+
+/** Decodes with `inner`, then converts the result. `convert` may call `reject`. */
+export function map<A, B>(inner: Codec<A>, convert: (value: A) => B): DirectCodec<B> {
+  const read = readerOf(inner);
+  return codec(inner.name, (input) => convert(read(input)));
+}

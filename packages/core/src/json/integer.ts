@@ -1,0 +1,21 @@
+import { MillraceError } from '../errors.js';
+import { MAX_DIGITS } from './limits.js';
+
+const PLAIN = /^-?\d+$/;
+const SCIENTIFIC = /^(-?)(\d+)(?:\.(\d+))?(?:e([+-]?\d+))?$/i;
+
+/** The exact integer that a decimal literal such as `1e+43` spells, if it spells one. */
+export function exactInteger(literal: string): bigint | undefined {
+  if (literal.length <= MAX_DIGITS && PLAIN.test(literal)) return BigInt(literal);
+  const parts = SCIENTIFIC.exec(literal);
+  if (!parts) return undefined;
+  const [, sign = '', whole = '', fraction = '', exponent = '0'] = parts;
+  const digits = whole + fraction;
+  const length = whole.length + Number(exponent);
+  if (length > MAX_DIGITS) {
+    throw new MillraceError('LIMIT_EXCEEDED', `A number has more than ${MAX_DIGITS} digits`);
+  }
+  const kept = Math.max(length, 0);
+  if (/[1-9]/.test(digits.slice(kept))) return undefined;
+  return BigInt(`${sign}0${digits.slice(0, kept).padEnd(kept, '0')}`);
+}

@@ -1,0 +1,56 @@
+import { Observable, type OperatorFunction } from 'rxjs';
+import type { BadFrameNotice } from '../client.js';
+import { type Codec, decodeFailure, readerOf } from '../codecs/codec.js';
+import { createDecodeGuard } from '../codecs/guard.js';
+import { subscribeWithin } from './subscribe-within.js';
+
+export interface DecodeOptions {
+  /**
+   * Told of each value that cannot be read, which is then skipped. The stream still errors if
+   * nothing decodes. Without it, the first such value errors the stream, so none goes unnoticed.
+   */
+  readonly onBadFrame?: ((notice: BadFrameNotice) => void) | undefined;
+  /** The name in notices and errors. Defaults to the codec's. */
+  readonly stream?: string | undefined;
+}
+
+/** Maps with a function that may throw, under the bad-frame rules of `DecodeOptions`. */
+export function guardedMap<A, B>(
+  read: (value: A) => B,
+  stream: string,
+  onBadFrame: DecodeOptions['onBadFrame'],
+): OperatorFunction<A, B> {
+  return (source) =>
+    new Observable<B>((subscriber) => {
+      const fail = (error: unknown): void => subscriber.error(error);
+      const guard = onBadFrame && createDecodeGuard(stream, onBadFrame, fail);
+      subscriber.add(guard?.stop);
+      subscribeWithin(subscriber, source, {
+        next(input) {
+          let value: B;
+          try {
+            value = read(input);
+          } catch (error) {
+            if (guard) guard.bad(error);
+            else fail(decodeFailure(error));
+            return;
+          }
+          guard?.good();
+          subscriber.next(value);
+        },
+        error: fail,
+        complete() {
+          guard?.conclude();
+          subscriber.complete();
+        },
+      });
+    });
+}
+
+/** Decodes each value with an io-ts codec. Failures name the field and the reason. */
+export function decode<T>(
+  codec: Codec<T>,
+  { stream = codec.name, onBadFrame }: DecodeOptions = {},
+): OperatorFunction<unknown, T> {
+  return guardedMap(readerOf(codec), stream, onBadFrame);
+}

@@ -1,0 +1,44 @@
+import type { Client, Status } from '../client.js';
+import { type ClientHandle, createReporter } from './reporter.js';
+
+/** Several sockets presented as one client. */
+export interface ClientGroup extends ClientHandle {
+  /** Adds a member, which leaves when it is closed. Closing the group closes every member. */
+  readonly add: <C extends Client>(member: C) => C;
+}
+
+/** The group shows the first of these that any member is in. */
+const PRECEDENCE = ['reconnecting', 'connecting', 'open', 'failed'] as const;
+
+export function createClientGroup(): ClientGroup {
+  const { isClosed, setStatus, ...reporter } = createReporter();
+  const members = new Map<Client, Status>();
+  let shown: Status = { state: 'idle' };
+
+  function update(): void {
+    const all = [...members.values()];
+    const state = PRECEDENCE.find((wanted) => all.some((status) => status.state === wanted));
+    const next = all.find((status) => status.state === state) ?? { state: 'idle' };
+    const unchanged =
+      next.state === shown.state && (next === shown || !('error' in next || 'attempt' in next));
+    if (!unchanged) setStatus((shown = next));
+  }
+
+  return {
+    ...reporter,
+    add(member) {
+      if (isClosed()) member.close();
+      member.notices$.subscribe(reporter.notify);
+      member.status$.subscribe((status) => {
+        if (status.state === 'closed') members.delete(member);
+        else members.set(member, status);
+        update();
+      });
+      return member;
+    },
+    close() {
+      reporter.close();
+      for (const member of [...members.keys()]) member.close();
+    },
+  };
+}

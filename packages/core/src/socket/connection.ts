@@ -1,0 +1,191 @@
+import { defer, EMPTY, Observable, type ObservableInput, ReplaySubject, Subject, take } from 'rxjs';
+import type { DecodeGuard } from '../codecs/guard.js';
+import { asMillraceError, MillraceError } from '../errors.js';
+import type { Valve } from '../flow/valve.js';
+import type { Redactor } from '../redactor.js';
+import { watchLiveness } from './liveness.js';
+import type { SocketOptions } from './options.js';
+import type { Outbox } from './outbox.js';
+import { type ConnectionInfo, openConnections } from './registry.js';
+import { redactFrame } from './trace.js';
+import type { Frame, Target, Transport } from './transport.js';
+
+const MAX_HANDSHAKE_MESSAGES = 10_000;
+
+/** One physical connection, from the end of its handshake to its loss. */
+export interface Connection<T = unknown> {
+  readonly host: string;
+  /** Completes when the connection ends, for any reason. Subscribing does not keep it open. */
+  readonly messages$: Observable<T>;
+  readonly isOpen: () => boolean;
+  /** Why it ended, unless it is open or was released on purpose. */
+  readonly error: () => MillraceError | undefined;
+  /**
+   * Queues a frame that is forgotten if this connection ends first. `beforeWrite` runs as the
+   * frame leaves the queue, and withdraws it by returning `false`.
+   */
+  readonly send: (value: unknown, beforeWrite?: () => boolean) => void;
+  /** Ends the connection with `error`. The socket reconnects if that is `retryable`. */
+  readonly drop: (error: MillraceError) => void;
+  /** Overrides slow consumers until the returned function is called: a reply is expected. */
+  readonly keepReading: () => () => void;
+}
+
+/** What the connections of one socket share. */
+export interface ConnectionContext<T> {
+  readonly options: SocketOptions<T>;
+  readonly transport: Transport;
+  readonly read: (frame: Frame) => T;
+  readonly outbox: Outbox;
+  readonly redactor: Redactor;
+  readonly valve: Valve;
+  readonly valveChanges$: Observable<unknown>;
+  readonly guard: DecodeGuard;
+  readonly reconnects: number;
+}
+
+/** Connects once. Emits the connection when it is ready, and errors when it is lost. */
+export function connect<T>(
+  target: Target,
+  context: ConnectionContext<T>,
+): Observable<Connection<T>> {
+  const { options, read, outbox, redactor, valve, guard, reconnects } = context;
+  const { heartbeat = {}, handshake, trace } = options;
+  const { host } = target.url;
+
+  return new Observable((subscriber) => {
+    const counters = { framesIn: 0, framesOut: 0, sizeIn: 0, sizeOut: 0, badFrames: 0 };
+    const inbox = new Subject<T>();
+    const deliver = (message: T): void => inbox.next(message);
+    /** Holds what arrives during the handshake. */
+    let early: ReplaySubject<T> | undefined = new ReplaySubject<T>();
+    let ended = false;
+    let failure: MillraceError | undefined;
+    let readers = 0;
+    let paused = false;
+
+    function end(error?: MillraceError): void {
+      if (ended) return;
+      ended = true;
+      failure = error && redactor.redact(error);
+      outbox.attach();
+      wire.close(!error);
+      inbox.complete();
+      if (failure) subscriber.error(failure);
+    }
+
+    function syncPause(): void {
+      const wanted = valve.isPaused() && !readers && !early;
+      if (ended || wanted === paused || !wire.setPaused) return;
+      wire.setPaused((paused = wanted));
+    }
+
+    function write(frame: Frame): void {
+      counters.framesOut++;
+      counters.sizeOut += frame.length;
+      wire.send(frame);
+      trace?.({ dir: 'out', host, data: redactFrame(frame, true, redactor) });
+    }
+
+    function receive(frame: Frame): void {
+      if (ended) return;
+      counters.framesIn++;
+      counters.sizeIn += frame.length;
+      trace?.({ dir: 'in', host, data: redactFrame(frame, false, redactor) });
+      let message: T;
+      try {
+        message = read(frame);
+      } catch (error) {
+        counters.badFrames++;
+        guard.bad(error);
+        return;
+      }
+      guard.good();
+      if (!early) valve.emit(deliver, message);
+      else if (counters.framesIn <= MAX_HANDSHAKE_MESSAGES) early.next(message);
+      else
+        end(
+          new MillraceError('LIMIT_EXCEEDED', `${host} flooded the handshake`, { retryable: true }),
+        );
+    }
+
+    function probe(onSent: () => void): void {
+      if (heartbeat && heartbeat.message) {
+        outbox.sendFirst(heartbeat.message(), () => (onSent(), true));
+      } else {
+        wire.ping?.();
+        onSent();
+      }
+    }
+
+    const connection: Connection<T> = {
+      host,
+      messages$: inbox.asObservable(),
+      isOpen: () => !ended,
+      error: () => failure,
+      drop: end,
+      send(value, beforeWrite) {
+        if (!ended) outbox.sendBound(value, beforeWrite);
+      },
+      keepReading() {
+        readers++;
+        syncPause();
+        return () => {
+          readers--;
+          syncPause();
+        };
+      },
+    };
+
+    function becomeReady(): void {
+      const held = early;
+      early = undefined;
+      if (heartbeat) {
+        const onStall = (silentMs: number): void =>
+          end(
+            new MillraceError('STALLED', `${host} was silent for ${silentMs} ms`, {
+              retryable: true,
+            }),
+          );
+        const activity = (): number => counters.framesIn + (wire.bytesRead?.() ?? 0);
+        subscriber.add(
+          watchLiveness(heartbeat, { activity, isPaused: () => paused, probe, onStall }),
+        );
+      }
+      subscriber.add(context.valveChanges$.subscribe(syncPause));
+      subscriber.next(connection);
+      if (!ended) outbox.release();
+      held?.subscribe(deliver).unsubscribe();
+      syncPause();
+    }
+
+    function open(): void {
+      if (ended) return;
+      const openedAt = Date.now();
+      const snapshot = (): ConnectionInfo => ({
+        ...{ host, openedAt, reconnects, paused, queuedFrames: outbox.size() },
+        ...counters,
+      });
+      openConnections.add(snapshot);
+      subscriber.add(() => openConnections.delete(snapshot));
+      outbox.attach({ send: write, bufferedBytes: wire.bufferedBytes });
+      const greeting$ = defer(() => {
+        const messages$ = (early as Subject<T>).asObservable();
+        const result = handshake?.({ messages$, send: (value) => connection.send(value) });
+        return (result as ObservableInput<unknown> | undefined) ?? EMPTY;
+      });
+      subscriber.add(
+        greeting$.pipe(take(1)).subscribe({
+          complete: becomeReady,
+          error: (error: unknown) =>
+            end(
+              asMillraceError(error, 'CONNECT_FAILED', 'The handshake failed', { retryable: true }),
+            ),
+        }),
+      );
+    }
+
+    const wire = context.transport(target, { open, frame: receive, fail: end });
+    return () => end();
+  });
+}

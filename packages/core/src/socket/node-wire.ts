@@ -1,0 +1,72 @@
+import type NodeWebSocket from 'ws';
+import { after } from '../timers.js';
+import { closedByPeer, networkFailure, refused, tooLarge } from './failures.js';
+import type { ConnectionOptions } from './options.js';
+import type { Target, Wire, WireEvents } from './transport.js';
+
+/** `ws` would wait 30 s for a peer that never finishes the close handshake. */
+const CLOSE_WAIT_MS = 500;
+const MAX_REFUSAL_LENGTH = 2000;
+
+/** A connection through the `ws` package. */
+export function openNodeWire(
+  Constructor: unknown,
+  { agent, tls, compression = true }: ConnectionOptions,
+  target: Target,
+  events: WireEvents,
+): Wire {
+  const socket = new (Constructor as typeof NodeWebSocket)(target.url.href, [...target.protocols], {
+    ...tls,
+    agent,
+    headers: target.headers,
+    maxPayload: Math.min(target.maxFrameBytes, 2 ** 31 - 1),
+    // Without context takeover, small outbound frames skip zlib and its thread pool.
+    perMessageDeflate: compression && { clientNoContextTakeover: true },
+  } as NodeWebSocket.ClientOptions);
+  let tcp: { bytesRead: number } | undefined;
+  let opened = false;
+
+  socket.on('upgrade', (response) => (tcp = response.socket));
+  socket.on('open', () => {
+    opened = true;
+    events.open();
+  });
+  socket.on('message', (data: Buffer, isBinary) => events.frame(isBinary ? data : data.toString()));
+  socket.on('close', (code, reason) =>
+    events.fail(closedByPeer(target, opened, code, String(reason))),
+  );
+  socket.on('error', (error: Error & { code?: string }) => {
+    const oversized = /^WS_ERR_UNSUPPORTED_.*_LENGTH$/.test(error.code ?? '');
+    events.fail(oversized ? tooLarge(target) : networkFailure(target, opened, error));
+  });
+  socket.on('unexpected-response', (_, response) => {
+    let body = '';
+    const report = (): void => {
+      clearTimeout(timer);
+      // A body is quoted whole or not at all: part of a key would slip past redaction.
+      const words = response.complete && body.length <= MAX_REFUSAL_LENGTH ? body : '';
+      events.fail(
+        refused(target, response.statusCode ?? 0, words, response.headers['retry-after']),
+      );
+    };
+    const timer = after(CLOSE_WAIT_MS, report);
+    response.setEncoding('utf8').on('end', report).on('error', report);
+    response.on('data', (chunk: string) => {
+      if ((body += chunk).length > MAX_REFUSAL_LENGTH) report();
+    });
+  });
+
+  return {
+    send: (frame) => socket.send(frame),
+    bufferedBytes: () => socket.bufferedAmount,
+    ping: () => socket.ping(),
+    bytesRead: () => tcp?.bytesRead ?? 0,
+    setPaused: (paused) => (paused ? socket.pause() : socket.resume()),
+    close(politely) {
+      if (politely && socket.readyState === socket.OPEN) {
+        const timer = after(CLOSE_WAIT_MS, () => socket.terminate());
+        socket.on('close', () => clearTimeout(timer)).close(1000);
+      } else socket.terminate();
+    },
+  };
+}

@@ -1,0 +1,26 @@
+import { closedByPeer, tooLarge } from './failures.js';
+import type { Target, Wire, WireEvents } from './transport.js';
+
+/** A connection through the standard `WebSocket`, which has no headers, pings or pausing. */
+export function openStandardWire(Constructor: unknown, target: Target, events: WireEvents): Wire {
+  const socket = new (Constructor as typeof WebSocket)(target.url.href, [...target.protocols]);
+  let opened = false;
+  socket.binaryType = 'arraybuffer';
+  socket.onopen = () => {
+    opened = true;
+    events.open();
+  };
+  socket.onmessage = ({ data }: MessageEvent<string | ArrayBuffer>) => {
+    const frame = typeof data === 'string' ? data : new Uint8Array(data);
+    if (frame.length > target.maxFrameBytes) events.fail(tooLarge(target));
+    else events.frame(frame);
+  };
+  socket.onclose = ({ code, reason }) => events.fail(closedByPeer(target, opened, code, reason));
+  // The event says nothing, and not every platform follows it with a close.
+  socket.onerror = () => events.fail(closedByPeer(target, opened, 1006, ''));
+  return {
+    send: (frame) => socket.send(frame as string),
+    bufferedBytes: () => socket.bufferedAmount,
+    close: () => socket.close(1000),
+  };
+}

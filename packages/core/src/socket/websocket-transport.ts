@@ -1,0 +1,29 @@
+import PlatformWebSocket from 'isomorphic-ws';
+import { asMillraceError, MillraceError } from '../errors.js';
+import { openNodeWire } from './node-wire.js';
+import type { ConnectionOptions } from './options.js';
+import { openStandardWire } from './standard-wire.js';
+import type { Transport } from './transport.js';
+
+export function webSocketTransport(options: ConnectionOptions): Transport {
+  const { WebSocket: Constructor = PlatformWebSocket, headers = {}, agent, tls } = options;
+  const isNode = 'terminate' in (Constructor.prototype as object);
+  if (!isNode && (typeof headers === 'function' || Object.keys(headers).length || agent || tls)) {
+    throw new MillraceError(
+      'UNSUPPORTED',
+      "A browser's WebSocket cannot set headers, agent or tls",
+      {
+        hint: 'Keep the key on a server, and publish the stream to the page with @millrace/relay.',
+      },
+    );
+  }
+  return (target, events) => {
+    try {
+      return isNode
+        ? openNodeWire(Constructor, options, target, events)
+        : openStandardWire(Constructor, target, events);
+    } catch (error) {
+      throw asMillraceError(error, 'INVALID_ARGUMENT', `Cannot open ${target.url.host}`);
+    }
+  };
+}

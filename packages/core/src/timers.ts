@@ -1,0 +1,12 @@
+export type Timer = ReturnType<typeof setTimeout>;
+
+/** Platforms fire a longer timer at once, which would turn "never" into "now". */
+const LONGEST_DELAY_MS = 2 ** 31 - 1;
+
+export function clampDelay(delayMs: number): number {
+  return Math.min(delayMs, LONGEST_DELAY_MS);
+}
+
+export function after(delayMs: number, action: () => void): Timer {
+  return setTimeout(action, clampDelay(delayMs));
+}
