@@ -4,7 +4,7 @@ import { asMillraceError, MillraceError } from '../errors.js';
 import type { Valve } from '../flow/valve.js';
 import type { Redactor } from '../redactor.js';
 import { watchLiveness } from './liveness.js';
-import type { SocketOptions } from './options.js';
+import type { HeartbeatOptions, SocketOptions } from './options.js';
 import type { Outbox } from './outbox.js';
 import { type ConnectionInfo, openConnections } from './registry.js';
 import { redactFrame } from './trace.js';
@@ -63,6 +63,7 @@ export function connect<T>(
     let failure: MillraceError | undefined;
     let readers = 0;
     let paused = false;
+    let keepAlive: HeartbeatOptions | undefined;
 
     function end(error?: MillraceError): void {
       if (ended) return;
@@ -110,7 +111,8 @@ export function connect<T>(
     }
 
     function probe(onSent: () => void): void {
-      if (heartbeat && heartbeat.message) {
+      if (keepAlive) onSent();
+      else if (heartbeat && heartbeat.message) {
         outbox.sendFirst(heartbeat.message(), () => (onSent(), true));
       } else {
         wire.ping?.();
@@ -149,7 +151,12 @@ export function connect<T>(
           );
         const activity = (): number => counters.framesIn + (wire.bytesRead?.() ?? 0);
         subscriber.add(
-          watchLiveness(heartbeat, { activity, isPaused: () => paused, probe, onStall }),
+          watchLiveness(keepAlive ?? heartbeat, {
+            activity,
+            isPaused: () => paused,
+            probe,
+            onStall,
+          }),
         );
       }
       subscriber.add(context.valveChanges$.subscribe(syncPause));
@@ -171,7 +178,13 @@ export function connect<T>(
       outbox.attach({ send: write, bufferedBytes: wire.bufferedBytes });
       const greeting$ = defer(() => {
         const messages$ = (early as Subject<T>).asObservable();
-        const result = handshake?.({ messages$, send: (value) => connection.send(value) });
+        const result = handshake?.({
+          messages$,
+          send: (value) => connection.send(value),
+          expectKeepAlive(withinMs) {
+            keepAlive = { intervalMs: withinMs / 2, timeoutMs: withinMs / 2 };
+          },
+        });
         return (result as ObservableInput<unknown> | undefined) ?? EMPTY;
       });
       subscriber.add(

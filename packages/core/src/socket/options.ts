@@ -1,5 +1,6 @@
 import type { Observable, ObservableInput } from 'rxjs';
 import type { Codec } from '../codecs/codec.js';
+import type { MillraceError } from '../errors.js';
 import type { Rate } from '../flow/rate.js';
 import type { GapPolicy } from '../gap.js';
 import type { RetryOptions } from '../operators/retry-backoff.js';
@@ -83,6 +84,8 @@ export interface Handshake<T> {
   /** Every message since the connection opened. Subscribers get them too, afterwards. */
   readonly messages$: Observable<T>;
   readonly send: (value: unknown) => void;
+  /** For a server that promises a frame this often: replaces probing on this connection. */
+  readonly expectKeepAlive: (withinMs: number) => void;
 }
 
 export interface SocketOptions<T = unknown> extends ConnectionOptions {
@@ -101,6 +104,8 @@ export interface SocketOptions<T = unknown> extends ConnectionOptions {
     | undefined;
   /** Each attempt waits for this to emit, outside the timeout: a limiter's `turn$`, for one. */
   readonly beforeConnect$?: Observable<unknown> | undefined;
+  /** Sees each failure before the retry policy does, and may put another error in its place. */
+  readonly reviseError?: ((error: MillraceError) => MillraceError) | undefined;
   /** Replaces WebSocket. The URL may then have any scheme. */
   readonly transport?: Transport | undefined;
 }

@@ -2,7 +2,7 @@ import { watch } from '@millrace/support';
 import { owned } from '@millrace/support/vitest';
 import { type Peer, startServer } from '@millrace/testing';
 import { describe, expect, it } from 'vitest';
-import { createSocket, type MillraceError } from '../index.js';
+import { createSocket, type Handshake, MillraceError } from '../index.js';
 import { link } from './socket.fixture.js';
 
 const greet = { onPeer: (peer: Peer) => peer.send('"hello"') };
@@ -115,6 +115,14 @@ describe('reconnecting', () => {
     expect(await watch(hopeless.messages$).ended).toMatchObject({ code: 'UNAUTHORIZED' });
   });
 
+  it('lets a provider revise a failure before it is judged', async () => {
+    const reviseError = (cause: MillraceError) =>
+      new MillraceError('CONNECT_FAILED', 'stale ticket', { cause, retryable: true });
+    const { socket, reached } = await link({ reviseError }, { refuse: () => ({ status: 403 }) });
+    watch(socket.messages$);
+    expect((await reached('reconnecting'))[0]!.error).toMatchObject({ cause: { status: 403 } });
+  });
+
   it('retries a 404 only from a server that has worked', async () => {
     let missing = true;
     const { socket, proxy, reached } = await link(
@@ -153,6 +161,14 @@ describe('reconnecting', () => {
 });
 
 describe('liveness', () => {
+  it('holds a server to the keep-alive it promised, without probing', async () => {
+    const { socket, reached } = await link({
+      handshake: ({ expectKeepAlive }: Handshake<unknown>) => expectKeepAlive(60),
+    });
+    watch(socket.messages$);
+    expect((await reached('reconnecting'))[0]!.error.message).toContain('silent for 60 ms');
+  });
+
   it('row 9: replaces a silent link', async () => {
     const { socket, proxy, reached } = await link(
       { heartbeat: { intervalMs: 40, timeoutMs: 200 } },

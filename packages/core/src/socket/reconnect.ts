@@ -85,9 +85,10 @@ export function keepConnected<T>(
         setStatus({ state: 'open', host });
       }),
       catchError((cause: unknown) => {
-        const error = asMillraceError(cause, 'CONNECT_FAILED', 'Cannot prepare the connection', {
+        const failure = asMillraceError(cause, 'CONNECT_FAILED', 'Cannot prepare the connection', {
           retryable: true,
         });
+        const error = options.reviseError?.(failure) ?? failure;
         failures++;
         if (error.retryable) refusals = 0;
         throw redactor.redact(error);
