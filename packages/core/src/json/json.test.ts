@@ -140,12 +140,16 @@ describe('stringifyJson', () => {
   });
 });
 
-it('tagged JSON keeps the type of every bigint and number', () => {
+it('tagged JSON keeps the type of each value, or refuses it', () => {
+  expect(() => stringifyTaggedJson([new Map()])).toThrow('cannot carry a Map');
   const doubles = fc.double().filter((n) => !Object.is(n, -0));
   fc.assert(
-    fc.property(nested(fc.bigInt(), doubles, fc.constantFrom('$', '$n5', '$$f')), (value) => {
-      expect(parseTaggedJson(stringifyTaggedJson(value))).toEqual(value);
-    }),
+    fc.property(
+      nested(fc.bigInt(), doubles, fc.date(), fc.uint8Array(), fc.constantFrom('$', '$n5', '$$f')),
+      (value) => {
+        expect(parseTaggedJson(stringifyTaggedJson(value))).toEqual(value);
+      },
+    ),
     seeded,
   );
 });

@@ -1,6 +1,7 @@
 import { Inflate } from 'pako';
 import type { OperatorFunction } from 'rxjs';
 import { requireAtLeast } from '../arguments.js';
+import { fromBase64 } from '../bytes.js';
 import { MillraceError } from '../errors.js';
 import type { Frame } from '../socket/transport.js';
 import { type DecodeOptions, guardedMap } from './decode.js';
@@ -13,18 +14,6 @@ export interface InflateOptions {
 }
 
 const WINDOW_BITS = { raw: -15, zlib: 15, gzip: 31 };
-
-function fromBase64(text: string): Uint8Array {
-  let binary: string;
-  try {
-    binary = atob(text);
-  } catch {
-    throw new MillraceError('DECODE_FAILED', 'not valid base64');
-  }
-  const bytes = new Uint8Array(binary.length);
-  for (let index = 0; index < bytes.length; index++) bytes[index] = binary.charCodeAt(index);
-  return bytes;
-}
 
 function detect([first = 0, second = 0]: Uint8Array): keyof typeof WINDOW_BITS {
   if (first === 0x1f && second === 0x8b) return 'gzip';

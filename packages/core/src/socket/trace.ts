@@ -1,3 +1,4 @@
+import { fromByteString, toByteString } from '../bytes.js';
 import type { Redactor } from '../redactor.js';
 import type { Frame } from './transport.js';
 
@@ -9,6 +10,5 @@ export function redactFrame(frame: Frame, outbound: boolean, { redact }: Redacto
   if (typeof frame === 'string') {
     return redact(outbound ? frame.replace(CREDENTIAL_MEMBER, '$1[redacted]') : frame);
   }
-  const text = Array.from(frame, (byte) => String.fromCharCode(byte)).join('');
-  return Uint8Array.from(redact(text), (char) => char.charCodeAt(0));
+  return fromByteString(redact(toByteString(frame)));
 }
