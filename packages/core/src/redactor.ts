@@ -13,9 +13,9 @@ const MOST_LEARNED = 64;
 const SECRET_NAME = /key|token|secret|auth|pass|ticket|sig|cookie|session|jwt/i;
 const PLAIN_HEADER = /^(accept|content-|host$|origin$|user-agent$|if-)|version$/i;
 
-/** Long and not a dotted name such as `ethereum.transactions`. */
+/** Long and not a dotted name such as `base.erc20_transfers` or `chat.postMessage`. */
 const looksLikeToken = (text: string): boolean =>
-  text.length >= 16 && !/^[a-z\d_]+\.[a-z\d_]+$/.test(text);
+  text.length >= 16 && !/^([a-z\d_]+\.[a-z\d_]+|[a-z]+(\.[a-z]+([A-Z][a-z]+)*)+)$/.test(text);
 
 function secretsIn(url: URL, headers: Readonly<Record<string, string>>): string[] {
   const found = [url.password || url.username, ...url.pathname.split('/').filter(looksLikeToken)];

@@ -7,7 +7,7 @@ import { watchLiveness } from './liveness.js';
 import type { HeartbeatOptions, SocketOptions } from './options.js';
 import type { Outbox } from './outbox.js';
 import { type ConnectionInfo, openConnections } from './registry.js';
-import { redactFrame } from './trace.js';
+import type { Tracer } from './trace.js';
 import type { Frame, Target, Transport } from './transport.js';
 
 const MAX_HANDSHAKE_MESSAGES = 10_000;
@@ -41,6 +41,7 @@ export interface ConnectionContext<T> {
   readonly valve: Valve;
   readonly valveChanges$: Observable<unknown>;
   readonly guard: DecodeGuard;
+  readonly startTrace: ((host: string) => Tracer) | undefined;
   readonly reconnects: number;
 }
 
@@ -50,11 +51,12 @@ export function connect<T>(
   context: ConnectionContext<T>,
 ): Observable<Connection<T>> {
   const { options, read, outbox, redactor, valve, guard, reconnects } = context;
-  const { heartbeat = {}, handshake, trace } = options;
+  const { heartbeat = {}, handshake } = options;
   const { host } = target.url;
 
   return new Observable((subscriber) => {
     const counters = { framesIn: 0, framesOut: 0, sizeIn: 0, sizeOut: 0, badFrames: 0 };
+    const trace = context.startTrace?.(host);
     const inbox = new Subject<T>();
     const deliver = (message: T): void => inbox.next(message);
     /** Holds what arrives during the handshake. */
@@ -85,14 +87,14 @@ export function connect<T>(
       counters.framesOut++;
       counters.sizeOut += frame.length;
       wire.send(frame);
-      trace?.({ dir: 'out', host, data: redactFrame(frame, true, redactor) });
+      trace?.('out', frame);
     }
 
     function receive(frame: Frame): void {
       if (ended) return;
       counters.framesIn++;
       counters.sizeIn += frame.length;
-      trace?.({ dir: 'in', host, data: redactFrame(frame, false, redactor) });
+      trace?.('in', frame);
       let message: T;
       try {
         message = read(frame);

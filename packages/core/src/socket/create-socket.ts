@@ -26,6 +26,7 @@ import type { SocketOptions } from './options.js';
 import { createOutbox } from './outbox.js';
 import { keepConnected } from './reconnect.js';
 import { type ClientHandle, createReporter } from './reporter.js';
+import { createTracing } from './trace.js';
 import { type Frame, frameText } from './transport.js';
 import { webSocketTransport } from './websocket-transport.js';
 
@@ -73,7 +74,18 @@ export function createSocket<T = unknown>(options: SocketOptions<T>): Socket<T> 
   const guard = createDecodeGuard(STREAM, notify, (error) => unreadable$.next(redact(error)));
   const transport = options.transport ?? webSocketTransport(options);
   const read = frameReader(options);
-  const context = { options, transport, read, outbox, redactor, valve, valveChanges$, guard };
+  const startTrace = options.trace && createTracing(options.trace, redactor);
+  const context = {
+    startTrace,
+    options,
+    transport,
+    read,
+    outbox,
+    redactor,
+    valve,
+    valveChanges$,
+    guard,
+  };
 
   const healing$ = keepConnected(
     options,

@@ -27,6 +27,10 @@ export interface HeartbeatOptions {
 export interface TracedFrame {
   readonly dir: 'in' | 'out';
   readonly host: string;
+  /** Numbers the sockets of this process. It stays the same across reconnects. */
+  readonly socket: number;
+  /** Numbers the connections of this process. */
+  readonly connection: number;
   /** The frame, with known credentials masked. */
   readonly data: Frame;
 }
