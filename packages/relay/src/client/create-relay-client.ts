@@ -1,0 +1,153 @@
+import {
+  createRequestMux,
+  createSocket,
+  createSubscriptionMux,
+  decode,
+  frameText,
+  MillraceError,
+  parseTaggedJson,
+  requireAtLeast,
+  requireText,
+  resolve,
+  type SocketUrl,
+  stallTimeout,
+  stringifyTaggedJson,
+} from '@millrace/core';
+import * as c from '@millrace/core/codecs';
+import { defer, first, identity, map, type Observable, tap } from 'rxjs';
+import type { RelayDefinition } from '../definition.js';
+import {
+  type ClientFrame,
+  type Push,
+  reviveError,
+  type ServerFrame,
+  SUBPROTOCOL,
+} from '../protocol.js';
+import { compileWhere } from '../where.js';
+import { createPosition } from './position.js';
+import type {
+  RelayClient,
+  RelayClientOptions,
+  RelayRequestOptions,
+  RelayStreamOptions,
+} from './types.js';
+import { createUpstreamStatuses } from './upstream-statuses.js';
+
+/** Only the envelope is checked here. Records are the business of a stream's `codec`. */
+const push = /* @__PURE__ */ c.object<Pick<Push, 'channel'>>('push', { channel: c.integer });
+
+function onThisPage(url: SocketUrl): SocketUrl {
+  const isPath = typeof url === 'string' && url.startsWith('/') && 'location' in globalThis;
+  return isPath ? new URL(url, location.href).href : url;
+}
+
+function resultOf({ result, error }: ServerFrame): unknown {
+  if (error) throw reviveError(error);
+  return result;
+}
+
+/**
+ * A client of a relay, for browsers and Node. Give it the relay's type, as in
+ * `createRelayClient<typeof relay>(…)`, and it knows the names and types of what is offered.
+ */
+export function createRelayClient<D extends RelayDefinition = RelayDefinition>(
+  options: RelayClientOptions,
+): RelayClient<D> {
+  const { heartbeat, protocols = [], maxInFlight = 100 } = options;
+  let maxFrameBytes = Infinity;
+
+  function encode(frame: ClientFrame): string {
+    const text = stringifyTaggedJson(frame);
+    // The relay would hang up, and the frame would be sent again on each new connection.
+    if (new TextEncoder().encode(text).length <= maxFrameBytes) return text;
+    throw new MillraceError('LIMIT_EXCEEDED', `The relay takes at most ${maxFrameBytes} bytes`, {
+      sent: false,
+      hint: "Send less, or raise the relay's `maxFrameBytes`.",
+    });
+  }
+
+  const socket = createSocket<ServerFrame>({
+    ...options,
+    url: onThisPage(options.url),
+    protocols: () => resolve(protocols).pipe(map((others) => [SUBPROTOCOL, ...others])),
+    heartbeat: heartbeat !== false && { ...heartbeat, message: () => encode({ type: 'ping' }) },
+    parse(frame) {
+      const message = parseTaggedJson(frameText(frame));
+      return c.isObject(message) ? message : c.reject('an object', message);
+    },
+    handshake: ({ messages$ }) =>
+      messages$.pipe(
+        first(),
+        tap(({ welcome, error }) => {
+          if (error) throw reviveError(error);
+          maxFrameBytes = welcome?.maxFrameBytes ?? Infinity;
+        }),
+      ),
+  });
+  const requests = createRequestMux(socket, { ...options, maxInFlight, replyId: ({ id }) => id });
+  const subscriptions = createSubscriptionMux(socket, {
+    ...options,
+    route(message, deliver) {
+      if (message.channel !== undefined) deliver(message.channel, message);
+    },
+  });
+  const statuses = createUpstreamStatuses(socket.closed$);
+
+  function stream(given: string, streamOptions: RelayStreamOptions = {}): Observable<unknown> {
+    const name = requireText('The stream name', given);
+    const { where, params, codec, idleTimeoutMs, onGap = options.onGap } = streamOptions;
+    requireAtLeast(1, { idleTimeoutMs });
+    if (where !== undefined) compileWhere(where);
+    const key = stringifyTaggedJson([name, where, params, idleTimeoutMs]);
+    // A copy, so that a reconnect asks for what was first asked for.
+    const filter = parseTaggedJson(stringifyTaggedJson({ where, params })) as object;
+
+    // Equal streams share the first one's subscription, and with it its position.
+    const records$ = defer(() => {
+      const position = createPosition(name, socket.notify, onGap);
+      return subscriptions.stream<Push, unknown>({
+        ...{ name, key, onGap, codec: push, handlesGaps: true },
+        open: (connection) =>
+          requests.request({
+            name,
+            connection,
+            frame: (id) =>
+              encode({ type: 'subscribe', id, name, ...filter, resume: position.cursor() }),
+            read: (reply) => resultOf(reply) as number,
+          }),
+        close(channel, connection) {
+          connection.send(encode({ type: 'unsubscribe', channel: channel as number }));
+          return undefined;
+        },
+        transform: (pushes$, { resumed }) =>
+          position
+            .follow(pushes$.pipe(statuses.track(name)), resumed)
+            .pipe(idleTimeoutMs ? stallTimeout({ timeoutMs: idleTimeoutMs }) : identity),
+      });
+    });
+    return codec
+      ? records$.pipe(decode(codec, { stream: name, onBadFrame: socket.notify }))
+      : records$;
+  }
+
+  function request(
+    given: string,
+    params?: unknown,
+    { repeatable, timeoutMs }: RelayRequestOptions = {},
+  ): Observable<unknown> {
+    const name = requireText('The request name', given);
+    requireAtLeast(1, { timeoutMs });
+    return requests.request({
+      ...{ name, repeatable, timeoutMs },
+      frame: (id) => encode({ type: 'request', id, name, params }),
+      read: resultOf,
+    });
+  }
+
+  const { status$, notices$, close } = socket;
+  const client: RelayClient = {
+    ...{ status$, notices$, close },
+    ...{ stream, request, upstreamStatus: statuses.of },
+  };
+  return client as RelayClient<D>;
+}

@@ -1,0 +1,111 @@
+import { type Codec, decodeValue, MillraceError, stringifyTaggedJson } from '@millrace/core';
+import type { StreamDefinition } from '../definition.js';
+import type { Cursor } from '../protocol.js';
+import { compileWhere } from '../where.js';
+import type { Dialect } from './batcher.js';
+import type { Member } from './channel.js';
+import { createEpoch, type Epoch, type RelayContext } from './epoch.js';
+import type { ReplayLog } from './replay-log.js';
+
+export interface SubscribeRequest {
+  readonly member: Member;
+  readonly dialect: Dialect & { readonly name: string };
+  readonly session: unknown;
+  readonly params?: unknown;
+  readonly where?: unknown;
+  /** Where to go on from. `'now'` forgoes the stream's initial records. */
+  readonly resume?: Cursor | 'now' | undefined;
+  /** Called before anything is sent on the channel. */
+  readonly onJoin: (channel: number, start: Cursor, leave: () => void) => void;
+}
+
+/** One named stream of a relay. */
+export interface Feed {
+  /** Throws if the client may not have what it asks for. */
+  readonly subscribe: (request: SubscribeRequest) => void;
+  readonly replayBytes: () => number;
+  readonly close: () => void;
+}
+
+/** A client's `params`, checked. Nothing unchecked reaches the callbacks of a definition. */
+export function checkParams(
+  name: string,
+  codec: Codec<unknown> | undefined,
+  raw: unknown,
+): unknown {
+  if (!codec) {
+    if (raw === undefined) return undefined;
+    throw new MillraceError('INVALID_ARGUMENT', `${name} takes no params`);
+  }
+  try {
+    return decodeValue(codec, raw);
+  } catch (error) {
+    const { message, field } = error as MillraceError;
+    throw new MillraceError('INVALID_ARGUMENT', `Bad params for ${name} (${message})`, { field });
+  }
+}
+
+/** The position before the last `count` matching records, though never before a gap. */
+function rewind(log: ReplayLog, count: number, matches: (record: unknown) => boolean): number {
+  let position = log.newest();
+  for (let seq = position, left = count; left > 0; seq--) {
+    const entry = log.at(seq);
+    if (!entry || entry.notice?.type === 'gap') break;
+    if (entry.notice || !matches(entry.record)) continue;
+    position = seq - 1;
+    left--;
+  }
+  return position;
+}
+
+export function createFeed(name: string, stream: StreamDefinition, context: RelayContext): Feed {
+  /** The running epoch, and the last one that ended, which a client may still be reading. */
+  let current: Epoch | undefined;
+  let ended: Epoch | undefined;
+
+  function running(): Epoch {
+    if (current && !current.hasEnded()) return current;
+    ended?.release();
+    ended = current;
+    const epoch = createEpoch(name, stream, context, () => {
+      if (current === epoch) current = undefined;
+      if (ended === epoch) ended = undefined;
+    });
+    return (current = epoch);
+  }
+
+  function subscribe(request: SubscribeRequest): void {
+    const { member, dialect, session, where, resume } = request;
+    const params = checkParams(name, stream.params, request.params);
+    if (stream.allow && !stream.allow(params, session)) {
+      throw new MillraceError('UNAUTHORIZED', `This client may not read ${name}`);
+    }
+    const isWanted = where === undefined ? () => true : compileWhere(where);
+    const matches = (record: unknown): boolean =>
+      isWanted(record) && (!stream.filter || stream.filter(record, params, session));
+    const isPersonal = !!stream.filter && session !== undefined;
+    const key = isPersonal
+      ? undefined
+      : stringifyTaggedJson({ dialect: dialect.name, where, params: request.params });
+
+    const cursor = resume === 'now' ? undefined : resume;
+    const resumed = cursor && [current, ended].find((epoch) => epoch?.id === cursor.epoch);
+    const epoch = resumed ?? running();
+    const after = resumed
+      ? Math.min(cursor.seq, epoch.log.newest())
+      : rewind(epoch.log, resume === 'now' ? 0 : (stream.initialRecords ?? 0), matches);
+    epoch.join({
+      ...{ member, dialect, matches, key, after },
+      onJoin: (channel, leave) => request.onJoin(channel, { epoch: epoch.id, seq: after }, leave),
+    });
+  }
+
+  return {
+    subscribe,
+    replayBytes: () => (current?.log.bytes() ?? 0) + (ended?.log.bytes() ?? 0),
+    close() {
+      current?.release();
+      ended?.release();
+    },
+  };
+}
