@@ -1,0 +1,125 @@
+import {
+  type Client,
+  type ConnectionOptions,
+  createClientGroup,
+  createRedactor,
+  createSocket,
+  decodeValue,
+  MillraceError,
+  type RequestLimits,
+  requireText,
+  resolve,
+  type Socket,
+} from '@millrace/core';
+import * as c from '@millrace/core/codecs';
+import { createHttp, httpOptionsOf } from '@millrace/http';
+import { catchError, map, type Observable } from 'rxjs';
+import { type AlliumRequest, fitsSocket, requireRoute, toCall } from './requests/call.js';
+import { overHttp } from './requests/over-http.js';
+import { overSocket } from './requests/over-socket.js';
+import { createBinder } from './rest/endpoint.js';
+import { type AlliumHyperliquid, bindHyperliquid } from './rest/hyperliquid.js';
+import { type AlliumPrices, bindPrices } from './rest/prices.js';
+import { type AlliumAssets, type AlliumTokens, bindAssets, bindTokens } from './rest/tokens.js';
+import { type AlliumWallets, bindWallets } from './rest/wallets.js';
+import { alliumStreams, type AlliumStreams } from './streams/options.js';
+import { createStreams } from './streams/streams.js';
+
+export interface AlliumOptions<Chain extends string = string>
+  extends ConnectionOptions, RequestLimits {
+  readonly apiKey: string;
+  /** The chain of `blocks$`, `txs$` and `logs$`. Default `'ethereum'`. */
+  readonly chain?: Chain | undefined;
+  /** Replaces `https://api.allium.so`, for sockets and REST alike. */
+  readonly baseUrl?: string | undefined;
+  /**
+   * Default `'socket'`: HTTP carries only what the request socket cannot. `'http'` is for an
+   * account on which that socket is not enabled.
+   */
+  readonly requestsOver?: 'socket' | 'http' | undefined;
+}
+
+/** Every call is cold. The helpers emit each item of each page, then complete. */
+export interface Allium<Chain extends string = 'ethereum'> extends Client, AlliumStreams<Chain> {
+  /** Any Allium API call. Emits the reply's data. A malformed request throws at once. */
+  readonly request: <T = unknown>(request: AlliumRequest<T>) => Observable<T>;
+  readonly prices: AlliumPrices;
+  readonly tokens: AlliumTokens;
+  readonly assets: AlliumAssets;
+  readonly wallets: AlliumWallets;
+  readonly hyperliquid: AlliumHyperliquid;
+  /** Emits the chains that each REST path supports. */
+  readonly supportedChains: () => Observable<unknown>;
+}
+
+function toBaseUrl(input: unknown): string {
+  const text = requireText('baseUrl', input).replace(/^ws/i, 'http');
+  if (!/^https?:\/\/[^?#]+$/i.test(text) || !URL.canParse(text)) {
+    throw new MillraceError('INVALID_ARGUMENT', 'baseUrl must be like https://api.allium.so');
+  }
+  // The docs show whole endpoint URLs, which people paste.
+  return text.replace(/\/api\/v1(\/.*)?$|\/+$/, '');
+}
+
+type Headers = ConnectionOptions['headers'];
+
+function withKey(apiKey: string, headers: Headers = {}): Headers {
+  const add = (others: object): Record<string, string> => ({ ...others, 'X-API-KEY': apiKey });
+  return typeof headers === 'function' ? () => resolve(headers).pipe(map(add)) : add(headers);
+}
+
+/** A client of Allium's streams and APIs. It does no I/O until something is subscribed to. */
+export function createAllium<Chain extends string = 'ethereum'>(
+  options: AlliumOptions<Chain>,
+): Allium<Chain> {
+  const { baseUrl: given = 'https://api.allium.so', requestsOver, onGap } = options;
+  const apiKey = requireText('apiKey', options.apiKey);
+  const baseUrl = toBaseUrl(given);
+  requireRoute('requestsOver', requestsOver);
+  const headers = withKey(apiKey, options.headers);
+  const secrets = [apiKey, ...(options.secrets ?? [])];
+  const { add, redact } = createRedactor();
+  add(...secrets);
+
+  const group = createClientGroup();
+  const { status$, notices$, close, closed$ } = group;
+  const open = (path: string): Socket =>
+    createSocket({ ...options, headers, secrets, url: `${baseUrl}/api/v1/developer/ws/${path}` });
+  const viaSocket = overSocket(group.add(open('api')), options);
+  const viaHttp = overHttp(
+    createHttp({ ...httpOptionsOf(options), baseUrl, headers, secrets, closed$ }),
+  );
+
+  function request<T>(input: AlliumRequest<T>): Observable<T> {
+    const call = toCall(input);
+    const { codec, over = fitsSocket(call) ? requestsOver : 'http' } = input;
+    return (over === 'http' ? viaHttp : viaSocket)(call).pipe(
+      map((data) => (codec ? decodeValue(codec, data) : (data as T))),
+      catchError((error: unknown) => {
+        throw redact(error);
+      }),
+    );
+  }
+
+  const stream = createStreams({
+    group,
+    redact,
+    onGap,
+    open: (topic) => open(`stream?topic=${topic}`),
+  });
+  const bind = createBinder(request, (notice) => group.notify(redact(notice)));
+  return {
+    ...{ status$, notices$, close, request },
+    ...alliumStreams(stream, options.chain),
+    prices: bindPrices(bind),
+    tokens: bindTokens(bind),
+    assets: bindAssets(bind),
+    wallets: bindWallets(bind),
+    hyperliquid: bindHyperliquid(bind),
+    supportedChains: bind({
+      route: 'GET /api/v1/supported-chains/realtime-apis/simple',
+      item: c.unknown,
+      single: true,
+    }),
+  };
+}

@@ -1,0 +1,56 @@
+import * as c from '@millrace/core/codecs';
+
+/** As Allium sent it: text, which is UTC even where it names no zone, or an epoch number. */
+export type Timestamp = string | number;
+
+/** Fields that Millrace does not know are kept as they came. */
+export type OtherFields = Readonly<Record<string, unknown>>;
+
+/** Text, or a number where Allium's columns promise text. */
+export const text = /* @__PURE__ */ c.codec('text', (input) =>
+  typeof input === 'number' || typeof input === 'bigint' ? String(input) : c.string.read(input),
+);
+
+const NUMERAL = /^-?\d+(\.\d+)?(e[+-]?\d+)?$/i;
+
+/** A decimal as text. One that came as a number is written out without an exponent. */
+export const decimal = /* @__PURE__ */ c.codec('decimal', (input) => {
+  const spelled = text.read(input);
+  if (!NUMERAL.test(spelled)) c.reject('a decimal number', input);
+  const [, sign = '', first = '', rest = '', zeros] =
+    /^(-?)(\d)(?:\.(\d+))?e-(\d{1,3})$/i.exec(spelled) ?? [];
+  return Number(zeros) ? `${sign}0.${'0'.repeat(Number(zeros) - 1)}${first}${rest}` : spelled;
+});
+
+export const float = /* @__PURE__ */ c.codec('float', (input) =>
+  typeof input === 'string' && NUMERAL.test(input) ? Number(input) : c.number.read(input),
+);
+
+export const timestamp = /* @__PURE__ */ c.codec<Timestamp>('timestamp', (input) =>
+  typeof input === 'number' ? input : text.read(input),
+);
+
+export const maybeText = /* @__PURE__ */ c.optional(text);
+export const maybeDecimal = /* @__PURE__ */ c.optional(decimal);
+export const maybeFloat = /* @__PURE__ */ c.optional(float);
+export const maybeInteger = /* @__PURE__ */ c.optional(c.integer);
+export const maybeAmount = /* @__PURE__ */ c.optional(c.amount);
+export const maybeTimestamp = /* @__PURE__ */ c.optional(timestamp);
+
+/** For a field whose `null` means something, and so stays apart from absence. */
+export const textOrNull = /* @__PURE__ */ c.codec('text', (input) =>
+  input == null ? input : text.read(input),
+);
+
+/** Takes each of these amounts from its `_str` twin, since the bare one may be a rounded float. */
+export function exactFromTwins<T>(inner: c.DirectCodec<T>, ...fields: string[]): c.DirectCodec<T> {
+  return c.codec(inner.name, (input) => {
+    if (!c.isObject(input)) return inner.read(input);
+    const exact = { ...input };
+    for (const field of fields) {
+      const twin = input[`${field}_str`];
+      if (twin != null && twin !== '') exact[field] = twin;
+    }
+    return inner.read(exact);
+  });
+}

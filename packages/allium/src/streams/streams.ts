@@ -1,0 +1,80 @@
+import {
+  type ClientGroup,
+  type GapPolicy,
+  type Notice,
+  type Redactor,
+  requireAtLeast,
+  type Socket,
+} from '@millrace/core';
+import { catchError, defer, finalize, isObservable, type Observable, share, takeUntil } from 'rxjs';
+import { normalizeFilter } from '../filter/normalize.js';
+import { alliumTopic } from '../records/topics.js';
+import { createFeedPool } from './feeds.js';
+import { alliumControls, type AlliumStreamOptions, type AlliumStreams } from './options.js';
+import { runStream } from './run.js';
+
+interface StreamContext {
+  readonly group: ClientGroup;
+  readonly open: (topic: string) => Socket;
+  readonly redact: Redactor['redact'];
+  readonly onGap: GapPolicy | undefined;
+}
+
+/** The `stream` function of a client. Equal streams share one run, so a gap is reported once. */
+export function createStreams(context: StreamContext): AlliumStreams['stream'] {
+  const { group, redact } = context;
+  const pool = createFeedPool(group, context.open);
+  const running = new Map<string, Observable<unknown>>();
+  const identities = new WeakMap<object, number>();
+  let lastIdentity = 0;
+
+  const notify = (notice: Notice): void =>
+    group.notify({ ...notice, message: redact(notice.message) });
+
+  function identity(value: object | undefined): number {
+    if (value && !identities.has(value)) identities.set(value, ++lastIdentity);
+    return (value && identities.get(value)) ?? 0;
+  }
+
+  return <T>(topicName: string, options: AlliumStreamOptions<T> = {}): Observable<T> => {
+    const topic = alliumTopic(topicName);
+    const { filter, codec = topic.codec, idleTimeoutMs, onGap = context.onGap } = options;
+    requireAtLeast(1, { idleTimeoutMs });
+    const controls = alliumControls(options);
+    const owner = identity(options.paused$);
+    const filterKey = isObservable(filter) ? identity(filter) : filter && normalizeFilter(filter);
+    const key = JSON.stringify([
+      topic.name,
+      filterKey,
+      owner,
+      identity(codec),
+      idleTimeoutMs,
+      onGap,
+    ]);
+
+    const run$ = runStream<unknown>({
+      ...{ ...topic, ...controls, codec, notify, onGap, idleTimeoutMs },
+      feedFor: (current) => pool(topic.name, current, owner),
+    });
+
+    return defer(() => {
+      const existing$ = running.get(key);
+      if (existing$) return existing$;
+      const forget = (): void => {
+        if (running.get(key) === shared$) running.delete(key);
+      };
+      const shared$: Observable<unknown> = run$.pipe(
+        catchError((error: unknown) => {
+          // At once, since a subscriber may try again from its error handler.
+          forget();
+          throw redact(error);
+        }),
+        takeUntil(group.closed$),
+        finalize(forget),
+        share(),
+      );
+      running.set(key, shared$);
+      return shared$;
+    }) as Observable<T>;
+  };
+}
