@@ -1,3 +1,5 @@
+import { basicToken } from './userinfo.js';
+
 /** Remembers credentials and removes them from whatever is shown to users. */
 export interface Redactor {
   readonly add: (...secrets: readonly string[]) => void;
@@ -18,7 +20,11 @@ const looksLikeToken = (text: string): boolean =>
   text.length >= 16 && !/^([a-z\d_]+\.[a-z\d_]+|[a-z]+(\.[a-z]+([A-Z][a-z]+)*)+)$/.test(text);
 
 function secretsIn(url: URL, headers: Readonly<Record<string, string>>): string[] {
-  const found = [url.password || url.username, ...url.pathname.split('/').filter(looksLikeToken)];
+  const found = [
+    url.password || url.username,
+    basicToken(url),
+    ...url.pathname.split('/').filter(looksLikeToken),
+  ];
   url.searchParams.forEach((value, name) => {
     if (SECRET_NAME.test(name) || looksLikeToken(value)) found.push(value);
   });

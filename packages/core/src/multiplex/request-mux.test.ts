@@ -85,6 +85,30 @@ it('keeps ordered replies aligned past a timeout', async () => {
   expect(await next.count(1)).toEqual([1]);
 });
 
+it('replaces the connection when an ordered reply never comes', async () => {
+  const { request, proxy } = await rpc({
+    ordered: true,
+    dropOnTimeout: true,
+    maxInFlight: 1,
+    replyId: () => true,
+  });
+  await firstValueFrom(request('echo', 0));
+  const lost = watch(request('hold', 0, { timeoutMs: 50 }));
+  expect(await firstValueFrom(request('echo', 1))).toBe(1);
+  expect([await lost.ended, proxy.totalLinks()]).toMatchObject([{ code: 'TIMEOUT' }, 2]);
+});
+
+it.each([
+  [true, 'TIMEOUT'],
+  [false, 'DISCONNECTED'],
+])('on a silent link, blocking: %s ends in %s', async (blocking, code) => {
+  const { request, proxy, calls } = await rpc({ heartbeat: { intervalMs: 20, timeoutMs: 300 } });
+  const query = watch(request('hold', 0, { blocking, timeoutMs: blocking ? 1500 : 30_000 }));
+  await calls.count(1);
+  proxy.silence();
+  expect(await query.ended).toMatchObject({ code });
+});
+
 it('bounds the queue', async () => {
   const { request } = await rpc({ maxQueuedRequests: 2 });
   const all = [0, 1, 2].map((n) => watch(request('echo', n)));

@@ -17,6 +17,7 @@ interface Call<M> {
   /** Set while the call holds an in-flight slot. */
   id: number | undefined;
   sent: boolean;
+  expired: boolean;
 }
 
 /** Matches replies to requests on one socket. Every request settles once, within its timeout. */
@@ -70,6 +71,23 @@ export function createRequestMux<M>(
     }
   }
 
+  /** Only the oldest call counts, or a steady flow of new ones would excuse a dead link for ever. */
+  function isServerBusy(): boolean {
+    const oldest = inFlight.values().next().value;
+    return !!oldest?.spec.blocking && oldest.sent && !oldest.expired;
+  }
+
+  function expire(call: Call<M>, timeoutMs: number): void {
+    const what = `got no reply in ${timeoutMs} ms`;
+    const stuck = options.dropOnTimeout && call.sent && call.id !== undefined && connection;
+    call.expired = true;
+    if (!ordered) freeSlot(call);
+    fail(call, 'TIMEOUT', what);
+    if (stuck)
+      stuck.drop(new MillraceError('STALLED', `${call.spec.name} ${what}`, { retryable: true }));
+    pump();
+  }
+
   function pump(): void {
     for (let call = queue.peek(); call; call = queue.peek()) {
       const cancelled = call.subscriber.closed;
@@ -78,7 +96,7 @@ export function createRequestMux<M>(
       if (!cancelled) dispatch(call, connection as Connection<M>);
     }
     // A consumer that awaits a reply must not be the reason that it is never read.
-    if (inFlight.size) stopReading ??= connection?.keepReading();
+    if (inFlight.size) stopReading ??= connection?.keepReading(isServerBusy);
     else if (stopReading) {
       const stop = stopReading;
       stopReading = undefined;
@@ -164,12 +182,8 @@ export function createRequestMux<M>(
           hint: 'Make fewer at once or raise `maxQueuedRequests`.',
         });
       }
-      const timer = after(timeoutMs, () => {
-        if (!ordered) freeSlot(call);
-        fail(call, 'TIMEOUT', `got no reply in ${timeoutMs} ms`);
-        pump();
-      });
-      const call: Call<M> = { spec, subscriber, timer, id: undefined, sent: false };
+      const timer = after(timeoutMs, () => expire(call, timeoutMs));
+      const call: Call<M> = { spec, subscriber, timer, id: undefined, sent: false, expired: false };
       if (!tied) holders++;
       subscriber.add(() => {
         if (call.id === undefined) clearTimeout(timer);

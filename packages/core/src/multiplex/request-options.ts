@@ -19,6 +19,8 @@ export interface RequestMuxOptions<M> extends RequestLimits {
    * that was cancelled or timed out keeps its place, so later answers do not shift.
    */
   readonly ordered?: boolean;
+  /** Replaces the connection when a sent request times out: for an ordered reply that may never come. */
+  readonly dropOnTimeout?: boolean;
 }
 
 export interface RequestSpec<M, R> {
@@ -30,6 +32,8 @@ export interface RequestSpec<M, R> {
   readonly read: (reply: M) => R;
   /** Whether it may be sent again after a drop. Default `false`. */
   readonly repeatable?: boolean | undefined;
+  /** The server answers nothing else meanwhile, not even pings, so silence is excused until the timeout. */
+  readonly blocking?: boolean | undefined;
   readonly timeoutMs?: number | undefined;
   /** Ties it to one connection: it fails when that ends, and does not keep the socket open. */
   readonly connection?: Connection<M> | undefined;

@@ -27,8 +27,11 @@ export interface Connection<T = unknown> {
   readonly send: (value: unknown, beforeWrite?: () => boolean) => void;
   /** Ends the connection with `error`. The socket reconnects if that is `retryable`. */
   readonly drop: (error: MillraceError) => void;
-  /** Overrides slow consumers until the returned function is called: a reply is expected. */
-  readonly keepReading: () => () => void;
+  /**
+   * Overrides slow consumers until the returned function is called, since a reply is expected.
+   * While `isBusy` holds, silence is not taken for a dead link.
+   */
+  readonly keepReading: (isBusy: () => boolean) => () => void;
 }
 
 /** What the connections of one socket share. */
@@ -63,7 +66,7 @@ export function connect<T>(
     let early: ReplaySubject<T> | undefined = new ReplaySubject<T>();
     let ended = false;
     let failure: MillraceError | undefined;
-    let readers = 0;
+    const readers = new Set<() => boolean>();
     let paused = false;
     let keepAlive: HeartbeatOptions | undefined;
 
@@ -78,7 +81,7 @@ export function connect<T>(
     }
 
     function syncPause(): void {
-      const wanted = valve.isPaused() && !readers && !early;
+      const wanted = valve.isPaused() && !readers.size && !early;
       if (ended || wanted === paused || !wire.setPaused) return;
       wire.setPaused((paused = wanted));
     }
@@ -131,11 +134,11 @@ export function connect<T>(
       send(value, beforeWrite) {
         if (!ended) outbox.sendBound(value, beforeWrite);
       },
-      keepReading() {
-        readers++;
+      keepReading(isBusy) {
+        readers.add(isBusy);
         syncPause();
         return () => {
-          readers--;
+          readers.delete(isBusy);
           syncPause();
         };
       },
@@ -155,7 +158,7 @@ export function connect<T>(
         subscriber.add(
           watchLiveness(keepAlive ?? heartbeat, {
             activity,
-            isPaused: () => paused,
+            isExcused: () => paused || [...readers].some((isBusy) => isBusy()),
             probe,
             onStall,
           }),

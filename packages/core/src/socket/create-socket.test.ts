@@ -180,6 +180,14 @@ describe('secrets and arguments', () => {
     expect(() => createSocket(options as any)).toThrow(message);
   });
 
+  it('sends the user and password of a URL decoded', async () => {
+    const { server, peers } = await link();
+    watch((await link({ url: server.url.replace('//', '//me:p%40é@') })).socket.messages$);
+    expect((await peers.count(1))[0]!.headers.authorization).toBe(
+      `Basic ${Buffer.from('me:p@é').toString('base64')}`,
+    );
+  });
+
   it('takes an http URL with white space around it', async () => {
     const { server } = await link({}, { onPeer: (peer) => peer.send('1') });
     const { socket } = await link({ url: ` ${server.baseUrl}/\n` });

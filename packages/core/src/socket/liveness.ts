@@ -11,8 +11,8 @@ const LAST_LOOK_MS = 20;
 export interface LivenessProbe {
   /** Any number that changes when something arrives. */
   readonly activity: () => number;
-  /** While reading is paused, silence proves nothing. */
-  readonly isPaused: () => boolean;
+  /** While reading is paused or the server is known to be busy, silence proves nothing. */
+  readonly isExcused: () => boolean;
   /** Sends a probe if there is one, and calls back when it has left. */
   readonly probe: (onSent: () => void) => void;
   readonly onStall: (silentMs: number) => void;
@@ -21,7 +21,7 @@ export interface LivenessProbe {
 /** Probes a quiet link and reports a dead one. Returns the function that stops it. */
 export function watchLiveness(
   { intervalMs = 15_000, timeoutMs = 10_000 }: HeartbeatOptions,
-  { activity, isPaused, probe, onStall }: LivenessProbe,
+  { activity, isExcused, probe, onStall }: LivenessProbe,
 ): () => void {
   let seen = activity();
   let timer: Timer | undefined;
@@ -31,7 +31,7 @@ export function watchLiveness(
     timer = after(delayMs, () => {
       const before = seen;
       seen = activity();
-      if (seen !== before || isPaused() || Date.now() - dueAt > FROZEN_MS) sample(1);
+      if (seen !== before || isExcused() || Date.now() - dueAt > FROZEN_MS) sample(1);
       else action();
     });
   }

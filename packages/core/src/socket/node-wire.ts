@@ -1,5 +1,6 @@
 import type NodeWebSocket from 'ws';
 import { after } from '../timers.js';
+import { basicToken } from '../userinfo.js';
 import { closedByPeer, networkFailure, refused, tooLarge } from './failures.js';
 import type { ConnectionOptions } from './options.js';
 import type { Target, Wire, WireEvents } from './transport.js';
@@ -15,10 +16,13 @@ export function openNodeWire(
   target: Target,
   events: WireEvents,
 ): Wire {
-  const socket = new (Constructor as typeof NodeWebSocket)(target.url.href, [...target.protocols], {
+  // `ws` would send the URL's user and password still percent-encoded.
+  const url = Object.assign(new URL(target.url), { username: '', password: '' });
+  const token = basicToken(target.url);
+  const socket = new (Constructor as typeof NodeWebSocket)(url.href, [...target.protocols], {
     ...tls,
     agent,
-    headers: target.headers,
+    headers: { ...(token && { authorization: `Basic ${token}` }), ...target.headers },
     maxPayload: Math.min(target.maxFrameBytes, 2 ** 31 - 1),
     // Without context takeover, small outbound frames skip zlib and its thread pool.
     perMessageDeflate: compression && { clientNoContextTakeover: true },
