@@ -1,0 +1,73 @@
+import { decodeValue } from '@millrace/core';
+import * as c from '@millrace/core/codecs';
+import type { RecordingEntry } from './entries.js';
+
+/** Every field that a line may have. Others are ignored, so that fields can be added. */
+interface Line {
+  readonly t: number | undefined;
+  readonly dir: RecordingEntry['dir'];
+  readonly conn: number | undefined;
+  readonly data: unknown;
+  readonly encoding: 'base64' | undefined;
+  readonly code: number | undefined;
+  readonly reason: string | undefined;
+  readonly url: unknown;
+  readonly method: string | undefined;
+  readonly status: number | undefined;
+  readonly headers: Record<string, string> | undefined;
+}
+
+const BASE64 = /^[\w+/-]*={0,2}$/;
+const isText = (value: unknown): boolean => typeof value === 'string';
+
+const line = c.object<Line>('line', {
+  t: c.optional(c.number),
+  dir: c.literal('in', 'out', 'close', 'http'),
+  conn: c.optional(c.integer),
+  data: c.unknown,
+  encoding: c.optional(c.literal('base64')),
+  code: c.optional(c.integer),
+  reason: c.optional(c.string),
+  url: c.unknown,
+  method: c.optional(c.string),
+  status: c.optional(
+    c.map(c.integer, (n) => (n >= 200 && n < 600 ? n : c.reject('200 to 599', n))),
+  ),
+  headers: c.optional(
+    c.codec('headers', (input) =>
+      c.isObject(input) && Object.values(input).every(isText)
+        ? (input as Record<string, string>)
+        : c.reject('an object of strings', input),
+    ),
+  ),
+});
+
+const text = c.object<{ data: string }>('text', { data: c.string });
+const binary = c.object<{ data: Uint8Array }>('binary', {
+  data: c.map(c.string, (data) =>
+    BASE64.test(data) ? new Uint8Array(Buffer.from(data, 'base64')) : c.reject('base64', data),
+  ),
+});
+const located = c.object<{ url: string }>('located', {
+  url: c.map(c.string, (url) => (URL.canParse(url) ? url : c.reject('an absolute URL', url))),
+});
+
+const defined = <T extends object>(value: T): T =>
+  Object.fromEntries(Object.entries(value).filter(([, item]) => item !== undefined)) as T;
+
+/** Reads one parsed line, or throws `DECODE_FAILED` naming the field. */
+export function toEntry(value: unknown): RecordingEntry {
+  const { t = 0, dir, conn, encoding, ...rest } = decodeValue(line, value);
+  if (dir === 'close') return defined({ t, dir, conn, code: rest.code, reason: rest.reason });
+  const { data } = encoding ? decodeValue(binary, value) : decodeValue(text, value);
+  if (dir !== 'http') return defined({ t, dir, conn, data });
+  const { method, status, headers } = rest;
+  return defined({ t, dir, url: decodeValue(located, value).url, method, status, headers, data });
+}
+
+/** One line of a recording, with its line feed. */
+export function toLine(entry: RecordingEntry): string {
+  const bytes = entry.dir !== 'close' && typeof entry.data !== 'string' && entry.data;
+  const encoded = bytes && { data: Buffer.from(bytes).toString('base64'), encoding: 'base64' };
+  return `${JSON.stringify({ ...entry, ...encoded })}\n`;
+}

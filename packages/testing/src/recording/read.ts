@@ -1,0 +1,95 @@
+import { isUtf8 } from 'node:buffer';
+import { readFile } from 'node:fs/promises';
+import { asMillraceError, MillraceError } from '@millrace/core';
+import type { RecordingEntry } from './entries.js';
+import { toEntry } from './line.js';
+
+export interface ReadRecordingOptions {
+  /**
+   * Called if the last line is cut off, as when a recorder was killed; the lines before it are
+   * then returned. By default the error is thrown.
+   */
+  readonly onCutOff?: ((error: MillraceError) => void) | undefined;
+}
+
+/** Windows PowerShell writes UTF-16. A recording starts in ASCII, so a zero byte gives it away. */
+function toUtf8(bytes: Buffer): Buffer {
+  const [first, second] = bytes;
+  const isLittle = (first === 0xff && second === 0xfe) || (first !== 0 && second === 0);
+  const isBig = (first === 0xfe && second === 0xff) || (first === 0 && second !== 0);
+  if (!isLittle && !isBig) return bytes;
+  const whole = Buffer.from(bytes.subarray(0, bytes.length - (bytes.length % 2)));
+  return Buffer.from((isBig ? whole.swap16() : whole).toString('utf16le'));
+}
+
+/** Splits bytes and not text, since a long recording passes the longest string. */
+function splitLines(bytes: Buffer): Buffer[] {
+  const separator = bytes.includes('\n') ? 0x0a : 0x0d;
+  const lines: Buffer[] = [];
+  for (let start = 0; start < bytes.length;) {
+    const found = bytes.indexOf(separator, start);
+    const end = found < 0 ? bytes.length : found;
+    lines.push(bytes.subarray(start, end));
+    start = end + 1;
+  }
+  return lines;
+}
+
+/** `trim` also takes a byte-order mark, which joined files have in the middle. */
+const textOf = (line: Buffer): string => line.toString().trim();
+
+function parseLine(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
+function parse(source: Uint8Array, name: string, options: ReadRecordingOptions): RecordingEntry[] {
+  const lines = splitLines(toUtf8(Buffer.from(source.buffer, source.byteOffset, source.length)));
+  const last = lines.findLastIndex(textOf);
+  const entries: RecordingEntry[] = [];
+  for (const [index, line] of lines.entries()) {
+    const text = textOf(line);
+    if (!text) continue;
+    const failure = (problem: string, hint?: string): MillraceError =>
+      new MillraceError('DECODE_FAILED', `Line ${index + 1} of ${name} ${problem}`, { hint });
+    const value = parseLine(text);
+    if (value === undefined && index === last && text.startsWith('{')) {
+      const error = failure('is cut off');
+      if (!options.onCutOff) throw error;
+      options.onCutOff(error);
+    } else if (!isUtf8(line)) {
+      throw failure('is not UTF-8', 'Unpack the file, or save it as UTF-8.');
+    } else if (value === undefined) {
+      throw failure('is not JSON', 'A recording has one JSON object on each line.');
+    } else {
+      try {
+        entries.push(toEntry(value));
+      } catch (error) {
+        throw failure(`is not an entry: ${(error as Error).message}`);
+      }
+    }
+  }
+  return entries;
+}
+
+/** Reads a recording that is in memory. Throws `DECODE_FAILED` naming the first bad line. */
+export function parseRecording(
+  source: string | Uint8Array,
+  options: ReadRecordingOptions = {},
+): RecordingEntry[] {
+  return parse(typeof source === 'string' ? Buffer.from(source) : source, 'the recording', options);
+}
+
+/** Reads a recording from a file. Rejects with `DECODE_FAILED` naming the first bad line. */
+export async function readRecording(
+  path: string | URL,
+  options: ReadRecordingOptions = {},
+): Promise<RecordingEntry[]> {
+  const bytes = await readFile(path).catch((error: unknown) => {
+    throw asMillraceError(error, 'INVALID_ARGUMENT', 'Cannot read the recording');
+  });
+  return parse(bytes, String(path), options);
+}
