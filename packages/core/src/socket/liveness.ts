@@ -1,12 +1,13 @@
 import { after, type Timer } from '../timers.js';
 import type { HeartbeatOptions } from './options.js';
 
-/** Silence is sampled, which costs nothing per frame, at this many points per interval. */
-const SAMPLES = 4;
-/** A timer this late means that we were frozen or blocked, and could not have heard an answer. */
-const FROZEN_MS = 1000;
+/**
+ * Silence is counted in samples rather than read off a clock. That costs nothing per frame, and
+ * a frozen tab or a blocked event loop, however long, uses up only one of them.
+ */
+const SAMPLES = 5;
 /** Lets frames that arrived with the deadline be read before the verdict. */
-const LAST_LOOK_MS = 20;
+const LAST_LOOK_MS = 50;
 
 export interface LivenessProbe {
   /** Any number that changes when something arrives. */
@@ -26,24 +27,21 @@ export function watchLiveness(
   let seen = activity();
   let timer: Timer | undefined;
 
-  function ifStillSilent(delayMs: number, action: () => void): void {
-    const dueAt = Date.now() + delayMs;
-    timer = after(delayMs, () => {
+  function afterSilence(spanMs: number, action: () => void, left = SAMPLES): void {
+    timer = after(spanMs / SAMPLES, () => {
       const before = seen;
       seen = activity();
-      if (seen !== before || isExcused() || Date.now() - dueAt > FROZEN_MS) sample(1);
+      if (seen !== before || isExcused()) listen();
+      else if (left > 1) afterSilence(spanMs, action, left - 1);
       else action();
     });
   }
-  function sample(count: number): void {
-    ifStillSilent(intervalMs / SAMPLES, () => (count < SAMPLES ? sample(count + 1) : probe(wait)));
-  }
-  function wait(): void {
-    ifStillSilent(timeoutMs, () =>
-      ifStillSilent(LAST_LOOK_MS, () => onStall(intervalMs + timeoutMs)),
+  const listen = (): void => afterSilence(intervalMs, () => probe(awaitAnswer));
+  const awaitAnswer = (): void =>
+    afterSilence(timeoutMs, () =>
+      afterSilence(LAST_LOOK_MS, () => onStall(intervalMs + timeoutMs)),
     );
-  }
 
-  sample(1);
+  listen();
   return () => clearTimeout(timer);
 }
