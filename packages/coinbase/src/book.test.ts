@@ -1,0 +1,146 @@
+import { watch } from '@millrace/support';
+import { isDeepStrictEqual } from 'node:util';
+import { expect, test } from 'vitest';
+import { BTC, scripted, simulated } from './coinbase.fixture.js';
+
+const snapshot = (bids: string[][], asks: string[][] = []) => ({ type: 'snapshot', bids, asks });
+const update = (...changes: string[][]) => ({ type: 'l2update', changes });
+
+test('all depths share one public subscription, and a late subscriber gets the book', async () => {
+  const { venue, client, asked, requests } = await simulated();
+  venue.step();
+  const deep = watch(client.book(' btc/usd\n', { depth: Infinity }));
+  await deep.count(1);
+  const top = watch(client.book(BTC, { depth: 1 }));
+  expect(top.values).toEqual([
+    { bids: [venue.book(BTC).bids[0]], asks: [venue.book(BTC).asks[0]] },
+  ]);
+  for (let step = 0; step < 200; step++) venue.step();
+  await deep.until((books) => isDeepStrictEqual(books.at(-1), venue.book(BTC)));
+  expect(top.values.length).toBeLessThan(deep.values.length / 2);
+  deep.subscription.unsubscribe();
+  top.subscription.unsubscribe();
+  await requests.count(2);
+  expect([asked('level2_batch').length, asked('level2_batch', 'unsubscribe').length]).toEqual([
+    1, 1,
+  ]);
+});
+
+test('a subscriber with options of its own gets a snapshot too', async () => {
+  const { venue, client, gaps } = await simulated();
+  const first = watch(client.book(BTC));
+  await first.count(1);
+  const second = watch(client.book(BTC, { onGap: 'error' }));
+  await second.count(1);
+  second.subscription.unsubscribe();
+  venue.setLevel(BTC, 'bids', '5', '1');
+  expect((await first.count(2))[1]).toEqual(venue.book(BTC));
+  expect(gaps()).toEqual([]);
+});
+
+test('levels are keyed by value, and every spelling of zero removes', async () => {
+  const { client, say } = await scripted();
+  const books = watch(client.book(BTC));
+  const zeros = ['0.0', '0.00', '0.000', '0.000000'];
+  await say(
+    snapshot([['10101.10', '1'], ...zeros.map((_, index) => [`${index + 1}`, '1'])]),
+    update(['buy', '10101.10000000', '2']),
+    update(...zeros.map((zero, index) => ['buy', `${index + 1}.00`, zero])),
+  );
+  expect((await books.count(3))[2]?.bids).toEqual([{ price: '10101.10000000', size: '2' }]);
+});
+
+test('an update from the year 1 still counts, and unknown types are skipped', async () => {
+  const { client, say, notices } = await scripted();
+  const books = watch(client.book(BTC));
+  const odd = { ...update(['sell', '7', '1']), time: '0001-01-01T00:00:00.000000Z' };
+  await say(snapshot([]), { type: 'auction' }, odd);
+  expect((await books.count(2))[1]?.asks).toEqual([{ price: '7', size: '1' }]);
+  expect(notices.values).toEqual([]);
+});
+
+test('a snapshot of several megabytes fits', async () => {
+  const { client, say } = await scripted();
+  const books = watch(client.book(BTC, { depth: Infinity }));
+  const rows = Array.from({ length: 150_000 }, (_, index) => [
+    `${index + 1}.01000000`,
+    '0.12345678',
+  ]);
+  await say(snapshot([], rows));
+  expect((await books.count(1))[0]?.asks).toHaveLength(150_000);
+});
+
+test('nothing is served between a disconnect and the next snapshot', async () => {
+  const { venue, proxy, client, gaps } = await simulated();
+  venue.setLevel(BTC, 'bids', '5', '1');
+  const books = watch(client.book(BTC));
+  await books.count(1);
+  proxy.refuse();
+  await watch(client.status$).until((all) => all.at(-1)?.state === 'reconnecting');
+  const late = watch(client.book(BTC));
+  venue.setLevel(BTC, 'bids', '5', '0');
+  proxy.restore();
+  expect(await late.count(1)).toEqual([{ bids: [], asks: [] }]);
+  expect(gaps()).toMatchObject([{ stream: 'book BTC-USD' }]);
+});
+
+test('a crossed book is never emitted, and is rebuilt', async () => {
+  const { venue, client, gaps } = await simulated();
+  venue.setLevel(BTC, 'asks', '10', '1');
+  const books = watch(client.book(BTC));
+  await books.count(1);
+  const joinedAtTheBreak: unknown[] = [];
+  client.notices$.subscribe(() => joinedAtTheBreak.push(...watch(client.book(BTC)).values));
+  venue.losing(() => venue.setLevel(BTC, 'asks', '10', '0'));
+  venue.setLevel(BTC, 'bids', '11', '1');
+  expect((await books.count(2))[1]).toEqual(venue.book(BTC));
+  expect(gaps()).toHaveLength(1);
+  expect(joinedAtTheBreak).toEqual([]);
+});
+
+test('a lost snapshot is noticed, and the tail of that subscription is ignored', async () => {
+  const { client, say, gaps, requests } = await scripted();
+  const books = watch(client.book(BTC));
+  await say(update(['buy', '1', '1']));
+  await requests.count(3);
+  await say(update(['buy', '2', '1']), snapshot([]));
+  expect(await books.count(1)).toEqual([{ bids: [], asks: [] }]);
+  expect(gaps()).toHaveLength(1);
+});
+
+test('a snapshot that is crossed, as in an auction, is believed', async () => {
+  const { client, say, gaps } = await scripted();
+  const books = watch(client.book(BTC));
+  await say(snapshot([['11', '1']], [['10', '1']]), update(['buy', '12', '1']));
+  await books.count(2);
+  expect(gaps()).toEqual([]);
+});
+
+test.each([
+  ['a bad field', JSON.stringify({ ...update(['buy', 'x', '1']), product_id: BTC })],
+  ['a cut-off frame', `{"type":"l2update","product_id":"${BTC}","chan`],
+])('%s breaks that book alone', async (_, frame) => {
+  const { venue, client, notices } = await simulated();
+  const [btc, eth] = [watch(client.book(BTC)), watch(client.book('ETH-USD'))];
+  await eth.count(1);
+  for (const peer of venue.peers) peer.send(frame);
+  await btc.count(2);
+  expect(notices.values.slice(0, 2)).toMatchObject([
+    { type: 'bad-frame', stream: 'book BTC-USD', field: expect.stringMatching(/^changes/) },
+    { type: 'gap', stream: 'book BTC-USD' },
+  ]);
+  expect(eth.values).toHaveLength(1);
+});
+
+test('a book that never decodes errors', async () => {
+  const { venue, client } = await simulated();
+  venue.requests$.subscribe(() => venue.push('level2_batch', BTC, { type: 'l2update' }));
+  expect(await watch(client.book(BTC)).ended).toMatchObject({ code: 'DECODE_FAILED' });
+});
+
+test("onGap: 'error' ends a book that broke", async () => {
+  const { client, say } = await scripted({ onGap: 'error' });
+  const books = watch(client.book(BTC));
+  await say(snapshot([], [['10', '1']]), update(['buy', '10', '1']));
+  expect(await books.ended).toMatchObject({ code: 'GAP', retryable: false });
+});

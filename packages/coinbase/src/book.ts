@@ -1,0 +1,96 @@
+import { decodeValue, MillraceError } from '@millrace/core';
+import * as c from '@millrace/core/codecs';
+import {
+  type Book,
+  type BookOptions,
+  type BookSide,
+  decimal,
+  keepBook,
+  type Level,
+  type OrderBook,
+  topLevels,
+  unsignedDecimal,
+} from '@millrace/market';
+import { filter, type Observable } from 'rxjs';
+import type { Feed, FeedFrame } from './feed.js';
+import { side } from './records.js';
+
+/** The books that each connection has subscribed to at some time. */
+const booksAsked = /* @__PURE__ */ new WeakMap<object, Set<string>>();
+
+function readLevel(row: unknown, at: number): Level {
+  if (!Array.isArray(row)) return c.reject('an array', row);
+  return { price: decimal.read(row[at]), size: unsignedDecimal.read(row[at + 1]) };
+}
+
+const levels = /* @__PURE__ */ c.array(
+  /* @__PURE__ */ c.codec('level', (row) => readLevel(row, 0)),
+);
+const snapshotCodec = /* @__PURE__ */ c.object<Book>('snapshot', { bids: levels, asks: levels });
+
+/** The update's `time` is left unread: it has been seen to be nonsense beside valid changes. */
+function changeApplier(book: OrderBook): c.DirectCodec<unknown> {
+  const change = c.codec('change', (row) => {
+    const level = readLevel(row, 1);
+    const target: BookSide = side.read((row as unknown[])[0]) === 'buy' ? 'bids' : 'asks';
+    book.set(target, level);
+    // Returning the input spares the enclosing codecs a copy.
+    return row;
+  });
+  return c.object<{ changes: unknown[] }>('l2update', { changes: c.array(change) });
+}
+
+function build(
+  frames$: Observable<unknown>,
+  book: OrderBook,
+  isRejoin: boolean,
+): Observable<unknown> {
+  const applyChanges = changeApplier(book);
+  let hasSnapshot = false;
+  let wasCrossed = false;
+  return frames$.pipe(
+    filter((frame) => {
+      if ((frame as FeedFrame).type === 'snapshot') {
+        const { bids, asks } = decodeValue(snapshotCodec, frame);
+        book.clear();
+        for (const level of bids) book.set('bids', level);
+        for (const level of asks) book.set('asks', level);
+        wasCrossed = book.isCrossed();
+        return (hasSnapshot = true);
+      }
+      if (!hasSnapshot) {
+        // An earlier subscription's last updates can still be on their way.
+        if (isRejoin) return false;
+        throw new MillraceError('GAP', 'an update came before any snapshot');
+      }
+      decodeValue(applyChanges, frame);
+      // With no sequence or checksum, crossing is the one sign of a lost update. A snapshot that
+      // is crossed itself, as in an auction, is the venue's word.
+      const isCrossed = book.isCrossed();
+      if (isCrossed && !wasCrossed) throw new MillraceError('GAP', 'a bid reached the best ask');
+      wasCrossed = isCrossed;
+      return true;
+    }),
+  );
+}
+
+export function bookStream(
+  feed: Feed,
+  channel: string,
+  product: string,
+  { depth, onGap, idleTimeoutMs }: BookOptions,
+): Observable<Book> {
+  const name = `book ${product}`;
+  const spec = keepBook<FeedFrame>({
+    name,
+    notify: feed.socket.notify,
+    onGap,
+    build(frames$, book, connection) {
+      const products = booksAsked.get(connection) ?? new Set();
+      const isRejoin = products.has(product);
+      booksAsked.set(connection, products.add(product));
+      return build(frames$, book, isRejoin);
+    },
+  });
+  return feed.stream(channel, product, { ...spec, idleTimeoutMs }).pipe(topLevels(depth));
+}

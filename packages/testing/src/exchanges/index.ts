@@ -1,0 +1,12 @@
+export {
+  type CoinbaseSimulator,
+  type CoinbaseSimulatorOptions,
+  startCoinbaseSimulator,
+} from './coinbase.js';
+export type {
+  MarketControls,
+  MarketSimulatorOptions,
+  SimulatedBook,
+  SimulatedLevel,
+  SimulatedTrade,
+} from './market-model.js';
