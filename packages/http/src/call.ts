@@ -19,6 +19,8 @@ export interface Call extends EncodedBody {
   readonly headers: HeaderMap;
   /** Whether the client's own credentials may go with it. Once lost, never regained. */
   readonly trusted: boolean;
+  /** Cookies ignore ports, so the jar alone would send them on to another server of one host. */
+  readonly withoutCookies?: boolean;
   readonly repeatable: boolean;
   readonly bodySecrets: readonly string[];
 }
@@ -64,7 +66,9 @@ export function moveTo(call: Call, location: string, from: URL = call.url): Call
   const isOurKey = (name: string, value: string): boolean =>
     SECRET_NAME.test(name) && call.url.searchParams.getAll(name).includes(value);
   const headers = filterHeaders(call.headers, isPublicHeader);
-  return { ...call, url: editQuery(url, isOurKey), headers, trusted: false };
+  const isOtherPort = url.hostname === call.url.hostname && url.port !== call.url.port;
+  const withoutCookies = call.withoutCookies || isOtherPort;
+  return { ...call, url: editQuery(url, isOurKey), headers, trusted: false, withoutCookies };
 }
 
 /** The call's headers over the client's, with the content type that its body needs. */

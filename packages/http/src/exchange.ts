@@ -48,7 +48,8 @@ function redirectMode(call: Call, headers: HeaderMap, attempt: Attempt): Request
 }
 
 async function sendOnce(call: Call, attempt: Attempt): Promise<Response> {
-  const { fetch, cookies, trace, redactor, signal } = attempt;
+  const { fetch, trace, redactor, signal } = attempt;
+  const cookies = call.withoutCookies ? undefined : attempt.cookies;
   const { method, url, payload: body } = call;
   const headers = headersFor(call, attempt.defaults);
   const stored = cookies?.get(url.href);

@@ -1,1 +1,2 @@
-export {};
+export { type CookieJar, type CookieJarOptions, createCookieJar } from './cookie-jar.js';
+export { createProxyAgent } from './proxy-agent.js';
