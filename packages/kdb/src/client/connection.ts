@@ -1,0 +1,66 @@
+import {
+  type ConnectionOptions,
+  type HeartbeatOptions,
+  requireText,
+  resolve,
+  type SocketUrl,
+} from '@millrace/core';
+import { map } from 'rxjs';
+import { invalid } from '../values/failures.js';
+
+export interface KdbAuth {
+  readonly username: string;
+  readonly password: string;
+}
+
+export interface KdbConnectionOptions extends ConnectionOptions {
+  /** One URL, or several to fail over between. A function is asked again for each attempt. */
+  readonly url: SocketUrl;
+  /** Replaces any `user:password@` in the URL. */
+  readonly auth?: KdbAuth | undefined;
+}
+
+/** For a connection whose replies are matched by their order. */
+export interface KdbQueryConnectionOptions extends KdbConnectionOptions {
+  /** How a silent link is noticed. Silence while a query runs does not count. */
+  readonly heartbeat?: Omit<HeartbeatOptions, 'message'> | false | undefined;
+}
+
+export function refuseProbeMessage({ heartbeat }: ConnectionOptions): void {
+  if (!heartbeat || !heartbeat.message) return;
+  throw invalid("heartbeat.message cannot be set: its answer would be taken for a query's");
+}
+
+export function checkAuth(auth: KdbAuth): KdbAuth {
+  const username = requireText('auth.username', auth.username);
+  const password: unknown = auth.password;
+  if (typeof password !== 'string') requireText('auth.password', password);
+  if (username.includes(':')) throw invalid('auth.username cannot hold a colon');
+  if (/\0|\p{Cs}/u.test(username + auth.password))
+    throw invalid('auth holds a forbidden character');
+  // Spaces can be part of a password; the line break that a file adds cannot.
+  return { username, password: auth.password.replace(/[\r\n]+$/, '') };
+}
+
+/** Credentials travel in the URL, which is the only way in browsers, and is masked by the core. */
+export function withAuth(address: string, { username, password }: KdbAuth): string {
+  if (!URL.canParse(address)) return address;
+  const url = new URL(address);
+  url.username = encodeURIComponent(username);
+  url.password = encodeURIComponent(password);
+  return url.href;
+}
+
+/** The `url` to give the core: each address passed through `normalize`, with `auth` in it. */
+export function socketUrlOf(
+  { url, auth }: KdbConnectionOptions,
+  normalize = (address: string): string => address,
+): SocketUrl {
+  const credentials = auth && checkAuth(auth);
+  const one = (input: unknown): string => {
+    const address = normalize(requireText('url', input instanceof URL ? input.href : input));
+    return credentials ? withAuth(address, credentials) : address;
+  };
+  const all = (urls: unknown): string[] => [urls].flat().map(one);
+  return typeof url === 'function' ? () => resolve(url).pipe(map(all)) : all(url);
+}

@@ -1,0 +1,51 @@
+import { type Client, createSocket, frameText } from '@millrace/core';
+import * as c from '@millrace/core/codecs';
+import { defer, of } from 'rxjs';
+import { DEFAULT_MAX_BYTES } from '../ipc/header.js';
+import { parseKdbJson } from '../text/json.js';
+import type { Row } from '../values/plain.js';
+import { createBatch } from './batch.js';
+import { type KdbConnectionOptions, socketUrlOf } from './connection.js';
+import { createTables, type Subscribe } from './tables.js';
+
+export type KdbJsonFeedOptions = KdbConnectionOptions;
+
+export interface KdbJsonFeed extends Client {
+  readonly subscribe: Subscribe;
+}
+
+type Update = readonly [table: string, rows: unknown];
+
+function readUpdate(message: unknown): Update {
+  const isUpdate = Array.isArray(message) && message.length === 2 && typeof message[0] === 'string';
+  return isUpdate ? (message as unknown as Update) : c.reject('[table, rows]', message);
+}
+
+function readRows(rows: unknown): Row[] {
+  return Array.isArray(rows) && rows.every(c.isObject) ? rows : c.reject('rows', rows);
+}
+
+/** Subscribes to ws.q's chained tickerplant, which publishes JSON. Runs in browsers. */
+export function createKdbJsonFeed(options: KdbJsonFeedOptions): KdbJsonFeed {
+  const socket = createSocket({
+    ...options,
+    url: socketUrlOf(options),
+    maxFrameBytes: options.maxFrameBytes ?? DEFAULT_MAX_BYTES,
+    parse: (frame) => readUpdate(parseKdbJson(frameText(frame))),
+  });
+  const { subscribe } = createTables(socket, {
+    ...options,
+    route: ([table, rows], deliver) =>
+      deliver(
+        table,
+        createBatch(() => readRows(rows)),
+      ),
+    setFilter: (connection, table, syms) =>
+      defer(() => {
+        // An empty list may mean everything. The server reads `type` first, and never answers.
+        if (syms?.length !== 0) connection.send({ type: 'sub', tables: [table], syms });
+        return of(true);
+      }),
+  });
+  return { status$: socket.status$, notices$: socket.notices$, close: socket.close, subscribe };
+}

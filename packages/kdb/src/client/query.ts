@@ -1,0 +1,82 @@
+import {
+  type Codec,
+  decodeValue,
+  requireAtLeast,
+  type RequestMux,
+  type Frame,
+  MillraceError,
+} from '@millrace/core';
+import { catchError, type Observable } from 'rxjs';
+import { invalid } from '../values/failures.js';
+import { fromPlain, stringOf } from '../values/from-plain.js';
+import { list, type QValue } from '../values/model.js';
+
+export interface QueryOptions<T = unknown> {
+  /** Checks and types the plain result: `rows({ … })`, or any io-ts codec. */
+  readonly codec?: Codec<T> | undefined;
+  /** Overrides the client's `requestTimeoutMs`. */
+  readonly timeoutMs?: number | undefined;
+  /** Whether it may be sent again after a failure. Default `false`, since a query can write. */
+  readonly repeatable?: boolean | undefined;
+}
+
+/**
+ * Evaluates `query`, which is q code, applies it to `args` if there are any, and emits the result
+ * in plain JavaScript. Cold. Anything from a user belongs in `args`, where it stays data.
+ */
+export type Request = <T = unknown>(
+  query: string,
+  args?: readonly unknown[],
+  options?: QueryOptions<T>,
+) => Observable<T>;
+
+/** Like `request`, but the result keeps its q types and its columns. */
+export type TypedRequest = (
+  query: string,
+  args?: readonly unknown[],
+  options?: Omit<QueryOptions, 'codec'>,
+) => Observable<QValue>;
+
+/** A checked query. */
+export interface Call {
+  readonly query: string;
+  readonly args: readonly QValue[];
+}
+
+export function toCall(query: unknown, args: unknown = [], options: QueryOptions = {}): Call {
+  const text = typeof query === 'string' ? query.trim() : '';
+  if (!text) throw invalid('The query is missing, empty or not a string');
+  if (!Array.isArray(args)) {
+    throw invalid('args must be an array', 'Options come third: request(query, [], options).');
+  }
+  requireAtLeast(1, { timeoutMs: options.timeoutMs });
+  return { query: text, args: Array.from(args, (arg) => fromPlain(arg)) };
+}
+
+/** q evaluates the head of such a list and nothing else in it. */
+export function messageOf({ query, args }: Call): QValue {
+  return args.length ? list([stringOf(query), ...args]) : stringOf(query);
+}
+
+export function applyCodec<T>(plain: unknown, codec: Codec<T> | undefined): T {
+  return codec ? decodeValue(codec, plain) : (plain as T);
+}
+
+/** The only way to refuse an oversized reply is to hang up, but the size is the news. */
+function nameOversize(error: MillraceError): never {
+  const { cause, sent } = error;
+  if (!(cause instanceof MillraceError && cause.code === 'LIMIT_EXCEEDED')) throw error;
+  throw new MillraceError('LIMIT_EXCEEDED', `The query was cut off: ${cause.message}`, { sent });
+}
+
+/** Frames are decoded by `read` alone: a reply that failed earlier would be skipped uncounted. */
+export function sendQuery<M extends Frame, R>(
+  requests: RequestMux<M>,
+  frame: Frame,
+  read: (reply: M) => R,
+  { timeoutMs, repeatable }: QueryOptions = {},
+): Observable<R> {
+  return requests
+    .request({ name: 'The query', frame: () => frame, read, timeoutMs, repeatable, blocking: true })
+    .pipe(catchError(nameOversize));
+}

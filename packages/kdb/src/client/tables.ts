@@ -1,0 +1,123 @@
+import {
+  type Codec,
+  type Connection,
+  createSubscriptionMux,
+  decode,
+  requireText,
+  type RouteId,
+  type Socket,
+  stallTimeout,
+  type StreamOptions,
+  type SubscriptionMux,
+  type SubscriptionMuxOptions,
+} from '@millrace/core';
+import * as c from '@millrace/core/codecs';
+import { identity, mergeAll, Observable } from 'rxjs';
+import { invalid } from '../values/failures.js';
+import { storeArgument } from '../values/from-plain.js';
+import type { Row } from '../values/plain.js';
+import type { Batch } from './batch.js';
+import { createFilterUnion, type Filter, type FilterUnion } from './filters.js';
+
+export interface SubscribeOptions<T = Row> extends StreamOptions {
+  /** Matched exactly against the `sym` column. Default: every symbol. */
+  readonly symbols?: string | readonly string[] | undefined;
+  /** Checks and types each row: `row({ … })`, or any io-ts codec. */
+  readonly codec?: Codec<T> | undefined;
+}
+
+/** The rows of a table as they are published. Lazy and shared; a reconnect is reported as a gap. */
+export type Subscribe = <T = Row>(table: string, options?: SubscribeOptions<T>) => Observable<T>;
+
+export interface TableProtocol<M> extends SubscriptionMuxOptions<M> {
+  /** Replaces the connection's filter for a table, and emits once the server has it. */
+  readonly setFilter: (
+    connection: Connection<M>,
+    table: string,
+    filter: Filter,
+  ) => Observable<unknown>;
+}
+
+export interface Tables<M> extends SubscriptionMux<M> {
+  readonly subscribe: Subscribe;
+  /** An `open` for a stream, which keeps `filter` in the table's union until that stream ends. */
+  readonly opener: (
+    table: string,
+    filter: Filter,
+    id: RouteId,
+  ) => (connection: Connection<M>) => Observable<RouteId>;
+}
+
+/** q users write a table's name with a backtick, which no name can hold. */
+export function tableName(input: unknown): string {
+  const name = requireText('table', typeof input === 'string' ? input.replace(/^\s*`/, '') : input);
+  return storeArgument('symbol', name) as string;
+}
+
+function toFilter(symbols: unknown): Filter {
+  if (symbols === undefined) return undefined;
+  const all: unknown[] = [symbols].flat();
+  if (!all.length || !all.every((symbol) => symbol)) {
+    throw invalid('symbols is empty or holds an empty symbol', 'For every symbol, leave it out.');
+  }
+  return [...new Set(all.map((symbol) => storeArgument('symbol', symbol) as string))].sort();
+}
+
+/** Row streams on one socket, whose `route` delivers a `Batch` under each table's name. */
+export function createTables<M>(socket: Socket<M>, protocol: TableProtocol<M>): Tables<M> {
+  const { stream } = createSubscriptionMux(socket, protocol);
+  const unions = new WeakMap<Connection<M>, Map<string, FilterUnion>>();
+  const codecIds = new WeakMap<object, number>();
+  let lastCodecId = 0;
+
+  function unionOf(connection: Connection<M>, table: string): FilterUnion {
+    const byTable = unions.get(connection) ?? new Map<string, FilterUnion>();
+    const union = byTable.get(table) ?? createFilterUnion();
+    unions.set(connection, byTable.set(table, union));
+    return union;
+  }
+
+  function idOf(codec: object): number {
+    if (!codecIds.has(codec)) codecIds.set(codec, ++lastCodecId);
+    return codecIds.get(codec) as number;
+  }
+
+  const opener: Tables<M>['opener'] = (table, filter, id) => (connection) =>
+    new Observable((subscriber) => {
+      const union = unionOf(connection, table);
+      const send = (): Observable<unknown> =>
+        protocol.setFilter(connection, table, union.current());
+      union.add(filter);
+      subscriber.add(() => {
+        // A filter that stays too wide only costs traffic, since each stream filters for itself.
+        if (union.remove(filter) && connection.isOpen()) send().subscribe({ error: () => 0 });
+      });
+      return send().subscribe({
+        next: () => subscriber.next(id),
+        error: (error: unknown) => subscriber.error(error),
+      });
+    });
+
+  function subscribe<T>(input: string, options: SubscribeOptions<T> = {}): Observable<T> {
+    if (!c.isObject(options)) throw invalid('Options must be like { symbols: [...] }');
+    const { symbols, codec, idleTimeoutMs, onGap } = options as SubscribeOptions<T>;
+    const table = tableName(input);
+    const filter = toFilter(symbols);
+    const wanted = filter && new Set(filter);
+    const name = filter ? `${table}:${filter.join()}` : table;
+    const typed = codec ? decode(codec, { stream: name, onBadFrame: socket.notify }) : identity;
+    // The idle limit is applied here, or rows for other subscribers' symbols would satisfy it.
+    const watched = idleTimeoutMs ? stallTimeout<Row>({ timeoutMs: idleTimeoutMs }) : identity;
+    return stream({
+      name,
+      key: JSON.stringify([table, filter, codec && idOf(codec)]),
+      idleTimeoutMs,
+      onGap,
+      open: opener(table, filter, table),
+      codec: c.codec('update', (batch) => (batch as Batch).select(wanted)),
+      transform: (batches$) => typed(watched(batches$.pipe(mergeAll()))) as Observable<T>,
+    });
+  }
+
+  return { stream, opener, subscribe };
+}

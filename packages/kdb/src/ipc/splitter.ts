@@ -1,0 +1,39 @@
+import { HEADER_BYTES, readHeader } from './header.js';
+
+function join(chunks: readonly Uint8Array[], size: number): Uint8Array {
+  if (chunks.length === 1) return chunks[0] as Uint8Array;
+  const joined = new Uint8Array(size);
+  let offset = 0;
+  for (const chunk of chunks) {
+    joined.set(chunk, offset);
+    offset += chunk.length;
+  }
+  return joined;
+}
+
+/**
+ * Cuts a byte stream into whole messages. The returned function takes each chunk, and throws as
+ * soon as a header is bad. It holds only bytes that have come, whatever length a header claims.
+ */
+export function createSplitter(
+  maxBytes: number,
+  onMessage: (message: Uint8Array) => void,
+): (chunk: Uint8Array) => void {
+  let chunks: Uint8Array[] = [];
+  let size = 0;
+  let needed = HEADER_BYTES;
+
+  return (chunk) => {
+    chunks.push(chunk);
+    if ((size += chunk.length) < needed) return;
+    let rest = join(chunks, size);
+    for (;;) {
+      needed = rest.length < HEADER_BYTES ? HEADER_BYTES : readHeader(rest, maxBytes).length;
+      if (rest.length < needed) break;
+      onMessage(rest.subarray(0, needed));
+      rest = rest.subarray(needed);
+    }
+    size = rest.length;
+    chunks = size ? [rest] : [];
+  };
+}

@@ -1,0 +1,28 @@
+import type { RequestSpec } from '@millrace/core';
+import { deserialize } from '../ipc/deserialize.js';
+import { serialize } from '../ipc/serialize.js';
+import { signalled } from '../values/failures.js';
+import { atom, list, type QValue } from '../values/model.js';
+
+export const syncMessage = (value: QValue): Uint8Array => serialize(value, { messageType: 'sync' });
+
+export function readResponse(message: Uint8Array, maxFrameBytes?: number): QValue {
+  const value = deserialize(message, { maxFrameBytes });
+  if (value.kind === 'error') throw signalled(value.message);
+  return value;
+}
+
+/** A call of `.u.sub` or `.u.upd`. */
+export function tableCall(
+  name: string,
+  table: string,
+  argument: QValue,
+): RequestSpec<Uint8Array, unknown> {
+  return {
+    name: `${name} for ${table}`,
+    frame: () => syncMessage(list([atom('symbol', name), atom('symbol', table), argument])),
+    read: (reply) => readResponse(reply),
+    // It may wait out an outage or a long query. A dead link is the heartbeat's to notice.
+    timeoutMs: Infinity,
+  };
+}

@@ -1,0 +1,82 @@
+import {
+  type Client,
+  createRequestMux,
+  createSocket,
+  MillraceError,
+  type RequestLimits,
+} from '@millrace/core';
+import {
+  type KdbQueryConnectionOptions,
+  refuseProbeMessage,
+  socketUrlOf,
+} from '../client/connection.js';
+import {
+  applyCodec,
+  messageOf,
+  type Request,
+  sendQuery,
+  toCall,
+  type TypedRequest,
+} from '../client/query.js';
+import { DEFAULT_MAX_BYTES, messageTypeOf } from '../ipc/header.js';
+import type { QValue } from '../values/model.js';
+import { toPlain } from '../values/plain.js';
+import { toTcpUrl } from './address.js';
+import { readResponse, syncMessage } from './calls.js';
+import { createPublish, type Publish } from './publish.js';
+import { createTickerplant, type Tickerplant } from './tickerplant.js';
+import { tcpTransport } from './transport.js';
+
+export interface KdbOptions extends KdbQueryConnectionOptions, RequestLimits {}
+
+export interface Kdb extends Client, Tickerplant {
+  readonly request: Request;
+  readonly requestTyped: TypedRequest;
+  readonly publish: Publish;
+}
+
+/** Ignoring these would, for one, quietly go around the proxy that the user asked for. */
+const WEBSOCKET_ONLY = ['agent', 'headers', 'protocols', 'WebSocket'] as const;
+
+/** A client for one q process over IPC, on TCP or TLS: to query, subscribe and publish. */
+export function createKdb(options: KdbOptions): Kdb {
+  const { maxFrameBytes = DEFAULT_MAX_BYTES } = options;
+  const misplaced = WEBSOCKET_ONLY.find((name) => options[name]);
+  if (misplaced) throw new MillraceError('UNSUPPORTED', `kdb+ IPC has no use for ${misplaced}`);
+  refuseProbeMessage(options);
+  const socket = createSocket({
+    ...options,
+    maxFrameBytes,
+    url: socketUrlOf(options, toTcpUrl),
+    transport: tcpTransport(options.tls),
+    parse: (frame) => frame as Uint8Array,
+  });
+  const requests = createRequestMux(socket, {
+    ...options,
+    ordered: true,
+    replyId: (message) => messageTypeOf(message) === 'response' || undefined,
+  });
+  const readTyped = (reply: Uint8Array): QValue => readResponse(reply, maxFrameBytes);
+
+  return {
+    status$: socket.status$,
+    notices$: socket.notices$,
+    close: socket.close,
+    ...createTickerplant(socket, requests, { ...options, maxFrameBytes }),
+    publish: createPublish(socket, requests, options.onGap),
+    request: (query, args, settings) =>
+      sendQuery(
+        requests,
+        syncMessage(messageOf(toCall(query, args, settings))),
+        (reply) => applyCodec(toPlain(readTyped(reply)), settings?.codec),
+        settings,
+      ),
+    requestTyped: (query, args, settings) =>
+      sendQuery(
+        requests,
+        syncMessage(messageOf(toCall(query, args, settings))),
+        readTyped,
+        settings,
+      ),
+  };
+}

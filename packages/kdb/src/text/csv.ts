@@ -1,0 +1,16 @@
+import { MillraceError } from '@millrace/core';
+import Papa from 'papaparse';
+import { requireDistinct, type Row } from '../values/plain.js';
+
+/** A header line, then rows. Every cell stays text, since CSV has no types. */
+export function parseCsv(text: string): Row[] {
+  // Only the last line break is dropped: in a table of one column, an empty line is a null.
+  const { data, errors } = Papa.parse<string[]>(text.replace(/\r?\n$/, ''), { delimiter: ',' });
+  const [names = [], ...lines] = data;
+  const ragged = lines.findIndex((cells) => cells.length !== names.length);
+  const fault =
+    errors[0]?.message ?? (ragged >= 0 && `row ${ragged + 1} does not have ${names.length} cells`);
+  if (fault) throw new MillraceError('DECODE_FAILED', `Not valid CSV: ${fault}`);
+  requireDistinct(names);
+  return lines.map((cells) => Object.fromEntries(names.map((name, at) => [name, cells[at]])));
+}

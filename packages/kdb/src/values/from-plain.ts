@@ -1,0 +1,86 @@
+import { asMillraceError } from '@millrace/core';
+import { checkDepth, invalid } from './failures.js';
+import {
+  atom,
+  dict,
+  isQValue,
+  list,
+  NULL,
+  type QAtom,
+  type QType,
+  type QValue,
+  type Stored,
+  vector,
+} from './model.js';
+import { store } from './store.js';
+import { vectorOf } from './types.js';
+import { encodeText } from './utf8.js';
+
+/** Like `store`, for a caller's argument. */
+export function storeArgument(type: QType, input: unknown): Stored {
+  try {
+    return store(type, input);
+  } catch (error) {
+    throw asMillraceError(error, 'INVALID_ARGUMENT', `Cannot make a q ${type}`);
+  }
+}
+
+export const stringOf = (text: string): QValue => vector('char', encodeText(text));
+
+export function symbolsOf(names: readonly unknown[]): QValue {
+  return vectorOf(
+    'symbol',
+    names.map((name) => storeArgument('symbol', name)),
+  );
+}
+
+/** As in q, a list of atoms of one type is a vector. */
+function collapse(items: QValue[]): QValue {
+  const [first] = items;
+  if (first?.kind !== 'atom') return list(items);
+  const isAlike = (item: QValue): item is QAtom => item.kind === 'atom' && item.type === first.type;
+  if (!items.every(isAlike)) return list(items);
+  return vectorOf(
+    first.type,
+    items.map((item) => item.value),
+  );
+}
+
+function fromObject(input: object, depth: number): QValue {
+  const all = (items: Iterable<unknown>): QValue =>
+    collapse(Array.from(items, (item) => fromPlain(item, depth + 1)));
+  if (Array.isArray(input)) return all(input);
+  if (input instanceof Date) return atom('timestamp', storeArgument('timestamp', input));
+  if (input instanceof Uint8Array) return vector('byte', input);
+  if (input instanceof Int16Array) return vector('short', input);
+  if (input instanceof Int32Array) return vector('int', input);
+  if (input instanceof BigInt64Array) return vector('long', input);
+  if (input instanceof Float32Array) return vector('real', input);
+  if (input instanceof Float64Array) return vector('float', input);
+  if (input instanceof Map) return dict(all(input.keys()), all(input.values()));
+  // A Set or a Promise has no fields, and would quietly become an empty dictionary.
+  const tag = Object.prototype.toString.call(input).slice(8, -1);
+  if (tag !== 'Object') throw invalid(`q has no value for a ${tag}`);
+  return dict(symbolsOf(Object.keys(input)), all(Object.values(input)));
+}
+
+/** The q value that a JavaScript value stands for. A string is always a string, never a symbol. */
+export function fromPlain(input: unknown, depth = 0): QValue {
+  checkDepth(depth);
+  if (input === null) return NULL;
+  if (isQValue(input)) return input;
+  switch (typeof input) {
+    case 'string':
+      return stringOf(input);
+    case 'number':
+      return atom('float', input);
+    case 'bigint':
+      return atom('long', storeArgument('long', input));
+    case 'boolean':
+      return atom('boolean', Number(input));
+    case 'object':
+      return fromObject(input, depth);
+    default:
+      throw invalid(`q has no value for ${typeof input}`, 'For the generic null, pass null.');
+  }
+}

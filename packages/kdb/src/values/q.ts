@@ -1,0 +1,91 @@
+import { invalid } from './failures.js';
+import { fromPlain, storeArgument, stringOf } from './from-plain.js';
+import {
+  atom,
+  conform,
+  dict,
+  list,
+  type QAtomOf,
+  type QDict,
+  type QList,
+  type QTable,
+  type QType,
+  type QValue,
+  type QVectorOf,
+  table,
+} from './model.js';
+import type { QInputs } from './store.js';
+import { TYPES, vectorOf } from './types.js';
+
+/** Makes an atom of one value, and a vector of an array. `null` is the type's null. */
+export interface QConstructor<T extends QType> {
+  (value: QInputs[T]): QAtomOf<T>;
+  (values: readonly QInputs[T][]): QVectorOf<T>;
+}
+
+type Columns = Readonly<Record<string, unknown>>;
+type TypeConstructors = { readonly [T in QType]: QConstructor<T> };
+
+export interface QConstructors extends TypeConstructors {
+  /** A vector of the text's bytes. A bare string means the same. */
+  readonly string: (text: string) => QVectorOf<'char'>;
+  /** A general list, even if its items are alike. */
+  readonly list: (items: readonly unknown[]) => QList;
+  readonly dict: (keys: unknown, values: unknown) => QDict;
+  readonly table: (columns: Columns) => QTable;
+  readonly keyedTable: (keys: Columns, values: Columns) => QDict;
+  /** As `` `s#value ``. The data is not checked. */
+  readonly attribute: <V extends QValue>(attribute: 's' | 'u' | 'p' | 'g', value: V) => V;
+}
+
+function typed(type: QType, input: unknown): QValue {
+  if (!Array.isArray(input)) return atom(type, storeArgument(type, input));
+  return vectorOf(
+    type,
+    Array.from(input, (item) => storeArgument(type, item)),
+  );
+}
+
+function toDict(keys: unknown, values: unknown): QDict {
+  const made = dict(fromPlain(keys), fromPlain(values));
+  if (conform([made.keys, made.values])) return made;
+  throw invalid('Keys and values must be lists of one length');
+}
+
+function toTable(columns: Columns): QTable {
+  const names = Object.keys(columns).map((name) => storeArgument('symbol', name) as string);
+  const values = Object.values(columns).map((column) => fromPlain(column));
+  if (conform(values)) return table(names, values);
+  throw invalid('Columns must be lists of one length');
+}
+
+function withAttribute<V extends QValue>(name: string, value: V): V {
+  const attribute = ['s', 'u', 'p', 'g'].indexOf(name) + 1;
+  if (attribute && 'attribute' in value) return { ...value, attribute };
+  if (name === 's' && value.kind === 'dict') {
+    return { ...value, sorted: true, keys: withAttribute(name, value.keys) };
+  }
+  throw invalid(`A value of kind ${value.kind} cannot have the attribute ${name}`);
+}
+
+function createConstructors(): QConstructors {
+  const types = (Object.keys(TYPES) as QType[]).map((type) => [
+    type,
+    (input: unknown) => typed(type, input),
+  ]);
+  return {
+    ...(Object.fromEntries(types) as TypeConstructors),
+    string(text) {
+      if (typeof text !== 'string') throw invalid('q.string takes a string');
+      return stringOf(text) as QVectorOf<'char'>;
+    },
+    list: (items) => list(Array.from(items, (item) => fromPlain(item))),
+    dict: toDict,
+    table: toTable,
+    keyedTable: (keys, values) => toDict(toTable(keys), toTable(values)),
+    attribute: withAttribute,
+  };
+}
+
+/** Builds typed values: `q.symbol('IBM')`, `q.int([1, 2])`. What does not fit its type throws. */
+export const q: QConstructors = /* @__PURE__ */ createConstructors();
