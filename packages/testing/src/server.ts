@@ -1,6 +1,7 @@
 import { createServer, type IncomingMessage, type RequestListener, STATUS_CODES } from 'node:http';
 import { map, type Observable, Subject } from 'rxjs';
 import { WebSocketServer } from 'ws';
+import { allowLoopbackPages } from './cors.js';
 import { listen } from './listen.js';
 
 /** One client of a test server. Frames are passed as they are: the server parses nothing. */
@@ -57,7 +58,7 @@ const notFound: RequestListener = (_, response) => void response.writeHead(404).
 /** A WebSocket and HTTP server on loopback, for scripting a peer or building a simulator. */
 export async function startServer(options: ServerOptions = {}): Promise<TestServer> {
   const { onPeer, refuse, onRequest = notFound } = options;
-  const http = createServer(onRequest);
+  const http = createServer(allowLoopbackPages(onRequest));
   const upgrades = new WebSocketServer({
     noServer: true,
     perMessageDeflate: options.compression ?? false,
