@@ -6,3 +6,9 @@ export {
   startServer,
   type TestServer,
 } from './server.js';
+export * from './allium/index.js';
+export * from './blockdaemon/index.js';
+export * from './recording/index.js';
+export * from './exchanges/index.js';
+export * from './kdb/index.js';
+export * from './slack/index.js';
