@@ -13,7 +13,12 @@ export type {
 export { type Codec, decodeValue } from './codecs/codec.js';
 export { asMillraceError, type ErrorCode, type ErrorDetails, MillraceError } from './errors.js';
 export type { BufferOptions } from './flow/backlog.js';
-export { boundedConcatMap } from './flow/bounded-concat-map.js';
+export {
+  type BatchOptions,
+  boundedConcatBatch,
+  boundedConcatMap,
+} from './flow/bounded-concat-map.js';
+export type { Hold } from './flow/hold.js';
 export { iterate } from './flow/iterate.js';
 export {
   createRateLimiter,

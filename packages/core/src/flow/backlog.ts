@@ -3,6 +3,7 @@ import { requireAtLeast } from '../arguments.js';
 import { MillraceError } from '../errors.js';
 import { subscribeWithin } from '../operators/subscribe-within.js';
 import { createFifo } from './fifo.js';
+import { type Receipt, settle, takeReceipt } from './hold.js';
 import { collectValves, emittingValve, type Valve } from './valve.js';
 
 export interface BufferOptions<T = unknown> {
@@ -24,7 +25,8 @@ export interface Backlog<T> {
   /** Subscribes to the source. */
   readonly start: () => void;
   readonly size: () => number;
-  readonly take: () => T;
+  /** Adds the value's receipt, if it has one, to `receipts`. The taker must settle it. */
+  readonly take: (receipts: Receipt[]) => T;
   /** How the source ended, if it has. Values may still be waiting. */
   readonly end: () => { readonly failed: boolean; readonly error?: unknown } | undefined;
   readonly stop: () => void;
@@ -42,12 +44,29 @@ export function createBacklog<T>(
     throw new MillraceError('INVALID_ARGUMENT', summary);
   }
   const values = createFifo<T>();
+  /** Few sources offer holds, so receipts are kept apart, each with its value's position. */
+  const held = createFifo<{ position: number; receipt: Receipt }>();
   const upstream = new Set<Valve>();
   const paused = new Map<Valve, () => void>();
   const subscription = new Subscription(resume);
   let end: ReturnType<Backlog<T>['end']>;
   let dropped = 0;
+  let shifted = 0;
 
+  function push(value: T): void {
+    const receipt = takeReceipt();
+    if (receipt) held.push({ position: shifted + values.size(), receipt });
+    values.push(value);
+  }
+  function shift(receipts: Receipt[]): T {
+    const oldest = held.peek();
+    if (oldest?.position === shifted) {
+      held.shift();
+      receipts.push(oldest.receipt);
+    }
+    shifted++;
+    return values.shift() as T;
+  }
   function pause(): void {
     for (const valve of [emittingValve(), ...upstream]) {
       if (valve && !paused.has(valve)) paused.set(valve, valve.pause());
@@ -65,7 +84,7 @@ export function createBacklog<T>(
   }
   function next(value: T): void {
     if (values.size() < maxBuffered) {
-      values.push(value);
+      push(value);
       if (overflow === 'error' && values.size() >= pauseAt) pause();
       onChange();
     } else if (overflow === 'error') {
@@ -73,9 +92,11 @@ export function createBacklog<T>(
       const summary = `The consumer fell ${maxBuffered} values behind`;
       finish(true, new MillraceError('LIMIT_EXCEEDED', summary, { hint }));
     } else {
-      if (overflow === 'drop-oldest') values.push(value);
-      const lost = overflow === 'drop-oldest' ? (values.shift() as T) : value;
+      const receipts: Receipt[] = [];
+      if (overflow === 'drop-oldest') push(value);
+      const lost = overflow === 'drop-oldest' ? shift(receipts) : value;
       onDrop?.(lost, ++dropped);
+      settle(receipts, true);
     }
   }
 
@@ -90,8 +111,8 @@ export function createBacklog<T>(
           complete: () => finish(false),
         }),
       ),
-    take() {
-      const value = values.shift() as T;
+    take(receipts) {
+      const value = shift(receipts);
       if (paused.size && values.size() <= pauseAt / 2) resume();
       return value;
     },
@@ -99,6 +120,7 @@ export function createBacklog<T>(
       values.drain();
       end = { failed: false };
       finish(false);
+      for (const { receipt } of held.drain()) receipt.release(false);
     },
   };
 }

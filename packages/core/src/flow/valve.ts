@@ -1,3 +1,5 @@
+import { emitWithHold, type Hold } from './hold.js';
+
 /**
  * Lets a slow consumer pause a source. RxJS has no channel for that, so the two find each other
  * on the call stack: a consumer learns of a valve while it subscribes to the source, or while
@@ -9,8 +11,8 @@ export interface Valve {
   readonly pause: () => () => void;
   /** Wrap the source's subscribe logic in this. It hides valves further upstream. */
   readonly attach: <T>(subscribe: () => T) => T;
-  /** Emit through this, so that a consumer knows whom to pause. */
-  readonly emit: <T>(deliver: (value: T) => void, value: T) => void;
+  /** Emit through this, so that a consumer knows whom to pause, and can take the value's `hold`. */
+  readonly emit: <T>(deliver: (value: T) => void, value: T, hold?: Hold) => void;
 }
 
 let emitting: Valve | undefined;
@@ -47,11 +49,12 @@ export function createValve(onChange: (paused: boolean) => void): Valve {
       subscribing?.add(valve);
       return collectValves(undefined, subscribe);
     },
-    emit(deliver, value) {
+    emit(deliver, value, hold) {
       const outer = emitting;
       emitting = valve;
       try {
-        deliver(value);
+        if (hold) emitWithHold(deliver, value, hold);
+        else deliver(value);
       } finally {
         emitting = outer;
       }
