@@ -1,4 +1,4 @@
-import { type ConnectionOptions, MillraceError, type RequestLimits } from '@millrace/core';
+import { MillraceError } from '@millrace/core';
 import { map, NEVER, type Observable, race, ReplaySubject, takeUntil } from 'rxjs';
 import { type Call, prepare } from './call.js';
 import { takeUserInfo } from './credentials.js';
@@ -64,13 +64,4 @@ export function createHttp(options: HttpOptions = {}): Http {
       poll(...plan(request), pollOptions).pipe(takeUntil(closed$)),
     close: () => closing.next(),
   };
-}
-
-/**
- * The settings that a socket client's REST side shares with its socket, so that one `agent` or
- * `tls` covers both: `createHttp({ ...httpOptionsOf(options), baseUrl, closed$: socket.closed$ })`.
- */
-export function httpOptionsOf(options: ConnectionOptions & RequestLimits): HttpOptions {
-  const { agent, tls, secrets, requestTimeoutMs, maxInFlight, maxQueuedRequests } = options;
-  return { agent, tls, secrets, timeoutMs: requestTimeoutMs, maxInFlight, maxQueuedRequests };
 }

@@ -99,6 +99,8 @@ export async function exchange(first: Call, attempt: Attempt): Promise<RawReply>
         hint: 'Request the final URL: a key in a header or body could follow to another origin.',
       });
     }
+    // A browser does not say whether it turned a write into a GET, so assume that it did.
+    if (response.redirected) attempt.onSend(asGet(call));
     const location = response.headers.get('location');
     if (location && maxRedirects && REDIRECTS.includes(status)) {
       await response.body?.cancel().catch(() => undefined);

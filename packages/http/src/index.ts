@@ -1,4 +1,4 @@
-export { createHttp, type Http, httpOptionsOf } from './create-http.js';
+export { createHttp, type Http } from './create-http.js';
 export type {
   Auth,
   CookieStore,
@@ -14,4 +14,5 @@ export type {
 } from './options.js';
 export { nextLink, type NextPage, type PageOptions } from './paginate.js';
 export type { PollOptions } from './poll.js';
+export { httpOptionsOf, type HttpSettings, type RestOptions } from './rest-options.js';
 export { urlPath } from './url.js';

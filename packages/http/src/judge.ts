@@ -41,8 +41,9 @@ export function judge<T>(raw: RawReply, handling: Handling<T>): Reply<T> {
   const body =
     isSuccess && !isMislabelled ? decoding(() => parseBody(bytes, contentType, parse)) : lenient();
   const response = withBody(body);
-  check(response);
-  if (!acceptStatus(status)) throw statusFailure(call.method, response);
+  const isAccepted = acceptStatus(status);
+  if (isSuccess || !isAccepted) check(response);
+  if (!isAccepted) throw statusFailure(call.method, response);
   const decoded = codec && isSuccess ? decoding(() => decodeValue(codec, body)) : (body as T);
   return { ...raw, response: withBody(decoded) };
 }

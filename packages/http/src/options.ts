@@ -77,8 +77,8 @@ export interface RequestPolicy {
   /** Which statuses are not errors. Default: 200 to 299. */
   readonly acceptStatus?: ((status: number) => boolean) | undefined;
   /**
-   * Sees each reply before `acceptStatus` and `codec` do, and may throw a `MillraceError` for an
-   * API's own way of failing. That error is masked and retried like any other.
+   * Sees each reply first, bar a failure that `acceptStatus` lets through, and may throw a
+   * `MillraceError` for an API's own way of failing. It is masked and retried like any other.
    */
   readonly check?: ((response: HttpResponse) => void) | undefined;
 }

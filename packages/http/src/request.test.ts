@@ -6,7 +6,7 @@ import fc from 'fast-check';
 import { firstValueFrom as one, Subject } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { everythingIn, failureOf, hang, serve, transports } from './http.fixture.js';
-import { createHttp, type HttpRequest, httpOptionsOf, urlPath } from './index.js';
+import { createHttp, type HttpRequest, urlPath } from './index.js';
 import { resolveUrl, withQuery } from './url.js';
 
 describe.each(transports)('a request through %s', (_, transport) => {
@@ -152,7 +152,8 @@ describe('failures', () => {
 
   it('hands over a status that the caller accepts, without the codec', async () => {
     const server = await serve([404, { gone: true }]);
-    const request = { url: '/', acceptStatus: () => true, codec: c.string };
+    const check = () => expect.unreachable();
+    const request = { url: '/', acceptStatus: () => true, check, codec: c.string };
     expect((await one(server.client().request(request))).body).toEqual({ gone: true });
   });
 
@@ -220,7 +221,7 @@ describe('closing', () => {
   it('fails requests, completes polls and sends nothing more', async () => {
     const server = await serve(hang);
     const closed$ = new Subject<void>();
-    const http = server.client({ ...httpOptionsOf({}), closed$ });
+    const http = server.client({ closed$ });
     const pending = failureOf(http.request({ url: '/' }));
     const polled = watch(http.poll({ url: '/' }));
     await server.arrivals.count(2);

@@ -1,5 +1,6 @@
 import * as http from 'node:http';
 import * as https from 'node:https';
+import { checkServerIdentity } from 'node:tls';
 import { requireText } from '@millrace/core';
 import { Agent, type AgentConnectOpts } from 'agent-base';
 import { HttpProxyAgent } from 'http-proxy-agent';
@@ -39,8 +40,13 @@ function route(request: http.ClientRequest, isSecure: boolean, fixed: URL | unde
 export function createProxyAgent(url?: string): object {
   const fixed = url === undefined ? undefined : parseProxyUrl('The proxy URL', url);
   return new (class extends Agent {
-    connect(request: http.ClientRequest, { secureEndpoint }: AgentConnectOpts): http.Agent {
-      return route(request, secureEndpoint, fixed);
+    connect(request: http.ClientRequest, options: AgentConnectOpts): http.Agent {
+      if (options.secureEndpoint) {
+        // Left alone, the tunnel checks an IP address's certificate against the name "localhost".
+        const name = options.servername || options.host || '';
+        options.checkServerIdentity ??= (_, certificate) => checkServerIdentity(name, certificate);
+      }
+      return route(request, options.secureEndpoint, fixed);
     }
   })();
 }

@@ -1,0 +1,102 @@
+import { MillraceError } from '@millrace/core';
+import { asGet, headersFor, moveTo } from './call.js';
+import { isPublicHeader, secretsInHeaders } from './credentials.js';
+import { amend, networkFailure } from './failures.js';
+import { readBytes } from './read.js';
+const REDIRECTS = [301, 302, 303, 307, 308];
+function bodyHoldsSecret({ payload, bodySecrets }, { redact }) {
+  if (payload === undefined) return false;
+  return bodySecrets.length > 0 || (typeof payload === 'string' && redact(payload) !== payload);
+}
+/**
+ * A browser hides a redirect's target, so it must follow by itself or not at all. It drops
+ * `Authorization` on the way to another origin, but no other header and no body.
+ */
+function redirectMode(call, headers, attempt) {
+  if (!('isSecureContext' in globalThis)) return { redirect: 'manual' };
+  const isSafe =
+    Object.keys(headers).every((name) => name === 'authorization' || isPublicHeader(name)) &&
+    !bodyHoldsSecret(call, attempt.redactor);
+  const redirect = isSafe && attempt.policy.maxRedirects ? 'follow' : 'manual';
+  return { redirect, cache: 'no-cache' };
+}
+async function sendOnce(call, attempt) {
+  const { fetch, trace, redactor, signal } = attempt;
+  const cookies = call.withoutCookies ? undefined : attempt.cookies;
+  const { method, url, payload: body } = call;
+  const headers = headersFor(call, attempt.defaults);
+  const stored = cookies?.get(url.href);
+  if (stored) headers.cookie = headers.cookie ? `${headers.cookie}; ${stored}` : stored;
+  redactor.learn(url, headers);
+  redactor.add(...secretsInHeaders(headers));
+  const init = { method, headers, body, signal, ...redirectMode(call, headers, attempt) };
+  const startedAt = performance.now();
+  let response;
+  attempt.onSend(call);
+  try {
+    response = await fetch(url.href, init);
+  } catch (error) {
+    throw networkFailure(url.host, error);
+  } finally {
+    trace?.({
+      method,
+      host: url.host,
+      path: redactor.redact(url.pathname + url.search),
+      status: response?.status,
+      durationMs: performance.now() - startedAt,
+    });
+  }
+  if (cookies) for (const cookie of response.headers.getSetCookie()) cookies.set(cookie, url.href);
+  return response;
+}
+function redirected(call, status, location, redactor) {
+  const becomesGet =
+    status === 303 ? call.method !== 'HEAD' : status < 303 && call.method === 'POST';
+  const next = moveTo(becomesGet ? asGet(call) : call, location);
+  if (next.url.origin === call.url.origin || !bodyHoldsSecret(next, redactor)) return next;
+  const summary = `${call.url.host} redirected a body that holds a credential to ${next.url.host}`;
+  const hint = 'If that host is to be trusted, send the request there.';
+  throw new MillraceError('UNSUPPORTED', summary, { status, hint });
+}
+/** Sends a call, follows its redirects and reads the reply. */
+export async function exchange(first, attempt) {
+  const { maxRedirects, maxResponseBytes } = attempt.policy;
+  for (let call = first, hops = 0; ; hops++) {
+    const response = await sendOnce(call, attempt);
+    const { status } = response;
+    const { host } = call.url;
+    if (response.type === 'opaqueredirect') {
+      throw new MillraceError('UNSUPPORTED', `${host} redirected, and a browser hides where to`, {
+        hint: 'Request the final URL: a key in a header or body could follow to another origin.',
+      });
+    }
+    // A browser does not say whether it turned a write into a GET, so assume that it did.
+    if (response.redirected) attempt.onSend(asGet(call));
+    const location = response.headers.get('location');
+    if (location && maxRedirects && REDIRECTS.includes(status)) {
+      await response.body?.cancel().catch(() => undefined);
+      if (hops >= maxRedirects) {
+        const summary = `${first.url.host} redirected more than ${maxRedirects} times`;
+        throw new MillraceError('LIMIT_EXCEEDED', summary, { status });
+      }
+      call = redirected(call, status, location, attempt.redactor);
+      continue;
+    }
+    const bytes = await readBytes(response, maxResponseBytes).catch((error) => {
+      throw amend(networkFailure(host, error), { status, sent: true });
+    });
+    // An outsized error page should not hide the status that it came with.
+    if (!bytes && status < 400) {
+      throw new MillraceError('LIMIT_EXCEEDED', `${host} sent over ${maxResponseBytes} bytes`, {
+        status,
+        hint: 'Raise `maxResponseBytes` if that is expected.',
+      });
+    }
+    return {
+      call: response.redirected ? moveTo(call, response.url) : call,
+      status,
+      headers: Object.fromEntries(response.headers),
+      bytes: bytes ?? new Uint8Array(),
+    };
+  }
+}

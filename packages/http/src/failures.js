@@ -1,0 +1,56 @@
+import { MillraceError, parseRetryAfter } from '@millrace/core';
+const MAX_QUOTED_LENGTH = 500;
+const WORD_FIELDS = ['message', 'error_description', 'detail', 'error', 'errors', 'title', 'msg'];
+/** The server's explanation, wherever common APIs keep it. */
+function wordsOf(body, depth = 0) {
+  if (typeof body === 'string') return body.trim() || undefined;
+  if (typeof body !== 'object' || !body || depth > 3) return undefined;
+  const inner = (value) => wordsOf(value, depth + 1);
+  if (Array.isArray(body)) return body.map(inner).filter(Boolean).join('; ') || undefined;
+  return WORD_FIELDS.map((name) => inner(body[name])).find(Boolean);
+}
+export function statusFailure(method, response) {
+  const { status, headers, body, url } = response;
+  const denied = status === 401 || status === 403 || status === 407;
+  const code = denied ? 'UNAUTHORIZED' : status === 429 ? 'RATE_LIMITED' : 'SERVER_ERROR';
+  const words = wordsOf(body);
+  return new MillraceError(code, `${new URL(url).host} answered ${method} with HTTP ${status}`, {
+    status,
+    data: body,
+    // Quoted whole or not at all: part of a key would slip past redaction.
+    serverMessage: words && words.length <= MAX_QUOTED_LENGTH ? words : undefined,
+    retryable: [408, 425, 429].includes(status) || (status >= 500 && status !== 501),
+    retryAfterMs: parseRetryAfter(headers['retry-after']),
+    hint: denied ? 'Check the key and what it may use.' : undefined,
+  });
+}
+/** A request counts as sent unless the platform shows that no connection was made. */
+export function networkFailure(host, error) {
+  if (error instanceof MillraceError) return error;
+  const outer = error instanceof Error ? error : new Error(String(error));
+  const cause = outer.cause instanceof Error ? outer.cause : outer;
+  const { code, syscall = '', message } = cause.errors?.[0] ?? cause;
+  const untrusted = /CERT|UNABLE_TO_VERIFY/.test(String(code));
+  const refusedHere = message === 'bad port' || /^(UND_)?ERR_INVALID_/.test(String(code));
+  const hopeless = untrusted || refusedHere;
+  const sent =
+    !hopeless && !/^(connect|getaddrinfo)$/.test(syscall) && code !== 'UND_ERR_CONNECT_TIMEOUT';
+  return new MillraceError(
+    sent ? 'DISCONNECTED' : 'CONNECT_FAILED',
+    `${sent ? 'No whole reply from' : 'Cannot reach'} ${host} (${message})`,
+    {
+      cause,
+      sent,
+      retryable: !hopeless,
+      hint: untrusted ? 'For a private CA, set `tls.ca`.' : undefined,
+    },
+  );
+}
+/** Adds to an error what the code that raised it could not know. */
+export function amend(error, details) {
+  return Object.assign(error, details);
+}
+/** Keeps any retry, here or further out, from repeating a write that may have happened. */
+export function afterWrite(error) {
+  return amend(error, { sent: true, retryable: false });
+}

@@ -1,0 +1,2 @@
+export { createCookieJar } from './cookie-jar.js';
+export { createProxyAgent } from './proxy-agent.js';

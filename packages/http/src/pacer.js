@@ -1,0 +1,65 @@
+import { createRateLimiter, MillraceError, requireAtLeast } from '@millrace/core';
+import { defer, Observable, of, switchMap, take, tap, timer } from 'rxjs';
+import { timerMs } from './policy.js';
+/** Emits when a slot is free, and keeps that slot until it is unsubscribed. */
+function createSlots(maxInFlight, maxQueued) {
+  const waiting = new Set();
+  let taken = 0;
+  let serving = false;
+  function serve() {
+    // A loop, so that a run of attempts that fail at once does not grow the stack.
+    if (serving) return;
+    serving = true;
+    for (const start of waiting) {
+      if (taken >= maxInFlight) break;
+      waiting.delete(start);
+      taken++;
+      start();
+    }
+    serving = false;
+  }
+  return new Observable((subscriber) => {
+    if (waiting.size >= maxQueued) {
+      throw new MillraceError('LIMIT_EXCEEDED', `${maxQueued} requests are already waiting`, {
+        sent: false,
+        hint: 'Send more slowly or raise `maxQueuedRequests`.',
+      });
+    }
+    const start = () => subscriber.next();
+    waiting.add(start);
+    subscriber.add(() => {
+      if (!waiting.delete(start)) taken--;
+      serve();
+    });
+    serve();
+  });
+}
+export function createPacer(options) {
+  const { rate, maxInFlight = 1000, maxQueuedRequests = 100_000 } = options;
+  requireAtLeast(1, { maxInFlight, maxQueuedRequests });
+  const slot$ = createSlots(maxInFlight, maxQueuedRequests);
+  const limiter = rate && createRateLimiter({ ...rate, maxQueued: maxInFlight });
+  let heldUntil = 0;
+  const turn = (maxWaitMs) =>
+    defer(() => {
+      if (!limiter) return of(0);
+      const again = () => turn(maxWaitMs);
+      const waitMs = heldUntil - Date.now();
+      if (waitMs > maxWaitMs) {
+        const summary = `The server asked for a pause, of which ${waitMs} ms are left`;
+        const details = { sent: false, retryable: true, retryAfterMs: waitMs };
+        throw new MillraceError('RATE_LIMITED', summary, details);
+      }
+      if (waitMs > 0) return timer(timerMs(waitMs)).pipe(switchMap(again));
+      return limiter.turn$.pipe(switchMap(() => (heldUntil > Date.now() ? again() : of(0))));
+    });
+  function hold({ code, retryAfterMs = 0 }) {
+    if (code === 'RATE_LIMITED') heldUntil = Math.max(heldUntil, Date.now() + retryAfterMs);
+  }
+  return (attempt$, maxWaitMs) =>
+    slot$.pipe(
+      switchMap(() => turn(maxWaitMs)),
+      switchMap(() => attempt$.pipe(tap({ error: hold }))),
+      take(1),
+    );
+}

@@ -1,0 +1,42 @@
+import { MillraceError, parseRetryAfter, requireAtLeast } from '@millrace/core';
+import { catchError, defer, EMPTY, expand, last, of, switchMap, timer } from 'rxjs';
+import { asGet, moveTo } from './call.js';
+import { afterWrite } from './failures.js';
+import { timerMs } from './policy.js';
+function followUp({ call, headers: { location } }) {
+  if (location) return moveTo(asGet(call), location);
+  if (call.repeatable) return call;
+  const summary = `${call.url.host} accepted the ${call.method} but gave no Location to wait at`;
+  const hint = 'Set `repeatable` if it is safe to send again.';
+  throw new MillraceError('UNSUPPORTED', summary, { status: 202, hint });
+}
+/** Makes `send` go on asking for as long as the answer is 202. */
+export function untilReady(send, options) {
+  const { intervalMs = 1000, timeoutMs = 300_000 } = options;
+  requireAtLeast(1, { 'untilReady.intervalMs': intervalMs, 'untilReady.timeoutMs': timeoutMs });
+  return (call, given) => {
+    const handling = { ...given, interim: [...given.interim, 202] };
+    function askAgain(reply, deadline) {
+      if (reply.status !== 202) return EMPTY;
+      const waitMs = Math.max(intervalMs, parseRetryAfter(reply.headers['retry-after']) ?? 0);
+      if (Date.now() + waitMs > deadline) {
+        const summary = `${call.url.host} will not have the result ready in ${timeoutMs} ms`;
+        throw new MillraceError('TIMEOUT', summary, { status: 202, sent: true, retryable: true });
+      }
+      const next = followUp(reply);
+      return timer(timerMs(waitMs)).pipe(switchMap(() => send(next, handling)));
+    }
+    return send(call, handling).pipe(
+      switchMap((first) => {
+        const deadline = Date.now() + timeoutMs;
+        return of(first).pipe(
+          expand((reply) => defer(() => askAgain(reply, deadline))),
+          last(),
+          catchError((error) => {
+            throw call.repeatable ? error : afterWrite(error);
+          }),
+        );
+      }),
+    );
+  };
+}

@@ -1,0 +1,79 @@
+import { MillraceError, requireText } from '@millrace/core';
+export function invalid(summary, hint) {
+  return new MillraceError('INVALID_ARGUMENT', summary, { hint, sent: false });
+}
+/** The text of one query, form or multipart value. */
+export function fieldText(name, value) {
+  if (value instanceof Date && !Number.isNaN(value.getTime())) return value.toISOString();
+  if (typeof value === 'string' || typeof value === 'bigint' || typeof value === 'boolean') {
+    return String(value);
+  }
+  if (typeof value === 'number' && Number.isFinite(value)) return String(value);
+  throw invalid(`${name} must be text, a finite number, a bigint, a boolean or a date`);
+}
+/** One pair for each value that is there. */
+export function fieldsOf(fields) {
+  const entries = Symbol.iterator in fields ? [...fields] : null;
+  return (entries ?? Object.entries(fields))
+    .flatMap(([name, values]) => [values].flat().map((value) => [name, value]))
+    .filter(([, value]) => value != null);
+}
+export function encodeQuery(query) {
+  const pairs = fieldsOf(query).map(([name, value]) => [name, fieldText(name, value)]);
+  // Not every server reads `+` as a space, and a real plus has been escaped by now.
+  return String(new URLSearchParams(pairs)).replaceAll('+', '%20');
+}
+/** Works on the text, since `searchParams` would respell the parameters that stay. */
+export function editQuery(url, drop, add = '') {
+  const kept = url.search
+    .slice(1)
+    .split('&')
+    .filter((pair) => ![...new URLSearchParams(pair)].some((field) => drop(...field)));
+  const edited = new URL(url);
+  edited.search = [...kept, add].filter(Boolean).join('&');
+  return edited;
+}
+export function withQuery(url, query) {
+  if (!query) return url;
+  const added = encodeQuery(query);
+  const replaced = new URLSearchParams(added);
+  return editQuery(url, (name) => replaced.has(name), added);
+}
+export function parseUrl(text, base) {
+  const url = URL.canParse(text, base) ? new URL(text, base) : undefined;
+  if (!url || !/^https?:$/.test(url.protocol)) return undefined;
+  url.hash = '';
+  return url;
+}
+export function parseBaseUrl(input) {
+  const text = requireText('baseUrl', input instanceof URL ? input.href : input);
+  const url = parseUrl(text.replace(/^ws/i, 'http'));
+  // The text is never quoted: it may hold a key.
+  if (!url) throw invalid('baseUrl must be like https://host');
+  return url;
+}
+/** A relative URL is appended to the base, whose path and query stay. */
+export function resolveUrl(input, base) {
+  const text =
+    base && input === '' ? '' : requireText('url', input instanceof URL ? input.href : input);
+  if (base && !/^[a-z][a-z\d+.-]*:\/\//i.test(text)) {
+    const [, path = '', search = ''] = /^([^?#]*)\??([^#]*)/.exec(text) ?? [];
+    const url = new URL(base);
+    if (path) url.pathname = `${base.pathname.replace(/\/+$/, '')}/${path.replace(/^\/+/, '')}`;
+    return editQuery(url, () => false, search);
+  }
+  const url = parseUrl(text, globalThis.location?.href);
+  if (!url) throw invalid('url must be like https://host/path, or relative to a baseUrl');
+  return url;
+}
+/** A template tag that keeps each value within one path segment: urlPath`/users/${name}`. */
+export function urlPath(parts, ...values) {
+  return parts.reduce((path, part, index) => {
+    const text = fieldText('A path segment', values[index - 1]);
+    // No escape keeps a URL parser from resolving dots, and half a surrogate pair has no escape.
+    if (/^\.{0,2}$|\p{Cs}/u.test(text)) {
+      throw invalid('A path segment cannot be empty, "." or "..", or broken Unicode');
+    }
+    return path + encodeURIComponent(text) + part;
+  });
+}
