@@ -1,0 +1,1 @@
+export { startGitHubSimulator, } from './simulator.js';

@@ -1,0 +1,6 @@
+export {
+  type GitHubSimulator,
+  type GitHubSimulatorOptions,
+  type SimulatedGitHubIssue,
+  startGitHubSimulator,
+} from './simulator.js';

@@ -1,0 +1,1 @@
+export { startJiraSimulator, } from './simulator.js';

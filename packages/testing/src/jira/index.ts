@@ -1,0 +1,6 @@
+export {
+  type JiraSimulator,
+  type JiraSimulatorOptions,
+  type SimulatedJiraIssue,
+  startJiraSimulator,
+} from './simulator.js';

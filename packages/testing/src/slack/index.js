@@ -1,0 +1,3 @@
+export * from '../github/index.js';
+export * from '../jira/index.js';
+export { startSlackSimulator, } from './simulator.js';

@@ -1,0 +1,97 @@
+import { randomUUID } from 'node:crypto';
+import type { Observable } from 'rxjs';
+import { type ApiAnswer, type ApiRequest, type ApiSimulator, startJsonApi } from '../json-api.js';
+import type { TestServer } from '../server.js';
+import { createSocketMode } from './socket-mode.js';
+import { answerHook, answerWebApi } from './web-api.js';
+import { createWorkspace, type SimulatedSlackMessage, type WorkspaceOptions } from './workspace.js';
+
+export interface SlackSimulatorOptions extends WorkspaceOptions {
+  /** Makes pages shorter than clients ask for. Default 1,000. */
+  readonly maxPageSize?: number | undefined;
+  /** Default: a free port. */
+  readonly port?: number | undefined;
+}
+
+export interface SlackSimulator extends ApiSimulator, Pick<TestServer, 'peers' | 'peers$'> {
+  readonly token: string;
+  readonly appToken: string;
+  readonly webhookUrl: string;
+  /** Everything posted so far, by any route. */
+  readonly messages: readonly SimulatedSlackMessage[];
+  readonly messages$: Observable<SimulatedSlackMessage>;
+  /**
+   * Resolves once the event is acknowledged; until then it is sent again whenever its connection
+   * ends. Give the same `eventId` twice for a duplicate.
+   */
+  readonly sendEvent: (
+    event: { readonly type: string; readonly [field: string]: unknown },
+    eventId?: string,
+  ) => Promise<void>;
+  /** Resolves once the command is acknowledged, and rejects if no connection does that. */
+  readonly sendCommand: (command: string, text?: string) => Promise<void>;
+  /** Sends `disconnect` on every connection. They stay open until closed through `peers`. */
+  readonly announceDisconnect: (reason?: string) => void;
+}
+
+const WEBHOOK_PATH = '/services/T00000001/B00000001/simulatedWebhookSecret00';
+const MAX_LATE_REPLIES = 5;
+
+/** Slack's Web API, an incoming webhook and Socket Mode, on one loopback port. */
+export async function startSlackSimulator(
+  options: SlackSimulatorOptions = {},
+): Promise<SlackSimulator> {
+  const { maxPageSize = 1000, port } = options;
+  const tokens = { token: 'xoxb-simulated', appToken: 'xapp-simulated' };
+  const workspace = createWorkspace(options);
+  const { newTicket, deliver, onPeer, refuse } = createSocketMode();
+  const repliesLeft = new Map<string, number>();
+  const socketUrl = (): string => `${server.url}/link/?ticket=${newTicket()}&app_id=A00000001`;
+
+  function handle(request: ApiRequest): ApiAnswer {
+    const path = request.url.pathname;
+    if (path.startsWith('/api/')) {
+      return answerWebApi(request, { ...tokens, workspace, maxPageSize, socketUrl });
+    }
+    if (path === WEBHOOK_PATH) return answerHook(request, 'webhook', workspace);
+    const left = repliesLeft.get(path);
+    if (!left) return { status: 404, body: left === 0 ? 'used_url' : 'no_service' };
+    repliesLeft.set(path, left - 1);
+    return answerHook(request, 'response_url', workspace);
+  }
+
+  const [api, server] = await startJsonApi(handle, { onPeer, refuse, port });
+  const origin = {
+    team_id: 'T00000001',
+    api_app_id: 'A00000001',
+    token: 'simulatedVerificationToken',
+  };
+
+  return {
+    ...api,
+    ...tokens,
+    peers: server.peers,
+    peers$: server.peers$,
+    webhookUrl: api.baseUrl + WEBHOOK_PATH,
+    messages: workspace.messages,
+    messages$: workspace.messages$.asObservable(),
+    async sendEvent(event, eventId = `Ev${randomUUID()}`) {
+      await deliver('events_api', { ...origin, type: 'event_callback', event_id: eventId, event });
+    },
+    async sendCommand(command, text = '') {
+      const path = `/commands/T00000001/${randomUUID()}`;
+      repliesLeft.set(path, MAX_LATE_REPLIES);
+      const [user] = workspace.users;
+      const reply = await deliver('slash_commands', {
+        ...{ ...origin, command, text, team_domain: 'simulated', trigger_id: randomUUID() },
+        ...{ user_id: user?.id, user_name: user?.name, response_url: api.baseUrl + path },
+        ...{ channel_id: workspace.homeChannel, channel_name: workspace.channels[0]?.name },
+      });
+      if (reply?.text || reply?.blocks)
+        workspace.post('acknowledgement', workspace.homeChannel, reply);
+    },
+    announceDisconnect(reason = 'refresh_requested') {
+      for (const peer of server.peers) peer.send(JSON.stringify({ type: 'disconnect', reason }));
+    },
+  };
+}
