@@ -1,0 +1,1 @@
+export { createGitHub, } from './create-github.js';

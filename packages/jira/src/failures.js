@@ -1,0 +1,22 @@
+import { MillraceError } from '@millrace/core';
+import { isObject } from '@millrace/core/codecs';
+function wordsOf(body) {
+    if (!isObject(body))
+        return undefined;
+    const general = Array.isArray(body.errorMessages) ? body.errorMessages : [];
+    const byField = Object.entries(isObject(body.errors) ? body.errors : {});
+    return [...general, ...byField.map((pair) => pair.join(': '))].join('; ') || undefined;
+}
+/** Puts Jira's own words into its refusals. Statuses that can heal are left to the retries. */
+export function checkReply({ status, headers, body }) {
+    const details = { status, data: body, serverMessage: wordsOf(body) };
+    // Jira can answer a bad token as it would a stranger: with 200 and an empty list.
+    const loginFailed = /AUTHENTICAT(ED_FAILED|ION_DENIED)/.test(headers['x-seraph-loginreason'] ?? '');
+    if (loginFailed || status === 401 || status === 403) {
+        const hint = 'Check the token and its rights. On Cloud, an API token also needs `email`.';
+        throw new MillraceError('UNAUTHORIZED', 'Jira refused the credentials', { ...details, hint });
+    }
+    if (details.serverMessage && [400, 404, 409, 422].includes(status)) {
+        throw new MillraceError('SERVER_ERROR', `Jira answered HTTP ${status}`, details);
+    }
+}

@@ -1,0 +1,3 @@
+export { createSlack, } from './create-slack.js';
+export { escapeText, mrkdwn } from './markup.js';
+export { createSlackWebhook } from './webhook.js';

@@ -1,0 +1,34 @@
+import { MillraceError } from '@millrace/core';
+/** A symbol, so that no parsed data can pass for markup. */
+const SOURCE = Symbol.for('millrace.slack.markup');
+/** Keeps text from mentioning anyone or making a link. Only `request()` needs it done by hand. */
+export function escapeText(text) {
+    return text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
+}
+export function isMarkup(value) {
+    return typeof value === 'object' && value !== null && SOURCE in value;
+}
+export const trusted = (source) => ({ [SOURCE]: source });
+/** What Slack is sent for a text. */
+export function sourceOf(text) {
+    if (isMarkup(text))
+        return text[SOURCE];
+    if (typeof text === 'string')
+        return escapeText(text);
+    if (typeof text === 'number' || typeof text === 'bigint')
+        return String(text);
+    throw new MillraceError('INVALID_ARGUMENT', `Slack text must be a string, not ${typeof text}`);
+}
+/**
+ * A template tag for mentions and links. Its literal parts are trusted and its values escaped:
+ * mrkdwn`<!here> ${name} is down`.
+ */
+export function mrkdwn(parts, ...values) {
+    const source = parts.reduce((before, part, index) => {
+        const value = values[index - 1];
+        // Inside a link's address, a bar would let the value write the label.
+        const isInAddress = /<[^>|]*$/.test(before) && !isMarkup(value);
+        return before + (isInAddress ? sourceOf(value).replaceAll('|', '%7C') : sourceOf(value)) + part;
+    });
+    return trusted(source);
+}

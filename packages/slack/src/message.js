@@ -1,0 +1,38 @@
+import { MillraceError } from '@millrace/core';
+import { isObject } from '@millrace/core/codecs';
+import { isMarkup, sourceOf } from './markup.js';
+/** Slack cuts longer text without a word. */
+export const MAX_TEXT_LENGTH = 40_000;
+function escapeBlocks(value) {
+    if (isMarkup(value))
+        return sourceOf(value);
+    if (Array.isArray(value))
+        return value.map(escapeBlocks);
+    if (!isObject(value))
+        return value;
+    // Without `verbatim`, Slack makes a mention of a bare "@channel".
+    if (value.type === 'mrkdwn')
+        return { verbatim: true, ...value, text: sourceOf(value.text) };
+    return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, escapeBlocks(item)]));
+}
+/** A message under Slack's own field names, with nothing in it that data could make act. */
+export function toPayload(given) {
+    const message = (isObject(given) && !isMarkup(given) ? given : { text: given });
+    const { blocks, mrkdwn, username, iconEmoji, threadTs } = message;
+    const text = sourceOf(message.text);
+    if (text.length > MAX_TEXT_LENGTH) {
+        const summary = `Slack would cut this text of ${text.length} characters at ${MAX_TEXT_LENGTH}`;
+        throw new MillraceError('LIMIT_EXCEEDED', summary, { sent: false });
+    }
+    return {
+        text,
+        mrkdwn,
+        username,
+        blocks: escapeBlocks(blocks),
+        icon_emoji: iconEmoji && `:${iconEmoji.trim().replace(/^:|:$/g, '')}:`,
+        thread_ts: threadTs,
+        parse: 'none',
+        unfurl_links: false,
+        unfurl_media: false,
+    };
+}

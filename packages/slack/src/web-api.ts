@@ -1,0 +1,128 @@
+import {
+  type Codec,
+  MillraceError,
+  parseRetryAfter,
+  requireText,
+  type RetryOptions,
+  stringifyJson,
+} from '@millrace/core';
+import * as c from '@millrace/core/codecs';
+import {
+  type Http,
+  type HttpRequest,
+  type HttpResponse,
+  type Query,
+  urlPath,
+} from '@millrace/http';
+import { map, mergeMap, type Observable } from 'rxjs';
+
+export interface SlackRequestOptions<T = unknown> {
+  /** Every method takes a form, and only some take JSON. Default `'form'`. */
+  readonly as?: 'form' | 'json' | undefined;
+  /** Checks and types the reply. */
+  readonly codec?: Codec<T> | undefined;
+  /** Whether it is safe to send twice. Default: if named like a read, such as `users.list`. */
+  readonly repeatable?: boolean | undefined;
+  /** Default: the client's `http.retry`. */
+  readonly retry?: RetryOptions | false | undefined;
+}
+
+export type Arguments = Readonly<Record<string, unknown>>;
+
+export interface WebApi {
+  readonly request: <T = Record<string, unknown>>(
+    method: string,
+    args?: Arguments,
+    options?: SlackRequestOptions<T>,
+  ) => Observable<T>;
+  /** Each item under `field` on every page. */
+  readonly list: <T>(
+    method: string,
+    field: string,
+    item: Codec<T>,
+    args?: Arguments,
+  ) => Observable<T>;
+}
+
+const READ = /\.(list|info|history|replies|members|test|get|(get|lookupBy)[A-Z]\w*)$/;
+const DENIED =
+  /^(not_authed|invalid_auth|token_(revoked|expired)|account_inactive|missing_scope|not_allowed_token_type|user_removed_from_team|team_disabled)$/;
+const PAGE_SIZE = 200;
+
+/** Slack's own faults, after which a call may have partly succeeded. */
+export const SLACK_FAULT = /^(fatal_error|internal_error|service_unavailable|request_timeout)$/;
+
+const HINTS: Readonly<Record<string, string>> = {
+  not_in_channel: 'Invite the app to the channel.',
+  channel_not_found: 'Check the name; a private channel must have the app as a member.',
+};
+
+/** Slack fails with HTTP 200 and `ok: false`. */
+function checkReply(method: string, { status, headers, body }: HttpResponse): void {
+  const reply = c.isObject(body) ? body : {};
+  if (status !== 200 || reply.ok === true) return;
+  if (typeof reply.error !== 'string') {
+    const summary = `The reply to ${method} is not Slack's`;
+    throw new MillraceError('DECODE_FAILED', summary, { status, data: body, field: 'ok' });
+  }
+  const { error, needed } = reply;
+  const isLimited = /^rate_?limited$/.test(error);
+  const code = isLimited ? 'RATE_LIMITED' : DENIED.test(error) ? 'UNAUTHORIZED' : 'SERVER_ERROR';
+  throw new MillraceError(code, `Slack refused ${method}`, {
+    status,
+    data: body,
+    serverCode: error,
+    serverMessage: error,
+    retryable: isLimited || SLACK_FAULT.test(error),
+    retryAfterMs: isLimited ? (parseRetryAfter(headers['retry-after']) ?? 1000) : undefined,
+    hint: typeof needed === 'string' ? `Add the scope ${needed}.` : HINTS[error],
+  });
+}
+
+function toForm(args: Arguments): Query {
+  const flat = (value: unknown): unknown =>
+    typeof value === 'object' && value ? stringifyJson(value) : value;
+  return Object.fromEntries(Object.entries(args).map(([k, v]) => [k, flat(v)])) as Query;
+}
+
+function nextCursor({ body }: HttpResponse): { form: Query } | undefined {
+  const { response_metadata: metadata } = body as { response_metadata?: { next_cursor?: string } };
+  return metadata?.next_cursor ? { form: { cursor: metadata.next_cursor } } : undefined;
+}
+
+/** `token` is asked for by each call, so that a client with only the other token still works. */
+export function createWebApi(http: Http, token: () => string): WebApi {
+  function toRequest<T>(
+    name: string,
+    args: Arguments,
+    options: SlackRequestOptions<T>,
+  ): HttpRequest<T> {
+    const method = requireText('method', name);
+    const { as = 'form', codec, retry, repeatable = READ.test(method) } = options;
+    if (!['form', 'json'].includes(as)) {
+      throw new MillraceError('INVALID_ARGUMENT', "as must be 'form' or 'json'");
+    }
+    return {
+      url: urlPath`/api/${method}`,
+      auth: { bearer: token() },
+      // Slack warns of a missing charset on JSON, and of a needless one on a form.
+      ...(as === 'json'
+        ? { body: args, contentType: 'application/json; charset=utf-8' }
+        : { form: toForm(args) }),
+      parse: 'json',
+      check: (response) => checkReply(method, response),
+      ...{ codec, retry, repeatable },
+    };
+  }
+
+  return {
+    request: (method, args = {}, options = {}) =>
+      http.request(toRequest(method, args, options)).pipe(map(({ body }) => body)),
+    list<T>(method: string, field: string, item: Codec<T>, args: Arguments = {}) {
+      const codec = c.object<Record<string, T[]>>(method, { [field]: c.array(item) });
+      return http
+        .paginate(toRequest(method, { limit: PAGE_SIZE, ...args }, { codec }), { next: nextCursor })
+        .pipe(mergeMap(({ body }) => body[field] as T[]));
+    },
+  };
+}

@@ -1,0 +1,48 @@
+import { MillraceError, requireText } from '@millrace/core';
+import { createHttp, type HttpSettings } from '@millrace/http';
+import { type Observable, type OperatorFunction, ReplaySubject, switchMap } from 'rxjs';
+import { type AlertOptions, type AlertPost, postAlerts } from './alerts.js';
+import { postToHook } from './hook.js';
+import type { Markup } from './markup.js';
+import { type SlackMessage, toPayload } from './message.js';
+import { createPostPacer, type PostingOptions } from './posting.js';
+
+export interface SlackWebhookOptions extends HttpSettings, PostingOptions {
+  /** The secret `https://hooks.slack.com/services/…` URL. */
+  readonly url: string;
+}
+
+export interface SlackWebhook {
+  /** Cold. Emits once when Slack has taken the message. */
+  readonly post: (message: SlackMessage | string | Markup) => Observable<void>;
+  /** Posts a stream's values within the rate limit, folding bursts into digests. */
+  readonly postAlerts: <T>(options?: AlertOptions<T>) => OperatorFunction<T, AlertPost>;
+  /** Final: completes `postAlerts` and fails unfinished posts with `CLOSED`. */
+  readonly close: () => void;
+}
+
+/** An incoming webhook, which posts to the one channel it was made for and needs no token. */
+export function createSlackWebhook(options: SlackWebhookOptions): SlackWebhook {
+  const url = requireText('url', options.url).replace(/\/+$/, '');
+  if (!/^https?:\/\//i.test(url) || !URL.canParse(url)) {
+    throw new MillraceError(
+      'INVALID_ARGUMENT',
+      'url must be like https://hooks.slack.com/services/…',
+    );
+  }
+  const closed$ = new ReplaySubject<void>(1);
+  const secrets = [url.slice(url.lastIndexOf('/') + 1)];
+  const http = createHttp({ ...options, secrets, closed$ });
+  const turn$ = createPostPacer(options, closed$)('');
+  const send = (message: SlackMessage): Observable<void> =>
+    postToHook(http, { url, body: toPayload(message), retry: false });
+
+  return {
+    post(message) {
+      const post$ = postToHook(http, { url, body: toPayload(message) });
+      return turn$.pipe(switchMap(() => post$));
+    },
+    postAlerts: (alertOptions = {}) => postAlerts({ turn$, send, closed$ }, alertOptions),
+    close: () => closed$.next(),
+  };
+}
