@@ -99,6 +99,22 @@ describe('who gets in', () => {
   });
 });
 
+describe('an async callback, whose promise is truthy,', () => {
+  const no = (): any => Promise.resolve(false);
+
+  it.each(['allow', 'filter'])('lets nothing through as %s', async (callback) => {
+    const { connect } = await setUp({}, { source: of('private'), [callback]: no });
+    const seen = watch(connect().client.stream('ticks'));
+    expect(await seen.ended).toMatchObject({ message: expect.stringMatching(/must not be async/) });
+    expect(seen.values).toEqual([]);
+  });
+
+  it('lets nobody in as origins', async () => {
+    const { relay } = await setUp({ origins: no });
+    await expect(bareClient(relay.url, [], { origin: 'https://a.test' })).rejects.toThrow(/503/);
+  });
+});
+
 describe('limits', () => {
   it('has a client wait while the relay is full', async () => {
     const { relay, connect, subscribed } = await setUp({ maxClients: 1 });
@@ -204,6 +220,7 @@ describe('setting up', () => {
     [{ origins: ['app.example.com'] }, /not like https/],
     [{ origins: ['*'] }, /function/],
     [{ origins: ['https://*.example.com'] }, /function/],
+    [{ authorize: false }, /authorize must be/],
     [{ host: '' }, /host is missing/],
     [{ port: NaN }, /port must be/],
     [{ port: 70_000 }, /cannot listen/],

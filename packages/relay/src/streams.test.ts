@@ -28,6 +28,7 @@ describe('streams', () => {
     await subscribed();
     const records = [
       { small: 5n, huge: -(2n ** 256n), five: 5, float: 1e30, nan: NaN, text: '$n5' },
+      { at: new Date(5), bytes: Uint8Array.of(0, 255) },
       null,
       'é€😀\u2028</script>',
       ...[...range(70, 90), ...range(65_475, 65_495), 300_000].map((size) => 'x'.repeat(size)),
@@ -128,6 +129,28 @@ describe('streams', () => {
     emit([1, circular, 2]);
     expect(await seen.count(2)).toEqual([1, 2]);
     expect(notices.values).toMatchObject([{ type: 'gap', stream: 'ticks' }]);
+  });
+
+  it('reports a frame that it cannot read, and then the hole that it leaves', async () => {
+    const { connect, subscribed, emit } = await setUp();
+    const { client, notices } = connect();
+    const seen = watch(client.stream('ticks'));
+    await subscribed();
+    emit([10n ** 5000n]);
+    await notices.count(1);
+    emit([2]);
+    expect(await seen.count(1)).toEqual([2]);
+    expect(notices.values).toMatchObject([{ type: 'bad-frame' }, { type: 'gap' }]);
+  });
+
+  it('subscribes again after idleTimeoutMs without a record, and loses nothing', async () => {
+    const { connect, emit } = await setUp();
+    const { client, notices } = connect();
+    const seen = watch(client.stream('ticks', { idleTimeoutMs: 200 }));
+    await notices.count(1);
+    emit([1]);
+    expect(await seen.count(1)).toEqual([1]);
+    expect(new Set(notices.values.map(({ type }) => type))).toEqual(new Set(['info']));
   });
 
   it("skips a record that fails the client's codec, and names the field", async () => {

@@ -25,6 +25,7 @@ import {
 } from '../protocol.js';
 import { compileWhere } from '../where.js';
 import { createPosition } from './position.js';
+import { pushCodec } from './push-codec.js';
 import type {
   RelayClient,
   RelayClientOptions,
@@ -32,9 +33,6 @@ import type {
   RelayStreamOptions,
 } from './types.js';
 import { createUpstreamStatuses } from './upstream-statuses.js';
-
-/** Only the envelope is checked here. Records are the business of a stream's `codec`. */
-const push = /* @__PURE__ */ c.object<Pick<Push, 'channel'>>('push', { channel: c.integer });
 
 function onThisPage(url: SocketUrl): SocketUrl {
   const isPath = typeof url === 'string' && url.startsWith('/') && 'location' in globalThis;
@@ -106,7 +104,7 @@ export function createRelayClient<D extends RelayDefinition = RelayDefinition>(
     const records$ = defer(() => {
       const position = createPosition(name, socket.notify, onGap);
       return subscriptions.stream<Push, unknown>({
-        ...{ name, key, onGap, codec: push, handlesGaps: true },
+        ...{ name, key, onGap, codec: pushCodec(), handlesGaps: true },
         open: (connection) =>
           requests.request({
             name,

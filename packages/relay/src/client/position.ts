@@ -11,7 +11,8 @@ export interface Position {
 
 const NEW_EPOCH =
   'the relay restarted or let go of the stream, so records sent during the interruption are lost';
-const EVICTED = 'the relay no longer holds some records that this client has not seen';
+const SKIPPED =
+  "records were missed: they had left the relay's replay buffer, or could not be read";
 
 export function createPosition(
   stream: string,
@@ -29,7 +30,7 @@ export function createPosition(
       if (resumed && start.epoch !== epoch) gap(NEW_EPOCH);
       ({ epoch, seq } = start);
     }
-    if ((push.after ?? 0) > seq) gap(EVICTED);
+    if ((push.after ?? 0) > seq) gap(SKIPPED);
     seq = push.seq ?? seq;
     if (notice?.type === 'gap') reportGap({ ...notice, stream }, notify, onGap);
     else if (notice) notify({ ...notice, stream });

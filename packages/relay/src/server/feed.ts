@@ -6,6 +6,7 @@ import type { Dialect } from './batcher.js';
 import type { Member } from './channel.js';
 import { createEpoch, type Epoch, type RelayContext } from './epoch.js';
 import type { ReplayLog } from './replay-log.js';
+import { verdictOf } from './verdict.js';
 
 export interface SubscribeRequest {
   readonly member: Member;
@@ -77,13 +78,15 @@ export function createFeed(name: string, stream: StreamDefinition, context: Rela
   function subscribe(request: SubscribeRequest): void {
     const { member, dialect, session, where, resume } = request;
     const params = checkParams(name, stream.params, request.params);
-    if (stream.allow && !stream.allow(params, session)) {
+    if (stream.allow && !verdictOf('allow', stream.allow(params, session))) {
       throw new MillraceError('UNAUTHORIZED', `This client may not read ${name}`);
     }
     const isWanted = where === undefined ? () => true : compileWhere(where);
     const matches = (record: unknown): boolean =>
-      isWanted(record) && (!stream.filter || stream.filter(record, params, session));
-    const isPersonal = !!stream.filter && session !== undefined;
+      isWanted(record) &&
+      (!stream.filter || verdictOf('filter', stream.filter(record, params, session)));
+    // A filter may give each session other records.
+    const isPersonal = !!stream.filter && session !== undefined && session !== true;
     const key = isPersonal
       ? undefined
       : stringifyTaggedJson({ dialect: dialect.name, where, params: request.params });

@@ -38,6 +38,9 @@ export function createGate(
   { limits, reporter }: RelayContext,
 ): Gate {
   const allowsOrigin = originCheck(origins);
+  if (authorize !== undefined && typeof authorize !== 'function') {
+    throw new MillraceError('INVALID_ARGUMENT', 'authorize must be a function');
+  }
 
   function refuse(status: 401 | 403 | 503, summary: string, reason: string): Refusal {
     reporter.info('clients', `refused a client: ${reason}`);

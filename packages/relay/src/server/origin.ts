@@ -1,5 +1,6 @@
 import { MillraceError, requireText } from '@millrace/core';
 import type { RelayOptions } from './options.js';
+import { verdictOf } from './verdict.js';
 
 const LOOPBACK = /^https?:\/\/(localhost|127(\.\d{1,3}){3}|\[::1\])(:\d+)?$/;
 
@@ -22,7 +23,7 @@ function normalise(given: string): string {
  */
 export function originCheck(origins: RelayOptions['origins']): (origin: string) => boolean {
   if (origins === undefined) return (origin) => LOOPBACK.test(origin);
-  if (typeof origins === 'function') return origins;
+  if (typeof origins === 'function') return (origin) => verdictOf('origins', origins(origin));
   const allowed = new Set([origins].flat().map(normalise));
   return (origin) => allowed.has(origin);
 }

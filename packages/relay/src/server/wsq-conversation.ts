@@ -21,7 +21,7 @@ const sub = c.object<Sub>('sub', { tables: names, table: names, syms: names });
 /** q writes a null float as `null`, and JSON has no better spelling for an infinity. */
 function withNulls(value: unknown): unknown {
   if (typeof value === 'number') return Number.isFinite(value) ? value : null;
-  if (Array.isArray(value)) return value.map(withNulls);
+  if (Array.isArray(value) || value instanceof Uint8Array) return Array.from(value, withNulls);
   if (!c.isObject(value) || 'toJSON' in value) return value;
   return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, withNulls(item)]));
 }

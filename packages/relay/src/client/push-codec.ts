@@ -1,0 +1,19 @@
+import * as c from '@millrace/core/codecs';
+import type { Cursor, Push } from '../protocol.js';
+
+/** Checks the envelope. Records are the business of a stream's own `codec`. */
+export function pushCodec(): c.DirectCodec<Push> {
+  const holding = <T>(field: string): c.DirectCodec<T | undefined> =>
+    c.optional(c.object<T>(field, { [field]: c.string } as c.Fields<T>));
+  return c.object<Push>('push', {
+    channel: c.integer,
+    start: c.optional(c.object<Cursor>('cursor', { epoch: c.string, seq: c.integer })),
+    after: c.optional(c.integer),
+    seq: c.optional(c.integer),
+    records: c.optional(c.array(c.unknown)),
+    notice: holding('type'),
+    status: holding('state'),
+    end: c.optional(c.literal(true)),
+    error: holding('code'),
+  });
+}
