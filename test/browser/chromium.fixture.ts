@@ -70,7 +70,7 @@ function watchReports(texts$: Observable<string>) {
   return {
     ...{ records: only('record'), notices: only('notice'), errors: only('error'), inState },
     /** Resolves with the statuses in this state, once there are `count`. */
-    async reached(state: string, count = 1) {
+    reached: async (state: string, count = 1) => {
       await statuses.until(() => inState(state).length >= count);
       return inState(state);
     },

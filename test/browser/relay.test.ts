@@ -3,7 +3,7 @@ import { defineRequest, startRelay } from '@millrace/relay';
 import { watch } from '@millrace/support';
 import { owned } from '@millrace/support/vitest';
 import { startAlliumSimulator, startFaultProxy } from '@millrace/testing';
-import { NEVER } from 'rxjs';
+import { from, NEVER } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { lacksChromium, QUICK, useChromium } from './chromium.fixture.js';
 
@@ -60,6 +60,16 @@ describe.skipIf(lacksChromium)('the relay client in Chromium', () => {
     const { proxy } = await relayAllium();
     const { records } = await openPage('relay', { url: proxy.url, request: 'chains' });
     expect(await records.count(1)).toEqual([{ wei: 2n ** 70n }]);
+  });
+
+  it("serves a page that speaks only ws.q's frames", async () => {
+    const rows = [
+      { sym: 'AAPL', size: 1n },
+      { sym: 'IBM', size: 2n ** 62n },
+    ];
+    const relay = owned(await startRelay({ streams: { trade: from(rows) } }));
+    const { records } = await openPage('kdb-feed', { url: relay.url });
+    expect(await records.count(1)).toEqual([rows[1]]);
   });
 
   it('fails at once on refused credentials, though a browser hides HTTP 401', async () => {
