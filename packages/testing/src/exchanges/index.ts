@@ -1,4 +1,9 @@
 export {
+  type BitfinexSimulator,
+  type BitfinexSimulatorOptions,
+  startBitfinexSimulator,
+} from './bitfinex.js';
+export {
   type CoinbaseSimulator,
   type CoinbaseSimulatorOptions,
   startCoinbaseSimulator,

@@ -1,0 +1,23 @@
+import crc32 from 'crc-32';
+const HASHED_LEVELS = 25;
+/** Only for the few levels that are not spelled as on the wire: `7e-7` is served expanded. */
+const wireSpellings = /* @__PURE__ */ new WeakMap();
+/** Keeps what `level` adds to a checksum: its price or order id, and its signed amount. */
+export function keepSpelling(level, key, amount) {
+    wireSpellings.set(level, `${String(key)}:${String(amount)}`);
+}
+/** The signed CRC-32 of the best bids and asks, rank by rank. Either side may run out first. */
+export function checksumOf(book) {
+    const bids = book.best('bids', HASHED_LEVELS);
+    const asks = book.best('asks', HASHED_LEVELS);
+    const parts = [];
+    for (let rank = 0; rank < HASHED_LEVELS; rank++) {
+        const bid = bids[rank];
+        const ask = asks[rank];
+        if (bid)
+            parts.push(wireSpellings.get(bid) ?? `${bid.id ?? bid.price}:${bid.size}`);
+        if (ask)
+            parts.push(wireSpellings.get(ask) ?? `${ask.id ?? ask.price}:-${ask.size}`);
+    }
+    return crc32.bstr(parts.join(':'));
+}

@@ -1,0 +1,91 @@
+import { createRateLimiter, createSocket, createSubscriptionMux, frameText, requireAtLeast, } from '@millrace/core';
+import { Observable, ReplaySubject } from 'rxjs';
+import { parseFrame } from './frames.js';
+import { topicOf } from './requests.js';
+import { createSession } from './session.js';
+const FEED_URL = 'wss://api-pub.bitfinex.com/ws/2';
+const CONNECT_RATE = { count: 20, perMs: 60_000 };
+const SEQUENCE_FLAG = 65_536;
+const CHECKSUM_FLAG = 131_072;
+export function createFeed(options, group) {
+    const { url = FEED_URL, connectRate = CONNECT_RATE, heartbeat, onGap, retry } = options;
+    const { sequenceNumbers = true, checksums = true } = options;
+    const { maxChannelsPerSocket = 25, requestTimeoutMs = 30_000 } = options;
+    requireAtLeast(1, { maxChannelsPerSocket, requestTimeoutMs });
+    const flags = (sequenceNumbers ? SEQUENCE_FLAG : 0) + (checksums ? CHECKSUM_FLAG : 0);
+    const limiter = createRateLimiter(connectRate);
+    const sessions = new WeakMap();
+    let pings = 0;
+    const ping = () => ({ event: 'ping', cid: ++pings });
+    function createLine() {
+        const socket = createSocket({
+            ...options,
+            url,
+            beforeConnect$: limiter.turn$,
+            heartbeat: heartbeat !== false && { ...heartbeat, message: heartbeat?.message ?? ping },
+            parse: (frame) => parseFrame(frameText(frame)),
+            handshake({ send }) {
+                if (flags)
+                    send({ event: 'conf', flags });
+            },
+        });
+        const { notify } = group.add(socket);
+        let session;
+        function use(connection) {
+            if (session?.connection === connection)
+                return session;
+            const ended$ = new ReplaySubject(1);
+            connection.messages$.subscribe({ complete: () => ended$.next() });
+            const settings = { notify, sequenceNumbers, maxChannelsPerSocket, requestTimeoutMs };
+            session = createSession(connection, settings, ended$);
+            sessions.set(connection, session);
+            return session;
+        }
+        const mux = createSubscriptionMux(socket, {
+            onGap,
+            retry,
+            route(frame, deliver) {
+                if (frame.event !== undefined)
+                    session?.control(frame);
+                else {
+                    const topic = session?.route(frame);
+                    if (topic)
+                        deliver(topic, frame);
+                }
+            },
+        });
+        return { mux, use, tenants: new Map() };
+    }
+    // The first socket is made at once, so that malformed options throw here.
+    const lines = [createLine()];
+    /** Bitfinex refuses a channel twice on one socket, so one with other options goes on another. */
+    function lineFor(topic, key) {
+        const line = lines.find(({ tenants }) => tenants.get(topic)?.key === key) ??
+            lines.find(({ tenants }) => !tenants.has(topic) && tenants.size < maxChannelsPerSocket);
+        return line ?? lines[lines.push(createLine()) - 1];
+    }
+    function stream(request, spec) {
+        requireAtLeast(1, { idleTimeoutMs: spec.idleTimeoutMs });
+        const topic = topicOf(request);
+        const key = JSON.stringify([request, spec.key, spec.idleTimeoutMs, spec.onGap]);
+        return new Observable((subscriber) => {
+            const { mux, tenants, use } = lineFor(topic, key);
+            const tenant = tenants.get(topic) ?? { key, observers: 0 };
+            tenants.set(topic, tenant);
+            tenant.observers++;
+            subscriber.add(() => --tenant.observers || tenants.delete(topic));
+            const shared$ = mux.stream({
+                ...spec,
+                key,
+                open: (connection) => use(connection).open(request),
+                close: (_, connection) => use(connection).close(topic),
+            });
+            return shared$.subscribe(subscriber);
+        });
+    }
+    return {
+        stream,
+        notify: group.notify,
+        sessionOf: (connection) => sessions.get(connection),
+    };
+}

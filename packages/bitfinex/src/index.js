@@ -1,0 +1,1 @@
+export { createBitfinex } from './create-bitfinex.js';

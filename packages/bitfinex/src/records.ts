@@ -1,0 +1,68 @@
+import * as c from '@millrace/core/codecs';
+import { type Candle, decimal, type Trade } from '@millrace/market';
+import type { BitfinexTicker } from './types.js';
+
+const venue = 'bitfinex';
+
+/** Reads an array whose items are the fields of `T`, in order. Further items are ignored. */
+export function row<T>(name: string, fields: c.Fields<T>): c.DirectCodec<T> {
+  const keys = Object.keys(fields);
+  const { read } = c.object<T>(name, fields);
+  return c.codec(name, (input) => {
+    if (!Array.isArray(input)) return c.reject('an array', input);
+    const named: Record<string, unknown> = {};
+    keys.forEach((key, index) => (named[key] = input[index]));
+    return read(named);
+  });
+}
+
+export const id: c.DirectCodec<string> = /* @__PURE__ */ c.map(c.string, (text) =>
+  /^\d{1,40}$/.test(text) ? text : c.reject('an id', text),
+);
+
+export const unsigned = (amount: string): string => (amount[0] === '-' ? amount.slice(1) : amount);
+
+export function tickerCodec(symbol: string): c.DirectCodec<BitfinexTicker> {
+  const maybeDecimal = c.optional(decimal);
+  const fields = row<Omit<BitfinexTicker, 'venue' | 'symbol' | 'time'>>('ticker', {
+    bid: decimal,
+    bidSize: maybeDecimal,
+    ask: decimal,
+    askSize: maybeDecimal,
+    change: maybeDecimal,
+    changeRelative: maybeDecimal,
+    last: decimal,
+    volume: maybeDecimal,
+    high: maybeDecimal,
+    low: maybeDecimal,
+  });
+  return c.map(fields, (ticker) => ({ venue, symbol, ...ticker }));
+}
+
+export function tradeCodec(symbol: string): c.DirectCodec<Trade> {
+  const fields = row<{ id: string; time: number; amount: string; price: string }>('trade', {
+    id,
+    time: c.integer,
+    amount: decimal,
+    price: decimal,
+  });
+  return c.map(fields, ({ id, time, amount, price }) => ({
+    ...{ venue, symbol, id, time },
+    side: amount[0] === '-' ? 'sell' : 'buy',
+    price,
+    size: unsigned(amount),
+  }));
+}
+
+export function candleCodec(symbol: string): c.DirectCodec<Candle> {
+  // The close comes second, not last as is customary.
+  const fields = row<Omit<Candle, 'venue' | 'symbol'>>('candle', {
+    time: c.integer,
+    open: decimal,
+    close: decimal,
+    high: decimal,
+    low: decimal,
+    volume: decimal,
+  });
+  return c.map(fields, (candle) => ({ venue, symbol, ...candle }));
+}

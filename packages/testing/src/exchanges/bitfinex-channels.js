@@ -1,0 +1,81 @@
+import { crc32 } from 'node:zlib';
+const SNAPSHOT_TRADES = 30;
+const SNAPSHOT_CANDLES = 240;
+const MINUTES = { m: 1, h: 60, D: 1440, M: 43_200 };
+export function tickerChannel(model, symbol) {
+    function current() {
+        const { bids, asks } = model.controls.book(symbol);
+        const { price = 0, size = 0 } = model.trades(symbol).at(-1) ?? {};
+        const [bid, ask] = [bids[0], asks[0]].map((best) => [best?.price ?? price, best?.size ?? 0]);
+        return [[[...[bid, ask, 0, 0, price, size, price, price].flat().map(Number), null]]];
+    }
+    return { opening: current(), onTrade: current };
+}
+export function tradesChannel(model, symbol) {
+    const toRow = ({ id, time, side, size, price }) => [
+        ...[id, time],
+        side === 'sell' ? -Number(size) : Number(size),
+        Number(price),
+    ];
+    return {
+        opening: [[model.trades(symbol).slice(-SNAPSHOT_TRADES).reverse().map(toRow)]],
+        onTrade: (trade) => ['te', 'tu'].map((label) => [label, toRow(trade)]),
+    };
+}
+export function candlesChannel(model, symbol, timeframe) {
+    const spanMs = parseInt(timeframe) * (MINUTES[timeframe.slice(-1)] ?? 1) * 60_000;
+    const rows = new Map();
+    function include(trade) {
+        const [start, price] = [trade.time - (trade.time % spanMs), Number(trade.price)];
+        const [, open = price, , high = price, low = price, volume = 0] = rows.get(start) ?? [];
+        const total = Number((volume + Number(trade.size)).toFixed(8));
+        const row = [start, open, price, Math.max(high, price), Math.min(low, price), total];
+        rows.set(start, row);
+        if (rows.size > SNAPSHOT_CANDLES)
+            rows.delete(Math.min(...rows.keys()));
+        return row;
+    }
+    model.trades(symbol).forEach(include);
+    return { opening: [[[...rows.values()].reverse()]], onTrade: (trade) => [[include(trade)]] };
+}
+/** Each level is one order. Every precision shows the levels as they are. */
+export function bookChannel(model, symbol, length, isRaw) {
+    let shown = new Map();
+    let orders = 0;
+    let hasMoved = false;
+    const toRow = ({ orderId, price, amount }) => isRaw ? [orderId, price, amount] : [price, 1, amount];
+    const toRemoval = ({ orderId, price, amount }) => isRaw ? [orderId, 0, Math.sign(amount)] : [price, 0, Math.sign(amount)];
+    /** The rows that turn what was shown into the best `length` levels of now. */
+    function catchUp() {
+        const before = shown;
+        const { bids, asks } = model.controls.book(symbol);
+        shown = new Map();
+        for (const [sign, levels] of [[1, bids], [-1, asks]]) {
+            for (const level of levels.slice(0, length)) {
+                const [price, amount] = [Number(level.price), sign * Number(level.size)];
+                const key = `${sign} ${price}`;
+                shown.set(key, { orderId: before.get(key)?.orderId ?? ++orders, price, amount });
+            }
+        }
+        const gone = [...before].filter(([key]) => !shown.has(key));
+        const changed = [...shown].filter(([key, { amount }]) => before.get(key)?.amount !== amount);
+        hasMoved ||= gone.length + changed.length > 0;
+        return [
+            ...gone.map(([, entry]) => toRemoval(entry)),
+            ...changed.map(([, entry]) => toRow(entry)),
+        ];
+    }
+    function checksum() {
+        if (!hasMoved)
+            return [];
+        hasMoved = false;
+        const all = [...shown.values()];
+        const sides = [1, -1].map((sign) => all.filter(({ amount }) => Math.sign(amount) === sign));
+        const ranked = Array.from({ length: 25 }, (_, rank) => sides.flatMap((side) => side[rank] ?? []));
+        const numbers = ranked
+            .flat()
+            .flatMap((entry) => [isRaw ? entry.orderId : entry.price, entry.amount]);
+        return [['cs', crc32(numbers.join(':')) | 0]];
+    }
+    return { opening: [[catchUp()]], onLevel: () => catchUp().map((row) => [row]), checksum };
+}

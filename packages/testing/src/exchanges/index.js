@@ -1,0 +1,2 @@
+export { startBitfinexSimulator, } from './bitfinex.js';
+export { startCoinbaseSimulator, } from './coinbase.js';
