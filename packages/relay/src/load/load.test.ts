@@ -8,20 +8,22 @@ async function load(...size: number[]) {
   return JSON.parse(stdout);
 }
 
-// `pnpm --filter @millrace/relay load` does both at once: 1,000 clients and 10,000 records.
+function growthMb({ retainedMbAtEachTenth: [before, ...during] }: any) {
+  return Math.max(...during) - before;
+}
 
-it('serves 1,000 clients without loss', { timeout: 180_000 }, async () => {
-  expect(await load(1000, 300, 100)).toMatchObject({ leastReceived: 300, faults: 0 });
+const PATIENT = { timeout: 400_000 };
+
+it('sends 10,000 records to 1,000 clients, of which one never reads', PATIENT, async () => {
+  const report = await load(1000, 10_000, 600);
+  expect(report).toMatchObject({ leastReceived: 10_000, faults: 0 });
+  // Of 6,000 MB sent.
+  expect(growthMb(report)).toBeLessThan(20);
 });
 
-it(
-  'holds no more after 10,000 records, though one client never reads',
-  { timeout: 180_000 },
-  async () => {
-    const report = await load(10, 10_000, 2000);
-    expect(report).toMatchObject({ leastReceived: 10_000, faults: 0, droppedClients: 1 });
-    // Each client is sent 20 MB.
-    const [before, ...during] = report.retainedMbAtEachTenth;
-    expect(Math.max(...during) - before).toBeLessThan(8);
-  },
-);
+it('holds nothing for that client once it is far behind', PATIENT, async () => {
+  // 20 MB a client is more than the kernel's buffers take.
+  const report = await load(3, 10_000, 2000);
+  expect(report).toMatchObject({ leastReceived: 10_000, faults: 0, droppedClients: 1 });
+  expect(growthMb(report)).toBeLessThan(8);
+});
