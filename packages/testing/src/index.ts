@@ -12,3 +12,4 @@ export * from './recording/index.js';
 export * from './exchanges/index.js';
 export * from './kdb/index.js';
 export * from './slack/index.js';
+export * from './signalr/index.js';

@@ -1,0 +1,111 @@
+import {
+  type Client,
+  type Codec,
+  decodeValue,
+  reportGap,
+  requireText,
+  stringifyJson,
+} from '@millrace/core';
+import * as c from '@millrace/core/codecs';
+import { filter, ignoreElements, Observable } from 'rxjs';
+import { checkCall } from './calls.js';
+import { createHub } from './hub.js';
+import { type Session, SKIPPED } from './session.js';
+import type { CallOptions, HubCall, Push, PushOptions, SignalROptions } from './types.js';
+
+/** Method names are matched in any letter case. Malformed arguments throw. */
+export interface SignalR extends Client {
+  /** Every push of the hub, whatever its method. */
+  readonly pushes$: Observable<Push>;
+  /** The arguments of each push to `method`. Equal streams share one subscription. */
+  readonly stream: <T = unknown[]>(method: string, options?: PushOptions<T>) => Observable<T>;
+  /** Calls a hub method. Cold: sent on subscribe. Emits its result, `undefined` if it has none. */
+  readonly request: <T = unknown>(
+    method: string,
+    args?: readonly unknown[],
+    options?: CallOptions<T>,
+  ) => Observable<T>;
+}
+
+/** One open stream. Pushes say nothing of who asked for them, so each stream is its own route. */
+interface Listener {
+  /** In lower case. Absent for `pushes$`. */
+  readonly method: string | undefined;
+  /** Its `unsubscribe` call, which must wait until no other stream has the same. */
+  readonly leaveKey: string;
+}
+
+/** A client of one classic ASP.NET SignalR hub. It does no I/O until something is subscribed to. */
+export function createSignalR(options: SignalROptions): SignalR {
+  const listeners = new Map<number, Listener>();
+  const codecIds = new WeakMap<object, number>();
+  let lastId = 0;
+
+  const hub = createHub(options, {
+    push(push, deliver) {
+      const pushed = push.method.toLowerCase();
+      for (const [id, { method }] of [...listeners]) {
+        if (method === undefined) deliver(id, push);
+        else if (method === pushed) deliver(id, push.args);
+      }
+    },
+    skipped(deliver) {
+      for (const id of [...listeners.keys()]) deliver(id, SKIPPED);
+    },
+  });
+
+  function codecId(codec: object = c.unknown): number {
+    if (!codecIds.has(codec)) codecIds.set(codec, ++lastId);
+    return codecIds.get(codec) as number;
+  }
+  const keyOf = (call: HubCall | undefined): string =>
+    call ? stringifyJson([call.method.toLowerCase(), call.args]) : '';
+
+  function listen<T>(name: string, method: string | undefined, own: PushOptions<T>): Observable<T> {
+    const { codec = c.unknown as Codec<T>, idleTimeoutMs, onGap = options.onGap } = own;
+    const subscribe = own.subscribe && checkCall(own.subscribe);
+    const unsubscribe = own.unsubscribe && checkCall(own.unsubscribe);
+    const leaveKey = keyOf(unsubscribe);
+
+    function isRecord(value: T | typeof SKIPPED): value is T {
+      if (value !== SKIPPED) return true;
+      const message = 'the server may have dropped pushes during the interruption';
+      reportGap({ stream: name, message }, hub.notify, onGap);
+      return false;
+    }
+
+    return hub.stream<T | typeof SKIPPED, T>({
+      ...{ name, idleTimeoutMs, onGap },
+      key: [method, keyOf(subscribe), leaveKey, codecId(codec), codecId(subscribe?.codec)].join(),
+      codec: c.codec(codec.name, (input) =>
+        input === SKIPPED ? SKIPPED : decodeValue(codec, input),
+      ),
+      transform: (values$) => values$.pipe(filter(isRecord)),
+      open: (session) =>
+        new Observable((subscriber) => {
+          const id = ++lastId;
+          listeners.set(id, { method, leaveKey });
+          subscriber.add(() => listeners.delete(id));
+          // Listening starts before the call, since a hub may push before it answers.
+          subscriber.next(id);
+          if (!subscribe) return undefined;
+          const refused$ = hub.callIn(session as Session, subscribe).pipe(ignoreElements());
+          return refused$.subscribe({ error: (error: unknown) => subscriber.error(error) });
+        }),
+      close(_, session) {
+        const isNeeded = [...listeners.values()].some((other) => other.leaveKey === leaveKey);
+        return unsubscribe && !isNeeded ? hub.callIn(session as Session, unsubscribe) : undefined;
+      },
+    });
+  }
+
+  return {
+    ...hub.client,
+    request: hub.request,
+    pushes$: listen<Push>('pushes', undefined, {}),
+    stream(method, own = {}) {
+      const name = requireText('method', method);
+      return listen(name, name.toLowerCase(), own);
+    },
+  };
+}

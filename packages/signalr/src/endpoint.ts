@@ -1,0 +1,69 @@
+import { MillraceError, requireText } from '@millrace/core';
+import { createHttp, type Http, type HttpRequest, httpOptionsOf } from '@millrace/http';
+import type { SignalROptions } from './types.js';
+
+/** One server address, and what each request to it carries. */
+export interface Endpoint {
+  readonly http: Http;
+  /** Whether the user's headers may go there, which after a redirect they may not. */
+  readonly isTrusted: boolean;
+  readonly url: URL;
+  readonly request: (step: string, query?: Parameters) => HttpRequest;
+  readonly socketUrl: (step: string, query: Parameters) => string;
+}
+
+export type Parameters = Readonly<Record<string, string | undefined>>;
+
+/** Also takes what a browser's network panel shows: a `ws` scheme, or one step's own address. */
+export function parseBase(input: unknown): URL {
+  const text = requireText('url', input instanceof URL ? input.href : input);
+  // The text is never quoted: it may hold a key.
+  if (!/^(ws|http)s?:\/\//i.test(text) || !URL.canParse(text)) {
+    throw new MillraceError('INVALID_ARGUMENT', 'url must be like https://host/signalr');
+  }
+  const url = new URL(text.replace(/^ws/i, 'http'));
+  url.pathname = url.pathname.replace(/(\/(negotiate|connect))?\/*$/i, '');
+  url.hash = '';
+  return url;
+}
+
+/** `redirect` is set where a negotiation at `from` sent us on to `base`. */
+export function createEndpoint(
+  options: SignalROptions,
+  base: URL,
+  redirect?: { readonly from: Endpoint; readonly accessToken: string | undefined },
+): Endpoint {
+  const { clientProtocol = '1.5', hub } = options;
+  const bearer = redirect?.accessToken;
+  const isTrusted =
+    !redirect || (redirect.from.isTrusted && redirect.from.url.origin === base.origin);
+  const common = { clientProtocol, connectionData: JSON.stringify([{ name: hub }]) };
+  const own = {
+    baseUrl: base.href,
+    headers: isTrusted ? options.headers : undefined,
+    auth: bearer ? { bearer } : undefined,
+  };
+
+  function urlOf(step: string, query: Parameters): URL {
+    const url = new URL(base);
+    url.pathname = `${base.pathname.replace(/\/$/, '')}/${step}`;
+    for (const [name, value] of Object.entries({ ...common, ...query })) {
+      if (value !== undefined) url.searchParams.set(name, value);
+    }
+    return url;
+  }
+
+  return {
+    isTrusted,
+    url: base,
+    http: createHttp(httpOptionsOf(options, own)),
+    request(step, query = {}) {
+      // The client above already holds any `user:password@`.
+      const url = Object.assign(urlOf(step, query), { username: '', password: '' });
+      // The socket's backoff is the one that retries, so each failure shows on `status$`.
+      return { url, retry: false, parse: 'json' };
+    },
+    // A browser cannot give a socket a header, so servers read the token from the query.
+    socketUrl: (step, query) => urlOf(step, { ...query, access_token: bearer }).href,
+  };
+}

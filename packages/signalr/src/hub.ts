@@ -1,0 +1,73 @@
+import {
+  type Client,
+  createSubscriptionMux,
+  MillraceError,
+  type Notice,
+  requireAtLeast,
+  requireText,
+  type RouteId,
+  type SubscriptionMux,
+} from '@millrace/core';
+import { type Calls, createCalls } from './calls.js';
+import { parseBases } from './dialer.js';
+import { createEndpoint } from './endpoint.js';
+import { readPush } from './frames.js';
+import { createHubSocket } from './hub-socket.js';
+import { PROTOCOLS } from './negotiate.js';
+import type { SessionMessage } from './session.js';
+import type { Push, SignalROptions } from './types.js';
+
+export type Deliver = (id: RouteId, payload: unknown) => void;
+
+export interface Routing {
+  /** Hands a push to the streams that want it. A throw makes it a bad frame. */
+  readonly push: (push: Push, deliver: Deliver) => void;
+  /** Called where a resume may have skipped pushes. */
+  readonly skipped?: (deliver: Deliver) => void;
+}
+
+/** What the generic client and Bittrex's are both built on. */
+export interface Hub extends Calls, SubscriptionMux<SessionMessage> {
+  readonly client: Client;
+  readonly notify: (notice: Notice) => void;
+}
+
+function checkOptions(given: SignalROptions): SignalROptions {
+  const options = { ...given, hub: requireText('hub', given.hub) };
+  const { url, clientProtocol = '1.5', pingIntervalMs, maxCallBytes } = options;
+  requireAtLeast(1, { pingIntervalMs, maxCallBytes });
+  if (!PROTOCOLS.includes(clientProtocol)) {
+    throw new MillraceError('INVALID_ARGUMENT', "clientProtocol must be '1.5', '2.0' or '2.1'");
+  }
+  // Building an endpoint does no I/O, and refuses bad HTTP settings now rather than on first use.
+  if (typeof url !== 'function') for (const base of parseBases(url)) createEndpoint(options, base);
+  return options;
+}
+
+export function createHub(given: SignalROptions, routing: Routing): Hub {
+  const options = checkOptions(given);
+  const hubName = options.hub.toLowerCase();
+  const { links, sessions } = createHubSocket(options);
+  const { status$, notices$, close, notify } = links;
+  const calls = createCalls(links, options);
+
+  function route(message: SessionMessage, deliver: Deliver): void {
+    if (message.kind === 'skipped') routing.skipped?.(deliver);
+    if (message.kind !== 'batch') return;
+    for (const raw of message.pushes) {
+      try {
+        const { hub, method, args, state } = readPush(raw);
+        if (hub.toLowerCase() !== hubName) continue;
+        calls.keepState(state);
+        routing.push({ method, args }, deliver);
+      } catch (error) {
+        const { message, field } = error as MillraceError;
+        notify({ type: 'bad-frame', stream: 'messages', message, ...(field && { field }) });
+      }
+    }
+  }
+
+  const { onGap, retry } = options;
+  const mux = createSubscriptionMux(sessions, { route, onGap, retry });
+  return { ...calls, ...mux, notify, client: { status$, notices$, close } };
+}

@@ -1,0 +1,55 @@
+import type { Codec, ConnectionOptions, SocketUrl, StreamOptions } from '@millrace/core';
+import type { RestOptions } from '@millrace/http';
+
+export interface SignalROptions extends ConnectionOptions, RestOptions {
+  /** The address before `/negotiate`, such as `https://host/signalr`. Its query goes on every request. */
+  readonly url: SocketUrl;
+  /** The hub's name, in any letter case. */
+  readonly hub: string;
+  /** The version to ask for. A server may redirect only from `'2.0'` on. Default `'1.5'`. */
+  readonly clientProtocol?: '1.5' | '2.0' | '2.1' | undefined;
+  /** Whether to go on from the last cursor after a drop, before negotiating anew. Default `true`. */
+  readonly resume?: boolean | undefined;
+  /** Leaves out the `/start` request, for a server that does without. Default `false`. */
+  readonly skipStart?: boolean | undefined;
+  /** How often `/ping` keeps the web session alive. `Infinity` never pings. Default 300,000. */
+  readonly pingIntervalMs?: number | undefined;
+  /** The largest call to send, since a server hangs up on one above its limit. Default 65,536. */
+  readonly maxCallBytes?: number | undefined;
+}
+
+/** One call from the server to its client. */
+export interface Push {
+  /** As the server spells it. */
+  readonly method: string;
+  readonly args: unknown[];
+}
+
+export interface CallOptions<T = unknown> {
+  /** Checks and types the result. By default it is exact JSON. */
+  readonly codec?: Codec<T> | undefined;
+  /** Whether the call may be sent again after a drop. Default `false`. */
+  readonly repeatable?: boolean | undefined;
+  /** Default: the client's `requestTimeoutMs`. */
+  readonly timeoutMs?: number | undefined;
+  /** Given each progress report of the call. By default they are ignored. */
+  readonly onProgress?: ((progress: unknown) => void) | undefined;
+}
+
+/** A call that a stream makes for itself. It must be safe to repeat. */
+export interface HubCall {
+  readonly method: string;
+  /** Default: none. */
+  readonly args?: readonly unknown[] | undefined;
+  /** Checks the result, for a hub that refuses by return value. By default any result will do. */
+  readonly codec?: Codec<unknown> | undefined;
+}
+
+export interface PushOptions<T = unknown[]> extends StreamOptions {
+  /** Asks the hub for the pushes, and again after each fresh negotiation. By default nothing is asked. */
+  readonly subscribe?: HubCall | undefined;
+  /** Called once no stream needs it any more. By default nothing is called. */
+  readonly unsubscribe?: HubCall | undefined;
+  /** Checks and types each push's list of arguments. By default they are exact JSON. */
+  readonly codec?: Codec<T> | undefined;
+}
