@@ -1,1 +1,0 @@
-export { createBitfinex } from './create-bitfinex.js';

@@ -1,1 +1,0 @@
-export { createGitHub, } from './create-github.js';

@@ -1,2 +1,0 @@
-export { createCookieJar } from './cookie-jar.js';
-export { createProxyAgent } from './proxy-agent.js';

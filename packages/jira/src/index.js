@@ -1,1 +1,0 @@
-export { createJira, } from './create-jira.js';

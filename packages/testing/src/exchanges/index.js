@@ -1,2 +1,0 @@
-export { startBitfinexSimulator, } from './bitfinex.js';
-export { startCoinbaseSimulator, } from './coinbase.js';

@@ -1,1 +1,0 @@
-export { startGitHubSimulator, } from './simulator.js';

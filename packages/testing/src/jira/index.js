@@ -1,1 +1,0 @@
-export { startJiraSimulator, } from './simulator.js';
