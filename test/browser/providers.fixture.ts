@@ -1,5 +1,13 @@
 import { owned } from '@millrace/support/vitest';
-import { startCoinbaseSimulator, startKdbSimulator } from '@millrace/testing';
+import {
+  type MarketControls,
+  startBitfinexSimulator,
+  startBittrexSimulator,
+  startCoinbaseSimulator,
+  startKdbSimulator,
+  startSignalRSimulator,
+  type TestServer,
+} from '@millrace/testing';
 
 /** A server for the page of the same name, which makes consecutively numbered records. */
 interface Provider {
@@ -13,14 +21,37 @@ interface Provider {
   readonly lacksProbe?: true;
 }
 
+function trading(simulator: TestServer & MarketControls, symbol: string): Provider {
+  return {
+    target: owned(simulator).url,
+    options: (url) => ({ url }),
+    produce: () => simulator.trade(symbol),
+    numberOf: ({ id }) => Number(id),
+    hasHistory: true,
+  };
+}
+
+/** SignalR has no probe. The server's keep-alives stand in for one. */
+const keepAliveMs = 200;
+
 export const providers: Record<string, () => Promise<Provider>> = {
-  async coinbase() {
-    const simulator = owned(await startCoinbaseSimulator());
+  coinbase: async () => trading(await startCoinbaseSimulator(), 'BTC-USD'),
+  bitfinex: async () => trading(await startBitfinexSimulator(), 'tBTCUSD'),
+  bittrex: async () => trading(await startBittrexSimulator({ keepAliveMs }), 'USDT-BTC'),
+
+  async signalr() {
+    const simulator = owned(
+      await startSignalRSimulator({
+        keepAliveMs,
+        methods: { Join: (_, { join }) => join('ticks') },
+      }),
+    );
+    let tick = 0;
     return {
       target: simulator.url,
-      options: (url) => ({ url }),
-      produce: () => simulator.trade('BTC-USD'),
-      numberOf: ({ id }) => Number(id),
+      options: (url) => ({ url, hub: 'Feed' }),
+      produce: () => (simulator.push('tick', [++tick], 'ticks'), tick),
+      numberOf: ([number]) => number,
       hasHistory: true,
     };
   },
