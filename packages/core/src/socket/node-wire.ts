@@ -23,6 +23,7 @@ export function openNodeWire(
     ...tls,
     agent,
     headers: { ...(token && { authorization: `Basic ${token}` }), ...target.headers },
+    closeTimeout: CLOSE_WAIT_MS,
     maxPayload: Math.min(target.maxFrameBytes, 2 ** 31 - 1),
     // Without context takeover, small outbound frames skip zlib and its thread pool.
     perMessageDeflate: compression && { clientNoContextTakeover: true },
@@ -67,10 +68,8 @@ export function openNodeWire(
     bytesRead: () => tcp?.bytesRead ?? 0,
     setPaused: (paused) => (paused ? socket.pause() : socket.resume()),
     close(politely) {
-      if (politely && socket.readyState === socket.OPEN) {
-        const timer = after(CLOSE_WAIT_MS, () => socket.terminate());
-        socket.on('close', () => clearTimeout(timer)).close(1000);
-      } else socket.terminate();
+      if (politely && socket.readyState === socket.OPEN) socket.close(1000);
+      else socket.terminate();
     },
   };
 }

@@ -1,0 +1,12 @@
+export { type Checkpoint, checkpointOf } from './checkpoint.js';
+export { followChain } from './follow-chain.js';
+export {
+  type ChainOptions,
+  type ChainRecord,
+  type ChainStream,
+  type FollowOptions,
+  type FromHeight,
+  isRollback,
+  type Rollback,
+} from './options.js';
+export type { BlockLink, ChainHistory, ChainRange, ChainSource, OpenBlock } from './source.js';

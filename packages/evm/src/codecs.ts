@@ -1,0 +1,122 @@
+import type { Codec } from '@millrace/core';
+import * as c from '@millrace/core/codecs';
+import type {
+  EvmHeader,
+  EvmWithdrawal,
+  Hex,
+  RpcBlock,
+  RpcLog,
+  RpcReceipt,
+  RpcTransaction,
+} from './records.js';
+
+/** Only the prefix is checked: reading every digit would cost more than parsing the frame. */
+export const hex = c.codec('hex', (input) =>
+  typeof input === 'string' && input.startsWith('0x') ? (input as Hex) : c.reject('0x hex', input),
+);
+
+const someHex = c.optional(hex);
+const someAmount = c.optional(c.amount);
+const someInteger = c.optional(c.integer);
+const someCounter = c.optional(
+  c.map(c.amount, (value) => (value > Number.MAX_SAFE_INTEGER ? value : Number(value))),
+);
+
+const headerFields: c.Fields<EvmHeader> = {
+  number: c.integer,
+  hash: hex,
+  parentHash: hex,
+  timestamp: c.integer,
+  miner: someHex,
+  gasUsed: someAmount,
+  gasLimit: someAmount,
+  baseFeePerGas: someAmount,
+  blobGasUsed: someAmount,
+  excessBlobGas: someAmount,
+  difficulty: someAmount,
+  totalDifficulty: someAmount,
+  size: someInteger,
+  logsBloom: someHex,
+  extraData: someHex,
+  stateRoot: someHex,
+  withdrawals: c.optional(
+    c.array(
+      c.object<EvmWithdrawal>('Withdrawal', {
+        index: c.integer,
+        validatorIndex: c.integer,
+        address: hex,
+        amount: c.amount,
+      }),
+    ),
+  ),
+};
+
+export const header = c.object<EvmHeader>('Header', headerFields);
+
+export const transaction = c.object<RpcTransaction>('Transaction', {
+  hash: hex,
+  blockHash: c.nullable(hex),
+  blockNumber: c.nullable(c.integer),
+  transactionIndex: c.nullable(c.integer),
+  blockTimestamp: someInteger,
+  from: hex,
+  to: c.nullable(hex),
+  value: c.map(someAmount, (value) => value ?? 0n),
+  input: c.map(someHex, (input) => input ?? '0x'),
+  nonce: someCounter,
+  type: someInteger,
+  chainId: someCounter,
+  gas: someAmount,
+  gasPrice: someAmount,
+  maxFeePerGas: someAmount,
+  maxPriorityFeePerGas: someAmount,
+  maxFeePerBlobGas: someAmount,
+  mint: someAmount,
+  v: someAmount,
+  yParity: someInteger,
+  r: someHex,
+  s: someHex,
+});
+
+/** A pending block has no hash yet, and on some nodes no number. */
+export function blockOf(isFull: unknown, isPending?: boolean): Codec<RpcBlock<unknown>> {
+  return c.object('Block', {
+    ...headerFields,
+    ...(isPending && { hash: c.nullable(hex), number: c.nullable(c.integer) }),
+    transactions: c.array<unknown>(isFull ? transaction : hex),
+  } as c.Fields<RpcBlock<unknown>>);
+}
+
+export const log = c.object<RpcLog>('Log', {
+  address: hex,
+  topics: c.array(hex) as Codec<unknown> as Codec<RpcLog['topics']>,
+  data: hex,
+  blockNumber: c.integer,
+  blockHash: hex,
+  blockTimestamp: someInteger,
+  transactionHash: hex,
+  transactionIndex: c.integer,
+  logIndex: c.integer,
+  removed: c.optional(c.boolean),
+});
+
+export const logs = c.array(log);
+
+export const receipt = c.object<RpcReceipt>('Receipt', {
+  transactionHash: hex,
+  transactionIndex: c.integer,
+  blockHash: hex,
+  blockNumber: c.integer,
+  from: hex,
+  to: c.nullable(hex),
+  contractAddress: c.nullable(hex),
+  status: someInteger,
+  type: someInteger,
+  gasUsed: c.amount,
+  cumulativeGasUsed: someAmount,
+  effectiveGasPrice: someAmount,
+  blobGasUsed: someAmount,
+  blobGasPrice: someAmount,
+  l1Fee: someAmount,
+  logs,
+});

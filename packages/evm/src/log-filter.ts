@@ -1,0 +1,46 @@
+import { MillraceError } from '@millrace/core';
+import type { RpcLog } from './records.js';
+
+/** One value, any of several, or `null` for anything. */
+type Choice = string | readonly string[] | null | undefined;
+
+/** Means what it does to `eth_getLogs`. Letter case does not matter. */
+export interface LogFilter {
+  readonly address?: Choice;
+  /** By position. An address is padded to a topic's length. */
+  readonly topics?: readonly Choice[] | undefined;
+}
+
+function readChoice(name: string, choice: Choice, form: RegExp, digits: number): Choice {
+  if (choice == null) return null;
+  const values = [choice].flat().map((value: unknown) => {
+    const text = typeof value === 'string' ? value.trim().toLowerCase() : '';
+    if (form.test(text)) return `0x${text.slice(2).padStart(digits, '0')}`;
+    const summary = `${name} must be 0x and ${digits} hex digits, not ${String(value)}`;
+    throw new MillraceError('INVALID_ARGUMENT', summary);
+  });
+  return values.length > 1 ? values : (values[0] ?? null);
+}
+
+/** Checks a filter and gives it one spelling, so that equal ones share their calls. */
+export function normalizeFilter({ address, topics = [] }: LogFilter): LogFilter {
+  if (!Array.isArray(topics) || topics.length > 4) {
+    throw new MillraceError('INVALID_ARGUMENT', 'topics must be a list of at most 4 positions');
+  }
+  const positions = (topics as Choice[]).map((topic) =>
+    readChoice('A topic', topic, /^0x[\da-f]{40}([\da-f]{24})?$/, 64),
+  );
+  // Nodes disagree on whether a trailing wildcard needs the log to have that topic.
+  while (positions.at(-1) === null) positions.pop();
+  const addresses = readChoice('address', address, /^0x[\da-f]{40}$/, 40);
+  return { address: addresses ?? undefined, topics: positions.length ? positions : undefined };
+}
+
+export function createMatcher({ address, topics = [] }: LogFilter): (log: RpcLog) => boolean {
+  const wanted = [address, ...topics].map((values) => values && new Set<unknown>([values].flat()));
+  return (log) =>
+    wanted.every(
+      (values, index) =>
+        !values || values.has((index ? log.topics[index - 1] : log.address)?.toLowerCase()),
+    );
+}
