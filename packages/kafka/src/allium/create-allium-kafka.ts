@@ -1,0 +1,64 @@
+import { type AlliumStreamOptions, type AlliumStreams, compileFilter } from '@millrace/allium';
+import { alliumControls, alliumStreams, alliumTopic } from '@millrace/allium/carrier';
+import { type Codec, decodeValue } from '@millrace/core';
+import { combineLatest, defer, map, type Observable, startWith } from 'rxjs';
+import { createRuntime, type KafkaHandle, type KafkaOptions } from '../runtime.js';
+import { valueOf } from '../source/message.js';
+import type { KafkaGroupOptions } from '../source/options.js';
+
+export interface AlliumKafkaOptions<Chain extends string = string>
+  extends Omit<KafkaOptions, 'producer'>, KafkaGroupOptions {
+  /** The chain of `blocks$`, `txs$` and `logs$`. Default `'ethereum'`. */
+  readonly chain?: Chain | undefined;
+  /** Where a group begins that has no offset yet. Default `'latest'`, as on the socket. */
+  readonly from?: 'earliest' | 'latest' | undefined;
+}
+
+export interface AlliumKafka<Chain extends string = 'ethereum'>
+  extends KafkaHandle, AlliumStreams<Chain> {}
+
+type Test = (record: unknown) => boolean;
+
+/** The streams of `createAllium`, from Allium's Kafka cluster. Filters run in this process. */
+export function createAlliumKafka<Chain extends string = 'ethereum'>(
+  options: AlliumKafkaOptions<Chain>,
+): AlliumKafka<Chain> {
+  const { groupId, from = 'latest', onDeadLetter } = options;
+  const { handle, read } = createRuntime(options);
+
+  function stream<T>(name: string, settings: AlliumStreamOptions<T> = {}): Observable<T> {
+    const topic = alliumTopic(name);
+    const { codec = topic.codec as Codec<T>, onGap } = settings;
+    const { filter$, paused$ } = alliumControls(settings);
+    // A Hyperliquid fill may come as a pair, whose fields a filter could not reach.
+    const fieldsOf = (record: unknown): unknown =>
+      Array.isArray(record) ? decodeValue(topic.codec, record) : record;
+
+    function build(): Observable<T> {
+      let test: Test | undefined;
+      const waiting$ = filter$.pipe(
+        map((filter) => {
+          test = filter && compileFilter(filter);
+          return false;
+        }),
+        startWith(true),
+      );
+      const halted$ = combineLatest([waiting$, paused$.pipe(startWith(false))]);
+      return read(topic.name, {
+        ...{ groupId, from, onDeadLetter, onGap },
+        paused$: halted$.pipe(map((reasons) => reasons.includes(true))),
+        unpack: (message) =>
+          topic
+            .split(valueOf(message))
+            .filter((record) => !test || test(fieldsOf(record)))
+            .map((record) => decodeValue(codec, record)),
+      });
+    }
+
+    // Once now, so that malformed options throw here as they do on the socket.
+    build();
+    return defer(build);
+  }
+
+  return { ...handle, ...alliumStreams(stream as AlliumStreams['stream'], options.chain) };
+}

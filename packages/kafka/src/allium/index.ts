@@ -1,0 +1,6 @@
+export { type AlliumKafkaConfig, alliumKafkaConfig, type AlliumKafkaLogin } from './config.js';
+export {
+  type AlliumKafka,
+  type AlliumKafkaOptions,
+  createAlliumKafka,
+} from './create-allium-kafka.js';

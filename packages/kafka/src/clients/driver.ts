@@ -1,0 +1,98 @@
+/** A `Kafka` of `kafkajs`, or a `KafkaJS.Kafka` of `@confluentinc/kafka-javascript`. */
+export interface KafkaClient {
+  readonly consumer: (config: never) => unknown;
+  readonly producer: (config: never) => unknown;
+  readonly admin: () => unknown;
+}
+
+/** Options in the client library's own spelling. */
+export type ClientSettings = Readonly<Record<string, unknown>>;
+
+export interface Partition {
+  readonly topic: string;
+  readonly partition: number;
+}
+
+export interface Position extends Partition {
+  readonly offset: string;
+}
+
+type HeaderValue = Uint8Array | string;
+
+export interface Fetched {
+  readonly offset: string;
+  readonly timestamp: string;
+  readonly key: Uint8Array | null;
+  readonly value: Uint8Array | null;
+  readonly headers?: Readonly<Record<string, HeaderValue | HeaderValue[] | undefined>>;
+}
+
+export interface Outgoing {
+  readonly key: string;
+  readonly value: Uint8Array;
+  readonly headers: Readonly<Record<string, string>>;
+  readonly partition?: number;
+}
+
+export interface BatchPayload {
+  readonly batch: Partition & { readonly messages: readonly Fetched[] };
+  /** Whatever is left unresolved is fetched again. */
+  readonly resolveOffset: (offset: string) => void;
+  /** In kafkajs, this throws once the group has begun to rebalance. */
+  readonly heartbeat: () => Promise<void>;
+  readonly pause: () => () => void;
+  readonly isStale: () => boolean;
+}
+
+export interface Connectable {
+  readonly connect: () => Promise<void>;
+  readonly disconnect: () => Promise<void>;
+}
+
+export interface Admin extends Connectable {
+  readonly fetchTopicOffsets: (
+    topic: string,
+  ) => Promise<{ partition: number; low: string; high: string }[]>;
+}
+
+export interface Consumer extends Connectable {
+  readonly subscribe: (subscription: object) => Promise<void>;
+  readonly run: (config: object) => Promise<void>;
+  readonly commitOffsets: (positions: Position[]) => Promise<void>;
+  readonly seek: (position: Position) => void;
+}
+
+export interface Producer extends Connectable {
+  readonly send: (record: { topic: string; messages: Outgoing[] }) => Promise<unknown>;
+}
+
+export interface MemberEvents {
+  readonly onAssign: (partitions: Partition[]) => void;
+  readonly onCrash: (error: unknown) => void;
+}
+
+/** A member of a consumer group. It commits nothing unasked, and reads from the oldest record. */
+export interface Member {
+  readonly admin: Admin;
+  readonly consumer: Consumer;
+  readonly start: (
+    topics: string[],
+    each: (payload: BatchPayload) => Promise<void>,
+  ) => Promise<void>;
+  /** A negative offset means that the group has none. */
+  readonly committed: (partitions: Partition[]) => Promise<Position[]>;
+}
+
+/** What the two libraries spell differently. */
+export interface Driver {
+  readonly member: (groupId: string, events: MemberEvents) => Member;
+  /** Its `send` resolves once every in-sync replica has the records. */
+  readonly producer: () => Producer;
+  readonly admin: () => Admin;
+}
+
+export interface DriverSettings {
+  readonly consumer: ClientSettings;
+  readonly producer: ClientSettings;
+  readonly maxInFlight: number;
+}

@@ -1,0 +1,15 @@
+import type { BatchOptions, Client } from '@millrace/core';
+
+export interface KafkaPublishOptions<T = unknown> extends BatchOptions<T> {
+  /**
+   * Records with equal keys stay in order, so give a record and its revert the same one.
+   * Default: the topic's name, which keeps the whole stream in order on one partition.
+   */
+  readonly key?: ((record: T) => string | number | bigint) | undefined;
+  /** Default: tagged JSON, in which a `bigint` stays one. `stringifyJson` writes bare numbers. */
+  readonly serialize?: ((record: T) => string | Uint8Array) | undefined;
+  /** A larger batch is sent in parts. Default 524,288. */
+  readonly maxBatchBytes?: number | undefined;
+  /** The client that the stream comes from. Its gaps travel with the next record. Default: none. */
+  readonly upstream?: Pick<Client, 'notices$'> | undefined;
+}

@@ -1,0 +1,128 @@
+import { asMillraceError } from '@millrace/core';
+import { filter, Observable, Subject, Subscription, take, timer } from 'rxjs';
+import type { BatchPayload, Member } from '../clients/driver.js';
+import { kafkaFailure } from '../clients/failures.js';
+import { type Context, disconnect } from '../context.js';
+import { deliverBatch, type Shift } from './batch.js';
+import type { Feed } from './feed.js';
+import { createPositions } from './positions.js';
+
+export interface Membership {
+  readonly groupId: string;
+  readonly feeds: ReadonlyMap<string, Feed>;
+  /** Topics that have been found before. */
+  readonly known: WeakSet<Feed>;
+  /** The end of the previous session, which must have left before this one joins. */
+  left: Promise<unknown>;
+}
+
+/** Finds each topic, and notes its floors. A topic that is refused fails its own streams only. */
+async function survey({ admin }: Member, { feeds, known }: Membership): Promise<string[]> {
+  const topics: string[] = [];
+  for (const feed of [...feeds.values()]) {
+    const { topic, start, floors } = feed;
+    try {
+      const marks = await admin.fetchTopicOffsets(topic);
+      if (start && !known.has(feed)) {
+        for (const { partition, low, high } of marks) {
+          floors.set(partition, start({ low: Number(low), high: Number(high) }));
+        }
+      }
+      known.add(feed);
+      topics.push(topic);
+    } catch (error) {
+      const failure = kafkaFailure(error, `Cannot read ${topic}`, known.has(feed));
+      if (failure.retryable || feeds.size === 1) throw failure;
+      feed.fail(failure);
+    }
+  }
+  return topics;
+}
+
+/** One stay in a consumer group. It emits on each assignment, and errors if the client gives up. */
+export function session$(context: Context, membership: Membership): Observable<void> {
+  const { driver, group, maxInFlight, closeTimeoutMs } = context;
+  const { groupId, feeds } = membership;
+
+  return new Observable<void>((subscriber) => {
+    const changes$ = new Subject<void>();
+    const pauses = new Subscription();
+    let [joined, overdue] = [false, false];
+    let assigned: Promise<unknown> = Promise.resolve();
+    let working: Promise<unknown> = assigned;
+
+    const failureOf = (error: unknown): ReturnType<typeof kafkaFailure> =>
+      kafkaFailure(error, `The consumer of group ${groupId} failed`, joined);
+    const fail = (error: unknown): void => subscriber.error(failureOf(error));
+    let member: Member;
+    try {
+      member = driver.member(groupId, {
+        onCrash: fail,
+        onAssign(partitions) {
+          joined = true;
+          const next = assigned.then(() => positions.assign(partitions));
+          assigned = next.then(() => subscriber.next(), fail);
+        },
+      });
+    } catch (error) {
+      throw asMillraceError(error, 'INVALID_ARGUMENT', 'The client refused the consumer settings');
+    }
+    const positions = createPositions(member, feeds);
+
+    const shift: Shift = {
+      ...{ maxInFlight, changes$ },
+      isStopping: () => subscriber.closed,
+      isOverdue: () => overdue,
+      async commit(position) {
+        positions.advance(position);
+        try {
+          await member.consumer.commitOffsets([position]);
+        } catch (error) {
+          const failure = failureOf(error);
+          if (!failure.retryable) return fail(failure);
+          const message = `a commit failed, so records may be repeated: ${failure.serverMessage}`;
+          group.notify({ type: 'info', stream: position.topic, message });
+        }
+      },
+    };
+
+    function pauseUntilReady(payload: BatchPayload, feed: Feed | undefined): void {
+      const resume = payload.pause();
+      pauses.add(feed?.changes$.pipe(filter(feed.isReady), take(1)).subscribe(() => resume()));
+    }
+
+    async function each(payload: BatchPayload): Promise<void> {
+      await assigned;
+      const feed = feeds.get(payload.batch.topic);
+      if (feed?.isReady() && !subscriber.closed) {
+        await deliverBatch(payload, await positions.enter(payload, feed), feed, shift);
+      }
+      if (subscriber.closed) pauseUntilReady(payload, undefined);
+      else if (!feed?.isReady()) pauseUntilReady(payload, feed);
+    }
+
+    async function join(): Promise<void> {
+      if (!subscriber.closed) await member.admin.connect();
+      const topics = subscriber.closed ? [] : await survey(member, membership);
+      if (subscriber.closed || !topics.length) return;
+      await member.consumer.connect();
+      await member.start(topics, (payload) => (working = each(payload)));
+    }
+
+    async function leave(joining: Promise<void>): Promise<void> {
+      pauses.unsubscribe();
+      changes$.next();
+      const deadline = timer(closeTimeoutMs).subscribe(() => {
+        overdue = true;
+        changes$.next();
+      });
+      // kafkajs commits nothing once told to stop, and cannot be stopped while it joins.
+      await Promise.allSettled([joining, working, assigned]);
+      deadline.unsubscribe();
+      await disconnect(member.consumer, member.admin);
+    }
+
+    const joining = membership.left.then(join).catch(fail);
+    return () => context.track((membership.left = leave(joining)));
+  });
+}
