@@ -35,6 +35,19 @@ describe.skipIf(lacksChromium)('kdb in Chromium', () => {
     });
   });
 
+  it.each([
+    ['json', LARGEST],
+    ['csv', `${LARGEST}`],
+  ])('reads a table as %s over HTTP', async (format, size) => {
+    const simulator = owned(
+      await startKdbSimulator({ tables: { trade: { sym: 'symbol', size: 'long' } } }),
+    );
+    simulator.publish('trade', [{ sym: 'IBM', size: LARGEST }]);
+    const { baseUrl } = simulator;
+    const { records } = await openPage('kdb-http', { baseUrl, format, query: 'trade' });
+    expect(await records.count(1)).toEqual([[{ sym: 'IBM', size }]]);
+  });
+
   it.each(['binary', 'json'])(
     'queries over a %s socket, through a cut and a silent link',
     async (format) => {

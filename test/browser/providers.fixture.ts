@@ -1,3 +1,4 @@
+import { startAnvil } from '@millrace/support';
 import { owned } from '@millrace/support/vitest';
 import {
   type MarketControls,
@@ -38,6 +39,18 @@ export const providers: Record<string, () => Promise<Provider>> = {
   coinbase: async () => trading(await startCoinbaseSimulator(), 'BTC-USD'),
   bitfinex: async () => trading(await startBitfinexSimulator(), 'tBTCUSD'),
   bittrex: async () => trading(await startBittrexSimulator({ keepAliveMs }), 'USDT-BTC'),
+
+  async evm() {
+    const anvil = owned(await startAnvil());
+    let height = 0;
+    return {
+      target: anvil.url,
+      options: (url) => ({ url }),
+      produce: () => anvil.rpc('evm_mine').then(() => ++height),
+      numberOf: (block) => block.number,
+      hasHistory: true,
+    };
+  },
 
   async signalr() {
     const simulator = owned(

@@ -3,8 +3,8 @@ import type { Cursor, Push } from '../protocol.js';
 
 /** Checks the envelope. Records are the business of a stream's own `codec`. */
 export function pushCodec(): c.DirectCodec<Push> {
-  const holding = <T>(field: string): c.DirectCodec<T | undefined> =>
-    c.optional(c.object<T>(field, { [field]: c.string } as c.Fields<T>));
+  const holding = <T>(field: 'type' | 'state' | 'code'): c.DirectCodec<T | undefined> =>
+    c.optional(c.map(c.object(field, { [field]: c.string }), (value) => value as T));
   return c.object<Push>('push', {
     channel: c.integer,
     start: c.optional(c.object<Cursor>('cursor', { epoch: c.string, seq: c.integer })),
