@@ -110,8 +110,14 @@ describe.skipIf(lacksChromium)('the dashboard in Chromium', () => {
       return rows;
     });
     await expectNodesChain(afterReorg);
-    await page.locator('#transfers .reverted').first().waitFor();
     await catchesUp();
+
+    // A struck transfer scrolls away within two blocks, which a busy machine can miss.
+    const struck = page.locator('#transfers .reverted').first();
+    await eventually(async () => {
+      if (!(await struck.isVisible())) await press('Force a reorg');
+      await struck.waitFor({ timeout: 3000 });
+    });
 
     // The book survived its cut, is in order, and goes on moving under its chart.
     const prices = await page.locator('.book .price').allTextContents();

@@ -42,12 +42,16 @@ function drawThroughput(all: readonly BlockRow[]): void {
   const heights = [...new Set(rows.map(({ number }) => number))]
     .filter((number) => number % 10 === 0)
     .map((number) => label(xOf(number) + slot / 2, height - 3, 'middle', grouped(number)));
-  const bars = rows.map(({ number, txCount, state }) =>
-    svg('rect', {
-      ...{ class: state, rx: 2, x: xOf(number) + slot * 0.15, width: slot * 0.7 },
-      ...{ y: yOf(txCount), height: floor - yOf(txCount) },
-    }),
-  );
+  // Outlines go on top, where a taller replacement cannot hide them.
+  const layer = ({ state }: BlockRow): number => Number(state === 'reverted');
+  const bars = rows
+    .toSorted((a, b) => layer(a) - layer(b))
+    .map(({ number, txCount, state }) =>
+      svg('rect', {
+        ...{ class: state, rx: 2, x: xOf(number) + slot * 0.15, width: slot * 0.7 },
+        ...{ y: yOf(txCount), height: floor - yOf(txCount) },
+      }),
+    );
   chart.replaceChildren(...grid, ...heights, ...bars);
 }
 

@@ -52,7 +52,9 @@ relay.status$.subscribe((status) => {
     .querySelectorAll('button')
     .forEach((button) => (button.disabled = status.state !== 'open'));
 });
-relay.notices$.subscribe(({ type, message }) => showNotice(`${type} · ${message}`));
+relay.notices$.subscribe(({ type, message }) => {
+  if (type !== 'progress') showNotice(`${type} · ${message}`);
+});
 
 const actions = {
   'cut-node': relay.request('cut', 'node'),
