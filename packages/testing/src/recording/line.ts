@@ -1,4 +1,4 @@
-import { decodeValue } from '@millrace/core';
+import { decodeValue, MillraceError } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
 import type { RecordingEntry } from './entries.js';
 
@@ -18,7 +18,14 @@ interface Line {
 }
 
 const BASE64 = /^[\w+/-]*={0,2}$/;
-const isText = (value: unknown): boolean => typeof value === 'string';
+
+function readHeaders(input: unknown): Record<string, string> {
+  if (!c.isObject(input)) return c.reject('an object', input);
+  for (const [name, value] of Object.entries(input)) {
+    if (typeof value !== 'string') c.reject(`a string for ${name}`, value);
+  }
+  return input as Record<string, string>;
+}
 
 const line = c.object<Line>('line', {
   t: c.optional(c.number),
@@ -33,14 +40,17 @@ const line = c.object<Line>('line', {
   status: c.optional(
     c.map(c.integer, (n) => (n >= 200 && n < 600 ? n : c.reject('200 to 599', n))),
   ),
-  headers: c.optional(
-    c.codec('headers', (input) =>
-      c.isObject(input) && Object.values(input).every(isText)
-        ? (input as Record<string, string>)
-        : c.reject('an object of strings', input),
-    ),
-  ),
+  headers: c.optional(c.codec('headers', readHeaders)),
 });
+
+/** A line without a `version` is in version 1. Only a change that 1 would misread raises it. */
+function requireKnownVersion(value: unknown): void {
+  const version = c.isObject(value) ? (value.version ?? 1) : 1;
+  if (version === 1) return;
+  throw new MillraceError('DECODE_FAILED', 'it is not in format version 1', {
+    hint: 'A newer Millrace may read it.',
+  });
+}
 
 const text = c.object<{ data: string }>('text', { data: c.string });
 const binary = c.object<{ data: Uint8Array }>('binary', {
@@ -57,6 +67,7 @@ const defined = <T extends object>(value: T): T =>
 
 /** Reads one parsed line, or throws `DECODE_FAILED` naming the field. */
 export function toEntry(value: unknown): RecordingEntry {
+  requireKnownVersion(value);
   const { t = 0, dir, conn, encoding, ...rest } = decodeValue(line, value);
   if (dir === 'close') return defined({ t, dir, conn, code: rest.code, reason: rest.reason });
   const { data } = encoding ? decodeValue(binary, value) : decodeValue(text, value);

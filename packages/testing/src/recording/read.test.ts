@@ -39,6 +39,8 @@ describe('parseRecording', () => {
 
   it.each([
     ['{"t":0,"dir":"in', 'is not JSON'],
+    ['{"version":2,"dir":"in","data":""}', 'not in format version 1.*newer Millrace'],
+    ['{"dir":"in","data":"","headers":{"date":null}}', 'headers: expected a string for date'],
     ['[1]', 'expected an object'],
     ['{"dir":"up","data":""}', 'dir: expected "in" or "out"'],
     ['{"dir":"in","data":{}}', 'data: expected a string'],
@@ -52,6 +54,15 @@ describe('parseRecording', () => {
       new RegExp(`^Line 2 .*${cause}`),
     );
   });
+
+  it.each(['{"dir":"in","data":"{",}', '{"dir":"in","data":""},', 'the end'])(
+    'does not take a whole last line for a cut one: %s',
+    (line) => {
+      expect(() => parseRecording(text + line, { onCutOff: vi.fn() })).toThrow(
+        /^Line 3 .*not JSON/,
+      );
+    },
+  );
 
   it('reads back whatever was written', () => {
     const frame = fc.record({

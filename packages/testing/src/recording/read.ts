@@ -46,6 +46,21 @@ function parseLine(text: string): unknown {
   }
 }
 
+/** Whether an object opens and never closes. One that closes is mistyped, and not cut off. */
+function isUnfinished(text: string): boolean {
+  let depth = 0;
+  let inString = false;
+  for (let at = 0; at < text.length; at++) {
+    const char = text[at];
+    if (char === '\\') at++;
+    else if (char === '"') inString = !inString;
+    else if (!inString && char === '{') depth++;
+    else if (!inString && char === '}') depth--;
+    if (depth <= 0) return false;
+  }
+  return true;
+}
+
 function parse(source: Uint8Array, name: string, options: ReadRecordingOptions): RecordingEntry[] {
   const lines = splitLines(toUtf8(Buffer.from(source.buffer, source.byteOffset, source.length)));
   const last = lines.findLastIndex(textOf);
@@ -56,7 +71,7 @@ function parse(source: Uint8Array, name: string, options: ReadRecordingOptions):
     const failure = (problem: string, hint?: string): MillraceError =>
       new MillraceError('DECODE_FAILED', `Line ${index + 1} of ${name} ${problem}`, { hint });
     const value = parseLine(text);
-    if (value === undefined && index === last && text.startsWith('{')) {
+    if (value === undefined && index === last && isUnfinished(text)) {
       const error = failure('is cut off');
       if (!options.onCutOff) throw error;
       options.onCutOff(error);
