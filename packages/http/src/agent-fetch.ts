@@ -1,11 +1,33 @@
 import type { Agent, IncomingMessage } from 'node:http';
+import type { Readable } from 'node:stream';
 import { MillraceError } from '@millrace/core';
+import { badEncoding } from './failures.js';
 import type { HttpOptions } from './options.js';
 import { invalid } from './url.js';
 
 export type Fetch = NonNullable<HttpOptions['fetch']>;
 
-function toResponse(message: IncomingMessage, method: string): Response {
+/** As many as `fetch` allows. Each costs a decompressor. */
+const MAX_ENCODINGS = 5;
+
+/** Undoes the encodings that `fetch` would, no faster than the result is read. */
+function inflated(message: IncomingMessage, host: string): Readable {
+  const zlib = process.getBuiltinModule('node:zlib');
+  const { pipeline } = process.getBuiltinModule('node:stream');
+  const names = message.headers['content-encoding']?.toLowerCase().match(/[^\s,]+/g) ?? [];
+  if (names.length > MAX_ENCODINGS) {
+    message.destroy();
+    throw badEncoding(host, `too many content-encodings: ${names.length}`);
+  }
+  if (!names.every((name) => /^((x-)?gzip|deflate|br)$/.test(name))) return message;
+  return names.reduceRight<Readable>((source, name) => {
+    const inflate = name === 'br' ? zlib.createBrotliDecompress() : zlib.createUnzip();
+    // The reader meets any error on the last stream.
+    return pipeline(source, inflate, () => undefined);
+  }, message);
+}
+
+function toResponse(message: IncomingMessage, method: string, host: string): Response {
   const status = message.statusCode ?? 0;
   const headers = new Headers();
   for (const [name, values = []] of Object.entries(message.headersDistinct)) {
@@ -16,18 +38,17 @@ function toResponse(message: IncomingMessage, method: string): Response {
     message.resume();
     return new Response(null, { status, headers });
   }
-  const chunks = message[Symbol.asyncIterator]() as AsyncIterator<Uint8Array<ArrayBuffer>, void>;
+  const plain = inflated(message, host);
+  const chunks = plain[Symbol.asyncIterator]() as AsyncIterator<Uint8Array<ArrayBuffer>, void>;
   const body = new ReadableStream<BufferSource>({
     async pull(controller) {
       const { value } = await chunks.next();
       if (value) controller.enqueue(value);
       else controller.close();
     },
-    cancel: () => void message.destroy(),
+    cancel: () => void plain.destroy(),
   });
-  const isZipped = /^gzip$/i.test(headers.get('content-encoding') ?? '');
-  const plain = isZipped ? body.pipeThrough(new DecompressionStream('gzip')) : body;
-  return new Response(plain, { status, headers });
+  return new Response(body, { status, headers });
 }
 
 /**
@@ -57,6 +78,6 @@ export function chooseFetch({ agent, tls, fetch: custom }: HttpOptions): Fetch {
     const message = await new Promise<IncomingMessage>((resolve, reject) => {
       request(url, settings, resolve).on('error', reject).end(bytes);
     });
-    return toResponse(message, method);
+    return toResponse(message, method, new URL(url).host);
   };
 }

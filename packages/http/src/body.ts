@@ -14,12 +14,27 @@ export interface EncodedBody {
 const FORM = 'application/x-www-form-urlencoded';
 const BYTES = 'application/octet-stream';
 
-export const MEDIA_TYPES: Readonly<Record<string, string>> = {
+const MEDIA_TYPES: Readonly<Record<string, string>> = {
   json: 'application/json',
   xml: 'application/xml; charset=utf-8',
   csv: 'text/csv; charset=utf-8',
   text: 'text/plain; charset=utf-8',
 };
+
+export function mediaType(contentType: string): string {
+  const type = contentType.includes('/') ? contentType : MEDIA_TYPES[contentType.toLowerCase()];
+  if (typeof type === 'string') return type;
+  throw invalid("contentType must be like text/csv, or 'json', 'xml', 'csv' or 'text'");
+}
+
+/** JSON under one of these labels is a mistake that servers explain badly. */
+export function requireFit({ type }: EncodedBody, label = ''): void {
+  if (type !== MEDIA_TYPES.json || !/^[^;]*(xml|csv|urlencoded|form-data)/i.test(label)) return;
+  throw invalid(
+    `An object body is sent as JSON, not as ${label}`,
+    'Pass a string, or use `form` or `multipart`.',
+  );
+}
 
 const isFile = (value: unknown): value is MultipartFile =>
   typeof value === 'object' && value !== null && 'data' in value && 'filename' in value;
@@ -30,7 +45,7 @@ function toFormData(fields: object): FormData {
     if (value instanceof Blob) form.append(name, value);
     else if (isFile(value)) {
       const { data, filename, contentType } = value;
-      const type = contentType ? (MEDIA_TYPES[contentType] ?? contentType) : (data as Blob).type;
+      const type = contentType ? mediaType(contentType) : (data as Blob).type;
       form.append(name, new Blob([data as BlobPart], { type: type || BYTES }), filename);
     } else form.append(name, fieldText(name, value));
   }

@@ -1,5 +1,5 @@
 import { MillraceError, requireText } from '@millrace/core';
-import { encodeBody, type EncodedBody, MEDIA_TYPES } from './body.js';
+import { encodeBody, type EncodedBody, mediaType, requireFit } from './body.js';
 import {
   filterHeaders,
   type HeaderMap,
@@ -38,12 +38,14 @@ export function prepare(request: HttpRequest, base: URL | undefined): Call {
   const url = withQuery(resolveUrl(request.url, base), request.query);
   const userInfo = takeUserInfo(url);
   const { contentType, auth = userInfo } = request;
-  const typed = contentType && { 'content-type': MEDIA_TYPES[contentType] ?? contentType };
+  const typed = contentType && { 'content-type': mediaType(contentType) };
+  const headers = { ...toHeaders(request.headers, auth), ...toHeaders(typed || {}) };
+  requireFit(body, headers['content-type']);
   return {
     ...body,
     method,
     url,
-    headers: { ...toHeaders(request.headers, auth), ...toHeaders(typed || {}) },
+    headers,
     trusted: !base || url.origin === base.origin,
     repeatable: request.repeatable ?? /^(GET|HEAD|OPTIONS)$/.test(method),
     bodySecrets: secretsInBody(request),

@@ -16,6 +16,18 @@ export interface RawReply {
   readonly bytes: Uint8Array;
 }
 
+/** How far an attempt has come. The exchange writes it. */
+export interface Progress {
+  /** Each call that left, redirected ones included. */
+  readonly sent: Call[];
+  /** The status of the reply whose body is being read. */
+  status?: number;
+  /** When the latest part of that body came. */
+  lastChunkAt?: number;
+  /** Whether the platform is done with it, so that there is nothing to abort. */
+  isOver?: boolean;
+}
+
 export interface Attempt extends Pick<HttpOptions, 'cookies' | 'trace'> {
   readonly fetch: Fetch;
   readonly policy: Policy;
@@ -23,8 +35,7 @@ export interface Attempt extends Pick<HttpOptions, 'cookies' | 'trace'> {
   readonly defaults: HeaderMap;
   readonly redactor: Redactor;
   readonly signal: AbortSignal;
-  /** Told of each call as it leaves, redirected ones included. */
-  readonly onSend: (call: Call) => void;
+  readonly progress: Progress;
 }
 
 const REDIRECTS = [301, 302, 303, 307, 308];
@@ -59,10 +70,12 @@ async function sendOnce(call: Call, attempt: Attempt): Promise<Response> {
   const init = { method, headers, body, signal, ...redirectMode(call, headers, attempt) };
   const startedAt = performance.now();
   let response: Response | undefined;
-  attempt.onSend(call);
+  attempt.progress.sent.push(call);
   try {
     response = await fetch(url.href, init);
   } catch (error) {
+    // Aborting a reply that Node's fetch has refused raises an error that nobody can catch.
+    attempt.progress.isOver = true;
     throw networkFailure(url.host, error);
   } finally {
     trace?.({
@@ -87,9 +100,49 @@ function redirected(call: Call, status: number, location: string, redactor: Reda
   throw new MillraceError('UNSUPPORTED', summary, { status, hint });
 }
 
+async function readBody(response: Response, host: string, attempt: Attempt): Promise<Uint8Array> {
+  const { policy, progress } = attempt;
+  const { maxResponseBytes, parse, acceptStatus } = policy;
+  const { status, headers, ok, body } = response;
+  const isFeed = /^text\/event-stream/i.test(headers.get('content-type') ?? '');
+  if (
+    isFeed &&
+    ok &&
+    body &&
+    !headers.has('content-length') &&
+    (parse === 'auto' || parse === 'json')
+  ) {
+    throw new MillraceError(
+      'UNSUPPORTED',
+      `${host} answered with an event stream, which need never end`,
+      {
+        status,
+        hint: "If this one does, set `parse: 'text'`.",
+      },
+    );
+  }
+  progress.status = status;
+  const onChunk = (): void => void (progress.lastChunkAt = Date.now());
+  const bytes = await readBytes(response, maxResponseBytes, onChunk).catch((error: unknown) => {
+    throw amend(networkFailure(host, error), { status, sent: true });
+  });
+  progress.isOver = true;
+  if (bytes) return bytes;
+  // An outsized error page should not hide the status that it came with.
+  if (status >= 400 && !acceptStatus(status)) return new Uint8Array();
+  throw new MillraceError(
+    'LIMIT_EXCEEDED',
+    `The reply from ${host} is over ${maxResponseBytes} bytes`,
+    {
+      status,
+      hint: 'Raise `maxResponseBytes` if that is expected.',
+    },
+  );
+}
+
 /** Sends a call, follows its redirects and reads the reply. */
 export async function exchange(first: Call, attempt: Attempt): Promise<RawReply> {
-  const { maxRedirects, maxResponseBytes } = attempt.policy;
+  const { maxRedirects } = attempt.policy;
   for (let call = first, hops = 0; ; hops++) {
     const response = await sendOnce(call, attempt);
     const { status } = response;
@@ -100,7 +153,7 @@ export async function exchange(first: Call, attempt: Attempt): Promise<RawReply>
       });
     }
     // A browser does not say whether it turned a write into a GET, so assume that it did.
-    if (response.redirected) attempt.onSend(asGet(call));
+    if (response.redirected) attempt.progress.sent.push(asGet(call));
     const location = response.headers.get('location');
     if (location && maxRedirects && REDIRECTS.includes(status)) {
       await response.body?.cancel().catch(() => undefined);
@@ -111,21 +164,12 @@ export async function exchange(first: Call, attempt: Attempt): Promise<RawReply>
       call = redirected(call, status, location, attempt.redactor);
       continue;
     }
-    const bytes = await readBytes(response, maxResponseBytes).catch((error: unknown) => {
-      throw amend(networkFailure(host, error), { status, sent: true });
-    });
-    // An outsized error page should not hide the status that it came with.
-    if (!bytes && status < 400) {
-      throw new MillraceError('LIMIT_EXCEEDED', `${host} sent over ${maxResponseBytes} bytes`, {
-        status,
-        hint: 'Raise `maxResponseBytes` if that is expected.',
-      });
-    }
+    const bytes = await readBody(response, host, attempt);
     return {
       call: response.redirected ? moveTo(call, response.url) : call,
       status,
       headers: Object.fromEntries(response.headers),
-      bytes: bytes ?? new Uint8Array(),
+      bytes,
     };
   }
 }

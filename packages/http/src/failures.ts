@@ -35,12 +35,23 @@ interface SystemError extends Error {
   readonly errors?: readonly SystemError[];
 }
 
+export function badEncoding(host: string, reason: string): MillraceError {
+  const summary = `Cannot decompress the reply from ${host} (${reason})`;
+  return new MillraceError('DECODE_FAILED', summary, { sent: true });
+}
+
 /** A request counts as sent unless the platform shows that no connection was made. */
 export function networkFailure(host: string, error: unknown): MillraceError {
   if (error instanceof MillraceError) return error;
   const outer = error instanceof Error ? error : new Error(String(error));
   const cause: SystemError = outer.cause instanceof Error ? outer.cause : outer;
   const { code, syscall = '', message } = cause.errors?.[0] ?? cause;
+  if (
+    /^Z_(DATA_ERROR|NEED_DICT)|^ERR_.*ERROR_FORMAT/.test(String(code)) ||
+    message.includes('content-encodings')
+  ) {
+    return badEncoding(host, message);
+  }
   const untrusted = /CERT|UNABLE_TO_VERIFY/.test(String(code));
   const refusedHere = message === 'bad port' || /^(UND_)?ERR_INVALID_/.test(String(code));
   const hopeless = untrusted || refusedHere;

@@ -1,28 +1,36 @@
 import { asMillraceError, MillraceError, parseJson } from '@millrace/core';
 import type { Policy } from './policy.js';
 
-/** Counts bytes as they are inflated, so that neither a length header nor a bomb is trusted. */
+/**
+ * The whole body, or `undefined` if it is too large. Counts bytes as they are inflated, so that a
+ * small length header hides no bomb.
+ */
 export async function readBytes(
   response: Response,
   maxBytes: number,
+  onChunk: () => void,
 ): Promise<Uint8Array | undefined> {
   const reader = response.body?.getReader();
-  const chunks: Uint8Array[] = [];
+  const refuse = (): Promise<undefined> | undefined => reader?.cancel().then(() => undefined);
+  const { headers } = response;
+  const declared = headers.has('content-encoding') ? 0 : Number(headers.get('content-length'));
+  if (reader && declared > maxBytes) return refuse();
+  // One buffer, since a list of tiny chunks would cost many times the bytes that it counts.
+  let bytes = new Uint8Array();
   let size = 0;
   for (let part = await reader?.read(); part?.value; part = await reader?.read()) {
-    if ((size += part.value.length) > maxBytes) {
-      await reader?.cancel();
-      return undefined;
+    const end = size + part.value.length;
+    if (end > maxBytes) return refuse();
+    if (end > bytes.length) {
+      const grown = new Uint8Array(Math.min(maxBytes, Math.max(end, 2 * bytes.length)));
+      grown.set(bytes);
+      bytes = grown;
     }
-    chunks.push(part.value);
+    bytes.set(part.value, size);
+    size = end;
+    onChunk();
   }
-  const bytes = new Uint8Array(size);
-  let offset = 0;
-  for (const chunk of chunks) {
-    bytes.set(chunk, offset);
-    offset += chunk.length;
-  }
-  return bytes;
+  return size === bytes.length ? bytes : bytes.slice(0, size);
 }
 
 /** A byte order mark outranks the header, which outranks an XML declaration. */

@@ -204,6 +204,8 @@ describe('failures', () => {
     [{ method: 'GE T' }, /method must be/],
     [{ body: 'a', form: {} }, /only one of/],
     [{ body: new ReadableStream() }, /stream/],
+    [{ body: [{ a: 1 }], contentType: 'CSV' }, /sent as JSON, not as text\/csv/],
+    [{ body: 'a=b', contentType: 'form' }, /contentType must be/],
     [{ query: { a: {} as never } }, /a must be text/],
     [{ query: { a: NaN } }, /a must be text/],
     [{ headers: { a: 'b\r\nc: d' } }, /forbidden character/],

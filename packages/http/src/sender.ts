@@ -19,7 +19,7 @@ import {
 import { chooseFetch } from './agent-fetch.js';
 import type { Call } from './call.js';
 import { type HeaderMap, toHeaders } from './credentials.js';
-import { exchange } from './exchange.js';
+import { exchange, type Progress } from './exchange.js';
 import { afterWrite, amend } from './failures.js';
 import { type Handling, judge, type Reply } from './judge.js';
 import type { HttpOptions } from './options.js';
@@ -59,23 +59,35 @@ export function createSender(options: HttpOptions): Send {
     // One for each attempt, so that a busy client's other requests cannot crowd out its keys.
     const redactor = createRedactor();
     redactor.add(...secrets, ...call.bodySecrets);
-    const sent: Call[] = [];
-    let isWhole = false;
-    const context = { fetch, cookies, trace, policy, redactor, signal: controller.signal };
-    const timedOut = (): MillraceError => {
-      const summary = `No whole reply from ${call.url.host} in ${policy.timeoutMs} ms`;
-      return new MillraceError('TIMEOUT', summary, { retryable: true });
-    };
+    const progress: Progress = { sent: [] };
+    const { sent } = progress;
+    const { signal } = controller;
+    const context = { fetch, cookies, trace, policy, redactor, signal, progress };
+
+    function timedOut(): MillraceError {
+      const { host } = call.url;
+      const { timeoutMs } = policy;
+      const { status, lastChunkAt = -Infinity } = progress;
+      const details = { status, retryable: true };
+      if (Date.now() - lastChunkAt > timeoutMs / 2) {
+        return new MillraceError(
+          'TIMEOUT',
+          `No whole reply from ${host} in ${timeoutMs} ms`,
+          details,
+        );
+      }
+      // Another try at once would run out of time in the same way.
+      spend();
+      return new MillraceError('TIMEOUT', `${host} was still sending after ${timeoutMs} ms`, {
+        ...details,
+        hint: 'The reply may be endless. If it is only long, raise `timeoutMs`.',
+      });
+    }
 
     return defaults$.pipe(
-      switchMap((defaults) =>
-        exchange(call, { ...context, defaults, onSend: (c) => sent.push(c) }),
-      ),
+      switchMap((defaults) => exchange(call, { ...context, defaults })),
       timeout({ first: timerMs(policy.timeoutMs), with: () => throwError(timedOut) }),
-      map((raw) => {
-        isWhole = true;
-        return judge(raw, policy);
-      }),
+      map((raw) => judge(raw, policy)),
       catchError((cause: unknown) => {
         const error = asMillraceError(cause, 'INVALID_ARGUMENT', 'A callback threw');
         // What an error says of its own sending holds only if it is about our first hop.
@@ -88,7 +100,7 @@ export function createSender(options: HttpOptions): Send {
         throw redactor.redact(error);
       }),
       finalize(() => {
-        if (!isWhole) controller.abort();
+        if (!progress.isOver) controller.abort();
       }),
     );
   }
