@@ -93,6 +93,7 @@ function checkTokens({ token, appToken }: SlackOptions): string[] {
   return [bot, app].filter(Boolean);
 }
 
+/** A client of the Web API and Socket Mode. It does no I/O until something is subscribed to. */
 export function createSlack(given: SlackOptions): Slack {
   const options = { ...given, secrets: [...(given.secrets ?? []), ...checkTokens(given)] };
   const group = createClientGroup();

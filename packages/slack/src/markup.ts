@@ -27,6 +27,17 @@ export function sourceOf(text: unknown): string {
   throw new MillraceError('INVALID_ARGUMENT', `Slack text must be a string, not ${typeof text}`);
 }
 
+/** Within angle brackets, escaping is not enough to keep a value in its place. */
+function placed(text: string, before: string): string {
+  const address = /<([^<>|]*)$/.exec(before)?.[1];
+  if (address === undefined) return text;
+  // A bar would let it write the label, and a leading sign would make a mention of a link.
+  return text.replace(
+    address.trim() ? /\|/g : /\||(?<=^\s*)[!@#]/g,
+    (sign) => `%${sign.charCodeAt(0).toString(16).toUpperCase()}`,
+  );
+}
+
 /**
  * A template tag for mentions and links. Its literal parts are trusted and its values escaped:
  * mrkdwn`<!here> ${name} is down`.
@@ -37,9 +48,7 @@ export function mrkdwn(
 ): Markup {
   const source = parts.reduce((before, part, index) => {
     const value = values[index - 1];
-    // Inside a link's address, a bar would let the value write the label.
-    const isInAddress = /<[^>|]*$/.test(before) && !isMarkup(value);
-    return before + (isInAddress ? sourceOf(value).replaceAll('|', '%7C') : sourceOf(value)) + part;
+    return before + (isMarkup(value) ? sourceOf(value) : placed(sourceOf(value), before)) + part;
   });
   return trusted(source);
 }

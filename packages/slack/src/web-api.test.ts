@@ -126,6 +126,17 @@ describe('post', () => {
     fc.assert(property, { seed: 7 });
   });
 
+  it('lets no value turn a link into a mention', () => {
+    const link = (url: string) => sourceOf(mrkdwn`<${url}|open>`);
+    expect(['!channel', ' @U1', '#C1', 'https://a.test/#x'].map(link)).toEqual([
+      '<%21channel|open>',
+      '< %40U1|open>',
+      '<%23C1|open>',
+      '<https://a.test/#x|open>',
+    ]);
+    expect(sourceOf(mrkdwn`<@${'U1'}>`)).toBe('<@U1>');
+  });
+
   it('refuses text that Slack would cut', async () => {
     const { slack } = await setUp();
     expect(() => slack.post({ channel: 'alerts', text: '&'.repeat(8001) })).toThrow(/would cut/);
