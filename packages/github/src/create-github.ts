@@ -30,6 +30,7 @@ import {
 } from 'rxjs';
 import { type GitHubEventOptions, watchEvents } from './events.js';
 import { createReplyCheck } from './failures.js';
+import { ignoredBy, issueBody, type NewGitHubIssue } from './new-issue.js';
 import {
   type GitHubEvent,
   type GitHubIssue,
@@ -45,18 +46,6 @@ export interface GitHubOptions extends HttpSettings {
   readonly baseUrl?: string | undefined;
   /** The pace of writes. Default: one a second. */
   readonly writeRate?: Rate | undefined;
-}
-
-export interface NewGitHubIssue {
-  readonly title: string;
-  /** Markdown, sent as it is: `@name` in it mentions that account. */
-  readonly body?: string | undefined;
-  readonly labels?: readonly string[] | undefined;
-  readonly assignees?: readonly string[] | undefined;
-  /** A milestone's number. */
-  readonly milestone?: number | undefined;
-  /** The name of an issue type. */
-  readonly type?: string | undefined;
 }
 
 /** `repository` is `owner/name` or its URL. All but `events` are cold: sent on subscribe. */
@@ -80,6 +69,7 @@ export interface GitHub {
   readonly close: () => void;
 }
 
+const API_ROOT = 'https://api.github.com';
 const HEADERS = {
   accept: 'application/vnd.github+json',
   'user-agent': 'millrace',
@@ -91,6 +81,11 @@ const RATE = { count: 900, perMs: 60_000 };
 /** Without a codec, items have whatever type the caller says. */
 const ANY_ITEM: Codec<never> = /* @__PURE__ */ c.codec('item', (item) => item as never);
 
+/** People give the site's address, where every call would get a web page. */
+function apiRootOf(baseUrl = API_ROOT): string {
+  return requireText('baseUrl', baseUrl).replace(/^https:\/\/(www\.)?github\.com\/?$/i, API_ROOT);
+}
+
 function pathOf(repository: string): string {
   const [, owner, name] =
     /^(?:https?:\/\/[^/]+\/|git@[^:]+:)?([\w-]+)\/([\w.-]+?)(?:\.git)?\/?$/i.exec(
@@ -100,27 +95,10 @@ function pathOf(repository: string): string {
   throw new MillraceError('INVALID_ARGUMENT', 'repository must be like owner/name');
 }
 
-/** Without push access, GitHub leaves labels and assignees out and says nothing. */
-function ignoredBy(
-  created: GitHubIssue,
-  { labels = [], assignees = [] }: NewGitHubIssue,
-): string[] {
-  const missing = (wanted: readonly string[], kept: string[]): string[] =>
-    wanted.filter((name) => !kept.some((other) => other.toLowerCase() === name.toLowerCase()));
-  return [
-    ...missing(
-      labels,
-      created.labels.map(({ name }) => name),
-    ),
-    ...missing(
-      assignees,
-      created.assignees.map(({ login }) => login),
-    ),
-  ];
-}
-
+/** A client of GitHub's REST API. It does no I/O until something is subscribed to. */
 export function createGitHub(options: GitHubOptions = {}): GitHub {
-  const { token, baseUrl = 'https://api.github.com', writeRate, ...settings } = options;
+  const { token, writeRate, ...settings } = options;
+  const baseUrl = apiRootOf(options.baseUrl);
   const { notices$, notify, closed$, close } = createClientGroup();
   const http = createHttp({
     ...{ ...settings, baseUrl, closed$, headers: HEADERS },
@@ -135,7 +113,8 @@ export function createGitHub(options: GitHubOptions = {}): GitHub {
 
   const request: GitHub['request'] = (spec) => {
     const body$ = http.request(spec).pipe(map(({ body }) => body));
-    const isRead = /^(get|head)$/i.test(spec.method ?? (spec.body === undefined ? 'GET' : 'POST'));
+    const hasBody = (spec.form ?? spec.multipart ?? spec.body) !== undefined;
+    const isRead = spec.method ? /^(get|head)$/i.test(spec.method.trim()) : !hasBody;
     return isRead ? body$ : writeTurn$.pipe(switchMap(() => body$));
   };
 
@@ -157,10 +136,10 @@ export function createGitHub(options: GitHubOptions = {}): GitHub {
       ),
     createIssue(repository, issue) {
       requireText('token', token);
-      const body = { ...issue, title: requireText('title', issue.title) };
+      const body = issueBody(issue);
       return request({ url: `${pathOf(repository)}/issues`, body, codec: issueCodec() }).pipe(
         tap((created) => {
-          const ignored = ignoredBy(created, issue);
+          const ignored = ignoredBy(created, body);
           if (!ignored.length) return;
           const message = `issue ${created.number} was made without ${ignored.join(', ')}`;
           notify({ type: 'dropped', stream: 'createIssue', message, count: ignored.length });
@@ -174,6 +153,7 @@ export function createGitHub(options: GitHubOptions = {}): GitHub {
         http,
         url: `${path}/events`,
         stream,
+        isThrifty: token === undefined,
         retry: options.retry || undefined,
         notify,
       };

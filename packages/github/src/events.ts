@@ -26,6 +26,8 @@ export interface EventFeed {
   readonly http: Http;
   readonly url: string;
   readonly stream: string;
+  /** Stops at the first page that ends in a known event, though a late one may lie below it. */
+  readonly isThrifty: boolean;
   readonly retry: RetryOptions | undefined;
   readonly notify: (notice: Notice) => void;
 }
@@ -40,7 +42,7 @@ const askedWaitMs = (headers: HttpResponse['headers']): number =>
 
 /** New events, oldest first. They can be listed late, so ids are remembered and not compared. */
 export function watchEvents(feed: EventFeed, options: GitHubEventOptions): Observable<GitHubEvent> {
-  const { http, url, stream, retry, notify } = feed;
+  const { http, url, stream, isThrifty, retry, notify } = feed;
   const { history = false, intervalMs, onGap } = options;
   const codec = c.array(c.unknown);
   const onRetry = ({ error, delayMs }: { error: Error; delayMs: number }): void =>
@@ -55,9 +57,8 @@ export function watchEvents(feed: EventFeed, options: GitHubEventOptions): Obser
     let lastListed: number | undefined;
 
     const next = (page: HttpResponse<unknown[]>): NextPage | undefined =>
-      seen.has(idOf(page.body.at(-1))) ? undefined : nextLink(page);
+      isThrifty && seen.has(idOf(page.body.at(-1))) ? undefined : nextLink(page);
 
-    /** The list from its head down to what is known. */
     function listFrom(first: HttpResponse<unknown[]>): Observable<unknown[]> {
       const link = next(first)?.url;
       const rest$ = link

@@ -43,10 +43,24 @@ describe('requests', () => {
     });
   });
 
+  it("take the site's address for the API's", async () => {
+    const urls: string[] = [];
+    const fetch = (url: string) => Promise.resolve(Response.json(urls.push(url)));
+    await one(createGitHub({ baseUrl: 'https://github.com/', fetch }).request({ url: '/zen' }));
+    expect(urls).toEqual(['https://api.github.com/zen']);
+  });
+
+  it('check labels before an issue is made', async () => {
+    const { github } = await setUp();
+    const create = (labels: any) => () => github.createIssue('acme/ops', { title: 'x', labels });
+    expect(create('bug')).toThrow(/labels must be an array/);
+    expect(create([undefined])).toThrow(/One of labels is missing/);
+  });
+
   it('say when labels and assignees were ignored', async () => {
     const { github, notices } = await setUp({}, { pushAccess: false });
     await one(
-      github.createIssue('acme/ops', { title: 'x', labels: ['outage'], assignees: ['ops'] }),
+      github.createIssue('acme/ops', { title: 'x', labels: ['outage'], assignees: ['@ops'] }),
     );
     expect(notices.values).toMatchObject([
       { type: 'dropped', count: 2, message: 'issue 1 was made without outage, ops' },
@@ -126,6 +140,16 @@ describe('events', () => {
     await settled();
     expect(events.values).toEqual(expected);
     expect(notices.values.map(({ type }) => type)).toEqual(Array(5).fill('info'));
+  });
+
+  it('include a late one that is listed below the first page', async () => {
+    const { sim, add, follow, settled } = await setUp();
+    add(150);
+    const events = follow();
+    await settled();
+    const expected = [sim.addEvent('LateEvent', 120), ...add(1)];
+    await events.until((ids) => ids.includes(expected[1]!));
+    expect(events.values).toEqual(expected);
   });
 
   it('can begin with history, and skip what they cannot read', async () => {

@@ -44,8 +44,15 @@ export interface Jira {
 
 const CLOUD_HOST = /^https:\/\/([\w-]+\.atlassian\.net|api\.atlassian\.com)(\/|$)/i;
 
+/** People paste the address of the API, an issue or a Cloud board. */
+function siteOf(url: string): string {
+  const cloudSite = /^https:\/\/[\w-]+\.atlassian\.net(?=\/)/i.exec(url)?.[0];
+  return cloudSite ?? url.replace(/(?<!\/)\/(rest\/api(\/\w+)?|browse\/[\w-]+)\/*$/, '');
+}
+
+/** A client of Jira Cloud or Data Center. It does no I/O until a request is subscribed to. */
 export function createJira({ email, token, deployment, ...options }: JiraOptions): Jira {
-  const baseUrl = requireText('baseUrl', options.baseUrl).replace(/\/rest\/api(\/\w+)?\/*$/, '');
+  const baseUrl = siteOf(requireText('baseUrl', options.baseUrl));
   const secret = requireText('token', token);
   const kind =
     deployment ?? (email !== undefined || CLOUD_HOST.test(baseUrl) ? 'cloud' : 'data-center');

@@ -56,7 +56,8 @@ export function issueFields(issue: NewJiraIssue, deployment: JiraDeployment): ob
     issue.assignee === undefined ? undefined : requireText('assignee', issue.assignee);
   if (summary.length > MAX_SUMMARY_LENGTH)
     refuse(`summary is over ${MAX_SUMMARY_LENGTH} characters`);
-  if (labels?.some((label) => /\s/.test(label))) refuse('A Jira label cannot hold a space');
+  if (labels !== undefined && !Array.isArray(labels)) refuse('labels must be an array of names');
+  if (issue.labels?.some((label) => /\s/.test(label))) refuse('A Jira label cannot hold a space');
   if (isCloud && assignee?.includes('@')) {
     refuse('On Cloud, assignee is an account id', 'Find it with /rest/api/3/user/search.');
   }

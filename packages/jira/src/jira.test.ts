@@ -110,3 +110,14 @@ it.each<[Partial<NewJiraIssue>, RegExp]>([
   const { jira } = await setUp('cloud');
   expect(() => jira.createIssue({ ...issue, ...change })).toThrow(message);
 });
+
+it.each([
+  ['https://acme.atlassian.net/jira/software/projects/OPS/boards/1', 'https://acme.atlassian.net'],
+  ['https://jira.test/jira/browse/OPS-7', 'https://jira.test/jira'],
+  ['https://api.atlassian.com/ex/jira/1/', 'https://api.atlassian.com/ex/jira/1'],
+])('finds the site in %s', async (baseUrl, site) => {
+  const urls: string[] = [];
+  const fetch = (url: string) => Promise.resolve(Response.json(urls.push(url)));
+  await one(createJira({ baseUrl, token: 'token', fetch }).request({ url: '/rest/api/2/myself' }));
+  expect(urls).toEqual([`${site}/rest/api/2/myself`]);
+});
