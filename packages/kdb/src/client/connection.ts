@@ -1,6 +1,7 @@
 import {
   type ConnectionOptions,
   type HeartbeatOptions,
+  MillraceError,
   requireText,
   resolve,
   type SocketUrl,
@@ -63,4 +64,14 @@ export function socketUrlOf(
   };
   const all = (urls: unknown): string[] => [urls].flat().map(one);
   return typeof url === 'function' ? () => resolve(url).pipe(map(all)) : all(url);
+}
+
+/** q answers an upgrade with 501 until someone defines `.z.ws`, which no retry will do. */
+export function explainNoHandler(error: MillraceError): MillraceError {
+  if (error.status !== 501) return error;
+  return new MillraceError('UNSUPPORTED', 'kdb+ refused the WebSocket with HTTP 501', {
+    cause: error,
+    status: 501,
+    hint: 'Define .z.ws in that process.',
+  });
 }

@@ -5,7 +5,7 @@ import { DEFAULT_MAX_BYTES } from '../ipc/header.js';
 import { parseKdbJson } from '../text/json.js';
 import type { Row } from '../values/plain.js';
 import { createBatch } from './batch.js';
-import { type KdbConnectionOptions, socketUrlOf } from './connection.js';
+import { explainNoHandler, type KdbConnectionOptions, socketUrlOf } from './connection.js';
 import { createTables, type Subscribe } from './tables.js';
 
 export type KdbJsonFeedOptions = KdbConnectionOptions;
@@ -31,6 +31,7 @@ export function createKdbJsonFeed(options: KdbJsonFeedOptions): KdbJsonFeed {
     ...options,
     url: socketUrlOf(options),
     maxFrameBytes: options.maxFrameBytes ?? DEFAULT_MAX_BYTES,
+    reviseError: explainNoHandler,
     parse: (frame) => readUpdate(parseKdbJson(frameText(frame))),
   });
   const { subscribe } = createTables(socket, {

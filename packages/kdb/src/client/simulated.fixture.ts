@@ -1,7 +1,11 @@
+import { once } from 'node:events';
+import { type AddressInfo, createServer, type Socket } from 'node:net';
+import { watch } from '@millrace/support';
 import { owned } from '@millrace/support/vitest';
 import { type KdbSimulatorOptions, type KdbValue, startKdbSimulator } from '@millrace/testing';
 import { Subject } from 'rxjs';
-import { watch } from '@millrace/support';
+import { serialize } from '../index.js';
+import { createSplitter } from '../ipc/splitter.js';
 
 export const retry = { initialDelayMs: 5, maxDelayMs: 20 };
 
@@ -31,4 +35,30 @@ export async function simulate(options: KdbSimulatorOptions = {}) {
     }),
   );
   return { q, echoed, releases: watch(blocked) };
+}
+
+export const response = (value: unknown) => serialize(value, { messageType: 'response' });
+
+/** An IPC server that admits anyone, and leaves each message to the test. */
+export async function scriptIpc() {
+  const messages = new Subject<{ bytes: Uint8Array; socket: Socket }>();
+  const sockets: Socket[] = [];
+  const server = createServer((socket) => {
+    sockets.push(socket.on('error', () => undefined));
+    socket.once('data', () => {
+      socket.on(
+        'data',
+        createSplitter(Infinity, (bytes) => messages.next({ bytes, socket })),
+      );
+      socket.write(Buffer.of(3));
+    });
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  owned({ close: () => (server.close(), sockets.forEach((socket) => socket.destroy())) });
+  const received = watch(messages);
+  return {
+    url: `127.0.0.1:${(server.address() as AddressInfo).port}`,
+    /** The nth message from any client, counting from 1. */
+    message: async (nth: number) => (await received.count(nth))[nth - 1]!,
+  };
 }

@@ -16,7 +16,12 @@ import { invalid, signalled } from '../values/failures.js';
 import { type QValue, symbolOf } from '../values/model.js';
 import { toPlain } from '../values/plain.js';
 import { decodeText } from '../values/utf8.js';
-import { type KdbQueryConnectionOptions, refuseProbeMessage, socketUrlOf } from './connection.js';
+import {
+  explainNoHandler,
+  type KdbQueryConnectionOptions,
+  refuseProbeMessage,
+  socketUrlOf,
+} from './connection.js';
 import {
   applyCodec,
   type Call,
@@ -84,7 +89,13 @@ export function createKdbWebSocket(options: KdbWebSocketOptions): KdbWebSocket {
   if (!['binary', 'json'].includes(format)) throw invalid("format must be 'binary' or 'json'");
   refuseProbeMessage(options);
   const url = socketUrlOf(options);
-  const socket = createSocket<Frame>({ ...options, url, maxFrameBytes, parse: (frame) => frame });
+  const socket = createSocket<Frame>({
+    ...options,
+    url,
+    maxFrameBytes,
+    parse: (frame) => frame,
+    reviseError: explainNoHandler,
+  });
   // A handler that traps no errors sends nothing for a failed query. So one query is out at a
   // time, and a timeout replaces the connection: no answer can reach the wrong caller.
   const requests = createRequestMux(socket, {

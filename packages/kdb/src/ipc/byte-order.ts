@@ -1,5 +1,5 @@
 const isHostLittle = (): boolean => new Uint8Array(Uint16Array.of(1).buffer)[0] === 1;
-const HOST_IS_LITTLE = /* @__PURE__ */ isHostLittle();
+export const HOST_IS_LITTLE = /* @__PURE__ */ isHostLittle();
 
 /** Converts items in place between the host's byte order and a message's, in either direction. */
 export function matchByteOrder(bytes: Uint8Array, width: number, isLittle: boolean): void {

@@ -3,7 +3,7 @@ import { atom, type QAtom, type QStorage, type QType } from '../values/model.js'
 import { TYPES } from '../values/types.js';
 import { hexOf } from '../values/utf8.js';
 import { FLOAT_NAN, matchByteOrder, REAL_NAN } from './byte-order.js';
-import { viewOf } from './header.js';
+import { DEFAULT_MAX_BYTES, tooLarge, viewOf } from './header.js';
 import { readSymbols } from './symbols.js';
 
 /** A position in a message's body. Every read is checked against the end before it allocates. */
@@ -12,10 +12,20 @@ export interface Cursor {
   readonly view: DataView;
   readonly isLittle: boolean;
   position: number;
+  /** Roughly how much more heap its lists may take. */
+  heapLeft: number;
 }
 
-export function cursorOn(bytes: Uint8Array, isLittle: boolean): Cursor {
-  return { bytes, view: viewOf(bytes), isLittle, position: 0 };
+/**
+ * An item of 2 bytes can become an object of 100, so a few compressed kilobytes that are within the
+ * size limit could still exhaust the heap. These allow 8 million list items by default.
+ */
+const HEAP_PER_BYTE = 4;
+export const HEAP_BYTES = { value: 128, guid: 64, symbol: 32 } as const;
+
+export function cursorOn(bytes: Uint8Array, isLittle: boolean, maxBytes: number): Cursor {
+  const heapLeft = Math.max(maxBytes, DEFAULT_MAX_BYTES) * HEAP_PER_BYTE;
+  return { bytes, view: viewOf(bytes), isLittle, position: 0, heapLeft };
 }
 
 /** Steps over `length` bytes and returns where they start. */
@@ -28,11 +38,12 @@ function take(cursor: Cursor, length: number): number {
 
 export const readByte = (cursor: Cursor): number => cursor.bytes[take(cursor, 1)] as number;
 
-/** A count of items that take at least `minBytes` each. */
-export function readCount(cursor: Cursor, minBytes: number): number {
+/** A count of items that take at least `minBytes` each in the message, and `heapBytes` once read. */
+export function readCount(cursor: Cursor, minBytes: number, heapBytes = 0): number {
   const count = cursor.view.getUint32(take(cursor, 4), cursor.isLittle);
   const left = cursor.bytes.length - cursor.position;
   if (count * minBytes > left) throw malformed(`${count} items cannot fit in ${left} bytes`);
+  if ((cursor.heapLeft -= count * heapBytes) < 0) throw tooLarge('holds too many values');
   return count;
 }
 
@@ -80,6 +91,10 @@ export function readAtom(cursor: Cursor, type: QType): QAtom {
 /** A vector's count and items. They are copied, so the message can be freed or reused. */
 export function readItems(cursor: Cursor, type: QType): QStorage[QType] {
   const { Storage } = TYPES[type];
+  // Strings are many and short, and asking for a short array's buffer moves it off the heap.
+  if (Storage === Uint8Array) {
+    return cursor.bytes.slice(take(cursor, readCount(cursor, 1)), cursor.position);
+  }
   if (Storage) {
     const width = Storage.BYTES_PER_ELEMENT;
     const values = new Storage(readCount(cursor, width));
@@ -88,8 +103,9 @@ export function readItems(cursor: Cursor, type: QType): QStorage[QType] {
     matchByteOrder(copy, width, cursor.isLittle);
     return values;
   }
-  if (type === 'guid') return Array.from({ length: readCount(cursor, 16) }, () => readGuid(cursor));
-  const symbols = new Array<string>(readCount(cursor, 1));
+  if (type === 'guid')
+    return Array.from({ length: readCount(cursor, 16, HEAP_BYTES.guid) }, () => readGuid(cursor));
+  const symbols = new Array<string>(readCount(cursor, 1, HEAP_BYTES.symbol));
   cursor.position = readSymbols(cursor.bytes, cursor.position, symbols);
   return symbols;
 }

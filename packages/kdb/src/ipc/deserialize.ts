@@ -18,6 +18,7 @@ import { decodeText } from '../values/utf8.js';
 import {
   type Cursor,
   cursorOn,
+  HEAP_BYTES,
   readAtom,
   readByte,
   readCount,
@@ -39,7 +40,8 @@ const TYPE_BY_CODE = /* @__PURE__ */ indexTypes();
 function readValues(cursor: Cursor, depth: number): QValue[] {
   // Grown as items arrive, since each of many nested lists could claim all the bytes that are left.
   const items: QValue[] = [];
-  for (let count = readCount(cursor, 2); count; count--) items.push(readValue(cursor, depth + 1));
+  for (let count = readCount(cursor, 2, HEAP_BYTES.value); count; count--)
+    items.push(readValue(cursor, depth + 1));
   return items;
 }
 
@@ -67,7 +69,9 @@ function readFunction(cursor: Cursor, code: number, depth: number): QValue {
   if (code === 100) {
     const namespace = readSymbol(cursor);
     const body = readValue(cursor, depth + 1);
-    if (body.kind !== 'vector' || body.type !== 'char') throw malformed('a lambda has no source');
+    if (body.kind !== 'vector' || body.type !== 'char' || body.attribute) {
+      throw malformed('the source of a lambda is not a plain string');
+    }
     return { [Q]: true, kind: 'lambda', namespace, source: decodeText(body.values) };
   }
   if (code <= 103) {
@@ -121,7 +125,7 @@ export function deserialize(
   const body = isCompressed
     ? decompress(message, isLittle, maxFrameBytes)
     : message.subarray(HEADER_BYTES);
-  const cursor = cursorOn(body, isLittle);
+  const cursor = cursorOn(body, isLittle, maxFrameBytes);
   const value = readValue(cursor, 0);
   if (cursor.position < body.length) throw malformed('bytes are left over after its value');
   return value;

@@ -21,11 +21,13 @@ export const viewOf = (bytes: Uint8Array): DataView =>
 export const messageTypeOf = (message: Uint8Array): MessageType | undefined =>
   MESSAGE_TYPES[message[1] ?? -1];
 
-export function checkSize(length: number, maxBytes: number): void {
-  if (length <= maxBytes) return;
-  const summary = `A kdb+ message of ${length} bytes is over the limit of ${maxBytes}`;
+export function tooLarge(fault: string): MillraceError {
   const hint = 'Ask for less, or raise `maxFrameBytes`.';
-  throw new MillraceError('LIMIT_EXCEEDED', summary, { hint });
+  return new MillraceError('LIMIT_EXCEEDED', `A kdb+ message ${fault}`, { hint });
+}
+
+export function checkSize(length: number, maxBytes: number): void {
+  if (length > maxBytes) throw tooLarge(`of ${length} bytes is over the limit of ${maxBytes}`);
 }
 
 export function readHeader(bytes: Uint8Array, maxBytes: number): Header {

@@ -4,10 +4,10 @@ import { invalid } from '../values/failures.js';
 /** As `hopen` takes it, with or without the leading `` `: ``: `host:port:user:password`. */
 const HANDLE = /^(tcps?:\/\/)?(\[[\da-f:]+\]|[\w.-]*):(\d+)(?::([^:]+)(?::(.*))?)?$/is;
 const SCHEMES: Readonly<Record<string, string>> = {
-  tcp: 'tcp',
-  kdb: 'tcp',
-  tcps: 'tcps',
-  tls: 'tcps',
+  'tcp:': 'tcp',
+  'kdb:': 'tcp',
+  'tcps:': 'tcps',
+  'tls:': 'tcps',
 };
 
 function fromHandle(text: string): string | undefined {
@@ -24,7 +24,7 @@ function fromHandle(text: string): string | undefined {
 export function toTcpUrl(text: string): string {
   const address = fromHandle(text) ?? (text.includes('://') ? text : `tcp://${text}`);
   const url = URL.canParse(address) ? new URL(address) : undefined;
-  const scheme = url && SCHEMES[url.protocol.slice(0, -1)];
+  const scheme = url && SCHEMES[url.protocol];
   if (url && scheme && url.port && url.pathname.length <= 1 && !url.search && !url.hash) {
     return scheme + url.href.slice(url.protocol.length - 1);
   }

@@ -35,7 +35,7 @@ export interface PublishOptions<C extends Columns = Columns> {
   /** What becomes of a batch whose answer an outage cut off. Default `'at-least-once'`. */
   readonly delivery?: 'at-least-once' | 'at-most-once' | undefined;
   /** The most rows in one call. Default 1,000. */
-  readonly maxBatchRows?: number | undefined;
+  readonly maxBatch?: number | undefined;
   /** The most rows waiting, beside the batch being sent. Default 100,000. */
   readonly maxBuffered?: number | undefined;
   /**
@@ -75,18 +75,16 @@ export function createPublish(
   requests: RequestMux<Uint8Array>,
   onGap: GapPolicy | undefined,
 ): Publish {
-  return (input, options) => {
+  return (input, given) => {
+    const options = { ...given };
     const { columns, delivery = 'at-least-once', overflow } = options;
-    const { maxBatchRows = 1000, maxBuffered = 100_000 } = options;
+    const { maxBatch = 1000, maxBuffered = 100_000 } = options;
     const table = tableName(input);
     const writer = columnWriter(columns);
     const stream = `publish:${table}`;
-    requireAtLeast(1, { maxBatchRows, maxBuffered });
+    requireAtLeast(1, { maxBatch, maxBuffered });
     if (!['at-least-once', 'at-most-once'].includes(delivery)) {
       throw invalid("delivery must be 'at-least-once' or 'at-most-once'");
-    }
-    if (overflow && !['error', 'drop-oldest', 'drop-newest'].includes(overflow)) {
-      throw invalid("overflow must be 'error', 'drop-oldest' or 'drop-newest'");
     }
 
     function toCells(row: unknown): unknown[] {
@@ -129,7 +127,7 @@ export function createPublish(
           map(toCells),
           tap(() => unsettled++),
           boundedConcatBatch((batch) => send(batch).pipe(tap(() => (unsettled -= batch.length))), {
-            maxBatch: maxBatchRows,
+            maxBatch,
             maxBuffered,
             overflow,
             // A feed that is paused for long gets disconnected, so the buffer is used first.

@@ -1,6 +1,7 @@
 import { MillraceError } from '@millrace/core';
 import { EPOCH_NS, formatClock, formatDate, formatDatetime, formatMonth } from './calendar.js';
 import { signalled } from './failures.js';
+import { longReader } from './longs.js';
 import {
   countOf,
   type QDict,
@@ -93,6 +94,8 @@ function itemReader(value: QValue): (index: number) => unknown {
     const rows = toRows(value);
     return (index) => rows[index];
   }
+  if (value.type === 'long' || value.type === 'timespan') return longReader(value.values);
+  if (value.type === 'symbol') return (index) => value.values[index];
   const convert = converterOf(value.type);
   const { values } = value;
   return (index) => convert(values[index]);
@@ -100,7 +103,9 @@ function itemReader(value: QValue): (index: number) => unknown {
 
 function itemsOf(value: QValue): unknown[] {
   const read = itemReader(value);
-  return Array.from({ length: countOf(value) ?? 0 }, (_, index) => read(index));
+  const items = new Array<unknown>(countOf(value) ?? 0);
+  for (let index = 0; index < items.length; index++) items[index] = read(index);
+  return items;
 }
 
 export function requireDistinct(keys: readonly unknown[]): void {
@@ -117,8 +122,10 @@ export function requireDistinct(keys: readonly unknown[]): void {
 
 function rowsOf({ names, columns }: Pick<QTable, 'names' | 'columns'>): Row[] {
   requireDistinct(names);
-  // Copies of one template share a shape, and a column called `__proto__` stays a column.
-  const template: Row = Object.fromEntries(names.map((name) => [name, null]));
+  // Copies of one template share a shape, and a column called `__proto__` stays a column. V8 sizes
+  // a parsed object to its fields, so each copy of it is one allocation instead of two.
+  const fields = names.map((name) => `${JSON.stringify(name)}:null`);
+  const template = JSON.parse(`{${fields.join()}}`) as Row;
   const readers = columns.map(itemReader);
   const rows = new Array<Row>(columns[0] ? (countOf(columns[0]) ?? 0) : 0);
   for (let index = 0; index < rows.length; index++) {

@@ -44,9 +44,22 @@ function decodeEscaping(bytes: Uint8Array): string {
   return text + decoder.decode(bytes.subarray(start));
 }
 
+/** Up to this length, calling a `TextDecoder` costs more than the decoding. */
+const SHORT_BYTES = 12;
+
+function shortAscii(bytes: Uint8Array): string | undefined {
+  if (bytes.length > SHORT_BYTES) return undefined;
+  let text = '';
+  for (const byte of bytes) {
+    if (byte > 0x7f) return undefined;
+    text += String.fromCharCode(byte);
+  }
+  return text;
+}
+
 export function decodeText(bytes: Uint8Array): string {
   try {
-    return decoder.decode(bytes);
+    return shortAscii(bytes) ?? decoder.decode(bytes);
   } catch {
     return decodeEscaping(bytes);
   }
