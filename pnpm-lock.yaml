@@ -90,6 +90,33 @@ importers:
         specifier: ^4.1.12
         version: 4.1.12(@types/node@20.19.43)(vite@8.4.4(@types/node@20.19.43)(esbuild@0.28.2)(tsx@4.23.16))
 
+  examples/alerts:
+    dependencies:
+      '@millrace/core':
+        specifier: workspace:^
+        version: link:../../packages/core
+      '@millrace/evm':
+        specifier: workspace:^
+        version: link:../../packages/evm
+      '@millrace/github':
+        specifier: workspace:^
+        version: link:../../packages/github
+      '@millrace/jira':
+        specifier: workspace:^
+        version: link:../../packages/jira
+      '@millrace/slack':
+        specifier: workspace:^
+        version: link:../../packages/slack
+      '@millrace/support':
+        specifier: workspace:^
+        version: link:../../test/support
+      '@millrace/testing':
+        specifier: workspace:^
+        version: link:../../packages/testing
+      rxjs:
+        specifier: ^7.8.2
+        version: 7.8.2
+
   examples/dashboard:
     dependencies:
       '@millrace/coinbase':
@@ -131,6 +158,9 @@ importers:
       '@millrace/core':
         specifier: workspace:^
         version: link:../../packages/core
+      '@millrace/evm':
+        specifier: workspace:^
+        version: link:../../packages/evm
       '@millrace/support':
         specifier: workspace:^
         version: link:../../test/support
@@ -141,11 +171,52 @@ importers:
         specifier: ^7.8.2
         version: 7.8.2
 
+  examples/feed-handler:
+    dependencies:
+      '@millrace/coinbase':
+        specifier: workspace:^
+        version: link:../../packages/coinbase
+      '@millrace/kdb':
+        specifier: workspace:^
+        version: link:../../packages/kdb
+      '@millrace/testing':
+        specifier: workspace:^
+        version: link:../../packages/testing
+      rxjs:
+        specifier: ^7.8.2
+        version: 7.8.2
+    devDependencies:
+      '@millrace/support':
+        specifier: workspace:^
+        version: link:../../test/support
+
+  examples/indexer:
+    dependencies:
+      '@millrace/core':
+        specifier: workspace:^
+        version: link:../../packages/core
+      '@millrace/evm':
+        specifier: workspace:^
+        version: link:../../packages/evm
+      rxjs:
+        specifier: ^7.8.2
+        version: 7.8.2
+    devDependencies:
+      '@millrace/support':
+        specifier: workspace:^
+        version: link:../../test/support
+      esbuild:
+        specifier: ^0.28.2
+        version: 0.28.2
+
   examples/kafka:
     dependencies:
       '@millrace/core':
         specifier: workspace:^
         version: link:../../packages/core
+      '@millrace/evm':
+        specifier: workspace:^
+        version: link:../../packages/evm
       '@millrace/kafka':
         specifier: workspace:^
         version: link:../../packages/kafka
@@ -227,6 +298,9 @@ importers:
 
   packages/blockdaemon:
     dependencies:
+      '@millrace/chain':
+        specifier: workspace:^
+        version: link:../chain
       '@millrace/core':
         specifier: workspace:^
         version: link:../core
@@ -268,12 +342,18 @@ importers:
       '@millrace/bitfinex':
         specifier: workspace:^
         version: link:../bitfinex
+      '@millrace/blockdaemon':
+        specifier: workspace:^
+        version: link:../blockdaemon
       '@millrace/coinbase':
         specifier: workspace:^
         version: link:../coinbase
       '@millrace/core':
         specifier: workspace:^
         version: link:../core
+      '@millrace/evm':
+        specifier: workspace:^
+        version: link:../evm
       '@millrace/http':
         specifier: workspace:^
         version: link:../http
@@ -650,9 +730,6 @@ importers:
       '@millrace/evm':
         specifier: workspace:^
         version: link:../../packages/evm
-      '@millrace/example-dashboard':
-        specifier: workspace:^
-        version: link:../../examples/dashboard
       '@millrace/http':
         specifier: workspace:^
         version: link:../../packages/http
@@ -714,6 +791,30 @@ importers:
         specifier: ^2.58.13
         version: 2.58.13(typescript@6.0.3)
 
+  test/faults:
+    dependencies:
+      '@millrace/evm':
+        specifier: workspace:^
+        version: link:../../packages/evm
+      '@millrace/support':
+        specifier: workspace:^
+        version: link:../support
+      '@millrace/testing':
+        specifier: workspace:^
+        version: link:../../packages/testing
+      ethers:
+        specifier: ^6.17.0
+        version: 6.17.0
+      rxjs:
+        specifier: ^7.8.2
+        version: 7.8.2
+      viem:
+        specifier: ^2.58.0
+        version: 2.58.13(typescript@6.0.3)
+      ws:
+        specifier: ^8.23.3
+        version: 8.23.3
+
   test/install:
     dependencies:
       '@arethetypeswrong/core':
@@ -755,15 +856,15 @@ importers:
       '@millrace/core':
         specifier: workspace:^
         version: link:../../packages/core
+      '@millrace/evm':
+        specifier: workspace:^
+        version: link:../../packages/evm
       '@millrace/example-kafka':
         specifier: workspace:^
         version: link:../../examples/kafka
       '@millrace/kafka':
         specifier: workspace:^
         version: link:../../packages/kafka
-      '@millrace/relay':
-        specifier: workspace:^
-        version: link:../../packages/relay
       '@millrace/support':
         specifier: workspace:^
         version: link:../support

@@ -74,10 +74,9 @@ export function createHeads<T extends object, Header extends BlockLink>(
   }
 
   function announce(head: Header | null): void {
-    if (!head) return check();
-    if (indexOf(head.hash) >= 0) return;
-    place(head);
-    if (history && tip && head.parentHash !== tip.hash) check();
+    if (head && indexOf(head.hash) >= 0) return;
+    if (head) place(head);
+    if (!head || (history && tip && head.parentHash !== tip.hash)) check();
     else believe(head, true);
   }
 

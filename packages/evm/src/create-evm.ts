@@ -4,7 +4,13 @@ import {
   type ChainStream,
   followChain,
 } from '@millrace/chain';
-import { type Client, type Codec, requireText, type StreamOptions } from '@millrace/core';
+import {
+  type Client,
+  type Codec,
+  MillraceError,
+  requireText,
+  type StreamOptions,
+} from '@millrace/core';
 import * as c from '@millrace/core/codecs';
 import type { Observable } from 'rxjs';
 import { blockSource, transactionSource } from './block-sources.js';
@@ -99,8 +105,13 @@ export function createEvm(options: EvmOptions): Evm {
   ): Observable<unknown> => followChain(source, { ...given, name, notify });
   const blocks = (given?: ChainOptions): unknown => follow('blocks', blockSource(node), given);
   const txs = (given?: ChainOptions): unknown => follow('txs', transactionSource(node), given);
-  const logs = (given: LogOptions = {}): unknown =>
-    follow('logs', logSource(rpc, node, normalizeFilter(given)), given);
+
+  function logs(given: LogOptions = {}): unknown {
+    // Ignoring the name that other clients use would skip history without a word.
+    if ('fromBlock' in given)
+      throw new MillraceError('INVALID_ARGUMENT', 'Use `from`, not fromBlock');
+    return follow('logs', logSource(rpc, node, normalizeFilter(given)), given);
+  }
 
   function subscribe(kind: string, given?: unknown, stream: SubscribeOptions = {}): unknown {
     const name = requireText('kind', kind);

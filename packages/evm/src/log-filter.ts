@@ -32,6 +32,8 @@ export function normalizeFilter({ address, topics = [] }: LogFilter): LogFilter 
   );
   // Nodes disagree on whether a trailing wildcard needs the log to have that topic.
   while (positions.at(-1) === null) positions.pop();
+  // A node would read it as "any address", which an emptied watch list never means.
+  if (address?.length === 0) throw new MillraceError('INVALID_ARGUMENT', 'address is empty');
   const addresses = readChoice('address', address, /^0x[\da-f]{40}$/, 40);
   return { address: addresses ?? undefined, topics: positions.length ? positions : undefined };
 }
