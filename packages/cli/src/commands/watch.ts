@@ -1,0 +1,89 @@
+import { createInterface } from 'node:readline';
+import { createSocket, type Frame, inflateFrame, type Socket } from '@millrace/core';
+import type { Command } from 'commander';
+import { map, merge, Observable } from 'rxjs';
+import { type Flags, recordOption, withConnection, withExamples } from '../flags.js';
+import { frameLine } from '../format.js';
+import { run } from '../run.js';
+import { list, repeated } from '../values.js';
+
+interface WatchFlags extends Flags {
+  readonly send?: string[];
+  readonly stdin?: boolean;
+  readonly subprotocol?: string[];
+  readonly inflate?: boolean;
+  readonly raw?: boolean;
+}
+
+/** Sends each line of stdin. The end of the input does not end the watch: replies may follow. */
+function sendInput(socket: Socket<Frame>): Observable<never> {
+  return new Observable((subscriber) => {
+    const input = createInterface({ input: process.stdin, crlfDelay: Infinity });
+    input.on('line', (line) => {
+      try {
+        if (line) socket.send(line.replace(/^\ufeff/, ''));
+      } catch (error) {
+        subscriber.error(error);
+      }
+    });
+    input.on('close', () => subscriber.complete());
+    return () => {
+      input.close();
+      process.stdin.destroy();
+    };
+  });
+}
+
+function watch(url: string, flags: WatchFlags): Promise<void> {
+  const { stdin = process.stdin.isTTY && process.stdout.isTTY } = flags;
+  return run(
+    { args: [url], flags },
+    {
+      open: ({ args, flags: { send: greetings = [], subprotocol, inflate }, connection }) =>
+        createSocket<Frame>({
+          ...connection,
+          url: args,
+          protocols: subprotocol,
+          parse: (frame) => (inflate && typeof frame !== 'string' ? inflateFrame(frame) : frame),
+          handshake({ send }) {
+            for (const greeting of greetings) send(greeting);
+          },
+        }),
+      lines: (socket) =>
+        merge(socket.messages$, stdin ? sendInput(socket) : []).pipe(
+          map((frame) => frameLine(frame, flags.raw)),
+        ),
+    },
+  );
+}
+
+function withSocketOptions(command: Command): Command {
+  command
+    .option('-s, --send <message>', 'send this on every connection; may be repeated', repeated)
+    .option('-i, --stdin', 'send each line of stdin (default: only at a terminal)')
+    .option('--no-stdin', 'leave stdin alone')
+    .option('--subprotocol <name>', 'offer a subprotocol; may be repeated', list)
+    .option('--inflate', 'inflate binary frames: gzip, zlib or raw deflate')
+    .option('--raw', 'print text as it came, and not as JSON');
+  return withConnection(command);
+}
+
+export function addWatch(program: Command): void {
+  withExamples(
+    withSocketOptions(program.command('watch <url>')),
+    `watch wss://example.com/feed --send '{"subscribe":"prices"}'`,
+    `watch wss://example.com/feed -H 'Authorization: Bearer {env:TOKEN}'`,
+    `watch ws://127.0.0.1:8545 -n 1 -s '{"jsonrpc":"2.0","id":1,"method":"eth_chainId"}'`,
+  )
+    .description('print the messages of any WebSocket')
+    .addOption(recordOption())
+    .action(watch);
+
+  withExamples(
+    withSocketOptions(program.command('record <url> <file>')),
+    `record wss://example.com/feed feed.jsonl -s '{"subscribe":"prices"}' --duration 1m`,
+    'coinbase trades BTC-USD --record trades.jsonl',
+  )
+    .description('watch, and write the traffic to a recording')
+    .action((url: string, record: string, flags: WatchFlags) => watch(url, { ...flags, record }));
+}

@@ -1,0 +1,73 @@
+import type { Client } from '@millrace/core';
+import { type Command, Option } from 'commander';
+import { map, type Observable } from 'rxjs';
+import { type Flags, recordOption, withConnection, withExamples } from './flags.js';
+import { recordLine } from './format.js';
+import { type Invocation, run } from './run.js';
+import { repeated } from './values.js';
+
+export interface Provider<C extends Client, F> {
+  readonly name: string;
+  readonly description: string;
+  /** The options that say where to connect, which all of its commands take. */
+  readonly options: () => Option[];
+  /** Imports the provider's package when it is called, so that the command starts quickly. */
+  readonly open: (invocation: Invocation<Flags & F>, command: string) => Promise<C>;
+  readonly commands: readonly ProviderCommand<C, F>[];
+}
+
+export interface ProviderCommand<C, F> {
+  /** The name and arguments, such as `book <symbol>`. */
+  readonly usage: string;
+  readonly description: string;
+  readonly options?: () => Option[];
+  /** What follows the name. */
+  readonly example: string;
+  readonly records: (client: C, args: string[], flags: F) => Observable<unknown>;
+}
+
+/** An option with a value, and the function that parses it if it is not text. */
+export function option<T>(
+  flags: string,
+  description: string,
+  parse?: (text: string, earlier: T) => T,
+): Option {
+  const created = new Option(flags, description);
+  return parse ? created.argParser(parse) : created;
+}
+
+export function urlOption(description: string): Option {
+  return option('--url <url>', `${description}; repeat it for failover`, repeated);
+}
+
+/** Adds `millrace <provider> <command>` for each of a provider's commands. */
+export function addProvider<C extends Client, F extends object>(
+  program: Command,
+  provider: Provider<C, F>,
+): void {
+  const exampleOf = ({ usage, example }: ProviderCommand<C, F>): string =>
+    `${provider.name} ${usage.replace(/ .*/, '')} ${example}`.trim();
+  const group = program.command(provider.name).description(provider.description);
+  withExamples(group, ...provider.commands.map(exampleOf));
+
+  for (const spec of provider.commands) {
+    const command = group.command(spec.usage).description(spec.description);
+    for (const own of [...provider.options(), ...(spec.options?.() ?? [])]) command.addOption(own);
+    const bigints = new Option('--bigints <as>', 'how to write large integers (default: number)');
+    withExamples(withConnection(command), exampleOf(spec))
+      .addOption(bigints.choices(['number', 'string']).helpGroup('Output:'))
+      .addOption(recordOption())
+      .action(() =>
+        run<C, Flags & F>(
+          { args: command.args, flags: command.opts() },
+          {
+            open: (invocation) => provider.open(invocation, command.name()),
+            lines: (client, { args, flags }) =>
+              spec
+                .records(client, args, flags)
+                .pipe(map((record) => recordLine(record, flags.bigints))),
+          },
+        ),
+      );
+  }
+}

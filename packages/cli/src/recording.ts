@@ -1,0 +1,35 @@
+import { existsSync } from 'node:fs';
+import { MillraceError } from '@millrace/core';
+import type { Recorder } from '@millrace/testing';
+import type { Flags } from './flags.js';
+
+/** Records to `--record`. The file is made at the first traffic, so a failed start touches none. */
+export async function startRecording(
+  { record: path, overwrite, proxy, ca }: Flags,
+  secrets: readonly string[],
+  onError: (error: MillraceError) => void,
+): Promise<Partial<Recorder>> {
+  if (path === undefined) return {};
+  if (!overwrite && existsSync(path)) {
+    throw new MillraceError('INVALID_ARGUMENT', `${path} exists`, {
+      hint: 'Add --overwrite to replace it.',
+    });
+  }
+  const { createRecorder } = await import('@millrace/testing');
+  let recorder: Recorder | undefined;
+  function opened(): Recorder | undefined {
+    try {
+      return (recorder ??= createRecorder(path as string, { overwrite, onError, secrets }));
+    } catch (error) {
+      onError(error as MillraceError);
+      return undefined;
+    }
+  }
+  // The recorder's `fetch` is the platform's, which knows no proxy and no private certificate.
+  const isDirect = proxy === undefined && ca === undefined;
+  return {
+    trace: (frame) => opened()?.trace(frame),
+    fetch: isDirect ? (url, init) => (opened()?.fetch ?? fetch)(url, init) : undefined,
+    close: () => recorder?.close(),
+  };
+}

@@ -1,0 +1,89 @@
+import {
+  type Client,
+  type ConnectionOptions,
+  createRedactor,
+  type MillraceError,
+} from '@millrace/core';
+import type { RestOptions } from '@millrace/http';
+import type { Recorder } from '@millrace/testing';
+import { materialize, type Observable, Subject, takeUntil, takeWhile } from 'rxjs';
+import { connectionOptions } from './connection.js';
+import { createEnvironment } from './environment.js';
+import type { Flags } from './flags.js';
+import { print } from './print.js';
+import { startRecording } from './recording.js';
+import { commentary, say } from './report.js';
+
+/** A command line, with its `{env:NAME}`s replaced. */
+export interface Invocation<F> {
+  readonly args: string[];
+  readonly flags: F;
+  /** What every client takes. */
+  readonly connection: ConnectionOptions & RestOptions;
+  /** Reads a variable that must be set. Call it before creating the client, which then masks it. */
+  readonly secret: (name: string) => string;
+}
+
+export interface Job<C extends Client, F> {
+  readonly open: (invocation: Invocation<F>) => C | Promise<C>;
+  readonly lines: (client: C, invocation: Invocation<F>) => Observable<string>;
+}
+
+const FIRST_ATTEMPTS = 3;
+
+/** Connects, prints lines and reports on stderr until the end, then releases everything. */
+export async function run<C extends Client, F extends Flags>(
+  typed: Pick<Invocation<F>, 'args' | 'flags'>,
+  job: Job<C, F>,
+): Promise<void> {
+  const { secret, secrets, expand } = createEnvironment();
+  const { add, redact } = createRedactor();
+  const failures$ = new Subject<never>();
+  const onError = (error: MillraceError): void => failures$.error(error);
+  let recorder: Partial<Recorder> = {};
+  let client: C | undefined;
+  try {
+    const { args, flags } = expand(typed);
+    recorder = await startRecording(flags, secrets, onError);
+    const { trace, fetch } = recorder;
+    const connection = { ...(await connectionOptions(flags)), trace, http: { fetch }, secrets };
+    const invocation = { args, flags, connection, secret };
+    client = await job.open(invocation);
+    add(...secrets);
+    const lines$ = job.lines(client, invocation);
+    const unreached = watchFirstConnection(client, flags, onError);
+    commentary(client, !!flags.quiet)
+      .pipe(takeUntil(failures$.pipe(materialize())))
+      .subscribe((line) => say(redact(line)));
+    await print(lines$.pipe(takeUntil(failures$)), flags);
+    // Otherwise a short --duration would make an unreachable server look like a quiet one.
+    const failure = unreached();
+    if (failure && !process.exitCode) throw failure;
+  } catch (error) {
+    add(...secrets);
+    throw redact(error);
+  } finally {
+    client?.close();
+    recorder.close?.();
+  }
+}
+
+/**
+ * A server that has never answered is more likely a typo than an outage, so it gets few attempts.
+ * The result gives the latest failure for as long as no connection has opened.
+ */
+function watchFirstConnection(
+  client: Client,
+  { url, maxRetries }: Flags,
+  giveUp: (error: MillraceError) => void,
+): () => MillraceError | undefined {
+  const attempts = maxRetries === undefined ? FIRST_ATTEMPTS * (url?.length ?? 1) : Infinity;
+  let failure: MillraceError | undefined;
+  client.status$.pipe(takeWhile(({ state }) => state !== 'open', true)).subscribe((status) => {
+    if (status.state === 'open') failure = undefined;
+    if (status.state !== 'reconnecting') return;
+    failure = status.error;
+    if (status.attempt >= attempts) giveUp(failure);
+  });
+  return () => failure;
+}
