@@ -26,7 +26,11 @@ export interface Calls {
 }
 
 /** Throws for a malformed call, and gives it with its defaults. */
-export function checkCall({ method, args = [], codec }: HubCall): HubCall {
+export function checkCall(call: HubCall): HubCall {
+  if (typeof call !== 'object') {
+    throw new MillraceError('INVALID_ARGUMENT', 'A call must be given as { method, args }');
+  }
+  const { method, args = [], codec } = call;
   const name = requireText('method', method);
   if (Array.isArray(args)) return { method: name, args, codec };
   throw new MillraceError('INVALID_ARGUMENT', `The arguments of ${name} must be an array`);

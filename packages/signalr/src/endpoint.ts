@@ -8,11 +8,11 @@ export interface Endpoint {
   /** Whether the user's headers may go there, which after a redirect they may not. */
   readonly isTrusted: boolean;
   readonly url: URL;
-  readonly request: (step: string, query?: Parameters) => HttpRequest;
-  readonly socketUrl: (step: string, query: Parameters) => string;
+  readonly request: (step: string, query?: StepQuery) => HttpRequest;
+  readonly socketUrl: (step: string, query: StepQuery) => string;
 }
 
-export type Parameters = Readonly<Record<string, string | undefined>>;
+export type StepQuery = Readonly<Record<string, string | undefined>>;
 
 /** Also takes what a browser's network panel shows: a `ws` scheme, or one step's own address. */
 export function parseBase(input: unknown): URL {
@@ -44,10 +44,10 @@ export function createEndpoint(
     auth: bearer ? { bearer } : undefined,
   };
 
-  function urlOf(step: string, query: Parameters): URL {
+  function urlOf(step: string, query: StepQuery): URL {
     const url = new URL(base);
     url.pathname = `${base.pathname.replace(/\/$/, '')}/${step}`;
-    for (const [name, value] of Object.entries({ ...common, ...query })) {
+    for (const [name, value] of Object.entries<string | undefined>({ ...common, ...query })) {
       if (value !== undefined) url.searchParams.set(name, value);
     }
     return url;

@@ -23,6 +23,8 @@ export interface HubSocket {
   readonly sessions: Socket<SessionMessage>;
 }
 
+type HeaderMap = Readonly<Record<string, string>>;
+
 function headersFor(options: SignalROptions, { session, url }: Attempt): Observable<HeaderMap> {
   const given = session.terms.endpoint.isTrusted ? options.headers : undefined;
   // A load balancer's cookie from the negotiation leads the socket to the same server.
@@ -35,8 +37,6 @@ function headersFor(options: SignalROptions, { session, url }: Attempt): Observa
     }),
   );
 }
-
-type HeaderMap = Readonly<Record<string, string>>;
 
 export function createHubSocket(options: SignalROptions): HubSocket {
   const { headers = {}, pingIntervalMs = 300_000 } = options;

@@ -1,14 +1,14 @@
 import { decodeValue, MillraceError } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
 import { catchError, type Observable, of, switchMap } from 'rxjs';
-import { createEndpoint, type Endpoint, type Parameters, parseBase } from './endpoint.js';
+import { createEndpoint, type Endpoint, type StepQuery, parseBase } from './endpoint.js';
 import type { SignalROptions } from './types.js';
 
 /** What a negotiation settles. */
 export interface Terms {
   readonly endpoint: Endpoint;
   /** Goes on every later step but the ping. */
-  readonly query: Parameters;
+  readonly query: StepQuery;
   /** Absent if the server sends no keep-alives. */
   readonly keepAliveTimeoutMs: number | undefined;
   readonly disconnectTimeoutMs: number;

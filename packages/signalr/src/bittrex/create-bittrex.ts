@@ -33,8 +33,10 @@ function marketName(symbol: string): string {
 }
 
 /** A client of Bittrex's hub `c2`. It does no I/O until a stream is subscribed to. */
-export function createBittrex(options: BittrexOptions): Bittrex {
-  const feed = createFeed({ ...options });
+export function createBittrex(given: BittrexOptions): Bittrex {
+  // Other venues need no options, so a call with none must get as far as naming `url`.
+  const options = { ...given };
+  const feed = createFeed(options);
   const withGap = <O extends StreamOptions>(own?: O): O =>
     ({ ...own, onGap: own?.onGap ?? options.onGap }) as O;
 

@@ -1,0 +1,181 @@
+import { watch } from '@millrace/support';
+import { describe, expect, test } from 'vitest';
+import { NEWS, scripted, scriptedServer, connect, simulated, tick } from './signalr.fixture.js';
+
+async function listening(...settings: Parameters<typeof simulated>) {
+  const rig = await simulated(...settings);
+  const ticks = watch(rig.client.stream('tick', NEWS));
+  await rig.settle();
+  const push = (...values: number[]) => values.forEach((n) => rig.server.push('tick', [n], 'news'));
+  const received = async (last: number) =>
+    (await ticks.until((all) => all.at(-1)?.[0] === last)).flat();
+  const joins = () => rig.callNames().filter((name) => name === 'Join').length;
+  const rejoined = () => rig.calls.until(() => joins() === 2);
+  push(1);
+  await received(1);
+  return { ...rig, ticks, push, received, joins, rejoined };
+}
+
+describe('after a drop', () => {
+  test('the cursor and groups token bring back what was missed, once, with no gap', async () => {
+    const { proxy, push, received, reached, notices, stepNames, joins } = await listening();
+    for (const first of [2, 5, 8]) {
+      const waits = (await reached('reconnecting', 0)).length;
+      proxy.refuse();
+      push(first, first + 1);
+      await reached('reconnecting', waits + 3);
+      proxy.restore();
+      await received(first + 1);
+      push(first + 2);
+      await received(first + 2);
+    }
+    expect(await received(10)).toEqual([1, 2, 3, 4, 5, 6, 7, 8, 9, 10]);
+    expect(stepNames().filter((step) => step !== 'ping')).toEqual([
+      ...['negotiate', 'connect', 'start'],
+      ...['reconnect', 'reconnect', 'reconnect'],
+    ]);
+    expect([joins(), notices.values]).toEqual([1, []]);
+  });
+
+  test.each([400, 403, 404, 500])('a resume refused with %i negotiates anew', async (status) => {
+    const { server, proxy, push, received, gaps, rejoined } = await listening();
+    server.refuse('reconnect', { status });
+    proxy.cut();
+    push(2);
+    await rejoined();
+    expect(gaps()).toMatchObject([{ stream: 'tick' }]);
+    push(3);
+    expect(await received(3)).toEqual([1, 3]);
+  });
+
+  test('a server that accepts each resume and hangs up is negotiated with anew', async () => {
+    const { server, proxy, gaps, rejoined } = await listening();
+    server.peers$.subscribe((peer) => peer.url.pathname.endsWith('/reconnect') && peer.close());
+    proxy.cut();
+    await rejoined();
+    expect(gaps()).toHaveLength(1);
+  });
+
+  test('no resume is tried once the disconnect timeout has run out', async () => {
+    const own = { disconnectTimeoutMs: 30 };
+    const slow = { retry: { initialDelayMs: 100, jitter: 0 } };
+    const { proxy, gaps, stepNames, rejoined } = await listening(slow, own);
+    proxy.cut();
+    await rejoined();
+    expect(stepNames()).not.toContain('reconnect');
+    expect(gaps()).toHaveLength(1);
+  });
+
+  test("with resume off, onGap: 'error' ends the stream", async () => {
+    const { proxy, ticks, stepNames } = await listening({ resume: false, onGap: 'error' });
+    proxy.cut();
+    expect(await ticks.ended).toMatchObject({ code: 'GAP' });
+    expect(stepNames()).not.toContain('reconnect');
+  });
+
+  test("an overrun of the server's buffer is a gap, before what it still held", async () => {
+    const { client, proxy, push, received, ticks, joins } = await listening({}, { maxBuffered: 2 });
+    const seenAtGap: number[] = [];
+    client.notices$.subscribe(({ type }) => type === 'gap' && seenAtGap.push(ticks.values.length));
+    proxy.cut();
+    push(2, 3, 4);
+    expect(await received(4)).toEqual([1, 3, 4]);
+    expect([seenAtGap, joins()]).toEqual([[1], 1]);
+  });
+
+  test('a restarted server, which takes the old cursor without a word, is noticed', async () => {
+    const { server, push, received, reached, gaps, rejoined } = await listening();
+    server.restart();
+    push(2);
+    await reached('open', 2);
+    push(3);
+    await rejoined();
+    push(4);
+    expect(await received(4)).toEqual([1, 4]);
+    expect(gaps()).toHaveLength(1);
+  });
+
+  test('a stream left during the outage is unsubscribed after the resume', async () => {
+    const { client, proxy, ticks, reached, calls } = await listening();
+    watch(client.pushes$);
+    proxy.refuse();
+    await reached('reconnecting');
+    ticks.subscription.unsubscribe();
+    proxy.restore();
+    expect((await calls.count(3))[2]).toEqual({ method: 'Leave', args: ['news'] });
+  });
+
+  test('a subscribing call that was cut off is made again', async () => {
+    const { client, proxy, calls, gaps, callNames } = await simulated();
+    watch(client.stream('tick', { subscribe: { method: 'Hang' } }));
+    await calls.count(1);
+    proxy.cut();
+    await calls.count(2);
+    expect([callNames(), gaps()]).toEqual([['Hang', 'Hang'], []]);
+  });
+
+  test('the last subscriber leaving mid-outage releases everything', async () => {
+    const { proxy, ticks, reached } = await listening({ lingerMs: 0 });
+    proxy.refuse();
+    await reached('reconnecting');
+    ticks.subscription.unsubscribe();
+    expect(await reached('idle', 2)).toHaveLength(2);
+  });
+
+  test('an oversized frame is not asked for again', async () => {
+    const { server, gaps, rejoined, stepNames } = await listening({ maxFrameBytes: 1000 });
+    server.push('tick', ['x'.repeat(2000)], 'news');
+    await rejoined();
+    expect(gaps()).toHaveLength(1);
+    expect(stepNames()).not.toContain('reconnect');
+  });
+});
+
+describe('the server', () => {
+  test('can ask for a reconnect, which carries its last cursor and token', async () => {
+    const { client, say, peers, notices } = await scripted();
+    const ticks = watch(client.stream('tick'));
+    await say({ C: 'c1', G: 'g+/1', M: [] }, { C: 'c|2,', T: 1, M: [tick(1)] });
+    const { pathname, searchParams } = (await peers.count(2))[1]!.url;
+    expect([pathname, searchParams.get('messageId'), searchParams.get('groupsToken')]).toEqual([
+      '/signalr/reconnect',
+      'c|2,',
+      'g+/1',
+    ]);
+    await say({ C: 'c3', M: [tick(2)] });
+    expect(await ticks.count(2)).toEqual([[1], [2]]);
+    expect(notices.values).toMatchObject([
+      { type: 'info', message: expect.stringContaining('cannot show') },
+    ]);
+  });
+
+  test('can end the connection with an error, which leads to a fresh negotiation', async () => {
+    const { client, say, reached, peers, gaps } = await scripted();
+    watch(client.stream('tick'));
+    await reached('open');
+    await say({ E: 'Shutting down' });
+    expect((await reached('reconnecting'))[0].error.serverMessage).toBe('Shutting down');
+    await reached('open', 2);
+    expect([peers.values[1]!.url.pathname, gaps().length]).toEqual(['/signalr/connect', 1]);
+  });
+
+  test('is given up when its keep-alives stop, though it still answers pings', async () => {
+    const { url } = await scriptedServer({ KeepAliveTimeout: 0.1 });
+    const { client, reached } = connect(url);
+    watch(client.pushes$);
+    expect((await reached('reconnecting'))[0].error).toMatchObject({
+      code: 'STALLED',
+      message: expect.stringContaining('100 ms'),
+    });
+  });
+
+  test('is kept for as long as its keep-alives come', async () => {
+    let frames = 0;
+    let done: () => void;
+    const trace = () => ++frames === 6 && done();
+    const { client, inState } = await simulated({ trace }, { keepAliveMs: 400 });
+    watch(client.pushes$);
+    await new Promise<void>((resolve) => (done = resolve));
+    expect(inState('reconnecting')).toEqual([]);
+  });
+});
