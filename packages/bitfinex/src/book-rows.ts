@@ -3,6 +3,7 @@ import {
   type BookSide,
   compareDecimals,
   decimal,
+  isZero,
   type Level,
   type OrderBook,
   unsignedDecimal,
@@ -11,50 +12,59 @@ import { keepSpelling } from './checksum.js';
 import { id, row, unsigned } from './records.js';
 import type { BitfinexOrder } from './types.js';
 
-/** Gives the codec that applies rows to a book that has just been emptied. */
-export type RowApplier<L extends Level> = (book: OrderBook<L>) => c.DirectCodec<unknown>;
+/** Three plain decimals: price, count and amount, or in a raw book order id, price and amount. */
+export type Row = readonly [string, string, string];
+
+/** How the rows of one kind of book are read. */
+export interface RowFormat<L extends Level> {
+  readonly codec: c.DirectCodec<Row>;
+  /** For a book that has just been emptied. `wire` is the row as it came, where that differs. */
+  readonly applier: (book: OrderBook<L>) => (row: Row, wire?: Row) => void;
+}
 
 const sideOf = (amount: string): BookSide => (amount[0] === '-' ? 'asks' : 'bids');
 
-export const applyLevels: RowApplier<Level> = (book) => {
-  const fields = row<{ price: string; count: number; amount: string }>('level', {
-    price: unsignedDecimal,
-    count: c.integer,
-    amount: decimal,
+/** Hands back the input itself if it needs no expanding. */
+function rowCodec(fields: Record<string, c.DirectCodec<string>>): c.DirectCodec<Row> {
+  const { read } = row<Record<string, string>>('row', fields);
+  return c.codec('row', (input) => {
+    const values = Object.values(read(input));
+    const isAsItCame = values.every((value, index) => value === (input as unknown[])[index]);
+    return (isAsItCame ? input : values) as Row;
   });
-  return c.codec('level', (input) => {
-    const { price, count, amount } = fields.read(input);
-    const wire = input as string[];
-    // With a count of zero, the amount only names the side.
-    const level = { price, size: count ? unsigned(amount) : '0' };
-    if (price !== wire[0] || amount !== wire[2]) keepSpelling(level, wire[0], wire[2]);
-    book.set(sideOf(amount), level);
-    return input;
-  });
-};
+}
 
-export const applyOrders: RowApplier<BitfinexOrder> = (book) => {
-  const resting = new Map<string, [BookSide, BitfinexOrder]>();
-  const fields = row<{ id: string; price: string; amount: string }>('order', {
-    id,
-    price: unsignedDecimal,
-    amount: decimal,
-  });
-  return c.codec('order', (input) => {
-    const { id, price, amount } = fields.read(input);
-    const wireAmount = (input as string[])[2];
-    const [side, before] = resting.get(id) ?? [];
-    if (side && before) book.set(side, { ...before, size: '0' });
-    if (!Number(price)) resting.delete(id);
-    else {
-      const order = { id, price, size: unsigned(amount) };
-      if (amount !== wireAmount) keepSpelling(order, id, wireAmount);
-      resting.set(id, [sideOf(amount), order]);
-      book.set(sideOf(amount), order);
-    }
-    return input;
-  });
-};
+export function levelRows(): RowFormat<Level> {
+  return {
+    codec: rowCodec({ price: unsignedDecimal, count: unsignedDecimal, amount: decimal }),
+    applier: (book) => (row, wire) => {
+      // With a count of zero, the amount only names the side.
+      const level = { price: row[0], size: isZero(row[1]) ? '0' : unsigned(row[2]) };
+      if (wire) keepSpelling(level, wire);
+      book.set(sideOf(row[2]), level);
+    },
+  };
+}
+
+export function orderRows(): RowFormat<BitfinexOrder> {
+  return {
+    codec: rowCodec({ id, price: unsignedDecimal, amount: decimal }),
+    applier(book) {
+      const resting = new Map<string, [BookSide, BitfinexOrder]>();
+      return ([id, price, amount], wire) => {
+        const before = resting.get(id);
+        if (before) book.set(before[0], { ...before[1], size: '0' });
+        if (isZero(price)) resting.delete(id);
+        else {
+          const order = { id, price, size: unsigned(amount) };
+          if (wire) keepSpelling(order, wire);
+          resting.set(id, [sideOf(amount), order]);
+          book.set(sideOf(amount), order);
+        }
+      };
+    },
+  };
+}
 
 export const byOrderId = (a: BitfinexOrder, b: BitfinexOrder): number =>
   compareDecimals(a.id, b.id);

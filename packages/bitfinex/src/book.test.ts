@@ -36,7 +36,7 @@ test('books of each kind follow a moving market, and every checksum holds', asyn
   expect(raw.values.at(-1)!.asks).toMatchObject(wanted.asks.slice(0, 25));
   expect(
     asked('subscribe')
-      .map(({ prec, len }) => prec + len)
+      .map(({ prec, len }) => `${prec}${len}`)
       .sort(),
   ).toEqual(['P025', 'P0250', 'R025']);
   expect(notices.values).toEqual([]);

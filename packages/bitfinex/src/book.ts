@@ -11,7 +11,7 @@ import {
 } from '@millrace/market';
 import { Observable } from 'rxjs';
 import { requireChoice } from './arguments.js';
-import { applyLevels, applyOrders, byOrderId, type RowApplier } from './book-rows.js';
+import { byOrderId, levelRows, orderRows, type Row, type RowFormat } from './book-rows.js';
 import { checksumOf } from './checksum.js';
 import type { Feed } from './feed.js';
 import { type BitfinexFrame, type DataFrame, isSnapshot } from './frames.js';
@@ -21,7 +21,7 @@ import type { BitfinexBookOptions, BitfinexOrder } from './types.js';
 interface BookKind<L extends Level> extends OrderBookOptions<L> {
   readonly name: string;
   readonly request: ChannelRequest;
-  readonly applier: RowApplier<L>;
+  readonly rows: RowFormat<L>;
   /** Whether each update leaves a whole book, which therefore never crosses. */
   readonly neverCrosses: boolean;
 }
@@ -29,25 +29,33 @@ interface BookKind<L extends Level> extends OrderBookOptions<L> {
 /** Applies one subscription's frames. The result tells whether a frame may have changed the book. */
 function follower<L extends Level>(
   book: OrderBook<L>,
-  { applier, neverCrosses }: BookKind<L>,
+  { rows, neverCrosses }: BookKind<L>,
 ): (frame: DataFrame) => boolean {
-  let applyRow: c.DirectCodec<unknown> | undefined;
+  let apply: ((row: Row, wire?: Row) => void) | undefined;
+  const checkedRow = c.codec('row', (wire) => {
+    const row = rows.codec.read(wire);
+    apply?.(row, row === wire ? undefined : (wire as Row));
+    return wire;
+  });
   let checksCrossing = false;
-  return ({ label, body, sequence }) => {
+  return ({ label, body, sequence, hasPlainRows }) => {
     if (label && label !== 'cs') return false;
     if (!label && isSnapshot(body)) {
       book.clear();
-      decodeValue(c.array((applyRow = applier(book))), body);
+      apply = rows.applier(book);
+      if (hasPlainRows) for (const row of body) apply(row as Row);
+      else decodeValue(c.array(checkedRow), body);
       // Without sequence numbers, crossing is the earliest sign of a lost update.
       checksCrossing = neverCrosses && sequence === undefined && !book.isCrossed();
       return true;
     }
-    if (!applyRow) throw new MillraceError('GAP', 'an update came before any snapshot');
+    if (!apply) throw new MillraceError('GAP', 'an update came before any snapshot');
     if (label) {
       if (decodeValue(c.integer, body) === checksumOf(book)) return false;
       throw new MillraceError('GAP', 'its checksum does not match');
     }
-    decodeValue(applyRow, body);
+    if (hasPlainRows) apply(body as Row);
+    else decodeValue(checkedRow, body);
     if (checksCrossing && book.isCrossed()) {
       throw new MillraceError('GAP', 'a bid reached the best ask');
     }
@@ -66,7 +74,7 @@ function keptStream<L extends Level>(
       new Observable((subscriber) => {
         const follow = follower(book, kind);
         const error = (cause: unknown): void => subscriber.error(cause);
-        subscriber.add(feed.sessionOf(connection).loss$.subscribe({ error }));
+        subscriber.add(feed.sessionOf(connection).breaks$.subscribe({ error }));
         return frames$.subscribe({
           next(frame) {
             try {
@@ -100,7 +108,7 @@ export function bookStream(
   const kind = {
     name: `book ${symbol}`,
     request: { channel: 'book', symbol, prec, freq },
-    applier: applyLevels,
+    rows: levelRows(),
     neverCrosses: prec === 'P0' && freq === 'F0',
   };
   return keptStream(feed, kind, options);
@@ -114,7 +122,7 @@ export function rawBookStream(
   const kind = {
     name: `rawBook ${symbol}`,
     request: { channel: 'book', symbol, prec: 'R0' },
-    applier: applyOrders,
+    rows: orderRows(),
     tieBreak: byOrderId,
     neverCrosses: false,
   };

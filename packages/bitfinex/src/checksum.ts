@@ -7,8 +7,11 @@ const HASHED_LEVELS = 25;
 const wireSpellings = /* @__PURE__ */ new WeakMap<Level, string>();
 
 /** Keeps what `level` adds to a checksum: its price or order id, and its signed amount. */
-export function keepSpelling(level: Level, key: unknown, amount: unknown): void {
-  wireSpellings.set(level, `${String(key)}:${String(amount)}`);
+export function keepSpelling(
+  level: Level,
+  [key, , amount]: readonly [string, string, string],
+): void {
+  wireSpellings.set(level, `${key}:${amount}`);
 }
 
 /** The signed CRC-32 of the best bids and asks, rank by rank. Either side may run out first. */

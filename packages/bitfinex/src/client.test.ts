@@ -88,6 +88,7 @@ describe('subscribing', () => {
     const { client, asked, say } = await scripted();
     const { ended } = watch(client.ticker(BTC));
     await asked('subscribe');
+    say({ event: 'error', code: 10000, msg: 'unknown event' });
     say({ event: 'error', code: 10001, msg: 'unknown pair' });
     expect(await ended).toMatchObject({ serverCode: 10001 });
   });
@@ -180,6 +181,7 @@ describe('notices from the venue', () => {
     venue.beginMaintenance();
     await told('in maintenance');
     const late = watch(client.book(ETH));
+    expect([watch(client.book(BTC)).values, gaps().length]).toEqual([[], 1]);
     venue.trade(BTC);
     venue.setLevel(BTC, 'bids', '5', '1');
     const pings = asked('ping').length;
@@ -212,6 +214,15 @@ describe('notices from the venue', () => {
     await accept(2);
     say(tick(2, 3, sequence));
     await tickers.count(3);
+  });
+
+  test('checks that maintenance kept from starting are asked for again', async () => {
+    const { client, asked, say } = await scripted();
+    watch(client.book(BTC));
+    await asked('subscribe');
+    say({ event: 'info', version: 2, platform: { status: 0 } }, { event: 'info', code: 20061 });
+    expect(await asked('conf', 2)).toMatchObject({ flags: 196_608 });
+    await asked('subscribe', 2);
   });
 
   test('maintenance that never ends costs the connection', async () => {

@@ -10,7 +10,8 @@ import {
   type SubscriptionMux,
   type SubscriptionSpec,
 } from '@millrace/core';
-import { Observable, ReplaySubject } from 'rxjs';
+import { Observable } from 'rxjs';
+import { confFrame } from './checks.js';
 import { type BitfinexFrame, parseFrame } from './frames.js';
 import { type ChannelRequest, topicOf } from './requests.js';
 import { createSession, type Session } from './session.js';
@@ -18,8 +19,6 @@ import type { BitfinexOptions } from './types.js';
 
 const FEED_URL = 'wss://api-pub.bitfinex.com/ws/2';
 const CONNECT_RATE = { count: 20, perMs: 60_000 };
-const SEQUENCE_FLAG = 65_536;
-const CHECKSUM_FLAG = 131_072;
 
 type Spec<P, T> = Omit<SubscriptionSpec<BitfinexFrame, P, T>, 'open' | 'close'>;
 
@@ -39,10 +38,10 @@ interface Line {
 
 export function createFeed(options: BitfinexOptions, group: ClientGroup): Feed {
   const { url = FEED_URL, connectRate = CONNECT_RATE, heartbeat, onGap, retry } = options;
-  const { sequenceNumbers = true, checksums = true } = options;
+  const { sequenceNumbers = true } = options;
   const { maxChannelsPerSocket = 25, requestTimeoutMs = 30_000 } = options;
   requireAtLeast(1, { maxChannelsPerSocket, requestTimeoutMs });
-  const flags = (sequenceNumbers ? SEQUENCE_FLAG : 0) + (checksums ? CHECKSUM_FLAG : 0);
+  const conf = confFrame(options);
   const limiter = createRateLimiter(connectRate);
   const sessions = new WeakMap<object, Session>();
   let pings = 0;
@@ -56,7 +55,7 @@ export function createFeed(options: BitfinexOptions, group: ClientGroup): Feed {
       heartbeat: heartbeat !== false && { ...heartbeat, message: heartbeat?.message ?? ping },
       parse: (frame) => parseFrame(frameText(frame)),
       handshake({ send }) {
-        if (flags) send({ event: 'conf', flags });
+        if (conf) send(conf);
       },
     });
     const { notify } = group.add(socket);
@@ -64,10 +63,8 @@ export function createFeed(options: BitfinexOptions, group: ClientGroup): Feed {
 
     function use(connection: Connection<BitfinexFrame>): Session {
       if (session?.connection === connection) return session;
-      const ended$ = new ReplaySubject<void>(1);
-      connection.messages$.subscribe({ complete: () => ended$.next() });
-      const settings = { notify, sequenceNumbers, maxChannelsPerSocket, requestTimeoutMs };
-      session = createSession(connection, settings, ended$);
+      const settings = { notify, conf, sequenceNumbers, maxChannelsPerSocket, requestTimeoutMs };
+      session = createSession(connection, settings);
       sessions.set(connection, session);
       return session;
     }

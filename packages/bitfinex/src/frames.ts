@@ -1,5 +1,6 @@
 import { parseJson, parseJsonVerbatim } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
+import { scanBookFrame } from './scan.js';
 
 /** An object frame: a greeting, a reply or a notice. */
 export interface ControlFrame {
@@ -15,19 +16,18 @@ export interface DataFrame {
   readonly label: string | undefined;
   readonly body: unknown;
   readonly sequence: number | undefined;
+  /** Whether each row is known to be three decimals with no exponent, and no sign but the last's. */
+  readonly hasPlainRows: boolean;
 }
 
 export type BitfinexFrame = ControlFrame | DataFrame;
 
-/** Nearly all traffic: `[chanId,[a,b,c],sequence]`. One match checks it and takes it apart. */
-const BOOK_UPDATE =
-  /^\[([1-9]\d{0,14}),\[((?:0|[1-9]\d*)(?:\.\d+)?),((?:0|[1-9]\d*)(?:\.\d+)?),(-?(?:0|[1-9]\d*)(?:\.\d+)?)\](?:,([1-9]\d{0,14}))?\]$/;
 const LEADING_CHANNEL = /^\[(\d{1,15}),/;
 
 function dataFrame(chanId: number, label?: string, body?: unknown, sequence?: unknown): DataFrame {
   const position = typeof sequence === 'string' ? Number(sequence) : NaN;
   const known = Number.isSafeInteger(position) ? position : undefined;
-  return { event: undefined, chanId, label, body, sequence: known };
+  return { event: undefined, chanId, label, body, sequence: known, hasPlainRows: false };
 }
 
 /** Reads by position from the front, since arrays may gain trailing fields. */
@@ -40,10 +40,8 @@ function readArray(items: unknown[]): DataFrame {
 }
 
 export function parseFrame(text: string): BitfinexFrame {
-  const update = BOOK_UPDATE.exec(text);
-  if (update) {
-    return dataFrame(Number(update[1]), undefined, [update[2], update[3], update[4]], update[5]);
-  }
+  const scanned = scanBookFrame(text);
+  if (scanned) return scanned;
   if (!text.trimStart().startsWith('[')) {
     const frame = parseJson(text);
     const isEvent = c.isObject(frame) && typeof frame.event === 'string';

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { requireChoice, tradingSymbol } from './arguments.js';
 import { parseFrame } from './frames.js';
+import { scanBookFrame } from './scan.js';
 
 test.each([
   ...['tBTCUSD', 'BTCUSD', ' btcusd\n', 'tbtcusd', 'TBTCUSD', 'BTC/USD', 'btc-usd', 'BTC:USD'].map(
@@ -12,7 +13,7 @@ test.each([
   ['trxusd', 'tTRXUSD'],
   ['filusd', 'tFILUSD'],
 ])('%j is read as %s', (text, symbol) => {
-  expect(tradingSymbol(text!)).toBe(symbol);
+  expect(tradingSymbol(text)).toBe(symbol);
 });
 
 test.each(['', undefined, 'BTCUSD,ETHUSD', 'a:b:c'])('%j is no symbol', (text) => {
@@ -28,20 +29,26 @@ test('letter case counts only between a minute and a month', () => {
   expect(['1m', '1M', '1d'].map(read)).toEqual(['1m', '1M', '1D']);
 });
 
-test('the short path for book updates reads what the general one does', () => {
+test('whatever the scanner accepts, however damaged, the general parser reads the same', () => {
   const number = fc.oneof(
-    fc.nat().map(String),
-    fc.stringMatching(/^-?\d{1,20}(\.\d{0,20})?(e-?\d)?$/),
+    { weight: 9, arbitrary: fc.stringMatching(/^(0|[1-9]\d{0,8})(\.\d{1,20})?$/) },
+    { weight: 1, arbitrary: fc.stringMatching(/^-?\d{1,20}(\.\d{0,20})?(e-?\d)?$/) },
   );
-  const frame = fc.tuple(
-    fc.nat(),
-    fc.array(number, { minLength: 3, maxLength: 3 }),
-    fc.option(fc.nat()),
-  );
-  const property = fc.property(frame, ([chanId, row, sequence]) => {
-    const text = `[${chanId},[${row.join()}]${sequence === null ? '' : `,${sequence}`}]`;
+  const row = fc.array(number, { minLength: 3, maxLength: 3 }).map((items) => `[${items.join()}]`);
+  const rows = fc.array(row, { maxLength: 3 }).map((items) => `[${items.join()}]`);
+  const frame = fc.tuple(fc.nat(), fc.oneof(row, rows), fc.option(fc.nat()));
+  const damage = fc.tuple(fc.nat(150), fc.nat(1), fc.constantFrom('', ...'[],.-0 '.split('')));
+  let accepted = 0;
+  const property = fc.property(frame, damage, (items, [at, cut, inserted]) => {
+    const whole = `[${items.filter((item) => item !== null).join()}]`;
+    const text = at < whole.length ? whole.slice(0, at) + inserted + whole.slice(at + cut) : whole;
+    const scanned = scanBookFrame(text);
+    if (!scanned) return;
+    accepted++;
     // A trailing space sends the same frame down the general path.
-    expect(parseFrame(text)).toEqual(parseFrame(`${text} `));
+    expect({ ...scanned, hasPlainRows: false }).toEqual(parseFrame(`${text} `));
+    expect(JSON.stringify(scanned.body)).not.toMatch(/e|\["-|"-[^"]*",/);
   });
-  fc.assert(property, { seed: 5, numRuns: 2000 });
+  fc.assert(property, { seed: 5, numRuns: 3000 });
+  expect(accepted).toBeGreaterThan(1000);
 });

@@ -1,5 +1,5 @@
-import { type Connection, MillraceError, type Notice, stallTimeout } from '@millrace/core';
-import { BehaviorSubject, NEVER, type Observable, Subject, switchMap } from 'rxjs';
+import { type Connection, MillraceError, stallTimeout } from '@millrace/core';
+import { BehaviorSubject, ignoreElements, NEVER, type Observable, Subject, switchMap } from 'rxjs';
 import type { BitfinexFrame, ControlFrame } from './frames.js';
 import { codeOf, wordsOf } from './requests.js';
 
@@ -19,24 +19,23 @@ export interface Platform {
 
 export function watchPlatform(
   connection: Connection<BitfinexFrame>,
-  notify: (notice: Notice) => void,
-  ended$: Observable<unknown>,
+  tell: (info: ControlFrame, message?: string) => void,
 ): Platform {
   const inMaintenance$ = new BehaviorSubject(false);
   const resets$ = new Subject<void>();
-  const deadline$ = NEVER.pipe(stallTimeout({ timeoutMs: MAINTENANCE_TIMEOUT_MS }));
-  const overdue = inMaintenance$.pipe(switchMap((isOn) => (isOn ? deadline$ : NEVER))).subscribe({
+  const deadline$ = connection.messages$.pipe(
+    ignoreElements(),
+    stallTimeout({ timeoutMs: MAINTENANCE_TIMEOUT_MS }),
+  );
+  inMaintenance$.pipe(switchMap((isOn) => (isOn ? deadline$ : NEVER))).subscribe({
     error() {
       const summary = `Maintenance has not ended after ${MAINTENANCE_TIMEOUT_MS} ms`;
       connection.drop(new MillraceError('STALLED', summary, { retryable: true }));
     },
   });
-  ended$.subscribe(() => overdue.unsubscribe());
 
   function read(info: ControlFrame): void {
     const serverCode = codeOf(info);
-    const tell = (message: string): void =>
-      notify({ type: 'info', stream: 'bitfinex', message, ...(serverCode && { serverCode }) });
     const { status } = (info.platform ?? {}) as { status?: unknown };
 
     if (typeof info.version === 'number' && Math.floor(info.version) !== 2) {
@@ -44,17 +43,17 @@ export function watchPlatform(
       connection.drop(new MillraceError('UNSUPPORTED', summary, { hint: 'End `url` in /ws/2.' }));
     } else if (serverCode === RESTARTING) {
       const summary = 'Bitfinex is restarting this server';
-      tell(summary);
+      tell(info, summary);
       const details = { serverCode, serverMessage: wordsOf(info), retryable: true };
       connection.drop(new MillraceError('DISCONNECTED', summary, details));
     } else if (serverCode === MAINTENANCE_BEGINS || status === 0) {
       if (!inMaintenance$.value) inMaintenance$.next(true);
-      tell('Bitfinex is in maintenance');
+      tell(info, 'Bitfinex is in maintenance');
     } else if (serverCode === MAINTENANCE_ENDS) {
       resets$.next();
       inMaintenance$.next(false);
-      tell('maintenance is over');
-    } else if (serverCode) tell(wordsOf(info));
+      tell(info, 'maintenance is over');
+    } else if (serverCode) tell(info);
   }
 
   return { read, inMaintenance$, resets$ };

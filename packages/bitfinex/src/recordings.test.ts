@@ -11,7 +11,10 @@ const BOOK = '2018-11-12-btcusd-book.jsonl';
 const TRADES = '2018-11-12-btcusd-trades-reconnect.jsonl';
 const CHECKSUM = 'checksum-xrpbtc.jsonl';
 
-const load = (file: string) => readRecording(capturePath('bitfinex', file));
+const loaded: Record<string, Promise<RecordingEntry[]>> = {};
+const load = async (file: string) => [
+  ...(await (loaded[file] ??= readRecording(capturePath('bitfinex', file)))),
+];
 const expected = (file: string) =>
   JSON.parse(readFileSync(capturePath('bitfinex', 'expected.json'), 'utf8'))[file];
 const textOf = (entry: RecordingEntry) => (entry.dir === 'in' ? String(entry.data) : '');
@@ -99,7 +102,7 @@ describe.skipIf(lacksCaptures())('Bitfinex recordings', () => {
   ])('eight markets without %s are rebuilt', async (_, pattern) => {
     const entries = await load(MARKETS);
     const removed = entries.findIndex((entry) => pattern.test(textOf(entry)));
-    const sequence = JSON.parse(textOf(entries[removed]!)).at(-1);
+    const sequence = Number(JSON.parse(textOf(entries[removed]!)).at(-1));
     const { statuses, gaps } = await playMarkets([
       ...entries.toSpliced(removed, 1),
       ...onSecondConnection([...entries, END]),

@@ -11,7 +11,7 @@ export function row<T>(name: string, fields: c.Fields<T>): c.DirectCodec<T> {
   return c.codec(name, (input) => {
     if (!Array.isArray(input)) return c.reject('an array', input);
     const named: Record<string, unknown> = {};
-    keys.forEach((key, index) => (named[key] = input[index]));
+    keys.forEach((key, index) => (named[key] = input[index] as unknown));
     return read(named);
   });
 }

@@ -4,6 +4,7 @@ import type { ControlFrame } from './frames.js';
 /** The fields of a `subscribe` frame, which its reply echoes. */
 export type ChannelRequest = Readonly<Record<string, unknown>>;
 
+export const UNKNOWN_EVENT = 10000;
 export const CONF_FAILED = 10050;
 export const DUPLICATE = 10301;
 const CHANNEL_LIMIT = 10305;

@@ -1,196 +1,73 @@
 import { type Connection, MillraceError, type Notice } from '@millrace/core';
-import {
-  BehaviorSubject,
-  combineLatest,
-  EMPTY,
-  filter,
-  first,
-  map,
-  merge,
-  type MonoTypeOperatorFunction,
-  type Observable,
-  Subject,
-  switchMap,
-  take,
-  tap,
-  throwError,
-  timeout,
-} from 'rxjs';
+import { filter, map, merge, type Observable, skip, Subject } from 'rxjs';
+import { type ChannelLimits, type Channels, createChannels } from './channels.js';
+import { createSequenceCheck } from './checks.js';
 import type { BitfinexFrame, ControlFrame, DataFrame } from './frames.js';
 import { watchPlatform } from './platform.js';
-import {
-  answersUnsubscribe,
-  type ChannelRequest,
-  codeOf,
-  CONF_FAILED,
-  DUPLICATE,
-  refusal,
-  topicOf,
-  wordsOf,
-} from './requests.js';
+import { codeOf, CONF_FAILED, wordsOf } from './requests.js';
 
-export interface SessionOptions {
+export interface SessionOptions extends ChannelLimits {
   readonly notify: (notice: Notice) => void;
+  /** What the handshake sent. */
+  readonly conf: object | undefined;
   readonly sequenceNumbers: boolean;
-  readonly maxChannelsPerSocket: number;
-  readonly requestTimeoutMs: number;
 }
 
-/** The channels of one connection. */
-export interface Session {
+/** The state of one connection, and the reader of its frames. */
+export interface Session extends Pick<Channels, 'open' | 'close'> {
   readonly connection: Connection<BitfinexFrame>;
-  /** Emits the topic when the server accepts, and errors if the channel is later lost. */
-  readonly open: (request: ChannelRequest) => Observable<string>;
-  readonly close: (topic: string) => Observable<unknown>;
   /** Checks a frame's sequence number, and gives the topic to deliver it to, if any. */
   readonly route: (frame: DataFrame) => string | undefined;
   readonly control: (frame: ControlFrame) => void;
-  /** Errors with `GAP` when a frame is found missing, just before the connection is replaced. */
-  readonly loss$: Observable<never>;
+  /** Errors with `GAP` when no book of this connection can be taken as current any more. */
+  readonly breaks$: Observable<never>;
 }
-
-const again = (reason: string): never => {
-  throw new MillraceError('DISCONNECTED', reason, { retryable: true });
-};
 
 export function createSession(
   connection: Connection<BitfinexFrame>,
   options: SessionOptions,
-  ended$: Observable<unknown>,
 ): Session {
-  const { notify, maxChannelsPerSocket, requestTimeoutMs } = options;
-  const { read, inMaintenance$, resets$ } = watchPlatform(connection, notify, ended$);
-  const replies$ = new Subject<ControlFrame>();
+  const { notify, conf, sequenceNumbers } = options;
+  const tell = (frame: ControlFrame, message = wordsOf(frame)): void => {
+    const serverCode = codeOf(frame);
+    notify({ type: 'info', stream: 'bitfinex', message, ...(serverCode && { serverCode }) });
+  };
+  const platform = watchPlatform(connection, tell);
+  const { open, close, topics, read } = createChannels(connection, platform, options);
+  const check = createSequenceCheck();
   const loss$ = new Subject<never>();
-  /** Each topic holds a place, and then an id, from its request until the server lets it go. */
-  const places = new Map<string, number | undefined>();
-  const vacancies$ = new BehaviorSubject<void>(undefined);
-  const topics = new Map<number, string>();
-  let { sequenceNumbers } = options;
-  let lastSequence = 0;
-  /** Whether the count carries on across maintenance is not documented, so either is accepted. */
-  let mayCountAnew = false;
-  resets$.subscribe(() => (mayCountAnew = true));
+  const maintenanceBegins$ = platform.inMaintenance$.pipe(skip(1), filter(Boolean));
+  let confState: 'asked' | 'accepted' | 'refused' = 'asked';
 
-  const when = (isReady: () => boolean): Observable<unknown> =>
-    combineLatest([inMaintenance$, vacancies$]).pipe(
-      first(() => !inMaintenance$.value && isReady()),
-    );
-  const unsubscribe = (chanId: unknown): void => connection.send({ event: 'unsubscribe', chanId });
-  const unanswered = (): string[] => [...places.keys()].filter((topic) => !places.get(topic));
-
-  function vacate(topic: string): void {
-    if (places.delete(topic)) vacancies$.next();
-  }
-
-  function inTime<T>(what: string): MonoTypeOperatorFunction<T> {
-    const summary = `${what} got no reply in ${requestTimeoutMs} ms`;
-    const error = (): Error =>
-      new MillraceError('TIMEOUT', summary, { sent: true, retryable: true });
-    return timeout({ first: requestTimeoutMs, with: () => throwError(error) });
-  }
-
-  function ask(topic: string, request: ChannelRequest): Observable<string> {
-    places.set(topic, undefined);
-    connection.send({ event: 'subscribe', ...request });
-    const reply$ = replies$.pipe(
-      filter((reply) => {
-        if (!answersUnsubscribe(reply)) return subjectOf(reply) === topic;
-        if (reply.event === 'error' || reply.chanId !== places.get(topic)) return false;
-        places.set(topic, undefined);
-        return again('Bitfinex closed the channel');
-      }),
-      map((reply) => {
-        if (reply.event === 'subscribed') return topic;
-        // The channel that is in the way has sent its snapshot already, so it is of no use.
-        if (reply.code === DUPLICATE && reply.chanId) unsubscribe(reply.chanId);
-        throw refusal(topic, reply);
-      }),
-      inTime(topic),
-    );
-    return merge(reply$, resets$.pipe(map(() => again('maintenance is over')))).pipe(
-      tap({ error: () => void (places.get(topic) ?? vacate(topic)) }),
-    );
-  }
-
-  function close(topic: string): Observable<unknown> {
-    const chanId = places.get(topic);
-    if (chanId === undefined) return EMPTY;
-    topics.delete(chanId);
-    return when(() => true).pipe(
-      switchMap(() => {
-        unsubscribe(chanId);
-        return replies$.pipe(
-          filter((reply) => answersUnsubscribe(reply) && (reply.chanId ?? chanId) === chanId),
-          take(1),
-          inTime(`Leaving ${topic}`),
-        );
-      }),
-      tap({ complete: () => vacate(topic), error: connection.drop }),
-    );
-  }
-
-  /** The topic that a reply is about. One that echoes nothing can only be placed by elimination. */
-  function subjectOf(reply: ControlFrame): string | undefined {
-    const [only, other] = unanswered();
-    if (reply.event === 'subscribed') return topicOf(reply);
-    if (reply.channel === undefined) return other ? undefined : only;
-    return unanswered().find((topic) => topic === topicOf(reply));
-  }
-
-  function bind(reply: ControlFrame, chanId: number): void {
-    const topic = topicOf(reply);
-    const before = places.get(topic);
-    // A reply can outlive its request, as when maintenance ended in between.
-    if (!places.has(topic) || (before && !topics.delete(before))) unsubscribe(chanId);
-    else {
-      places.set(topic, chanId);
-      topics.set(chanId, topic);
-      replies$.next(reply);
-    }
-  }
+  merge(maintenanceBegins$, platform.resets$).subscribe(check.allowRestart);
+  platform.resets$.subscribe(() => {
+    // A server in maintenance may have ignored or refused it.
+    if (conf && confState !== 'accepted') connection.send(conf);
+  });
 
   function control(frame: ControlFrame): void {
-    const { event, chanId, status } = frame;
-    const serverCode = codeOf(frame);
-    const tell = (message: string): void =>
-      notify({ type: 'info', stream: 'bitfinex', message, ...(serverCode && { serverCode }) });
-    if (event === 'info') read(frame);
-    else if (event === 'subscribed' && typeof chanId === 'number') bind(frame, chanId);
-    else if (serverCode === CONF_FAILED || (event === 'conf' && status !== 'OK')) {
-      sequenceNumbers = false;
-      tell('Bitfinex refused sequence numbers and checksums, so a lost frame may go unnoticed');
-    } else if (answersUnsubscribe(frame)) {
-      if (event !== 'error') topics.delete(chanId as number);
-      replies$.next(frame);
-    } else if (event === 'error') {
-      if (subjectOf(frame)) replies$.next(frame);
-      else tell(wordsOf(frame));
-    }
+    const { event, status, code } = frame;
+    if (event === 'info') platform.read(frame);
+    else if (event === 'conf' && status === 'OK') confState = 'accepted';
+    else if (event === 'conf' || code === CONF_FAILED) {
+      confState = 'refused';
+      tell(frame, 'Bitfinex refused sequence numbers and checksums: a loss may go unnoticed');
+    } else if (!read(frame) && event === 'error') tell(frame);
   }
 
   function route({ chanId, label, sequence }: DataFrame): string | undefined {
-    if (sequence === undefined || !sequenceNumbers || sequence === lastSequence + 1) {
-      lastSequence = sequence ?? lastSequence;
-    } else if (sequence === 1 && (mayCountAnew || inMaintenance$.value)) {
-      [lastSequence, mayCountAnew] = [sequence, false];
-    } else {
-      // One counter covers the socket, so any of its channels may have lost the frame.
-      const message = `frame ${sequence} came after frame ${lastSequence}`;
-      const error = new MillraceError('GAP', message, { retryable: true });
-      loss$.error(error);
-      connection.drop(error);
-      return undefined;
-    }
-    return label === 'hb' ? undefined : topics.get(chanId);
+    const isNumbered = sequence !== undefined && sequenceNumbers && confState !== 'refused';
+    const error = isNumbered && check.next(sequence);
+    if (!error) return label === 'hb' ? undefined : topics.get(chanId);
+    // One counter covers the socket, so any of its channels may have lost the frame.
+    loss$.error(error);
+    connection.drop(error);
+    return undefined;
   }
 
-  return {
-    ...{ connection, close, route, control, loss$ },
-    open(request) {
-      const topic = topicOf(request);
-      const hasRoom = (): boolean => !places.has(topic) && places.size < maxChannelsPerSocket;
-      return when(hasRoom).pipe(switchMap(() => ask(topic, request)));
-    },
+  const stale = (): never => {
+    throw new MillraceError('GAP', 'the venue is in maintenance');
   };
+  const breaks$ = merge(loss$, maintenanceBegins$.pipe(map(stale)));
+  return { connection, open, close, route, control, breaks$ };
 }

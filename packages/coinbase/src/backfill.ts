@@ -1,9 +1,10 @@
 import { MillraceError, retryBackoff, type RetryOptions } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
-import { type Http, urlPath } from '@millrace/http';
+import { urlPath } from '@millrace/http';
 import type { Trade } from '@millrace/market';
 import { catchError, concatMap, defer, EMPTY, map, type Observable, of, range } from 'rxjs';
 import { tradeCodec } from './records.js';
+import type { Get } from './rest.js';
 
 const PAGE_SIZE = 100;
 /** REST can run a moment behind the feed. */
@@ -12,7 +13,7 @@ const MAX_PAGE_RETRIES = 3;
 /** Fetches the trades `from` to `to`, inclusive, oldest first. Any that REST lacks are left out. */
 export type FetchTrades = (product: string, from: number, to: number) => Observable<Trade>;
 
-export function createBackfill(http: Http, retry: RetryOptions | undefined): FetchTrades {
+export function createBackfill(get: Get, retry: RetryOptions | undefined): FetchTrades {
   function fetchPage(product: string, from: number, to: number): Observable<Trade[]> {
     const url = urlPath`/products/${product}/trades`;
     const codec = c.array(tradeCodec(product));
@@ -25,10 +26,10 @@ export function createBackfill(http: Http, retry: RetryOptions | undefined): Fet
     return defer(() => {
       // Both cursors are exclusive. `after` alone is enough for a server that will not take both.
       const before = attempts++ ? undefined : from - 1;
-      return http.request({ url, codec, parse: 'json', query: { before, after: to + 1, limit } });
+      return get(url, codec, { before, after: to + 1, limit });
     }).pipe(
-      map(({ body }) => {
-        for (const trade of body) {
+      map((page) => {
+        for (const trade of page) {
           const id = Number(trade.id);
           if (id >= from && id <= to) found.set(id, trade);
         }

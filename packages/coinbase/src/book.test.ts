@@ -59,6 +59,25 @@ test('an update from the year 1 still counts, and unknown types are skipped', as
   expect(notices.values).toEqual([]);
 });
 
+test('an update in the usual layout, which takes a short path, is read like any other', async () => {
+  const { client, say, notices } = await scripted();
+  const books = watch(client.book(BTC));
+  const usual = (...change: string[]) =>
+    JSON.stringify({
+      type: 'l2update',
+      product_id: BTC,
+      changes: [change],
+      time: '2021-04-17T16:43:37.07Z',
+    });
+  await say(snapshot([['1.0', '1']]), usual('buy', '1.00', '0.0'), usual('sell', '2', '3.50'));
+  await say(usual('buy', '1e-7', '1'), usual('buy', '1', '-1'));
+  expect((await books.count(4))[3]).toEqual({
+    bids: [{ price: '0.0000001', size: '1' }],
+    asks: [{ price: '2', size: '3.50' }],
+  });
+  expect((await notices.count(1))[0]).toMatchObject({ type: 'bad-frame' });
+});
+
 test('a snapshot of several megabytes fits', async () => {
   const { client, say } = await scripted();
   const books = watch(client.book(BTC, { depth: Infinity }));

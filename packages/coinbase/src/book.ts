@@ -12,7 +12,8 @@ import {
   unsignedDecimal,
 } from '@millrace/market';
 import { filter, type Observable } from 'rxjs';
-import type { Feed, FeedFrame } from './feed.js';
+import type { Feed } from './feed.js';
+import { type FeedFrame, LoneChange } from './frames.js';
 import { side } from './records.js';
 
 /** The books that each connection has subscribed to at some time. */
@@ -63,7 +64,8 @@ function build(
         if (isRejoin) return false;
         throw new MillraceError('GAP', 'an update came before any snapshot');
       }
-      decodeValue(applyChanges, frame);
+      if (frame instanceof LoneChange) book.set(frame.side, frame.level);
+      else decodeValue(applyChanges, frame);
       // With no sequence or checksum, crossing is the one sign of a lost update. A snapshot that
       // is crossed itself, as in an auction, is the venue's word.
       const isCrossed = book.isCrossed();

@@ -3,6 +3,7 @@ import { firstValueFrom } from 'rxjs';
 import { describe, expect, test } from 'vitest';
 import { BTC, connect, credentials, scripted, simulated } from './coinbase.fixture.js';
 import { createCoinbase } from './index.js';
+import { restUrlFor } from './rest.js';
 import { sign } from './sign.js';
 
 describe('subscribing', () => {
@@ -71,10 +72,30 @@ describe('subscribing', () => {
   });
 
   test('a quiet link is probed with a frame that a browser can send', async () => {
-    const { client, joined, asked } = await simulated({ heartbeat: { intervalMs: 40 } });
+    const { client, joined, asked } = await simulated({
+      heartbeat: { intervalMs: 40, timeoutMs: 3000 },
+    });
     await watch(client.book('ETH-USD')).count(1);
     await joined('heartbeat');
     expect(asked('heartbeat')[0].product_ids).toHaveLength(1);
+  });
+
+  test('jumps in sequence cost nothing, and a late ticker is skipped', async () => {
+    const { client, say, notices } = await scripted();
+    const tickers = watch(client.ticker(BTC));
+    const ticker = { type: 'ticker', price: '1', best_bid: '1', best_ask: '2' };
+    await say(...[10, 70, 40, 90].map((sequence) => ({ ...ticker, sequence })));
+    expect((await tickers.count(3)).map(({ sequence }) => sequence)).toEqual([10, 70, 90]);
+    expect(notices.values).toEqual([]);
+  });
+
+  test('both sockets share the request rate', async () => {
+    const sendRate = { count: 1, perMs: 300 };
+    const { client, requests } = await simulated({ credentials, sendRate });
+    const began = Date.now();
+    [client.full(BTC), client.ticker(BTC)].forEach((stream$) => watch<unknown>(stream$));
+    await requests.count(2);
+    expect(Date.now() - began).toBeGreaterThanOrEqual(299);
   });
 
   test('a ticker reports its interruption', async () => {
@@ -186,12 +207,33 @@ test('product data comes from the origin of a custom feed', async () => {
   expect(venue.peers.size).toBe(0);
 });
 
+test('so it does when the feed is given by a function, through the fetch that is supplied', async () => {
+  const { venue } = await simulated();
+  const asked: string[] = [];
+  const spy: typeof fetch = (input) => {
+    asked.push(new Request(input).url);
+    return Promise.resolve(Response.json([]));
+  };
+  const { client } = connect({ url: () => Promise.resolve(venue.url), http: { fetch: spy } });
+  await firstValueFrom(client.products());
+  expect(asked).toEqual([`${venue.baseUrl}/products`]);
+});
+
+test('the sandbox feed goes with the sandbox REST host', () => {
+  expect(restUrlFor('wss://ws-feed-public.sandbox.exchange.coinbase.com')).toContain('sandbox');
+  expect(restUrlFor('wss://ws-direct.exchange.coinbase.com')).toBe(restUrlFor(undefined));
+});
+
 test('malformed arguments throw at once', () => {
   const url = 'ws://127.0.0.1:1';
   const pem = { ...credentials, secret: '-----BEGIN EC PRIVATE KEY-----' };
   expect(() => createCoinbase({ url, credentials: pem })).toThrow('Advanced Trade');
   expect(() => createCoinbase({ url, credentials: { ...credentials, key: '' } })).toThrow(
     'key is missing',
+  );
+  // Creating a client does no I/O, so the host is only read.
+  expect(() => createCoinbase({ url: 'wss://advanced-trade-ws.coinbase.com' })).toThrow(
+    'other protocols',
   );
   expect(() => createCoinbase({ url, maxBackfill: -1 })).toThrow('maxBackfill');
   expect(() => createCoinbase({ url }).trades('../accounts')).toThrow('like BTC-USD');

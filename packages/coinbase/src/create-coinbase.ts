@@ -1,22 +1,24 @@
 import {
   type Client,
   createClientGroup,
+  createRateLimiter,
   MillraceError,
   requireAtLeast,
   requireText,
-  type SocketUrl,
   type StreamOptions,
 } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
-import { createHttp, httpOptionsOf, urlPath } from '@millrace/http';
+import { urlPath } from '@millrace/http';
 import type { Book, BookOptions, Trade } from '@millrace/market';
-import { map, type Observable } from 'rxjs';
+import { filter, type Observable } from 'rxjs';
 import { createBackfill } from './backfill.js';
 import { bookStream } from './book.js';
-import { createFeed, type FeedFrame } from './feed.js';
+import { createFeed } from './feed.js';
+import type { FeedFrame } from './frames.js';
 import type { FullEvent } from './full-events.js';
 import { fullStream } from './full.js';
 import { heartbeatCodec, productCodec, tickerCodec } from './records.js';
+import { createRest } from './rest.js';
 import { tradeStream } from './trades.js';
 import type {
   CoinbaseHeartbeat,
@@ -42,17 +44,8 @@ export interface Coinbase extends Client {
 }
 
 const FEED_URL = 'wss://ws-feed.exchange.coinbase.com';
-const REST_URL = 'https://api.exchange.coinbase.com';
-const SANDBOX_REST_URL = 'https://api-public.sandbox.exchange.coinbase.com';
-const REST_RATE = { count: 10, perMs: 1000 };
-
-/** Trade ids mean nothing across environments, so a custom feed never falls back to production. */
-function restUrlFor(url: SocketUrl): string {
-  if (typeof url === 'function') return REST_URL;
-  const { hostname, origin } = new URL(String([url].flat()[0]).trim());
-  if (!hostname.endsWith('.coinbase.com')) return origin;
-  return hostname.includes('.sandbox.') ? SANDBOX_REST_URL : REST_URL;
-}
+const REQUEST_RATE = { count: 8, perMs: 1000 };
+const OTHER_PROTOCOLS = /\/\/[\w.-]*(advanced-trade|prime|international)[\w.-]*\.coinbase\.com/i;
 
 function productId(symbol: string): string {
   const id = requireText('symbol', symbol).toUpperCase().replace('/', '-');
@@ -71,39 +64,47 @@ function fullChannelOf({ type, product_id }: FeedFrame): string | undefined {
   return type === 'heartbeat' || product_id === undefined ? undefined : 'full';
 }
 
+type Sequenced = Pick<CoinbaseTicker, 'sequence'>;
+
+/** Frames can come out of order, and a late one would pass for the latest state. */
+function skipLate<T extends Sequenced>(records$: Observable<T>): Observable<T> {
+  let latest = 0;
+  return records$.pipe(
+    filter(({ sequence = latest }) => sequence === (latest = Math.max(latest, sequence))),
+  );
+}
+
 /** A client of the Coinbase Exchange feed. It does no I/O until a stream is subscribed to. */
 export function createCoinbase(options: CoinbaseOptions = {}): Coinbase {
   const { url = FEED_URL, credentials, maxBackfill = 50_000, requestTimeoutMs, retry } = options;
   requireAtLeast(0, { maxBackfill });
   requireAtLeast(1, { requestTimeoutMs });
+  if (typeof url !== 'function' && OTHER_PROTOCOLS.test(String(url))) {
+    const summary = 'Advanced Trade, Prime and International speak other protocols';
+    throw new MillraceError('UNSUPPORTED', summary, { hint: 'Use a Coinbase Exchange feed.' });
+  }
   const group = createClientGroup();
-  const feed = createFeed({ ...options, url }, marketChannelOf);
+  // The limit is for an address, so both sockets share it.
+  const limiter = createRateLimiter(options.sendRate ?? REQUEST_RATE);
+  const feed = createFeed({ ...options, url }, limiter, marketChannelOf);
   // `matches` and `full` send the same `match` frames, which one socket could not tell apart.
-  const fullFeed = createFeed({ ...options, url }, fullChannelOf);
+  const fullFeed = createFeed({ ...options, url }, limiter, fullChannelOf);
   group.add(feed.socket);
   group.add(fullFeed.socket);
-  const http = createHttp({
-    ...httpOptionsOf(options),
-    baseUrl: requireText('restUrl', options.restUrl ?? restUrlFor(url)),
-    rate: REST_RATE,
-    retry: { initialDelayMs: retry?.initialDelayMs, maxDelayMs: retry?.maxDelayMs },
-    closed$: group.closed$,
-  });
-  const sources = { feed, fetchTrades: createBackfill(http, retry), maxBackfill };
+  const get = createRest(options, group.closed$);
+  const sources = { feed, fetchTrades: createBackfill(get, retry), maxBackfill };
 
   const withDefaults = ({ idleTimeoutMs, onGap }: StreamOptions = {}): StreamOptions => ({
     idleTimeoutMs,
-    onGap: onGap ?? options.onGap,
+    onGap: onGap ?? options.onGap ?? 'notice',
   });
   const plain =
-    <T>(channel: string, codecOf: (product: string) => c.DirectCodec<T>) =>
+    <T extends Sequenced>(channel: string, codecOf: (product: string) => c.DirectCodec<T>) =>
     (symbol: string, own?: StreamOptions): Observable<T> => {
       const product = productId(symbol);
       const spec = { name: `${channel} ${product}`, codec: codecOf(product), replayLatest: true };
-      return feed.stream(channel, product, { ...withDefaults(own), ...spec });
+      return feed.stream(channel, product, { ...withDefaults(own), ...spec, transform: skipLate });
     };
-  const get = <T>(path: string, codec: c.DirectCodec<T>): Observable<T> =>
-    http.request({ url: path, codec, parse: 'json' }).pipe(map(({ body }) => body));
 
   return {
     status$: group.status$,

@@ -1,22 +1,20 @@
 import {
-  createRateLimiter,
   createRedactor,
   createSocket,
   createSubscriptionMux,
   frameText,
   MillraceError,
-  parseJson,
+  type RateLimiter,
   type Socket,
   type SocketUrl,
   type SubscriptionSpec,
 } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
 import { merge, type Observable, of, throwError, timeout } from 'rxjs';
+import { type FeedFrame, parseFrame } from './frames.js';
 import { createRoster, type Roster, topicId } from './roster.js';
 import { signatures } from './sign.js';
 import type { CoinbaseOptions } from './types.js';
-
-export type FeedFrame = Readonly<Record<string, unknown>>;
 
 type Spec<P, T> = Omit<SubscriptionSpec<FeedFrame, P, T>, 'open' | 'close'> & {
   /** For a channel that only assists another: the server need not answer it. */
@@ -28,9 +26,6 @@ export interface Feed {
   readonly socket: Socket<FeedFrame>;
   readonly stream: <P, T = P>(channel: string, product: string, spec: Spec<P, T>) => Observable<T>;
 }
-
-const REQUEST_RATE = { count: 8, perMs: 1000 };
-const DAMAGED_BOOK_FRAME = /"type":\s*"(?:l2update|snapshot)".*?"product_id":\s*"([^"]+)"/;
 
 interface Listed {
   readonly name: string;
@@ -44,25 +39,13 @@ const listedChannels = /* @__PURE__ */ c.array(
   }),
 );
 
-function parseFrame(text: string): FeedFrame {
-  try {
-    const frame = parseJson(text);
-    return c.isObject(frame) ? frame : c.reject('an object', frame);
-  } catch (error) {
-    // Book frames have no sequence, so this is the only chance to tell a book that it missed one.
-    const product = DAMAGED_BOOK_FRAME.exec(text.slice(0, 1000))?.[1];
-    if (product === undefined) throw error;
-    return { type: 'l2update', product_id: product };
-  }
-}
-
 /** `channelOf` names the channel that a frame belongs to on this socket. */
 export function createFeed(
   options: CoinbaseOptions & { readonly url: SocketUrl },
+  limiter: RateLimiter,
   channelOf: (frame: FeedFrame) => string | undefined,
 ): Feed {
-  const { heartbeat, sendRate = REQUEST_RATE, requestTimeoutMs = 30_000 } = options;
-  const limiter = createRateLimiter(sendRate);
+  const { heartbeat, requestTimeoutMs = 30_000 } = options;
   let redactor = createRedactor();
   const signature$ = signatures(options, (...secrets) => {
     redactor = createRedactor();
@@ -71,6 +54,11 @@ export function createFeed(
   let roster: Roster | undefined;
   let rostered: unknown;
   let knownProduct = 'BTC-USD';
+
+  /** Spares each book update the joining and hashing of a new string. */
+  const bookIds = new Map<string, string>();
+  const routeId = (channel: string, product: string): string =>
+    (channel === 'level2' && bookIds.get(product)) || `${channel} ${product}`;
 
   /** The protocol has no ping and browsers cannot send one, so a quiet link asks for heartbeats. */
   const probe = (): object => ({
@@ -110,7 +98,7 @@ export function createFeed(
       if (!channel) return;
       if (typeof product !== 'string') c.reject('a product_id', product);
       knownProduct = product;
-      const id = `${channel} ${product}`;
+      const id = routeId(channel, product);
       roster?.confirm(id);
       deliver(id, frame);
     },
@@ -130,10 +118,14 @@ export function createFeed(
         }
         const answer$ = roster.join(channel, product);
         // Data can come before the reply, so the route opens at once.
-        const id$ = of(topicId(channel, product));
-        return merge(spec.mayGoUnanswered ? answer$ : answer$.pipe(timeout(deadline)), id$);
+        const id = topicId(channel, product);
+        if (id.startsWith('level2')) bookIds.set(product, id);
+        return merge(spec.mayGoUnanswered ? answer$ : answer$.pipe(timeout(deadline)), of(id));
       },
-      close: (id) => void roster?.leave(String(id)),
+      close(id) {
+        roster?.leave(String(id));
+        return undefined;
+      },
     });
   }
 

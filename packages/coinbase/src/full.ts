@@ -1,7 +1,8 @@
 import { reportGap, type StreamOptions } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
 import { mergeMap, type Observable } from 'rxjs';
-import type { Feed, FeedFrame } from './feed.js';
+import type { Feed } from './feed.js';
+import type { FeedFrame } from './frames.js';
 import { type FullEvent, fullEventCodecs } from './full-events.js';
 
 interface Step {

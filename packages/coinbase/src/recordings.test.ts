@@ -100,7 +100,7 @@ describe.skipIf(lacksCaptures())('Coinbase recordings', () => {
     const books = watch(client.book('SKL-USD', { depth: Infinity }));
     await say(...frames.filter((frame) => frame !== removed));
     await requests.count(3);
-    await say(...frames, String((END as { data: string }).data));
+    await say(...frames, frameOf(END));
     await notices.until((all) => all.at(-1)?.message === 'slow: the end');
     expect(gaps()).toMatchObject([
       { message: expect.stringContaining('a bid reached the best ask') },

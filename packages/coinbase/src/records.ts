@@ -31,6 +31,7 @@ interface WireTicker {
   readonly volume_24h?: string;
   readonly last_size?: string;
   readonly trade_id?: number;
+  readonly sequence?: number;
   readonly side?: Side;
   readonly time?: number;
 }
@@ -63,6 +64,7 @@ export function tickerCodec(symbol: string): c.DirectCodec<CoinbaseTicker> {
     volume_24h: maybeDecimal,
     last_size: maybeDecimal,
     trade_id: c.optional(c.integer),
+    sequence: c.optional(c.integer),
     side: c.optional(side),
     time: c.optional(time),
   });
@@ -70,6 +72,7 @@ export function tickerCodec(symbol: string): c.DirectCodec<CoinbaseTicker> {
     venue,
     symbol,
     time: wire.time,
+    sequence: wire.sequence,
     bid: wire.best_bid,
     bidSize: wire.best_bid_size,
     ask: wire.best_ask,

@@ -3,6 +3,8 @@ import {
   asapScheduler,
   catchError,
   EMPTY,
+  endWith,
+  ignoreElements,
   type Observable,
   observeOn,
   of,
@@ -10,6 +12,7 @@ import {
   Subject,
   type Subscription,
   switchMap,
+  takeUntil,
   tap,
 } from 'rxjs';
 import { blame, refusal } from './refusals.js';
@@ -54,7 +57,7 @@ export function createRoster<M>(
   const unanswered = new Map<string, Topic>();
   const leaving = new Set<Topic>();
   let sending: Subscription | undefined;
-  connection.messages$.subscribe({ complete: () => sending?.unsubscribe() });
+  const ended$ = connection.messages$.pipe(ignoreElements(), endWith(0));
 
   function takeFrame(queue: Set<Topic>): Topic[] {
     const [first, ...rest] = queue;
@@ -96,7 +99,10 @@ export function createRoster<M>(
     // Waiting for the end of the tick lets streams that start together share a frame.
     const turn$ = limiter.turn$.pipe(observeOn(asapScheduler), switchMap(sendNext));
     sending = turn$
-      .pipe(repeat({ delay: () => (unsent.size || leaving.size ? of(0) : EMPTY) }))
+      .pipe(
+        repeat({ delay: () => (unsent.size || leaving.size ? of(0) : EMPTY) }),
+        takeUntil(ended$),
+      )
       .subscribe();
   }
 
@@ -126,7 +132,7 @@ export function createRoster<M>(
       return answer;
     },
     confirm(id) {
-      const topic = unanswered.get(id);
+      const topic = unanswered.size ? unanswered.get(id) : undefined;
       if (!topic) return;
       unanswered.delete(id);
       topic.answer.complete();

@@ -19,7 +19,8 @@ import {
   tap,
 } from 'rxjs';
 import type { FetchTrades } from './backfill.js';
-import type { Feed, FeedFrame } from './feed.js';
+import type { Feed } from './feed.js';
+import type { FeedFrame } from './frames.js';
 import { heartbeatCodec, tradeCodec } from './records.js';
 
 /** Evidence that the trade `id` has happened. A heartbeat gives no more than that. */

@@ -1,4 +1,5 @@
-import type { ConnectionOptions, RequestLimits, Resolvable, SocketUrl } from '@millrace/core';
+import type { ConnectionOptions, Resolvable, SocketUrl } from '@millrace/core';
+import type { RestOptions } from '@millrace/http';
 import type { Market, Side, Ticker } from '@millrace/market';
 
 export interface CoinbaseCredentials {
@@ -8,7 +9,7 @@ export interface CoinbaseCredentials {
   readonly passphrase: string;
 }
 
-export interface CoinbaseOptions extends ConnectionOptions, RequestLimits {
+export interface CoinbaseOptions extends ConnectionOptions, RestOptions {
   /** Default `wss://ws-feed.exchange.coinbase.com`. */
   readonly url?: SocketUrl | undefined;
   /** Default: the REST host of the production or sandbox feed, or else the origin of `url`. */
@@ -26,6 +27,8 @@ export interface CoinbaseTicker extends Ticker {
   readonly tradeId?: string | undefined;
   readonly lastSize?: string | undefined;
   readonly side?: Side | undefined;
+  /** Rises, though not by one. */
+  readonly sequence?: number | undefined;
 }
 
 export interface CoinbaseHeartbeat extends Market {

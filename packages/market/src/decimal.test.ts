@@ -1,6 +1,7 @@
 import { decodeValue } from '@millrace/core';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { toDouble } from './decimal.js';
 import { addDecimals, compareDecimals, decimal, unsignedDecimal } from './index.js';
 
 test.each([
@@ -43,4 +44,14 @@ test('sums and comparisons agree with whole-number arithmetic', () => {
   });
   fc.assert(property, { seed: 2 });
   expect(addDecimals('0.1', '0.20')).toBe('0.30');
+});
+
+test('the quick conversion to a double is the exact one', () => {
+  const property = fc.property(
+    fc.stringMatching(/^-?\d{1,12}(\.\d{1,12})?(e-?\d)?$|^\d\.\d{1,13}$/),
+    (text) => {
+      expect(toDouble(text)).toBe(Number(text));
+    },
+  );
+  fc.assert(property, { seed: 4, numRuns: 3000 });
 });

@@ -34,6 +34,25 @@ export function isZero(text: string): boolean {
   return true;
 }
 
+/**
+ * `Number(text)`, several times as fast for a price. Up to 15 digits and their power of ten are
+ * exact doubles, so one division rounds correctly.
+ */
+export function toDouble(text: string): number {
+  if (text.length > 15) return Number(text);
+  let digits = 0;
+  let scale = 0;
+  for (let index = 0; index < text.length; index++) {
+    const digit = text.charCodeAt(index) - 48;
+    if (digit >= 0 && digit <= 9) {
+      digits = digits * 10 + digit;
+      scale *= 10;
+    } else if (digit === -2 && !scale && index) scale = 1;
+    else return Number(text);
+  }
+  return digits / (scale || 1);
+}
+
 /** Both values as whole numbers of the finer one's unit. */
 function align(a: string, b: string): [a: bigint, b: bigint, scale: number] {
   const [aWhole = '', aFraction = ''] = decodeValue(decimal, a).split('.');
@@ -49,7 +68,7 @@ function align(a: string, b: string): [a: bigint, b: bigint, scale: number] {
 /** Compares by value, exactly: -1, 0 or 1, as `sort` wants. */
 export function compareDecimals(a: string, b: string): number {
   // Rounding to a double never reverses an order, so only ties need the slow path.
-  const difference = Number(a) - Number(b);
+  const difference = toDouble(a) - toDouble(b);
   if (difference) return Math.sign(difference);
   if (a === b) return 0;
   const [x, y] = align(a, b);

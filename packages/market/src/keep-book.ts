@@ -6,7 +6,7 @@ import {
   type SubscriptionSpec,
 } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
-import { catchError, defer, NEVER, Observable } from 'rxjs';
+import { defer, NEVER, Observable } from 'rxjs';
 import type { FeedReporting } from './feed.js';
 import { createOrderBook, type OrderBook, type OrderBookOptions } from './order-book.js';
 import type { Level } from './types.js';
@@ -73,7 +73,13 @@ export function keepBook<M, L extends Level = Level>(
       const book = createOrderBook(options);
 
       return new Observable<OrderBook<L>>((subscriber) => {
-        const error = (cause: unknown): void => subscriber.error(cause);
+        function error(cause: unknown): void {
+          try {
+            rebuildAfter(cause, book);
+          } catch (verdict) {
+            subscriber.error(verdict);
+          }
+        }
         const deadline$ = NEVER.pipe(stallTimeout({ timeoutMs: SNAPSHOT_TIMEOUT_MS }));
         const deadline = deadline$.subscribe({ error });
         subscriber.add(deadline);
@@ -88,7 +94,7 @@ export function keepBook<M, L extends Level = Level>(
           error,
           complete: () => subscriber.complete(),
         });
-      }).pipe(catchError((error: unknown) => rebuildAfter(error, book)));
+      });
     },
   };
 }

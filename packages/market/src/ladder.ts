@@ -1,20 +1,14 @@
-import { compareDecimals, isZero } from './decimal.js';
+import { compareDecimals, isZero, toDouble } from './decimal.js';
+import { bestOf, findIn, findRun, insertAt, removeAt, type Run } from './runs.js';
 import type { Level } from './types.js';
-
-/** Levels live in short sorted runs, so an insertion moves few of them however deep the book is. */
-const MAX_RUN = 128;
-
-interface Run<L> {
-  /** Each price as a double, negated for bids, so that lower is better on both sides. */
-  readonly keys: number[];
-  readonly levels: L[];
-}
 
 /** One side of a book. */
 export interface Ladder<L> {
   readonly set: (level: L) => void;
   readonly clear: () => void;
   readonly first: () => L | undefined;
+  /** The first level's key, or `Infinity`. */
+  readonly firstKey: () => number;
   readonly best: (depth: number) => L[];
   /** Gives a reader whose array keeps its identity until one of its levels changes in value. */
   readonly watch: (depth: number) => () => readonly L[];
@@ -28,74 +22,38 @@ export function createLadder<L extends Level>(
   /** Changes between two reads form a batch. Knowing its best key lets shallower views skip it. */
   let batch = 0;
   let batchIsOpen = false;
+  let batchSize = 0;
   let bestTouched = Infinity;
 
   const compareExactly = (a: L, b: L): number =>
     (a.price === b.price ? 0 : direction * compareDecimals(a.price, b.price)) ||
     (tieBreak?.(a, b) ?? 0);
 
-  const compareAt = (run: Run<L>, index: number, key: number, level: L): number =>
-    (run.keys[index] as number) - key || compareExactly(run.levels[index] as L, level);
-
-  function findRun(key: number, level: L): number {
-    let low = 0;
-    for (let high = runs.length - 1; low < high;) {
-      const middle = (low + high) >> 1;
-      const run = runs[middle] as Run<L>;
-      if (compareAt(run, run.keys.length - 1, key, level) < 0) low = middle + 1;
-      else high = middle;
-    }
-    return low;
-  }
-
-  /** The level's index, or the complement of the index at which it belongs. */
-  function findIn(run: Run<L>, key: number, level: L): number {
-    let low = 0;
-    for (let high = run.keys.length; low < high;) {
-      const middle = (low + high) >> 1;
-      const order = compareAt(run, middle, key, level);
-      if (order === 0) return middle;
-      if (order < 0) low = middle + 1;
-      else high = middle;
-    }
-    return ~low;
-  }
-
   function touch(key: number): void {
-    if (!batchIsOpen) batch++;
-    if (!batchIsOpen || key < bestTouched) bestTouched = key;
+    if (!batchIsOpen) {
+      batch++;
+      batchSize = 0;
+      bestTouched = key;
+    } else if (key < bestTouched) bestTouched = key;
+    batchSize++;
     batchIsOpen = true;
   }
 
   function set(level: L): void {
-    const key = direction * Number(level.price);
-    const runIndex = findRun(key, level);
-    const run = (runs[runIndex] ??= { keys: [], levels: [] });
-    const { keys, levels } = run;
-    const index = findIn(run, key, level);
-    touch(key);
-    if (isZero(level.size)) {
-      if (index >= 0) {
-        keys.splice(index, 1);
-        levels.splice(index, 1);
-      }
-      if (!keys.length) runs.splice(runIndex, 1);
-    } else if (index >= 0) levels[index] = Object.freeze(level);
+    const key = direction * toDouble(level.price);
+    const runIndex = findRun(runs, key, level, compareExactly);
+    const run = runs[runIndex];
+    const index = run ? findIn(run, key, level, compareExactly) : ~0;
+    if (!run || index < 0) {
+      if (isZero(level.size)) return;
+      insertAt(runs, runIndex, ~index, key, Object.freeze(level));
+    } else if (isZero(level.size)) removeAt(runs, runIndex, index);
     else {
-      keys.splice(~index, 0, key);
-      levels.splice(~index, 0, Object.freeze(level));
-      if (keys.length <= MAX_RUN) return;
-      const half = MAX_RUN / 2;
-      runs.splice(runIndex + 1, 0, { keys: keys.splice(half), levels: levels.splice(half) });
+      const { size } = run.levels[index] as L;
+      run.levels[index] = Object.freeze(level);
+      if (!compareDecimals(size, level.size)) return;
     }
-  }
-
-  function best(depth: number): L[] {
-    const top = runs[0]?.levels.slice(0, depth) ?? [];
-    for (let index = 1; index < runs.length && top.length < depth; index++) {
-      top.push(...(runs[index] as Run<L>).levels.slice(0, depth - top.length));
-    }
-    return top;
+    touch(key);
   }
 
   function sameValues(a: readonly L[], b: readonly L[]): boolean {
@@ -117,21 +75,24 @@ export function createLadder<L extends Level>(
       seenBatch = batch;
       batchIsOpen = false;
       if (shown && (!missed || (missed === 1 && bestTouched > worstKey))) return shown;
-      const top = best(depth);
-      if (shown && sameValues(top, shown)) return shown;
-      worstKey = top.length < depth ? Infinity : direction * Number((top[depth - 1] as L).price);
+      const top = bestOf(runs, depth);
+      // One change inside the view must show, whereas several may cancel out.
+      const mustDiffer = missed === 1 && batchSize === 1 && bestTouched < worstKey;
+      if (shown && !mustDiffer && sameValues(top, shown)) return shown;
+      worstKey = top.length < depth ? Infinity : direction * toDouble((top[depth - 1] as L).price);
       return (shown = Object.freeze(top));
     };
   }
 
   return {
     set,
-    best,
+    best: (depth) => bestOf(runs, depth),
     watch,
     first: () => runs[0]?.levels[0],
+    firstKey: () => runs[0]?.keys[0] ?? Infinity,
     clear() {
+      if (runs.length) touch(-Infinity);
       runs = [];
-      touch(-Infinity);
     },
   };
 }

@@ -54,6 +54,7 @@ export function createOrderBook<L extends Level = Level>({
       broken = false;
     },
     isCrossed() {
+      if (-bids.firstKey() < asks.firstKey()) return false;
       const bid = bids.first();
       const ask = asks.first();
       return !!bid && !!ask && compareDecimals(bid.price, ask.price) >= 0;

@@ -1,6 +1,9 @@
-import type { RequestListener } from 'node:http';
+import type { RequestListener, ServerResponse } from 'node:http';
 import type { MarketModel, ModelTrade } from './market-model.js';
-import { replyJson } from './requests.js';
+
+function replyJson(response: ServerResponse, status: number, body: unknown): void {
+  response.writeHead(status, { 'Content-Type': 'application/json' }).end(JSON.stringify(body));
+}
 
 /** As both REST and the feed show a trade: with the maker's side. */
 export function coinbaseTrade({ id, time, price, size, side }: ModelTrade): object {
@@ -26,7 +29,13 @@ export function coinbaseRest(model: MarketModel): RequestListener {
       const olderThan = Number(searchParams.get('after') ?? Infinity);
       const limit = Math.min(1000, Number(searchParams.get('limit') ?? 1000));
       const trades = model.trades(id).filter(({ id }) => id > newerThan && id < olderThan);
-      replyJson(response, 200, trades.slice(-limit).reverse().map(coinbaseTrade));
+      // `before` alone pages toward newer trades, starting at its cursor.
+      const isForward = searchParams.has('before') && !searchParams.has('after');
+      const page = (isForward ? trades.slice(0, limit) : trades.slice(-limit)).reverse();
+      const [newest, oldest] = [page[0], page.at(-1)];
+      if (newest && oldest)
+        response.setHeader('CB-BEFORE', newest.id).setHeader('CB-AFTER', oldest.id);
+      replyJson(response, 200, page.map(coinbaseTrade));
     } else replyJson(response, 404, { message: 'NotFound' });
   };
 }

@@ -32,11 +32,16 @@ const SUBSCRIBE_DEADLINE_MS = 5000;
 type Wish = readonly [channel: string, symbol: string];
 type ChannelRequest = string | { name: string; product_ids?: string[] };
 
-function wishesOf(request: Record<string, unknown>): Wish[] {
+/** An `unsubscribe` that names no product means `all` of them. */
+function wishesOf(request: Record<string, unknown>, all: readonly string[]): Wish[] {
   const common = [request.product_ids ?? []].flat().map(String);
   return ([request.channels ?? []].flat() as ChannelRequest[]).flatMap((channel) => {
     const { name, product_ids = [] } = typeof channel === 'string' ? { name: channel } : channel;
-    return [...common, ...product_ids].map((symbol): Wish => [name, symbol]);
+    const named = [...common, ...product_ids];
+    return (named.length || request.type === 'subscribe' ? named : all).map((symbol): Wish => [
+      name,
+      symbol,
+    ]);
   });
 }
 
@@ -124,7 +129,7 @@ export async function startCoinbaseSimulator(
     peer.text$.subscribe({ complete: () => clients.delete(peer) });
 
     function answer(request: Record<string, unknown>): void {
-      const wishes = wishesOf(request);
+      const wishes = wishesOf(request, symbols);
       const joining = request.type === 'subscribe';
       if (joining) clearTimeout(deadline);
       const error = joining && objection(request, wishes);
