@@ -43,8 +43,8 @@ export interface BlockdaemonSimulator extends TestServer {
   readonly reorg: (depth: number, branch: readonly (readonly SimulatedTransfer[])[]) => Block[];
   /** Keeps REST at the present chain while the socket goes on, until the result is called. */
   readonly lagRest: () => () => void;
-  /** Answers the next `count` REST requests with this status. */
-  readonly failRest: (status: ProblemStatus, count?: number) => void;
+  /** Answers the next `count` REST requests (default 1) under `path` (default: any) with this status. */
+  readonly failRest: (status: ProblemStatus, count?: number, path?: string) => void;
   /** Each REST request as it is answered. */
   readonly requests$: Observable<RestCall>;
   /** The subscriptions of all clients, now and after each change. */
@@ -65,7 +65,7 @@ export async function startBlockdaemonSimulator(
   const requests$ = new Subject<RestCall>();
   let restBlocks = ledger.blocks;
   let servedAt: number[] = [];
-  let failure = { status: 500 as ProblemStatus, count: 0 };
+  let failure = { status: 500 as ProblemStatus, count: 0, path: '' };
 
   function pathOf({ pathname }: URL): string | undefined {
     const roots = ['/universal/v1', '/v1'].map((root) => `${root}/${protocol}/${network}`);
@@ -84,9 +84,10 @@ export async function startBlockdaemonSimulator(
     servedAt = servedAt.filter((time) => now - time < 1000);
     if (servedAt.length >= requestsPerSecond) return problem(429, 'Slow down.');
     servedAt.push(now);
-    if (failure.count-- > 0) return problem(failure.status);
+    const path = pathOf(request.url) ?? '';
+    if (path.startsWith(failure.path) && failure.count-- > 0) return problem(failure.status);
     const view = { facts, blocks: restBlocks, maxBlockTxs };
-    return answerRest(view, pathOf(request.url) ?? '', request.url.searchParams);
+    return answerRest(view, path, request.url.searchParams);
   }
 
   const server = await startServer({
@@ -128,7 +129,7 @@ export async function startBlockdaemonSimulator(
       restBlocks = [...restBlocks];
       return () => void (restBlocks = ledger.blocks);
     },
-    failRest: (status, count = 1) => void (failure = { status, count }),
+    failRest: (status, count = 1, path = '') => void (failure = { status, count, path }),
     requests$: requests$.asObservable(),
     subscriptions$: pushes.subscriptions$,
     subscribed: (count) =>

@@ -1,0 +1,68 @@
+import type { Codec } from '@millrace/core';
+import * as c from '@millrace/core/codecs';
+import type { BlockIdentifier, EventMeta, Transaction, TxEvent } from './records.js';
+
+const text = /* @__PURE__ */ c.optional(c.string);
+const count = /* @__PURE__ */ c.optional(c.integer);
+
+const FEE_AMOUNTS = ['base_fee', 'fee_burned', 'gas_limit', 'gas_price', 'gas_used'];
+
+/** Never refuses: most chains' meta is undocumented, and may use these names in other ways. */
+const eventMeta = /* @__PURE__ */ c.codec('EventMeta', (input) => {
+  let meta = input;
+  if (c.isObject(input)) {
+    for (const name of FEE_AMOUNTS) {
+      const value = input[name];
+      if (!Number.isSafeInteger(value) && !(typeof value === 'string' && /^\d+$/.test(value))) {
+        continue;
+      }
+      if (meta === input) meta = { ...input };
+      (meta as Record<string, unknown>)[name] = BigInt(value as number | string);
+    }
+  }
+  return meta as EventMeta | null | undefined;
+});
+
+const event = /* @__PURE__ */ c.object<TxEvent>('TxEvent', {
+  id: text,
+  transaction_id: text,
+  type: text,
+  denomination: text,
+  source: text,
+  destination: text,
+  amount: /* @__PURE__ */ c.optional(c.amount),
+  decimals: count,
+  date: count,
+  meta: eventMeta,
+});
+
+const events = /* @__PURE__ */ c.array(event);
+
+/** Decodes a transaction from the socket or from REST. */
+export const transactionCodec: Codec<Transaction> = /* @__PURE__ */ c.object<Transaction>(
+  'Transaction',
+  {
+    id: c.string,
+    block_id: text,
+    block_number: count,
+    date: count,
+    status: text,
+    num_events: count,
+    events: /* @__PURE__ */ c.codec('TxEvent[]', (input) => events.read(input ?? [])),
+    confirmations: count,
+    assets: /* @__PURE__ */ c.optional(/* @__PURE__ */ c.array(c.string)),
+    nonce: count,
+    meta: c.unknown,
+  },
+);
+
+/** Decodes a block identifier from the socket or from REST. */
+export const blockIdentifierCodec: Codec<BlockIdentifier> =
+  /* @__PURE__ */ c.object<BlockIdentifier>('BlockIdentifier', {
+    number: c.integer,
+    id: c.string,
+    // A genesis block has no parent.
+    parent_id: /* @__PURE__ */ c.map(text, (id) => id ?? ''),
+    date: count,
+    num_txs: count,
+  });

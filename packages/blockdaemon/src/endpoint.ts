@@ -1,0 +1,69 @@
+import { checkHeaders, MillraceError, requireText } from '@millrace/core';
+import { type BlockdaemonOptions, type Protocol, PROTOCOLS } from './options.js';
+
+const CURRENT_HOST = 'svc.blockdaemon.com';
+const LEGACY_HOST = 'ubiquity.api.blockdaemon.com';
+
+/** Where one chain is served, and how the key travels. The socket and REST share it. */
+export interface Endpoint {
+  readonly protocol: Protocol;
+  readonly apiKey: string;
+  /** An `http(s)` URL that ends with the protocol and network. */
+  readonly root: string;
+  /** Empty, or the key as a query string. */
+  readonly search: string;
+  /** Absent where the key is in the query. */
+  readonly keyHeader: Readonly<Record<string, string>> | undefined;
+}
+
+export function invalid(summary: string, hint?: string): MillraceError {
+  return new MillraceError('INVALID_ARGUMENT', summary, { hint });
+}
+
+/** Browsers' WebSocket takes no headers. The one from `ws`, which does, has `terminate`. */
+function canSetHeaders({ WebSocket }: BlockdaemonOptions): boolean {
+  if (WebSocket) return 'terminate' in (WebSocket.prototype as object);
+  return !('document' in globalThis || 'importScripts' in globalThis);
+}
+
+// Values are never quoted in these errors: a key may have been passed in the wrong place.
+function protocolOf(given: unknown): Protocol {
+  const name = requireText('protocol', given).toLowerCase();
+  const protocol = PROTOCOLS.find((known) => known === name);
+  if (!protocol) throw invalid(`protocol must be one of ${PROTOCOLS.join(', ')}`);
+  return protocol;
+}
+
+function originOf(baseUrl: string): URL {
+  const text = requireText('baseUrl', baseUrl).replace(/^ws/i, 'http');
+  const url = /^https?:\/\//i.test(text) && URL.canParse(text) ? new URL(text) : undefined;
+  if (!url || url.search || url.username || url.password) {
+    throw invalid('baseUrl must be like https://host', 'Pass the key as `apiKey`.');
+  }
+  if (/\/v1(\/|$)/.test(url.pathname)) {
+    throw invalid('baseUrl must end before /universal/v1 or /v1', 'The client adds that path.');
+  }
+  return url;
+}
+
+export function endpointOf(options: BlockdaemonOptions): Endpoint {
+  const apiKey = requireText('apiKey', options.apiKey).replace(/^bearer +/i, '');
+  const protocol = protocolOf(options.protocol);
+  const network = requireText('network', options.network ?? 'mainnet').toLowerCase();
+  if (!/^[a-z\d][\w-]*$/.test(network)) throw invalid('network must be a name such as mainnet');
+  const auth: string = options.auth ?? (canSetHeaders(options) ? 'header' : 'query');
+  if (auth !== 'header' && auth !== 'query') throw invalid("auth must be 'header' or 'query'");
+
+  const base = originOf(
+    options.baseUrl ?? `https://${options.legacy ? LEGACY_HOST : CURRENT_HOST}`,
+  );
+  const version = (options.legacy ?? base.host === LEGACY_HOST) ? 'v1' : 'universal/v1';
+  const keyHeader = checkHeaders({ Authorization: `Bearer ${apiKey}` });
+  return {
+    protocol,
+    apiKey,
+    root: `${base.origin}${base.pathname.replace(/\/+$/, '')}/${version}/${protocol}/${network}`,
+    search: auth === 'query' ? `?apiKey=${encodeURIComponent(apiKey)}` : '',
+    keyHeader: auth === 'header' ? keyHeader : undefined,
+  };
+}

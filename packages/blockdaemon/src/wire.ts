@@ -1,0 +1,137 @@
+import {
+  type Connection,
+  createRequestMux,
+  createSocket,
+  createSubscriptionMux,
+  decodeValue,
+  requireText,
+  resolve,
+  type RouteId,
+  type Socket,
+  type SubscriptionSpec,
+} from '@millrace/core';
+import * as c from '@millrace/core/codecs';
+import { map, type Observable } from 'rxjs';
+import type { Endpoint } from './endpoint.js';
+import type { BlockdaemonOptions, TxFilter } from './options.js';
+import { refusal } from './refusal.js';
+
+type Frame = Readonly<Record<string, unknown>>;
+type Deliver = (id: RouteId, payload: unknown) => void;
+
+export const BLOCKS = 'ubiquity.block_identifiers';
+export const TXS = 'ubiquity.txs';
+
+/** The socket's requests and subscriptions. */
+export interface Wire {
+  readonly socket: Socket<Frame>;
+  readonly request: (method: string, params?: unknown) => Observable<unknown>;
+  /** The codec is given each item of the subscription. */
+  readonly subscribe: <P, T>(
+    params: {
+      readonly channel: typeof BLOCKS | typeof TXS;
+      readonly detail?: TxFilter | undefined;
+    },
+    spec: Omit<SubscriptionSpec<Frame, P, T>, 'open' | 'close'>,
+  ) => Observable<T>;
+}
+
+const frameCodec = /* @__PURE__ */ c.object<Frame>('Frame', {});
+
+const acceptance = /* @__PURE__ */ c.object<{ subID: RouteId }>('Subscribed', {
+  // Kept as it was spelled, since the server wants it back to unsubscribe.
+  subID: /* @__PURE__ */ c.codec('subID', (id) =>
+    typeof id === 'number' || typeof id === 'bigint' || typeof id === 'string'
+      ? id
+      : c.reject('a subscription id', id),
+  ),
+});
+
+/** Cancels nothing, and is answered: the only probe that the API has for want of a ping. */
+const PROBE = { id: 0, method: 'ubiquity.unsubscribe', params: { channel: TXS, subID: -1 } };
+
+/** Ids may be counted per channel, and spelled either way. */
+const routeOf = (channel: string, subID: RouteId): string =>
+  channel === TXS ? String(subID) : `block ${String(subID)}`;
+
+function routeItem(item: Frame, deliver: Deliver): void {
+  const { channel } = item;
+  const subID = item.subID as RouteId;
+  // The documentation also writes channels without their prefix.
+  if (channel === TXS || channel === 'txs' || !channel) deliver(routeOf(TXS, subID), item);
+  if (channel === BLOCKS || channel === 'block_identifiers' || !channel) {
+    deliver(routeOf(BLOCKS, subID), item);
+  }
+}
+
+function openSocket(endpoint: Endpoint, options: BlockdaemonOptions): Socket<Frame> {
+  const { root, search, keyHeader, apiKey } = endpoint;
+  const { headers = {}, heartbeat = {}, secrets = [] } = options;
+  const withKey = (own: object): Record<string, string> => ({ ...own, ...keyHeader });
+  return createSocket({
+    ...options,
+    url: `${root}/websocket${search}`,
+    headers:
+      typeof headers === 'function' ? () => resolve(headers).pipe(map(withKey)) : withKey(headers),
+    // A socket that cannot set headers cannot send ping frames either.
+    heartbeat: keyHeader ? heartbeat : heartbeat && { message: () => PROBE, ...heartbeat },
+    secrets: [...secrets, apiKey],
+    codec: frameCodec,
+  });
+}
+
+export function createWire(endpoint: Endpoint, options: BlockdaemonOptions): Wire {
+  const socket = openSocket(endpoint, options);
+  const stream = 'messages';
+
+  function route(frame: Frame, deliver: Deliver): void {
+    if (frame.method === 'ubiquity.subscription') {
+      const items = (frame.params as Frame | null | undefined)?.items;
+      if (!Array.isArray(items)) c.reject('params.items to be an array', items);
+      for (const item of items as unknown[]) {
+        if (c.isObject(item) && item.subID != null) routeItem(item, deliver);
+        else socket.notify({ type: 'bad-frame', stream, message: 'an item has no subID' });
+      }
+    } else if (frame.error != null && frame.id == null) {
+      socket.notify({ type: 'info', stream, message: refusal('A frame', frame.error).message });
+    }
+  }
+
+  const requests = createRequestMux(socket, { ...options, replyId: (frame) => frame.id });
+  const subscriptions = createSubscriptionMux(socket, { ...options, route });
+
+  const call = (
+    method: string,
+    params: unknown,
+    connection?: Connection<Frame>,
+  ): Observable<unknown> =>
+    requests.request({
+      name: method,
+      connection,
+      frame: (id) => ({ id, method, params }),
+      read({ result, error }) {
+        if (error != null) throw refusal(method, error);
+        return result;
+      },
+    });
+
+  return {
+    socket,
+    request: (method, params) => call(requireText('method', method), params),
+    subscribe(params, spec) {
+      const { channel } = params;
+      let subID: RouteId;
+      return subscriptions.stream({
+        ...spec,
+        open: (connection) =>
+          call('ubiquity.subscribe', params, connection).pipe(
+            map((result) => {
+              ({ subID } = decodeValue(acceptance, result));
+              return routeOf(channel, subID);
+            }),
+          ),
+        close: (_, connection) => call('ubiquity.unsubscribe', { channel, subID }, connection),
+      });
+    },
+  };
+}
