@@ -683,6 +683,54 @@ importers:
         specifier: workspace:^
         version: link:../../test/support
 
+  test/bench:
+    dependencies:
+      '@millrace/allium':
+        specifier: workspace:^
+        version: link:../../packages/allium
+      '@millrace/blockdaemon':
+        specifier: workspace:^
+        version: link:../../packages/blockdaemon
+      '@millrace/core':
+        specifier: workspace:^
+        version: link:../../packages/core
+      '@millrace/evm':
+        specifier: workspace:^
+        version: link:../../packages/evm
+      '@millrace/relay':
+        specifier: workspace:^
+        version: link:../../packages/relay
+      '@millrace/support':
+        specifier: workspace:^
+        version: link:../support
+      '@millrace/testing':
+        specifier: workspace:^
+        version: link:../../packages/testing
+      esbuild:
+        specifier: ^0.28.2
+        version: 0.28.2
+      ethers:
+        specifier: ^6.17.0
+        version: 6.17.0
+      fp-ts:
+        specifier: ^2.16.11
+        version: 2.16.11
+      io-ts:
+        specifier: ^2.2.22
+        version: 2.2.22(fp-ts@2.16.11)
+      lossless-json:
+        specifier: ^4.3.0
+        version: 4.3.3
+      rxjs:
+        specifier: ^7.8.2
+        version: 7.8.2
+      viem:
+        specifier: ^2.58.0
+        version: 2.58.13(typescript@6.0.3)
+      ws:
+        specifier: ^8.23.3
+        version: 8.23.3
+
   test/books:
     dependencies:
       '@millrace/bitfinex':

@@ -171,7 +171,7 @@ export function createReconciler<T extends object, Header extends BlockLink>(
     const last = tip.number - confirmations;
     const lastSettled = Math.min(last, tip.number - reorgWindow);
     const range = history?.range;
-    progress(top.number, last);
+    if (!top.isOpen) progress(top.number, last);
 
     if (history && !top.isOpen && last > top.number) {
       if (range && lastSettled > top.number)

@@ -13,3 +13,6 @@ export * from './exchanges/index.js';
 export * from './kdb/index.js';
 export * from './slack/index.js';
 export * from './signalr/index.js';
+export * from './github/index.js';
+export * from './jira/index.js';
+export type { ApiAnswer, ApiRequest, ApiSimulator } from './json-api.js';

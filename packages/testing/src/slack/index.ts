@@ -1,6 +1,3 @@
-export * from '../github/index.js';
-export * from '../jira/index.js';
-export type { ApiAnswer, ApiRequest, ApiSimulator } from '../json-api.js';
 export {
   type SlackSimulator,
   type SlackSimulatorOptions,
