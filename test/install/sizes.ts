@@ -1,0 +1,76 @@
+import { gzipSync } from 'node:zlib';
+import { build } from 'esbuild';
+import { listEntryPoints, root, SCOPE } from '../../scripts/workspace.js';
+
+/** Any other entry point must work in a browser. */
+const NODE_ONLY = /^(relay|testing|kafka(\/.*)?)$|\/node$/;
+
+export const isForBrowsers = (name: string): boolean => !NODE_ONLY.test(name);
+
+export const EVM_BLOCKS = 'createEvm(…).blocks$';
+
+/** In kB, minified and gzipped, with every dependency but RxJS. An entry point counts all its exports. */
+const BUDGETS_KB: Record<string, number> = {
+  [EVM_BLOCKS]: 14,
+  allium: 33,
+  'allium/carrier': 6,
+  bitfinex: 22,
+  blockdaemon: 36,
+  chain: 7,
+  coinbase: 34,
+  core: 27,
+  'core/codecs': 5,
+  evm: 21,
+  github: 20,
+  http: 15,
+  jira: 17,
+  kdb: 43,
+  market: 6,
+  'relay/client': 16,
+  signalr: 29,
+  'signalr/bittrex': 45,
+  slack: 26,
+};
+/** For a new entry point, until it is given its own. */
+const DEFAULT_BUDGET_KB = 25;
+
+export const budgetOf = (name: string): number => BUDGETS_KB[name] ?? DEFAULT_BUDGET_KB;
+
+const entryPoints = listEntryPoints();
+
+/** Everything that has a budget. */
+export const measured = [EVM_BLOCKS, ...entryPoints.map(({ name }) => name).filter(isForBrowsers)];
+
+export interface Size {
+  readonly gzippedKb: number;
+  /** Each file's minified bytes in the bundle, largest first. */
+  readonly files: [path: string, bytes: number][];
+}
+
+export async function measure(name: string): Promise<Size> {
+  const contents =
+    name === EVM_BLOCKS
+      ? `import { createEvm } from '${SCOPE}evm'; createEvm({ url }).blocks$.subscribe(console.log);`
+      : `export * from '${SCOPE}${name}';`;
+  const { outputFiles, metafile } = await build({
+    stdin: { contents, resolveDir: root },
+    absWorkingDir: root,
+    alias: Object.fromEntries(entryPoints.map((entry) => [SCOPE + entry.name, entry.source])),
+    external: ['rxjs'],
+    platform: 'browser',
+    format: 'esm',
+    target: 'es2022',
+    bundle: true,
+    minify: true,
+    metafile: true,
+    write: false,
+    logLevel: 'silent',
+  });
+  const files = Object.values(metafile.outputs)
+    .flatMap(({ inputs }) => Object.entries(inputs))
+    .map(([path, { bytesInOutput }]): [string, number] => [path, bytesInOutput])
+    .filter(([, bytes]) => bytes)
+    .sort(([, a], [, b]) => b - a);
+  const code = outputFiles.map(({ text }) => text).join('');
+  return { gzippedKb: gzipSync(code, { level: 9 }).length / 1000, files };
+}
