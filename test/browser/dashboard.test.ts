@@ -61,7 +61,7 @@ describe.skipIf(lacksChromium)('the dashboard in Chromium', () => {
         headers: { 'content-type': 'application/json' },
         body: JSON.stringify({ jsonrpc: '2.0', id: 1, method: 'eth_getBlockByNumber', params }),
       });
-      return ((await response.json()) as any).result;
+      return (await response.json()).result;
     }
 
     /** Exactly the rows that are not struck out are the node's blocks, and none is skipped. */

@@ -43,13 +43,13 @@ export interface RelayDefinition<Session = unknown> {
 /** Types a stream's callbacks, and its records and `params` for clients. */
 export function defineStream<T, Params = undefined, Session = unknown>(
   definition: StreamDefinition<T, Params, Session>,
-): StreamDefinition<T, Params, Session> {
+): StreamDefinition<T, NoInfer<Params>, NoInfer<Session>> {
   return definition;
 }
 
 /** Types a request's callback, and its reply and `params` for clients. */
 export function defineRequest<Result, Params = undefined, Session = unknown>(
   definition: RequestDefinition<Result, Params, Session>,
-): RequestDefinition<Result, Params, Session> {
+): RequestDefinition<Result, NoInfer<Params>, NoInfer<Session>> {
   return definition;
 }

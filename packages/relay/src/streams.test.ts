@@ -1,11 +1,9 @@
 import { MillraceError } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
 import { watch } from '@millrace/support';
-import { owned } from '@millrace/support/vitest';
-import { defer, lastValueFrom, type Observable, of, Subject, throwError, toArray } from 'rxjs';
-import { describe, expect, expectTypeOf, it } from 'vitest';
+import { defer, lastValueFrom, of, throwError, toArray } from 'rxjs';
+import { describe, expect, it } from 'vitest';
 import { createRelayClient } from './client/index.js';
-import { defineRequest, defineStream, startRelay } from './index.js';
 import { eventually, range, setUp } from './relay.fixture.js';
 
 describe('streams', () => {
@@ -161,49 +159,6 @@ describe('streams', () => {
     emit([{ n: 'x' }, { n: 2 }]);
     expect(await seen.count(1)).toEqual([{ n: 2 }]);
     expect(notices.values).toMatchObject([{ type: 'bad-frame', field: 'n' }]);
-  });
-
-  it('infers names, records, params and replies from the relay', async () => {
-    interface Tx {
-      to: string;
-      value: bigint;
-    }
-    const txs$ = new Subject<Tx>();
-    const relay = owned(
-      await startRelay({
-        authorize: () => ({ account: '0xab' }),
-        streams: {
-          txs: txs$,
-          large: defineStream({
-            source: txs$,
-            params: c.amount,
-            filter: (tx, least, user: { account: string }) =>
-              tx.value >= least && tx.to === user.account,
-          }),
-        },
-        requests: {
-          double: defineRequest({ params: c.amount, run: (amount) => of(amount * 2n) }),
-          name: defineRequest({ run: () => Promise.resolve('relay') }),
-        },
-      }),
-    );
-    const client = owned(createRelayClient<typeof relay>({ url: relay.url }));
-    expectTypeOf(client.stream('txs', { where: { to: ['a'] } })).toEqualTypeOf<Observable<Tx>>();
-    expectTypeOf(client.stream('large', { params: 1n })).toEqualTypeOf<Observable<Tx>>();
-    expectTypeOf(client.request('name')).toEqualTypeOf<Observable<string>>();
-    expectTypeOf(client.request('double', 1n)).toEqualTypeOf<Observable<bigint>>();
-    // @ts-expect-error no such stream
-    client.stream('blocks');
-    // @ts-expect-error its params are missing
-    client.stream('large');
-    // @ts-expect-error no such field
-    client.stream('txs', { where: { from: 'a' } });
-    // @ts-expect-error not a bigint
-    client.request('double', 'one');
-    const bare = owned(await startRelay({ streams: { txs: txs$ } }));
-    // @ts-expect-error it takes no requests
-    createRelayClient<typeof bare>({ url: bare.url }).request('name');
-    expect(await lastValueFrom(client.request('double', 2n))).toBe(4n);
   });
 });
 

@@ -14,12 +14,21 @@ export interface HttpServer {
 export type StreamsOf<Session> = RelayDefinition<NoInfer<Session>>['streams'];
 export type RequestsOf<Session> = NonNullable<RelayDefinition<NoInfer<Session>>['requests']>;
 
-export interface Offer<Streams, Requests> {
+interface Offer<Streams, Requests> {
   /** The streams that clients may subscribe to, by name. */
   readonly streams: Streams;
   /** The calls that clients may make, by name. Default: none. */
   readonly requests?: Requests;
 }
+
+/**
+ * `Session` defaults to `never`, which any definition accepts, since the compiler checks them before
+ * it has read an `authorize` with an untyped parameter. The union then refuses a definition that
+ * needs a session where nothing gives one.
+ */
+export type Setup<Streams, Requests, Session> = Offer<Streams, Requests> &
+  RelayOptions<Session> &
+  ({ readonly authorize: object } | RelayDefinition<undefined>);
 
 /** The relays among a server's listeners, and whether each serves a path. */
 const relays = new WeakMap<object, (path: string) => boolean>();
@@ -33,11 +42,8 @@ export function normalisePath(path: string): string {
 export function attachRelay<
   Streams extends StreamsOf<Session>,
   Requests extends RequestsOf<Session> = never,
-  Session = undefined,
->(
-  server: HttpServer,
-  options: Offer<Streams, Requests> & RelayOptions<Session>,
-): Relay<Streams, Requests> {
+  Session = never,
+>(server: HttpServer, options: Setup<Streams, Requests, Session>): Relay<Streams, Requests> {
   // An Express app has `on` too, but never sees an upgrade.
   if (typeof server !== 'object' || !('listen' in server && 'listeners' in server)) {
     throw new MillraceError('INVALID_ARGUMENT', 'attachRelay takes a node:http or https server', {

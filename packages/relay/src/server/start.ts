@@ -5,11 +5,11 @@ import { asMillraceError, requireAtLeast, requireText } from '@millrace/core';
 import {
   attachRelay,
   normalisePath,
-  type Offer,
   type RequestsOf,
+  type Setup,
   type StreamsOf,
 } from './attach.js';
-import type { ListenOptions, Relay, RelayOptions } from './options.js';
+import type { ListenOptions, Relay } from './options.js';
 
 export interface ListeningRelay<Streams = StreamsOf<unknown>, Requests = object> extends Relay<
   Streams,
@@ -27,9 +27,9 @@ const BACKLOG = 4096;
 export async function startRelay<
   Streams extends StreamsOf<Session>,
   Requests extends RequestsOf<Session> = never,
-  Session = undefined,
+  Session = never,
 >(
-  options: Offer<Streams, Requests> & RelayOptions<Session> & ListenOptions,
+  options: Setup<Streams, Requests, Session> & ListenOptions,
 ): Promise<ListeningRelay<Streams, Requests>> {
   // To Node, an empty host means every interface.
   const host = options.host === undefined ? '127.0.0.1' : requireText('host', options.host);
