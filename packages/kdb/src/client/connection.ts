@@ -17,8 +17,10 @@ export interface KdbAuth {
 export interface KdbConnectionOptions extends ConnectionOptions {
   /** One URL, or several to fail over between. A function is asked again for each attempt. */
   readonly url: SocketUrl;
-  /** Replaces any `user:password@` in the URL. */
+  /** Default: the `user:password@` in the URL, if there is one. */
   readonly auth?: KdbAuth | undefined;
+  /** The largest inbound message, before and after decompression. Default 256 MiB. */
+  readonly maxFrameBytes?: number | undefined;
 }
 
 /** For a connection whose replies are matched by their order. */

@@ -1,6 +1,6 @@
 import { requireText } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
-import { createHttp, type HttpOptions, type HttpResponse } from '@millrace/http';
+import { createHttp, type HttpOptions, type HttpResponse, type HttpSettings } from '@millrace/http';
 import { map } from 'rxjs';
 import { DEFAULT_MAX_BYTES } from '../ipc/header.js';
 import { parseCsv } from '../text/csv.js';
@@ -10,11 +10,14 @@ import { invalid, signalled } from '../values/failures.js';
 import { decodeText, encodeText, hexOf } from '../values/utf8.js';
 import { applyCodec, type Request, toCall } from './query.js';
 
-export interface KdbHttpOptions extends Omit<HttpOptions, 'parse' | 'check' | 'acceptStatus'> {
+export interface KdbHttpOptions
+  extends HttpSettings, Pick<HttpOptions, 'auth' | 'headers' | 'secrets'> {
   /** The server's root, such as `http://host:5000`. */
   readonly baseUrl: string;
   /** `'json'` asks `/.json?`, and `'csv'` asks `/q.csv?`, which gives only tables. Default `'json'`. */
   readonly format?: 'json' | 'csv' | undefined;
+  /** The largest reply, after decompression. Default 256 MiB. */
+  readonly maxResponseBytes?: number | undefined;
 }
 
 export interface KdbHttp {
@@ -52,7 +55,8 @@ export function createKdbHttp({ format = 'json', ...options }: KdbHttpOptions): 
   // The whole query string is evaluated, so anything already there would run as code.
   if (baseUrl.includes('?')) throw invalid("baseUrl must be the server's root, with no query");
   const { path, parse } = FORMATS[format];
-  const http = createHttp({ maxResponseBytes: DEFAULT_MAX_BYTES, ...options, baseUrl });
+  const { maxResponseBytes = DEFAULT_MAX_BYTES } = options;
+  const http = createHttp({ ...options, baseUrl, maxResponseBytes });
 
   function read(body: unknown): unknown {
     const text = decodeText(body as Uint8Array);

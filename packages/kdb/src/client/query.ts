@@ -14,7 +14,7 @@ import { list, type QValue } from '../values/model.js';
 export interface QueryOptions<T = unknown> {
   /** Checks and types the plain result: `rows({ … })`, or any io-ts codec. */
   readonly codec?: Codec<T> | undefined;
-  /** Overrides the client's `requestTimeoutMs`. */
+  /** Default: the client's `requestTimeoutMs`, or over HTTP its `timeoutMs`. */
   readonly timeoutMs?: number | undefined;
   /** Whether it may be sent again after a failure. Default `false`, since a query can write. */
   readonly repeatable?: boolean | undefined;

@@ -236,7 +236,7 @@ describe.each(Object.entries(CLIENTS))('request over %s', (_, connect) => {
     const refused = owned(connect(q, { auth: { ...auth, password: 'wrong-secret' } }));
     const error: any = await watch(refused.request('keep')).ended;
     expect(error).toMatchObject({ code: 'UNAUTHORIZED', retryable: false });
-    expect(error.message + JSON.stringify(error)).not.toContain('wrong-secret');
+    expect(`${error.message}${JSON.stringify(error)}`).not.toContain('wrong-secret');
     expect(() => connect(q, { auth: { username: 'desk' } })).toThrow(/auth/);
   });
 
@@ -246,4 +246,24 @@ describe.each(Object.entries(CLIENTS))('request over %s', (_, connect) => {
     expect(() => client.request('keep', { timeoutMs: 1 } as any)).toThrow(/must be an array/);
     expect(() => client.request('keep', [undefined])).toThrow(/no value for undefined/);
   });
+});
+
+it('keeps q types with requestTyped, which JSON cannot', async () => {
+  const { q } = await simulate();
+  const table = k.table({ sym: k.symbol(['IBM']), size: k.short([null]) });
+  for (const client of [CLIENTS.tcp(q), CLIENTS['binary WebSocket'](q)]) {
+    expect(await firstValueFrom(owned(client).requestTyped('echo', [table]))).toEqual(table);
+  }
+  expect(() => CLIENTS['JSON WebSocket'](q).requestTyped('echo')).toThrow(/needs format/);
+});
+
+it('takes a login from the URL on every transport', async () => {
+  const { q } = await simulate({ auth: { username: 'desk', password: 'p@ss' } });
+  const [tcpUrl, url, baseUrl] = [q.tcpUrl, q.url, q.baseUrl].map((address) =>
+    address.replace('//', '//desk:p%40ss@'),
+  );
+  for (const connect of Object.values(CLIENTS)) {
+    const client = owned(connect({ ...q, tcpUrl, url, baseUrl } as KdbSimulator));
+    expect(await firstValueFrom(client.request('trade'))).toEqual([]);
+  }
 });

@@ -54,7 +54,7 @@ export async function scriptIpc() {
     });
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
-  owned({ close: () => (server.close(), sockets.forEach((socket) => socket.destroy())) });
+  owned({ close: () => [server.close(), ...sockets.map((socket) => socket.destroy())] });
   const received = watch(messages);
   return {
     url: `127.0.0.1:${(server.address() as AddressInfo).port}`,

@@ -2,7 +2,7 @@ import { watch } from '@millrace/support';
 import { owned } from '@millrace/support/vitest';
 import { startFaultProxy, startServer } from '@millrace/testing';
 import fc from 'fast-check';
-import { firstValueFrom, merge } from 'rxjs';
+import { firstValueFrom, merge, tap } from 'rxjs';
 import { describe, expect, it, vi } from 'vitest';
 import { createKdbJsonFeed, q as k, row, serialize } from '../index.js';
 import { createKdb } from '../node/index.js';
@@ -158,6 +158,19 @@ describe('a tickerplant', () => {
     expect(error).toMatchObject({ code: 'SERVER_ERROR', serverMessage: 'trades' });
     q.publish('trade', [trade('IBM')]);
     expect(await trades.count(1)).toEqual([trade('IBM')]);
+  });
+
+  it("does not let other subscribers' rows satisfy an idle limit", async () => {
+    const { q } = await simulate();
+    const client = owned(createKdb({ url: q.tcpUrl, retry }));
+    const notices = watch(client.notices$);
+    const busy = watch(client.subscribe('trade').pipe(tap(() => q.publish('trade', [trade('A')]))));
+    await eventually(() => q.filters('trade')).toEqual([undefined]);
+    q.publish('trade', [trade('A')]);
+    watch(client.subscribe('trade', { symbols: 'IBM', idleTimeoutMs: 100 }));
+    await notices.until((all) => all.some(({ type }) => type === 'gap'));
+    busy.subscription.unsubscribe();
+    expect(new Set(notices.values.map(({ stream }) => stream))).toEqual(new Set(['trade:IBM']));
   });
 
   it('ends the day after its last row, with or without a row subscriber', async () => {

@@ -42,7 +42,7 @@ const others = fc
       index: fc.integer({ min: 1, max: 255 }),
     }),
   )
-  .map((fields) => ({ [Q]: true, ...fields }) as QValue);
+  .map((fields) => ({ [Q]: true, ...fields }));
 
 function lists(length: number, depth: number): fc.Arbitrary<QValue> {
   const simple = types.chain((type) => vectors(type, length));
@@ -75,6 +75,6 @@ export function values(depth = 2): fc.Arbitrary<QValue> {
   });
   const derived = fc
     .tuple(fc.integer({ min: 104, max: 111 }), others)
-    .map(([code, part]) => ({ [Q]: true, kind: 'derived', code, parts: [part] }) as QValue);
+    .map(([code, part]) => ({ [Q]: true, kind: 'derived', code, parts: [part] }));
   return fc.oneof(atoms, atoms, sized, sized, sized, sized, others, derived, fc.constant(NULL));
 }

@@ -55,6 +55,21 @@ describe('an IPC connection', () => {
     expect(await Promise.all(answers)).toEqual(sent);
   });
 
+  it('waits out a query that keeps q silent for longer than the heartbeat allows', async () => {
+    const { q, releases } = await simulate();
+    const heartbeat = { intervalMs: 20, timeoutMs: 100 };
+    const slow = firstValueFrom(owned(createKdb({ url: q.tcpUrl, heartbeat })).request('slow'));
+    const [release] = await releases.count(1);
+    // A link with no query out, which starts later and is more patient, serves as the clock.
+    const { url, message } = await scriptIpc();
+    const idle = owned(createKdb({ url, heartbeat: { intervalMs: 20, timeoutMs: 300 } }));
+    watch(idle.subscribe('trade'));
+    await message(1);
+    await watch(idle.status$).until((all) => all.at(-1)?.state === 'reconnecting');
+    release!();
+    expect(await slow).toBe('late');
+  });
+
   it('sends again after a cut only what is repeatable', async () => {
     const { url, message } = await scriptIpc();
     const client = owned(createKdb({ url, retry }));

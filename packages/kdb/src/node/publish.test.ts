@@ -1,10 +1,11 @@
+import { listConnections } from '@millrace/core';
 import { watch } from '@millrace/support';
 import { owned } from '@millrace/support/vitest';
 import { startFaultProxy } from '@millrace/testing';
 import { from, lastValueFrom, NEVER, of, Subject, throwError, concat } from 'rxjs';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { response, retry, scriptIpc, simulate, TRADE, trade } from '../client/simulated.fixture.js';
-import { deserialize, q as k, toPlain } from '../index.js';
+import { deserialize, q as k, row, toPlain } from '../index.js';
 import { createKdb } from './index.js';
 
 const upTo = (length: number, first = 1) => Array.from({ length }, (_, n) => first + n);
@@ -78,6 +79,24 @@ describe('publish', () => {
     proxy.restore();
     expect(await batches.ended).toBeUndefined();
     expect([stored(), notices.values]).toEqual([upTo(5001), []]);
+  });
+
+  it('pauses a Millrace source through an outage, so a small buffer loses nothing', async () => {
+    const { q: upstream } = await simulate();
+    const { client, proxy, stored } = await setUp();
+    const source = owned(createKdb({ url: upstream.tcpUrl }));
+    proxy.refuse();
+    const publish = client.publish('trade', { columns: TRADE, maxBuffered: 10_000 });
+    const batches = watch(source.subscribe('trade', { codec: row(TRADE) }).pipe(publish));
+    const patience = { timeout: 30_000, interval: 5 };
+    await vi.waitUntil(() => upstream.filters('trade').length, patience);
+    for (let sent = 0; sent < 20_000; sent += 100) {
+      upstream.publish('trade', trades(upTo(100, sent + 1)));
+    }
+    await vi.waitUntil(() => listConnections().some(({ paused }) => paused), patience);
+    proxy.restore();
+    await batches.until((all) => all.reduce((sum, { rows }) => sum + rows, 0) === 20_000);
+    expect(stored()).toEqual(upTo(20_000));
   });
 
   it('notices a silent link, and sends the swallowed batch again', async () => {

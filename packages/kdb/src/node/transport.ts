@@ -110,7 +110,7 @@ export function tcpTransport(tls: TlsOptions | undefined): Transport {
       },
       bufferedBytes: () => socket.writableLength,
       bytesRead: () => socket.bytesRead,
-      setPaused: (paused) => void (paused ? socket.pause() : socket.resume()),
+      setPaused: (paused) => void socket[paused ? 'pause' : 'resume'](),
       close: () => void socket.destroy(),
     };
   };

@@ -33,7 +33,7 @@ describe('an argument in q source', () => {
   ])('spells %o', (arg, text) => expect(source('f', arg)).toBe(text));
 
   it('is made of literals alone, whatever the value', () => {
-    const text = fc.string({ unit: fc.constantFrom(...'"\\\n\r;[]()`/ x0é\0') });
+    const text = fc.string({ unit: fc.constantFrom(...Array.from('"\\\n\r;[]()`/ x0é\0')) });
     const json = fc.oneof(
       text,
       fc.dictionary(

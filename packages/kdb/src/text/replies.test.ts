@@ -59,6 +59,15 @@ describe('HTTP', () => {
     await expect(overHttp(page, { type: 'text/html', format } as any)).rejects.toThrow('/.json?');
   });
 
+  it('asks through a given fetch, with the whole expression as the query', async () => {
+    const urls: string[] = [];
+    const fetch = (url: string) => (urls.push(url), Promise.resolve(new Response('[1]')));
+    const client = owned(createKdbHttp({ baseUrl: 'http://127.0.0.1:1/q/', fetch }));
+    expect(await firstValueFrom(client.request('1+1#t'))).toEqual([1]);
+    expect(urls).toEqual(['http://127.0.0.1:1/q/.json?1%2b1%23t']);
+    expect(() => createKdbHttp({ baseUrl: 'http://127.0.0.1:1/?x' })).toThrow(/no query/);
+  });
+
   it('keeps odd CSV columns and null cells, and refuses a ragged row', async () => {
     const csv = (text: string) => overHttp(text, { format: 'csv' } as any) as Promise<object[]>;
     expect((await csv('__proto__\r\n1\r\n\r\n')).map(Object.entries)).toEqual([

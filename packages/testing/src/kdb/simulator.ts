@@ -76,6 +76,8 @@ export async function startKdbSimulator(options: KdbSimulatorOptions = {}): Prom
     },
     filters: (table) =>
       [...q.handles].flatMap(({ filters }) => (filters.has(table) ? [filters.get(table)] : [])),
-    close: async () => void (await Promise.all([ipc.close(), web.close()])),
+    async close() {
+      await Promise.all([ipc.close(), web.close()]);
+    },
   };
 }
