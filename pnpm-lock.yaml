@@ -211,6 +211,9 @@ importers:
 
   examples/kafka:
     dependencies:
+      '@millrace/chain':
+        specifier: workspace:^
+        version: link:../../packages/chain
       '@millrace/core':
         specifier: workspace:^
         version: link:../../packages/core
@@ -254,6 +257,22 @@ importers:
       '@millrace/support':
         specifier: workspace:^
         version: link:../../test/support
+
+  examples/provider:
+    dependencies:
+      '@millrace/core':
+        specifier: workspace:^
+        version: link:../../packages/core
+      rxjs:
+        specifier: ^7.8.2
+        version: 7.8.2
+    devDependencies:
+      '@millrace/support':
+        specifier: workspace:^
+        version: link:../../test/support
+      '@millrace/testing':
+        specifier: workspace:^
+        version: link:../../packages/testing
 
   packages/allium:
     dependencies:

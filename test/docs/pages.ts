@@ -12,6 +12,8 @@ export interface Sample {
   readonly page: string;
   readonly line: number;
   readonly code: string;
+  /** Whether `<!-- runs -->` stands before it. */
+  readonly runs?: boolean;
 }
 
 const entriesOf = (folder: string): string[] =>
@@ -33,6 +35,7 @@ export function samplesOf({ path, text }: Page): Sample[] {
     page: path,
     line: text.slice(0, match.index).split('\n').length + 1,
     code: match[1] ?? '',
+    runs: text.slice(0, match.index).trimEnd().endsWith('<!-- runs -->'),
   }));
 }
 
