@@ -25,7 +25,7 @@ function start(variables: Record<string, string> = {}) {
   const stop = () => (child.kill(), exited);
   owned({ close: stop });
   const outputs = [child.stdout, child.stderr].map((output) =>
-    fromEvent<string>(createInterface(output), 'line'),
+    fromEvent(createInterface(output), 'line', String),
   );
   const lines = watch(merge(...outputs).pipe(takeUntil(exited)));
   const printed = (pattern: RegExp) => lines.until((all) => all.some((line) => pattern.test(line)));

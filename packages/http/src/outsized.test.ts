@@ -3,6 +3,7 @@ import { brotliCompressSync, deflateSync, gzipSync } from 'node:zlib';
 import { firstValueFrom as one } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { failureOf, type Seen, serve, transports } from './http.fixture.js';
+import { createHttp } from './index.js';
 
 const repeated = (bytes: Buffer, times: number) => Buffer.concat(Array(times).fill(bytes));
 /** Gzip members add up, so a bomb is cheap to make: this one holds 1 GiB. */
@@ -62,7 +63,11 @@ describe.each(transports)('through %s', (_, transport) => {
   });
 
   it('an endless error page keeps its status, and never passes for an empty one', async () => {
-    const server = await serve((seen) => (seen.response.writeHead(404), flood(seen)));
+    const server = await serve((seen) => {
+      seen.response.writeHead(404);
+      flood(seen);
+      return undefined;
+    });
     const http = server.client({ ...transport, maxResponseBytes: 1000 });
     expect(await failureOf(http.request({ url: '/' }))).toMatchObject({ code: 'SERVER_ERROR' });
     expect(await failureOf(http.request({ url: '/', acceptStatus: () => true }))).toMatchObject({
@@ -74,7 +79,7 @@ describe.each(transports)('through %s', (_, transport) => {
   it.each([
     ['a 1 GiB bomb', 'gzip', GIBIBYTE, 'LIMIT_EXCEEDED'],
     ['a bomb in a bomb', 'gzip, gzip', repeated(gzipSync(GIBIBYTE), 100), 'LIMIT_EXCEEDED'],
-    ['a thousand encodings', Array(1000).fill('gzip').join(), GIBIBYTE, 'DECODE_FAILED'],
+    ['a thousand encodings', Array(1000).fill('gzip').join(), Buffer.of(0), 'DECODE_FAILED'],
     ['broken gzip', 'gzip', Buffer.from('not gzip at all'), 'DECODE_FAILED'],
     ['broken Brotli', 'br', Buffer.alloc(20, 0xff), 'DECODE_FAILED'],
   ])('%s is refused, once', async (_, encoding, body, code) => {
@@ -92,4 +97,14 @@ describe.each(transports)('through %s', (_, transport) => {
     const server = await serve([200, body, { 'content-encoding': encoding }]);
     expect((await one(server.client(transport).request({ url: '/' }))).body).toBe('plain');
   });
+});
+
+it("does not abort what fetch has already refused, which Node's would not survive", async () => {
+  const signals: AbortSignal[] = [];
+  const fetch = (_: string, { signal }: RequestInit) => {
+    signals.push(signal!);
+    return Promise.reject(new TypeError('fetch failed'));
+  };
+  await failureOf(createHttp({ fetch, retry: false }).request({ url: 'http://127.0.0.1/' }));
+  expect(signals).toMatchObject([{ aborted: false }]);
 });

@@ -197,7 +197,7 @@ describe('failures', () => {
   });
 
   it.each<[Partial<HttpRequest>, RegExp]>([
-    [{ url: undefined as never }, /url is missing/],
+    [{ url: undefined }, /url is missing/],
     [{ url: 'example.com/x' }, /url must be like/],
     [{ url: 'file:///x' }, /url must be like/],
     [{ method: 'GET', body: {} }, /GET cannot carry a body/],
