@@ -15,9 +15,9 @@ function growthMb({ retainedMbAtEachTenth: [before, ...during] }: any) {
 const PATIENT = { timeout: 400_000 };
 
 it('sends 10,000 records to 1,000 clients, of which one never reads', PATIENT, async () => {
-  const report = await load(1000, 10_000, 600);
+  const report = await load(1000, 10_000, 100);
   expect(report).toMatchObject({ leastReceived: 10_000, faults: 0 });
-  // Of 6,000 MB sent.
+  // Of 1,000 MB sent. The `load` script sends records six times the size.
   expect(growthMb(report)).toBeLessThan(20);
 });
 
