@@ -20,6 +20,7 @@ import type { BitfinexFrame, ControlFrame } from './frames.js';
 import type { Platform } from './platform.js';
 import {
   answersUnsubscribe,
+  CHANNEL_LIMIT,
   type ChannelRequest,
   DUPLICATE,
   refusal,
@@ -57,6 +58,8 @@ export function createChannels(
   const places = new Map<string, number | undefined>();
   const vacancies$ = new BehaviorSubject<void>(undefined);
   const topics = new Map<number, string>();
+  /** Counts channels that the server held without a place here, and that were therefore closed. */
+  let strays = 0;
 
   const when = (isReady: () => boolean): Observable<unknown> =>
     combineLatest([inMaintenance$, vacancies$]).pipe(
@@ -77,6 +80,7 @@ export function createChannels(
   }
 
   function ask(topic: string, request: ChannelRequest): Observable<string> {
+    const straysBefore = strays;
     places.set(topic, undefined);
     connection.send({ event: 'subscribe', ...request });
     const reply$ = replies$.pipe(
@@ -90,6 +94,7 @@ export function createChannels(
         if (reply.event === 'subscribed') return topic;
         // The channel that is in the way has sent its snapshot already, so it is of no use.
         if (reply.code === DUPLICATE && reply.chanId) unsubscribe(reply.chanId);
+        if (reply.code === CHANNEL_LIMIT && strays > straysBefore) again('the socket was full');
         throw refusal(topic, reply);
       }),
       inTime(topic),
@@ -133,8 +138,10 @@ export function createChannels(
     const topic = topicOf(reply);
     const before = places.get(topic);
     // A reply can outlive its request, as when maintenance ended in between.
-    if (!places.has(topic) || (before && !topics.delete(before))) unsubscribe(chanId);
-    else {
+    if (!places.has(topic) || (before && !topics.delete(before))) {
+      strays++;
+      unsubscribe(chanId);
+    } else {
       places.set(topic, chanId);
       topics.set(chanId, topic);
       replies$.next(reply);

@@ -1,4 +1,5 @@
 import { watch } from '@millrace/support';
+import { firstValueFrom, Subject, timeout } from 'rxjs';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { BTC, ETH, scripted, simulated } from './bitfinex.fixture.js';
 import { createBitfinex } from './index.js';
@@ -171,6 +172,22 @@ describe('notices from the venue', () => {
     expect([notices.values[0], proxy.totalLinks()]).toMatchObject([{ serverCode: 20051 }, 2]);
   });
 
+  test('so does one that was announced while no stream was on the socket', async () => {
+    const heard = new Subject<unknown>();
+    const frames = watch(heard);
+    const { venue, proxy, client, requests, asked } = await simulated({
+      lingerMs: 60_000,
+      trace: ({ data }) => heard.next(data),
+    });
+    await firstValueFrom(client.book(BTC));
+    proxy.cut();
+    await requests.until(() => asked('conf').length === 2);
+    venue.announceRestart();
+    await frames.until((all) => all.join().includes('20051'));
+    await firstValueFrom(client.book(BTC).pipe(timeout(20_000)));
+    expect(proxy.totalLinks()).toBe(3);
+  });
+
   test('maintenance holds requests, and its end renews every channel in place', async () => {
     const { venue, proxy, client, told, requests, asked, gaps } = await simulated({
       heartbeat: { intervalMs: 30, timeoutMs: 3000 },
@@ -223,6 +240,22 @@ describe('notices from the venue', () => {
     say({ event: 'info', version: 2, platform: { status: 0 } }, { event: 'info', code: 20061 });
     expect(await asked('conf', 2)).toMatchObject({ flags: 196_608 });
     await asked('subscribe', 2);
+  });
+
+  test('a reply that outlives its request does not cost another stream its place', async () => {
+    const { client, accept, asked, say } = await scripted({ maxChannelsPerSocket: 1 });
+    const first = watch(client.ticker(BTC));
+    await asked('subscribe');
+    first.subscription.unsubscribe();
+    const second = watch(client.ticker(ETH));
+    say({ event: 'info', code: 20061 });
+    await asked('subscribe', 2);
+    await accept(1);
+    say({ event: 'error', code: 10305, channel: 'ticker', symbol: ETH });
+    expect(await asked('unsubscribe')).toMatchObject({ chanId: 1 });
+    await accept(3);
+    say(tick(3, 1));
+    await second.count(1);
   });
 
   test('maintenance that never ends costs the connection', async () => {

@@ -4,6 +4,7 @@ import {
   createRateLimiter,
   createSocket,
   createSubscriptionMux,
+  type Frame,
   frameText,
   type Notice,
   requireAtLeast,
@@ -12,13 +13,14 @@ import {
 } from '@millrace/core';
 import { Observable } from 'rxjs';
 import { confFrame } from './checks.js';
-import { type BitfinexFrame, parseFrame } from './frames.js';
+import { type BitfinexFrame, type ControlFrame, parseFrame } from './frames.js';
 import { type ChannelRequest, topicOf } from './requests.js';
 import { createSession, type Session } from './session.js';
 import type { BitfinexOptions } from './types.js';
 
 const FEED_URL = 'wss://api-pub.bitfinex.com/ws/2';
 const CONNECT_RATE = { count: 20, perMs: 60_000 };
+const MAX_UNHEARD = 10;
 
 type Spec<P, T> = Omit<SubscriptionSpec<BitfinexFrame, P, T>, 'open' | 'close'>;
 
@@ -48,24 +50,35 @@ export function createFeed(options: BitfinexOptions, group: ClientGroup): Feed {
   const ping = (): object => ({ event: 'ping', cid: ++pings });
 
   function createLine(): Line {
+    let session: Session | undefined;
+    /** A lingering socket can reconnect with no stream on it, and hear of a restart meanwhile. */
+    let unheard: ControlFrame[] = [];
+
+    function parse(data: Frame): BitfinexFrame {
+      const frame = parseFrame(frameText(data));
+      if (!session && frame.event === 'info') unheard = [...unheard, frame].slice(-MAX_UNHEARD);
+      return frame;
+    }
+
     const socket = createSocket<BitfinexFrame>({
       ...options,
       url,
       beforeConnect$: limiter.turn$,
       heartbeat: heartbeat !== false && { ...heartbeat, message: heartbeat?.message ?? ping },
-      parse: (frame) => parseFrame(frameText(frame)),
+      parse,
       handshake({ send }) {
+        [session, unheard] = [undefined, []];
         if (conf) send(conf);
       },
     });
     const { notify } = group.add(socket);
-    let session: Session | undefined;
 
     function use(connection: Connection<BitfinexFrame>): Session {
       if (session?.connection === connection) return session;
       const settings = { notify, conf, sequenceNumbers, maxChannelsPerSocket, requestTimeoutMs };
       session = createSession(connection, settings);
       sessions.set(connection, session);
+      unheard.forEach(session.control);
       return session;
     }
 
