@@ -1,0 +1,54 @@
+import { createSignalR } from '@millrace/signalr';
+import { startSignalRSimulator } from '@millrace/testing';
+import { map } from 'rxjs';
+import { type Feed, QUICK, type Scenario } from '../scenario.js';
+import { ledger } from './ledger.js';
+
+/** A restart loses the buffer, a refused resume its cursor, and a garbled frame is not sent again. */
+const BEYOND_RESUMING = ['restart', 'refusal', 'garble'];
+
+export const signalr: Scenario = {
+  name: 'signalr',
+  async start() {
+    const executed: number[] = [];
+    const server = await startSignalRSimulator({
+      keepAliveMs: 100,
+      disconnectTimeoutMs: 3_600_000,
+      methods: {
+        Join: ([group], { join }) => join(group as string),
+        Leave: ([group], { leave }) => leave(group as string),
+        Negate([id]) {
+          executed.push(id as number);
+          return -(id as number);
+        },
+      },
+    });
+    return {
+      url: server.url,
+      close: server.close,
+      faults: { restart: { begin: server.restart } },
+      connect(url) {
+        const client = createSignalR({ ...QUICK, url, hub: 'Feed' });
+        const feeds = ['gold', 'silver'].map((name): Feed => {
+          const subscribe = { method: 'Join', args: [name] };
+          const unsubscribe = { method: 'Leave', args: [name] };
+          return {
+            ...{ stream: name, guarantee: 'recovers', excusedBy: BEYOND_RESUMING, history: 1000 },
+            ...ledger((serial) => {
+              server.push(name, [name, serial], name);
+              return `${name},${serial}`;
+            }),
+            open: () => client.stream(name, { subscribe, unsubscribe }).pipe(map(String)),
+          };
+        });
+        return {
+          ...{ client, feeds },
+          calls: {
+            ...{ executed, replyTo: (id) => -id },
+            request: (id, repeatable) => client.request('Negate', [id], { repeatable }),
+          },
+        };
+      },
+    };
+  },
+};

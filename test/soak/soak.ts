@@ -1,0 +1,95 @@
+import { seedOf } from './random.js';
+import { type Outcome, type Plan, runRound } from './round.js';
+import type { Scenario } from './scenario.js';
+import { FIGURES, type Figures, noFigures } from './story.js';
+
+export interface SoakOptions {
+  readonly scenarios: readonly Scenario[];
+  readonly seed: number;
+  /** In all, shared evenly among the scenarios. */
+  readonly faults: number;
+  readonly print: (text: string) => void;
+  readonly patience?: number;
+}
+
+const FAULTS_A_ROUND = 25;
+/** Rounds mostly wait, so many share the event loop. */
+const ROUNDS_AT_ONCE = 16;
+
+/** A scenario's first round has the run's own seed, so any round can be replayed as a first one. */
+function plansOf({ scenarios, seed, faults, patience }: SoakOptions): Plan[] {
+  const plans: Plan[] = [];
+  for (let round = 0, left = faults; left > 0; round++) {
+    for (const [index, scenario] of scenarios.entries()) {
+      const share = Math.min(FAULTS_A_ROUND, Math.ceil(left / (scenarios.length - index)));
+      const own = round ? seedOf(seed, round) : seed;
+      if (share) plans.push({ scenario, seed: own, faults: share, patience });
+      left -= share;
+    }
+  }
+  return plans;
+}
+
+function account({ scenario, seed, faults }: Plan, breach: Outcome['breach'] & object): string {
+  return [
+    `BREACH in ${scenario.name}: ${breach.summary}`,
+    ...breach.story,
+    `Replay: pnpm soak --seed ${seed} --faults ${faults} --only ${scenario.name}\n`,
+  ].join('\n');
+}
+
+function tableOf(rows: ReadonlyMap<string, Figures>): string {
+  const line = (name: string, cells: readonly (string | number)[]): string =>
+    name.padEnd(18) + cells.map((cell) => cell.toLocaleString('en').padStart(12)).join('');
+  const lines = [...rows].map(([name, row]) =>
+    line(
+      name,
+      FIGURES.map((figure) => row[figure]),
+    ),
+  );
+  return [line('', FIGURES), ...lines].join('\n');
+}
+
+function processListeners(): string[] {
+  return process
+    .eventNames()
+    .flatMap((name) => Array<string>(process.listenerCount(name)).fill(String(name)));
+}
+
+/** Prints each breach as it is found, then the figures. Gives the number of breaches. */
+export async function soak(options: SoakOptions): Promise<number> {
+  const { scenarios, print } = options;
+  const plans = plansOf(options);
+  const rounds = plans.length;
+  const names = [...scenarios.map(({ name }) => name), 'all'];
+  const rows = new Map(names.map((name) => [name, noFigures()]));
+  const listenersBefore = processListeners();
+  const startedAt = performance.now();
+  let breaches = 0;
+
+  async function work(): Promise<void> {
+    for (let plan = plans.shift(); plan; plan = plans.shift()) {
+      const { figures, breach } = await runRound(plan);
+      for (const row of [rows.get(plan.scenario.name), rows.get('all')] as Figures[]) {
+        for (const figure of FIGURES) row[figure] += figures[figure];
+      }
+      if (!breach) continue;
+      breaches++;
+      print(account(plan, breach));
+    }
+  }
+  await Promise.all(Array.from({ length: ROUNDS_AT_ONCE }, work));
+
+  const listeners = processListeners();
+  if (listeners.length > listenersBefore.length) {
+    breaches++;
+    print(
+      `BREACH: the process had listeners for ${listenersBefore.join()}, and now ${listeners.join()}`,
+    );
+  }
+  const seconds = Math.round((performance.now() - startedAt) / 1000);
+  print(
+    `${tableOf(rows)}\n\nSeed ${options.seed}: ${rounds} rounds in ${seconds} s. Breaches: ${breaches}`,
+  );
+  return breaches;
+}

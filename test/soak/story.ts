@@ -1,0 +1,56 @@
+export const FIGURES = ['faults', 'records', 'replies', 'opens', 'gaps', 'bad frames'] as const;
+
+export type Figures = Record<(typeof FIGURES)[number], number>;
+
+export const noFigures = (): Figures =>
+  Object.fromEntries(FIGURES.map((name) => [name, 0])) as Figures;
+
+/** What happened in one round. */
+export interface Story {
+  /** The faults since all subscribers were last up to date. */
+  readonly faults: string[];
+  readonly figures: Figures;
+  readonly count: (figure: keyof Figures) => void;
+  /** A line with a `topic` is left out when another topic is to blame. */
+  readonly tell: (text: string, topic?: string) => void;
+  /** Begins a chapter. Only it and the one before are kept. */
+  readonly turnPage: () => void;
+  readonly read: (isRelevant: (topic: string) => boolean) => string[];
+}
+
+interface Line {
+  readonly text: string;
+  readonly topic: string | undefined;
+}
+
+const LINES_AT_EACH_END = 45;
+
+export function createStory(): Story {
+  const startedAt = performance.now();
+  const figures = noFigures();
+  const faults: string[] = [];
+  let before: Line[] = [];
+  let lines: Line[] = [];
+
+  return {
+    faults,
+    figures,
+    count: (figure) => void figures[figure]++,
+    tell(text, topic) {
+      const time = (performance.now() - startedAt).toFixed(0).padStart(7);
+      lines.push({ text: `${time} ms  ${text}`, topic });
+    },
+    turnPage() {
+      [before, lines] = [lines, []];
+      faults.length = 0;
+    },
+    read(isRelevant) {
+      const textsOf = (all: Line[]): string[] =>
+        all.filter(({ topic }) => !topic || isRelevant(topic)).map(({ text }) => text);
+      const texts = [...textsOf(before).slice(-10), ...textsOf(lines)];
+      const omitted = texts.length - 2 * LINES_AT_EACH_END;
+      if (omitted > 0) texts.splice(LINES_AT_EACH_END, omitted, `         … ${omitted} more lines`);
+      return texts;
+    },
+  };
+}
