@@ -38,6 +38,20 @@ test('a subscriber with options of its own gets a snapshot too', async () => {
   expect(gaps()).toEqual([]);
 });
 
+test('a last update is not taken for acceptance of a frame that then fails', async () => {
+  const { client, say, requests } = await scripted();
+  const first = watch(client.book(BTC));
+  await say(snapshot([]));
+  await first.count(1);
+  watch(client.book(BTC, { onGap: 'error' }));
+  watch(client.book('NO-PE'));
+  await requests.count(3);
+  await say(update(['buy', '1', '1']), { type: 'error', message: 'NO-PE is not a valid product' });
+  await requests.count(4);
+  await say({ type: 'error', message: 'BTC-USD is delisted' });
+  expect(await first.ended).toMatchObject({ code: 'SERVER_ERROR' });
+});
+
 test('levels are keyed by value, and every spelling of zero removes', async () => {
   const { client, say } = await scripted();
   const books = watch(client.book(BTC));

@@ -10,7 +10,7 @@ import {
   type SubscriptionSpec,
 } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
-import { merge, type Observable, of, throwError, timeout } from 'rxjs';
+import { ignoreElements, merge, type Observable, of, throwError, timeout } from 'rxjs';
 import { type FeedFrame, parseFrame } from './frames.js';
 import { createRoster, type Roster, topicId } from './roster.js';
 import { signatures } from './sign.js';
@@ -120,7 +120,8 @@ export function createFeed(
         // Data can come before the reply, so the route opens at once.
         const id = topicId(channel, product);
         if (id.startsWith('level2')) bookIds.set(product, id);
-        return merge(spec.mayGoUnanswered ? answer$ : answer$.pipe(timeout(deadline)), of(id));
+        const timed$ = spec.mayGoUnanswered ? answer$ : answer$.pipe(timeout(deadline));
+        return merge(timed$.pipe(ignoreElements()), of(id));
       },
       close(id) {
         roster?.leave(String(id));

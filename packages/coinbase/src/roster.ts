@@ -9,7 +9,8 @@ import {
   observeOn,
   of,
   repeat,
-  Subject,
+  ReplaySubject,
+  type Subject,
   type Subscription,
   switchMap,
   takeUntil,
@@ -24,8 +25,8 @@ interface Topic {
   readonly id: string;
   readonly channel: string;
   readonly product: string;
-  /** Completes when the server accepts, and errors when it refuses. */
-  readonly answer: Subject<never>;
+  /** Emits when the server seems to accept, and errors when it refuses, even after that. */
+  readonly answer: Subject<void>;
   /** The topics that it was last asked for with. */
   frame?: readonly Topic[];
   /** Set after a refusal that did not say which product it meant. */
@@ -34,8 +35,8 @@ interface Topic {
 
 /** What one connection is subscribed to. Changes go out in batches, within the request rate. */
 export interface Roster {
-  /** Completes when the server accepts, and errors when it refuses. */
-  readonly join: (channel: string, product: string) => Observable<never>;
+  /** Emits when the server seems to accept, and errors when it refuses, even after that. */
+  readonly join: (channel: string, product: string) => Observable<void>;
   readonly leave: (id: string) => void;
   /** The server listed this subscription, or sent data for it. */
   readonly confirm: (id: string) => void;
@@ -124,7 +125,7 @@ export function createRoster<M>(
       if (existing && !id.startsWith('level2')) return existing.answer;
       // Only a new subscription is sure to bring a snapshot. Its answer serves earlier joiners too.
       leave(id);
-      const answer = existing?.answer ?? new Subject<never>();
+      const answer = existing?.answer ?? new ReplaySubject<void>(1);
       const topic: Topic = { id, channel, product, answer };
       wanted.set(id, topic);
       unsent.add(topic);
@@ -135,15 +136,18 @@ export function createRoster<M>(
       const topic = unanswered.size ? unanswered.get(id) : undefined;
       if (!topic) return;
       unanswered.delete(id);
-      topic.answer.complete();
+      topic.answer.next();
     },
     refuse(words) {
       const blamed = blame(words, [...unanswered.values()]);
       if (!blamed) return false;
       const { topic, scope } = blamed;
-      const frame = (topic.frame ?? []).filter((other) => unanswered.get(other.id) === other);
+      const { frame = [] } = topic;
       for (const other of frame) {
-        unanswered.delete(other.id);
+        const isUnanswered = unanswered.get(other.id) === other && unanswered.delete(other.id);
+        // What looked like acceptance may have been the tail of an earlier subscription.
+        const isInDoubt = other.frame === frame && wanted.get(other.id) === other;
+        if (!isUnanswered && !isInDoubt) continue;
         const isRefused =
           scope === 'product' ? other === topic : scope === 'frame' || frame.length === 1;
         if (isRefused) fail(other, refusal(other, words));
