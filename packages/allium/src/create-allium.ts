@@ -4,16 +4,14 @@ import {
   createClientGroup,
   createRedactor,
   createSocket,
-  decodeValue,
   MillraceError,
-  type RequestLimits,
   requireText,
   resolve,
   type Socket,
 } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
-import { createHttp, httpOptionsOf } from '@millrace/http';
-import { catchError, map, type Observable } from 'rxjs';
+import { createHttp, httpOptionsOf, type RestOptions } from '@millrace/http';
+import { map, type Observable } from 'rxjs';
 import { type AlliumRequest, fitsSocket, requireRoute, toCall } from './requests/call.js';
 import { overHttp } from './requests/over-http.js';
 import { overSocket } from './requests/over-socket.js';
@@ -26,7 +24,7 @@ import { alliumStreams, type AlliumStreams } from './streams/options.js';
 import { createStreams } from './streams/streams.js';
 
 export interface AlliumOptions<Chain extends string = string>
-  extends ConnectionOptions, RequestLimits {
+  extends ConnectionOptions, RestOptions {
   readonly apiKey: string;
   /** The chain of `blocks$`, `txs$` and `logs$`. Default `'ethereum'`. */
   readonly chain?: Chain | undefined;
@@ -87,18 +85,14 @@ export function createAllium<Chain extends string = 'ethereum'>(
     createSocket({ ...options, headers, secrets, url: `${baseUrl}/api/v1/developer/ws/${path}` });
   const viaSocket = overSocket(group.add(open('api')), options);
   const viaHttp = overHttp(
-    createHttp({ ...httpOptionsOf(options), baseUrl, headers, secrets, closed$ }),
+    createHttp(httpOptionsOf(options, { baseUrl, headers, secrets, closed$ })),
+    redact,
   );
 
   function request<T>(input: AlliumRequest<T>): Observable<T> {
     const call = toCall(input);
-    const { codec, over = fitsSocket(call) ? requestsOver : 'http' } = input;
-    return (over === 'http' ? viaHttp : viaSocket)(call).pipe(
-      map((data) => (codec ? decodeValue(codec, data) : (data as T))),
-      catchError((error: unknown) => {
-        throw redact(error);
-      }),
-    );
+    const { over = fitsSocket(call) ? requestsOver : 'http' } = input;
+    return over === 'http' ? viaHttp(call) : viaSocket(call);
   }
 
   const stream = createStreams({

@@ -1,15 +1,19 @@
-import { MillraceError, stringifyJson } from '@millrace/core';
+import { MillraceError, type Redactor, stringifyJson } from '@millrace/core';
 import type { Http } from '@millrace/http';
-import { map, type Observable } from 'rxjs';
-import type { Call } from './call.js';
+import { catchError, map, type Observable } from 'rxjs';
+import { type Call, decodeReply, withQuery } from './call.js';
 import { wordsOf } from './server-error.js';
 
-export function overHttp(http: Http): (call: Call) => Observable<unknown> {
-  return ({ method, path, query, body, repeatable, timeoutMs }) =>
-    http
+export function overHttp(
+  http: Http,
+  redact: Redactor['redact'],
+): <T>(call: Call<T>) => Observable<T> {
+  return (call) => {
+    const { method, path, query, body, repeatable, timeoutMs } = call;
+    return http
       .request({
         ...{ method, repeatable, timeoutMs },
-        url: `${path}?${query.toString()}`,
+        url: withQuery(path, query),
         ...(body !== undefined && { body: stringifyJson(body), contentType: 'json' }),
         check({ status, body: data }) {
           // The words of a 422 say little without the field that each is about.
@@ -18,5 +22,11 @@ export function overHttp(http: Http): (call: Call) => Observable<unknown> {
           throw new MillraceError('SERVER_ERROR', `${method} ${path} was refused`, details);
         },
       })
-      .pipe(map((response) => response.body));
+      .pipe(
+        map((response) => decodeReply(call, response.body)),
+        catchError((error: unknown) => {
+          throw redact(error);
+        }),
+      );
+  };
 }

@@ -32,6 +32,15 @@ describe('request', () => {
     await expect(post({ body: [1], over: 'socket' })).rejects.toThrow('body must be an object');
   });
 
+  it('takes settings for its HTTP side', async () => {
+    const urls: string[] = [];
+    const spy: typeof fetch = (url, init) => (urls.push(String(url)), fetch(url, init));
+    const { allium, proxy } = await setUp({ onCall: () => 'ok' }, { http: { fetch: spy } });
+    const reply$ = allium.request({ method: 'GET', path, body: { id: [1, 2] } });
+    expect(await firstValueFrom(reply$)).toBe('ok');
+    expect(urls).toEqual([`${proxy.url}${path}?id=1&id=2`]);
+  });
+
   it('matches 10,000 replies that come out of order, with never more than 1,000 in flight', async () => {
     const total = 10_000;
     const held: (() => void)[] = [];

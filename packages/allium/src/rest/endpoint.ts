@@ -2,7 +2,7 @@ import type { Codec, Notice } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
 import { defer, EMPTY, map, type Observable } from 'rxjs';
 import { maybeText } from '../records/fields.js';
-import { type AlliumRequest, appendQuery, invalid } from '../requests/call.js';
+import { type AlliumRequest, invalid, toQuery, withQuery } from '../requests/call.js';
 import { itemsOf, type Page, withCursor } from './pages.js';
 import { spellParameters } from './parameters.js';
 
@@ -89,10 +89,10 @@ export function createBinder(
 
       function page$(batch: number, cursors: readonly string[]): Observable<Page<T>> {
         const cursor = cursors[0] ?? parameters.cursor;
-        const search = appendQuery(new URLSearchParams(), { ...pick(parameters, query), cursor });
+        const search = toQuery({ ...pick(parameters, query), cursor });
         const reply$ = request({
           ...{ method, codec, body: bodies[batch], repeatable: true },
-          path: `${prefix}${path}?${search.toString()}`,
+          path: withQuery(prefix + path, search),
           // The later pages of a POST need a query string, so the whole list takes one way.
           over: paged && method === 'POST' ? 'http' : undefined,
         });
