@@ -1,4 +1,5 @@
 import { createRequire } from 'node:module';
+import { MOCK_CONSUMER, MOCK_TIMING } from '@millrace/example-kafka/mock-cluster';
 import type { KafkaClient } from '@millrace/kafka';
 import { Kafka, logLevel } from 'kafkajs';
 
@@ -6,11 +7,20 @@ import { Kafka, logLevel } from 'kafkajs';
 export const confluent = process.env.MILLRACE_CONFLUENT;
 process.env.KAFKAJS_NO_PARTITIONER_WARNING = '1';
 
-/** The mock makes every rebalance last for nearly the session timeout. */
-export const quick = { sessionTimeout: 6000, heartbeatInterval: 300, maxWaitTimeInMs: 50 };
+export const quick = confluent ? MOCK_TIMING : MOCK_CONSUMER;
 
-export function clientFor(brokers: string[], retry = {}): KafkaClient {
-  if (!confluent) return new Kafka({ brokers, retry, logLevel: logLevel.NOTHING });
+export function clientFor(brokers: string[]): KafkaClient {
+  const kafkaJs = new Kafka({ brokers, logLevel: logLevel.NOTHING });
+  if (!confluent) return kafkaJs;
   const { KafkaJS } = createRequire(import.meta.url)(confluent);
-  return new KafkaJS.Kafka({ kafkaJS: { brokers, retry, logLevel: KafkaJS.logLevel.NOTHING } });
+  const client = new KafkaJS.Kafka({ kafkaJS: { brokers, logLevel: KafkaJS.logLevel.NOTHING } });
+  return {
+    consumer: (config) => client.consumer(config),
+    producer: (config) => client.producer(config),
+    // Confluent's admin waits for a controller, and the mock cluster has none.
+    admin() {
+      const members = Object.entries(kafkaJs.admin());
+      return Object.fromEntries(members.filter(([name]) => name !== 'events'));
+    },
+  };
 }

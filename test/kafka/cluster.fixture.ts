@@ -22,7 +22,9 @@ export function useCluster() {
     const [topic, groupId] = [`topic-${randomUUID()}`, `group-${randomUUID()}`];
 
     function own<T extends { close: () => unknown }>(resource: T): T {
-      onTestFinished(async () => void (await resource.close()));
+      onTestFinished(async () => {
+        await resource.close();
+      });
       return resource;
     }
     const settings = () => ({ client: clientFor(brokers), consumer: quick });

@@ -100,8 +100,13 @@ describe.skipIf(noKcat).concurrent('the source', () => {
         for await (const value of iterate(values$)) save(value);
       }
       const handle =
-        where === 'a handler' ? boundedConcatMap(async (n: number) => save(n)) : map(save);
-      const ended = where === 'a loop' ? loop().catch((e) => e) : watch(values$.pipe(handle)).ended;
+        where === 'a handler'
+          ? boundedConcatMap((n: number) => Promise.resolve(n).then(save))
+          : map(save);
+      const ended =
+        where === 'a loop'
+          ? loop().catch((error: unknown) => error)
+          : watch(values$.pipe(handle)).ended;
       expect(await ended).toMatchObject({ message: 'disk full' });
       await kafka.close();
       expect(await committed()).toBe(6);
@@ -112,10 +117,8 @@ describe.skipIf(noKcat).concurrent('the source', () => {
     const { connect, topic, groupId, write } = setUp(test);
     await write(range(10));
     let failures = 0;
-    async function save(value: unknown) {
-      if (value === 6 && failures++ < 2) throw new Error('busy');
-      return value;
-    }
+    const save = (value: unknown) =>
+      value === 6 && failures++ < 2 ? Promise.reject(new Error('busy')) : Promise.resolve(value);
     const saved$ = connect().stream(topic, { groupId }).pipe(boundedConcatMap(save), retry());
     expect(await watch(saved$).count(10)).toEqual(range(10));
   });

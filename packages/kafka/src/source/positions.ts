@@ -10,6 +10,9 @@ export interface Positions {
   readonly advance: (position: Position) => void;
 }
 
+/** What kafkajs commits when it finds that the group's offset has been deleted. */
+const RESET = -2;
+
 const keyOf = ({ topic, partition }: Partition): string => `${topic} ${partition}`;
 
 export function createPositions(member: Member, feeds: ReadonlyMap<string, Feed>): Positions {
@@ -30,7 +33,7 @@ export function createPositions(member: Member, feeds: ReadonlyMap<string, Feed>
         const floor = feeds.get(topic)?.floors.get(partition);
         expected.delete(key);
         ahead.delete(key);
-        if (offset >= 0) expected.set(key, offset);
+        if (offset >= 0 || offset === RESET) expected.set(key, offset);
         else if (floor !== undefined) {
           expected.set(key, floor);
           ahead.set(key, floor);
@@ -58,8 +61,9 @@ export function createPositions(member: Member, feeds: ReadonlyMap<string, Feed>
         const low = Number(marks.find((mark) => mark.partition === partition)?.low);
         expected.set(key, first);
         const to = Math.min(first, low) - 1;
-        const message = `offsets ${from} to ${to} of partition ${partition} were deleted before they were read`;
-        if (to >= from) feed.gap({ from, to, message });
+        const offsets = from === RESET ? `some offsets up to ${to}` : `offsets ${from} to ${to}`;
+        const message = `${offsets} of partition ${partition} were deleted before they were read`;
+        if (to >= Math.max(from, 0)) feed.gap({ ...(from !== RESET && { from }), to, message });
       }
       return index;
     },

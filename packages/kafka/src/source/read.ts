@@ -38,7 +38,8 @@ function unreadable(cause: unknown, { offset }: Fetched, source: Partition): Mil
   return new MillraceError('DECODE_FAILED', summary, { cause, field, data });
 }
 
-async function finished(result: unknown): Promise<void> {
+async function finished(work: () => unknown): Promise<void> {
+  const result = work();
   await (isObservable(result) ? lastValueFrom(result, { defaultValue: undefined }) : result);
 }
 
@@ -71,12 +72,15 @@ export function createRead(context: Context, clientOnGap: GapPolicy | undefined)
 
       function reject(cause: unknown, message: Fetched, source: Partition, hold: Hold): void {
         const failure = unreadable(cause, message, source);
-        if (!onDeadLetter) return error(failure);
+        if (!onDeadLetter) {
+          error(failure);
+          return;
+        }
         const { message: text, field } = failure;
         notify({ type: 'bad-frame', stream: topic, message: text, ...(field && { field }) });
         const letter = { ...recordOf(message, source, message.value), error: failure };
         const release = hold();
-        new Promise((resolve) => resolve(finished(onDeadLetter(letter)))).then(
+        finished(() => onDeadLetter(letter)).then(
           () => release(true),
           (refusal: unknown) => {
             release(false);
@@ -91,7 +95,8 @@ export function createRead(context: Context, clientOnGap: GapPolicy | undefined)
           gapsBefore(message)?.forEach(gap);
           values = unpack(message, source);
         } catch (cause) {
-          return reject(cause, message, source, hold);
+          reject(cause, message, source, hold);
+          return;
         }
         for (const value of values) feed.valve.emit(deliver, value, hold);
       }

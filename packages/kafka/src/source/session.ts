@@ -79,9 +79,9 @@ export function session$(context: Context, membership: Membership): Observable<v
           await member.consumer.commitOffsets([position]);
         } catch (error) {
           const failure = failureOf(error);
-          if (!failure.retryable) return fail(failure);
           const message = `a commit failed, so records may be repeated: ${failure.serverMessage}`;
-          group.notify({ type: 'info', stream: position.topic, message });
+          if (failure.retryable) group.notify({ type: 'info', stream: position.topic, message });
+          else fail(failure);
         }
       },
     };

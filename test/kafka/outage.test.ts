@@ -1,0 +1,97 @@
+import { connect as dial, type Socket } from 'node:net';
+import { createKafka } from '@millrace/kafka';
+import { watch } from '@millrace/support';
+import { Kafka, logLevel } from 'kafkajs';
+import { of, Subject } from 'rxjs';
+import { describe, expect, it } from 'vitest';
+import { noKcat, range, useCluster } from './cluster.fixture.js';
+
+/** A client whose every connection can be cut. Brokers name their own ports, so no proxy would do. */
+function cuttable(brokers: string[]) {
+  const sockets: Socket[] = [];
+  let down = false;
+  const kill = (socket: Socket) => socket.destroy(new Error('cut'));
+  const client = new Kafka({
+    brokers,
+    logLevel: logLevel.NOTHING,
+    retry: { retries: 1, initialRetryTime: 10 },
+    socketFactory({ host, port, onConnect }) {
+      const socket = dial({ host, port }, onConnect);
+      sockets.push(socket);
+      if (down) kill(socket);
+      return socket;
+    },
+  });
+  return {
+    options: { client, retry: { initialDelayMs: 50, maxDelayMs: 200 } },
+    cut() {
+      down = true;
+      sockets.forEach(kill);
+    },
+    restore: () => (down = false),
+    openSockets: () => sockets.filter((socket) => !socket.destroyed).length,
+  };
+}
+
+const reach = (kafka: ReturnType<typeof createKafka>, state: string) =>
+  watch(kafka.status$).until((all) => all.at(-1)?.state === state);
+
+describe.skipIf(noKcat).concurrent('through an outage', () => {
+  const setUp = useCluster();
+
+  it('a source and a sink say so, go on, and lose nothing', async (test) => {
+    const { connect, brokers, topic, groupId } = setUp(test);
+    const link = cuttable(brokers);
+    const consumer = { sessionTimeout: 6000, maxWaitTimeInMs: 50, retry: { retries: 1 } };
+    const [reader, writer] = [connect({ ...link.options, consumer }), connect(link.options)];
+    const source = new Subject<number>();
+    watch(writer.publish(topic, source));
+    const values = watch(reader.stream(topic, { groupId }));
+    expect(link.openSockets()).toBe(0);
+    for (const value of range(10)) source.next(value);
+    await values.count(10);
+
+    link.cut();
+    for (const value of range(10, 10)) source.next(value);
+    await Promise.all([reach(reader, 'reconnecting'), reach(writer, 'reconnecting')]);
+    link.restore();
+    await values.until((all) => all.includes(19));
+    expect([...new Set(values.values)]).toEqual(range(20));
+
+    values.subscription.unsubscribe();
+    source.complete();
+    await test.expect.poll(link.openSockets, { timeout: 30_000 }).toBe(0);
+  });
+
+  it('retries can run out, and close() does not wait for ever', async (test) => {
+    const { connect, brokers, topic, groupId } = setUp(test);
+    const link = cuttable(brokers);
+    link.cut();
+    const impatient = connect({ ...link.options, retry: { maxRetries: 1, initialDelayMs: 1 } });
+    const error = await watch(impatient.stream(topic, { groupId })).ended;
+    expect(error).toMatchObject({ code: 'RETRIES_EXHAUSTED', cause: { code: 'CONNECT_FAILED' } });
+    await reach(impatient, 'failed');
+
+    const kafka = connect({ ...link.options, closeTimeoutMs: 50 });
+    const published = watch(kafka.publish(topic, of(1)));
+    await kafka.close();
+    expect(await published.ended).toMatchObject({ code: 'CLOSED' });
+  });
+});
+
+describe('malformed options', () => {
+  const client = new Kafka({ brokers: [] });
+  const kafka = createKafka({ client });
+  it.each<[RegExp, () => unknown]>([
+    [/client must be/, () => createKafka({ client: client.consumer({ groupId: 'g' }) as never })],
+    [/maxInFlight/, () => createKafka({ client, maxInFlight: 0 })],
+    [/groupId/, () => kafka.stream('t', undefined as never)],
+    [/topic must be/, () => kafka.stream('two words', { groupId: 'g' })],
+    [/from must be/, () => kafka.stream('t', { groupId: 'g', from: 5 as never })],
+    [/codec/, () => kafka.stream('t', { groupId: 'g', codec: JSON.parse as never })],
+    [/key must be a function/, () => kafka.publish('t', of(1), { key: 'address' as never })],
+    [/an Observable/, () => kafka.publish('t', [1] as never)],
+    [/takes a function/, () => kafka.publishChain('t', of(1) as never)],
+    [/journal/, () => kafka.publishChain('t', () => of(), { journal: 't' })],
+  ])('throw %s at once', (message, call) => expect(call).toThrow(message));
+});
