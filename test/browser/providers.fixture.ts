@@ -4,6 +4,7 @@ import {
   type MarketControls,
   startBitfinexSimulator,
   startBittrexSimulator,
+  startBlockdaemonSimulator,
   startCoinbaseSimulator,
   startKdbSimulator,
   startSignalRSimulator,
@@ -48,6 +49,25 @@ export const providers: Record<string, () => Promise<Provider>> = {
       options: (url) => ({ url }),
       produce: () => anvil.rpc('evm_mine').then(() => ++height),
       numberOf: (block) => block.number,
+      hasHistory: true,
+    };
+  },
+
+  async blockdaemon() {
+    // A block every 150 ms is more than the free plan's rate could follow.
+    const simulator = owned(await startBlockdaemonSimulator({ requestsPerSecond: Infinity }));
+    const http = { rate: { count: 100, perMs: 100 }, timeoutMs: 3000 };
+    const large = 2n ** 64n;
+    let count = 0;
+    return {
+      target: simulator.baseUrl,
+      options: (baseUrl) => ({ baseUrl, http, apiKey: simulator.apiKey, protocol: 'ethereum' }),
+      produce() {
+        simulator.mine([{ source: '0xa', destination: '0xb', amount: large + BigInt(++count) }]);
+        return count;
+      },
+      numberOf: ({ events }) =>
+        Number(events.find(({ type }: any) => type === 'transfer').amount - large),
       hasHistory: true,
     };
   },
