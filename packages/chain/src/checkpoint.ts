@@ -17,18 +17,38 @@ export interface Checkpoint {
   readonly ancestors: readonly (readonly [number: number, hash: string])[];
 }
 
-/** Built on demand, since most records are never asked for theirs. */
-const checkpoints = new WeakMap<object, () => Checkpoint>();
+/** Stands in for the object that it is given, so that a subclass puts its fields on that object. */
+// eslint-disable-next-line @typescript-eslint/no-extraneous-class
+class Adopter {
+  constructor(value: object) {
+    return value;
+  }
+}
+
+/** A private field is as hidden as a `WeakMap` entry, and costs the garbage collector far less. */
+class Stamp extends Adopter {
+  /** Built on demand, since most records are never asked for theirs. */
+  readonly #checkpoint: () => Checkpoint;
+
+  constructor(value: object, checkpoint: () => Checkpoint) {
+    super(value);
+    this.#checkpoint = checkpoint;
+  }
+
+  static read(value: object): Checkpoint | undefined {
+    return #checkpoint in value ? value.#checkpoint() : undefined;
+  }
+}
 
 export function withCheckpoint<T extends object>(value: T, checkpoint: () => Checkpoint): T {
-  checkpoints.set(value, checkpoint);
+  new Stamp(value, checkpoint);
   return value;
 }
 
 /** The place just after this record, revert or rollback. It takes the emitted object, not a copy. */
 export function checkpointOf(record: object): Checkpoint {
-  const checkpoint = checkpoints.get(record);
-  if (checkpoint) return checkpoint();
+  const checkpoint = Stamp.read(Object(record) as object);
+  if (checkpoint) return checkpoint;
   throw new MillraceError(
     'INVALID_ARGUMENT',
     'checkpointOf takes the very object that a chain stream emitted',

@@ -9,4 +9,11 @@ export {
   isRollback,
   type Rollback,
 } from './options.js';
-export type { BlockLink, ChainHistory, ChainRange, ChainSource, OpenBlock } from './source.js';
+export type {
+  BlockLink,
+  ChainHistory,
+  ChainRange,
+  ChainSource,
+  OpenBlock,
+  RecallableBlock,
+} from './source.js';

@@ -1,6 +1,6 @@
 import { type Checkpoint, type Mark, withCheckpoint } from './checkpoint.js';
 import type { ChainRecord, Rollback } from './options.js';
-import type { OpenBlock } from './source.js';
+import type { OpenBlock, RecallableBlock } from './source.js';
 
 /** A block that the consumer has been given. */
 export interface Entry<T> {
@@ -8,13 +8,13 @@ export interface Entry<T> {
   readonly hash: string;
   readonly ancestors: readonly Mark[];
   /** Unknown for a block that a checkpoint named. */
-  records?: readonly T[];
+  recall?: () => readonly T[];
   /** Whether more of its records may follow. */
   isOpen?: boolean;
 }
 
 export type Change<T> = ChainRecord<T> | Rollback;
-export type Contents<T> = readonly T[] | OpenBlock<T>;
+export type Contents<T> = readonly T[] | OpenBlock<T> | RecallableBlock<T>;
 
 /** What the consumer holds. Each method yields the changes that bring the consumer along. */
 export interface Ledger<T> {
@@ -29,6 +29,18 @@ export interface Ledger<T> {
 
 export const matches = (entry: Entry<unknown>, hash: string): boolean =>
   !entry.hash || entry.hash === hash;
+
+const recordsIn = <T>(contents: Contents<T>): readonly T[] =>
+  'soFar' in contents ? contents.soFar : 'recall' in contents ? contents.records : contents;
+
+const NOTHING = {};
+
+/** V8 takes ten times as long to add a field to a copy that began with the record's own spread. */
+const flagged = <T>(record: T, reverted: boolean): ChainRecord<T> => ({
+  ...NOTHING,
+  ...record,
+  reverted,
+});
 
 /** Keeps the oldest mark for each doubling of distance, down to the first beyond the window. */
 function thin(marks: readonly Mark[], height: number, window: number): Mark[] {
@@ -61,13 +73,12 @@ export function createLedger<T extends object>(
   function* fill(entry: Entry<T>, contents: Contents<T>, skip: number): Iterable<Change<T>> {
     const isOpen = (entry.isOpen = 'soFar' in contents);
     // An open block is copied, as its source may go on adding to it.
-    const records = (entry.records = isOpen ? [...contents.soFar] : contents);
+    const records = isOpen ? [...contents.soFar] : recordsIn(contents);
+    entry.recall = 'recall' in contents ? contents.recall : () => records;
     for (let index = skip; index < records.length; index++) {
       const record = records[index] as T;
       const last = isOpen || index + 1 < records.length ? record : undefined;
-      yield withCheckpoint({ ...record, reverted: false }, () =>
-        checkpoint(entry, index + 1, last),
-      );
+      yield withCheckpoint(flagged(record, false), () => checkpoint(entry, index + 1, last));
     }
   }
 
@@ -82,16 +93,16 @@ export function createLedger<T extends object>(
   function* undoTo(fork: Entry<T>): Iterable<Change<T>> {
     while (top() !== fork) {
       const entry = entries.shift() as Entry<T>;
-      const { records, number } = entry;
+      const records = entry.recall?.();
       const parent = top();
       if (!records) {
         entries.splice(0, entries.indexOf(fork));
-        const rollback: Rollback = { rollback: true, from: fork.number + 1, to: number };
+        const rollback: Rollback = { rollback: true, from: fork.number + 1, to: entry.number };
         yield withCheckpoint(rollback, () => checkpoint(fork));
         return;
       }
       for (let index = records.length - 1; index >= 0; index--) {
-        yield withCheckpoint({ ...(records[index] as T), reverted: true }, () =>
+        yield withCheckpoint(flagged(records[index] as T, true), () =>
           checkpoint(index ? entry : parent, index, records[index - 1]),
         );
       }
@@ -99,14 +110,14 @@ export function createLedger<T extends object>(
   }
 
   function extend(contents: Contents<T>): Iterable<Change<T>> {
-    const { records } = top();
+    const records = top().recall?.();
     const delivered = records?.length ?? start.delivered ?? 0;
     const idAt = (list: readonly T[]): unknown => {
       const last = list[delivered - 1];
       return last ? idOf?.(last) : null;
     };
-    const known = 'soFar' in contents ? contents.soFar : contents;
-    if (known !== contents && known.length < delivered) return [];
+    const known = recordsIn(contents);
+    if ('soFar' in contents && known.length < delivered) return [];
     // Under another filter or order the count means nothing, so the block starts again.
     return idAt(known) === (records ? idAt(records) : start.lastId)
       ? fill(top(), contents, delivered)

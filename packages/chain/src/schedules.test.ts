@@ -1,8 +1,8 @@
 import fc from 'fast-check';
-import { Subscription } from 'rxjs';
+import { from, map, Subscription } from 'rxjs';
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { apply, fakeChain, type Item } from './chain.fixture.js';
-import { type Checkpoint, checkpointOf, followChain } from './index.js';
+import { apply, type Block, fakeChain, type Item } from './chain.fixture.js';
+import { type ChainSource, type Checkpoint, checkpointOf, followChain } from './index.js';
 
 beforeEach(() => vi.useFakeTimers());
 afterEach(() => vi.useRealTimers());
@@ -26,10 +26,25 @@ const schedule = fc.record({
   from: fc.nat(8),
   confirmations: fc.constantFrom(0, 0, 1, 3),
   hasRanges: fc.boolean(),
+  isRecallable: fc.boolean(),
+});
+
+/** Gives each block as a `RecallableBlock` that is made again from its text. */
+const recallable = (source: ChainSource<Item, Block>, onRecall: () => unknown): typeof source => ({
+  ...source,
+  recordsOf: (block) =>
+    from(source.recordsOf(block)).pipe(
+      map((records) => {
+        const text = JSON.stringify(records);
+        return (
+          records && { records: records as Item[], recall: () => (onRecall(), JSON.parse(text)) }
+        );
+      }),
+    ),
 });
 
 test('any schedule of faults, reorgs and restarts leaves exactly the canonical chain', async () => {
-  const seen = { reverts: 0, rollbacks: 0, midBlockResumes: 0 };
+  const seen = { reverts: 0, rollbacks: 0, midBlockResumes: 0, recalls: 0 };
   await fc.assert(
     fc.asyncProperty(schedule, async ({ events, latencies, sizes, confirmations, ...start }) => {
       const chain = fakeChain((height) => sizes[height % sizes.length]!);
@@ -37,6 +52,8 @@ test('any schedule of faults, reorgs and restarts leaves exactly the canonical c
       server.latencyMs = () => latencies[server.lookups % latencies.length]!;
       chain.mine(start.history);
 
+      const plain = start.hasRanges ? chain.ranged : chain.source;
+      const source = start.isRecallable ? recallable(plain, () => seen.recalls++) : plain;
       const state: Item[] = [];
       const failures: unknown[] = [];
       let saved: Checkpoint | number = start.from;
@@ -47,7 +64,7 @@ test('any schedule of faults, reorgs and restarts leaves exactly the canonical c
         untilCrash = Infinity;
         if (typeof saved === 'object' && saved.delivered) seen.midBlockResumes++;
         const options = { from: saved, confirmations, reorgWindow: WINDOW };
-        running = followChain(start.hasRanges ? chain.ranged : chain.source, options).subscribe({
+        running = followChain(source, options).subscribe({
           error: (error: unknown) => failures.push(error),
           next(change: any) {
             try {

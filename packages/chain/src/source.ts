@@ -12,6 +12,13 @@ export interface OpenBlock<T> {
   readonly soFar: readonly T[];
 }
 
+/** A whole block that is cheaper to make again than to keep. Only `recall` is kept, for a revert. */
+export interface RecallableBlock<T> {
+  readonly records: readonly T[];
+  /** Gives the same records in the same order. */
+  readonly recall: () => readonly T[];
+}
+
 /** Settled history, from the height asked for up to `to`. */
 export interface ChainRange<T> {
   readonly to: number;
@@ -46,7 +53,9 @@ export interface ChainSource<T extends object, Header extends BlockLink = BlockL
    */
   readonly heads$: Observable<Header | null>;
   /** All records of exactly this block, in a fixed order, or `null` if the server lacks them for now. */
-  readonly recordsOf: (header: Header) => ObservableInput<readonly T[] | OpenBlock<T> | null>;
+  readonly recordsOf: (
+    header: Header,
+  ) => ObservableInput<readonly T[] | OpenBlock<T> | RecallableBlock<T> | null>;
   /** Emits when an `OpenBlock` has grown or is whole, so that `recordsOf` is asked again. */
   readonly growth$?: Observable<unknown> | undefined;
   /** Hashes of blocks that the server has retracted. They are reverted at once, with all above them. */
