@@ -2,7 +2,7 @@ import type { BlockLink, ChainHistory, ChainSource } from '@millrace/chain';
 import { MillraceError } from '@millrace/core';
 import { map, Observable, of, Subject, switchMap } from 'rxjs';
 import type { Backfill } from './backfill.js';
-import type { Push } from './feeds.js';
+import type { Push } from './pushes.js';
 import type { BlockIdentifier } from './records.js';
 
 /** Far more than REST can lag by. */

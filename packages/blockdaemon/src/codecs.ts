@@ -1,4 +1,3 @@
-import type { Codec } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
 import type { BlockIdentifier, EventMeta, Transaction, TxEvent } from './records.js';
 
@@ -39,7 +38,7 @@ const event = /* @__PURE__ */ c.object<TxEvent>('TxEvent', {
 const events = /* @__PURE__ */ c.array(event);
 
 /** Decodes a transaction from the socket or from REST. */
-export const transactionCodec: Codec<Transaction> = /* @__PURE__ */ c.object<Transaction>(
+export const transactionCodec: c.DirectCodec<Transaction> = /* @__PURE__ */ c.object<Transaction>(
   'Transaction',
   {
     id: c.string,
@@ -51,13 +50,15 @@ export const transactionCodec: Codec<Transaction> = /* @__PURE__ */ c.object<Tra
     events: /* @__PURE__ */ c.codec('TxEvent[]', (input) => events.read(input ?? [])),
     confirmations: count,
     assets: /* @__PURE__ */ c.optional(/* @__PURE__ */ c.array(c.string)),
-    nonce: count,
+    nonce: /* @__PURE__ */ c.codec('nonce', (input) =>
+      typeof input === 'bigint' ? input : count.read(input),
+    ),
     meta: c.unknown,
   },
 );
 
 /** Decodes a block identifier from the socket or from REST. */
-export const blockIdentifierCodec: Codec<BlockIdentifier> =
+export const blockIdentifierCodec: c.DirectCodec<BlockIdentifier> =
   /* @__PURE__ */ c.object<BlockIdentifier>('BlockIdentifier', {
     number: c.integer,
     id: c.string,

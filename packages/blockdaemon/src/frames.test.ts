@@ -35,6 +35,37 @@ test('short channel names, null fields, repeats and unmined transactions', async
   expect(notices.values).toEqual([]);
 });
 
+test('a nonce beyond 2^53 is kept', async () => {
+  const { client, ready, push } = await setUpScripted({ protocol: 'stellar' });
+  const txs = watch(client.txs$);
+  await ready();
+  push(BLOCKS, block(1));
+  push(TXS, '{"id":"a","block_id":"b1","nonce":154618822656000001}');
+  expect(await txs.count(1)).toMatchObject([{ nonce: 154618822656000001n }]);
+});
+
+test('a whole block that is sent again is dropped, and its reverts are what was delivered', async () => {
+  const { client, ready, push, send, notices } = await setUpScripted({ backfill: false });
+  const txs = watch(client.txs$);
+  await ready();
+  const item = (content: object, subID = 1) => ({ subID, channel: TXS, content });
+  const items = [tx('a', 1), tx('b', 1), tx('c', 2)].map((content) => item(content));
+  const frame = JSON.stringify({
+    method: 'ubiquity.subscription',
+    params: { items: [item(tx('of another subscription', 1), 2), ...items] },
+  });
+  send(frame);
+  push(BLOCKS, block(1, 2));
+  push(BLOCKS, block(2, 1));
+  const delivered = [...(await txs.count(3))];
+  send(frame);
+  push(BLOCKS, block(1), true);
+  expect((await txs.count(6)).slice(3)).toEqual(
+    delivered.reverse().map((record) => ({ ...record, reverted: true })),
+  );
+  expect(notices.values.filter(({ type }) => type !== 'reorg')).toEqual([]);
+});
+
 test('bad frames and items are named, and hurt no other', async () => {
   const { client, ready, push, send, notices } = await setUpScripted({ backfill: false });
   const txs = watch(client.txs$);
@@ -47,7 +78,7 @@ test('bad frames and items are named, and hurt no other', async () => {
   push(TXS, tx('good', 1));
   expect(ids(await txs.count(1))).toEqual(['good']);
   expect(notices.values.map(({ type }) => type)).toEqual(Array(4).fill('bad-frame'));
-  expect(notices.values[3]).toMatchObject({ stream: 'txs', field: 'content.events.0.amount' });
+  expect(notices.values[3]).toMatchObject({ stream: 'txs', field: 'events.0.amount' });
 });
 
 test('a revert that holds only a hash undoes the whole block', async () => {

@@ -1,24 +1,9 @@
-import type { Push } from './feeds.js';
+import { createPile, type Pile } from './pile.js';
+import type { Push, TxPush } from './pushes.js';
 import type { BlockIdentifier, Transaction } from './records.js';
 
 /** How many blocks the socket's transactions are allowed to trail its identifiers. */
 const TRAILING_BLOCKS = 3;
-
-/** The transactions that the socket has sent of one block. */
-export interface Pile {
-  /** Those that pass the filter, in the order of their arrival. */
-  txs: Transaction[];
-  /** The ids of all of them. */
-  readonly ids: Set<string>;
-  /** Known once the block is announced. */
-  block?: BlockIdentifier;
-  /** Some may have been sent while the subscription was down. */
-  isInterrupted?: boolean;
-  /** How many of `txs` the follower has seen. */
-  shown: number;
-  /** The follower was told that there are no more. */
-  isClosed?: boolean;
-}
 
 /** Sorts pushed transactions by block, whichever way the two channels are framed and interleaved. */
 export interface Piles {
@@ -51,7 +36,7 @@ export function createPiles({ capacity, matches, isAtStart, onLate }: PileOption
   let run: Pile | undefined;
 
   function pileOf(hash: string): Pile {
-    const pile = piles.get(hash) ?? { txs: [], ids: new Set(), shown: 0 };
+    const pile = piles.get(hash) ?? createPile(hash, matches);
     if (piles.set(hash, pile).size > capacity) forget(piles.keys().next().value as string);
     return pile;
   }
@@ -61,24 +46,29 @@ export function createPiles({ capacity, matches, isAtStart, onLate }: PileOption
     if (hash === runHash) run = undefined;
   }
 
-  function add(tx: Transaction): void {
+  function add(push: TxPush): void {
+    const { block_id, block_number } = push.tx;
     // An unmined one comes again with its block.
-    if (tx.block_id === undefined) return;
-    if (!run || tx.block_id !== runHash) {
-      run = pileOf(tx.block_id);
-      runHash = tx.block_id;
-      passed = (tx.block_number ?? run.block?.number ?? passed + 1) - 1;
+    if (block_id === undefined) return;
+    if (!run || block_id !== runHash) {
+      run = pileOf(block_id);
+      runHash = block_id;
+      run.height ??= block_number;
+      if (run.height !== undefined) passed = run.height - 1;
     }
-    const { size } = run.ids;
-    if (run.ids.add(tx.id).size === size || (matches && !matches(tx))) return;
-    if (!run.isClosed) run.txs.push(tx);
-    else if (run.block) onLate(run.block.number);
+    if (!run.add(push)) onLate(run.height ?? passed);
+  }
+
+  function revert(hash: string): void {
+    passed = Math.min(passed, (piles.get(hash)?.height ?? Infinity) - 1);
+    forget(hash);
   }
 
   function announce(block: BlockIdentifier): void {
     const pile = pileOf(block.id);
-    if (pile.block) return;
-    pile.block = block;
+    if (pile.isAnnounced) return;
+    pile.isAnnounced = true;
+    pile.height = block.number;
     if (isFirst && !isAtStart()) pile.isInterrupted = true;
     isFirst = false;
     if (block.number <= announced) passed = Math.min(passed, block.number - 1);
@@ -89,7 +79,7 @@ export function createPiles({ capacity, matches, isAtStart, onLate }: PileOption
   function interrupt(): void {
     isFirst = true;
     for (const pile of piles.values()) {
-      if ((pile.block?.number ?? Infinity) > passed) pile.isInterrupted = true;
+      if ((pile.height ?? Infinity) > passed) pile.isInterrupted = true;
     }
   }
 
@@ -100,9 +90,9 @@ export function createPiles({ capacity, matches, isAtStart, onLate }: PileOption
       if (announced >= 0 && height > announced + TRAILING_BLOCKS) interrupt();
     },
     take(push) {
-      if (push.kind === 'tx') add(push.tx);
+      if (push.kind === 'tx') add(push);
       else if (push.kind === 'block') announce(push.block);
-      else if (push.kind === 'revert') forget(push.hash);
+      else if (push.kind === 'revert') revert(push.hash);
       else if (push.kind === 'txs-opened') interrupt();
     },
   };

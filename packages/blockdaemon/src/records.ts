@@ -55,7 +55,8 @@ export interface Transaction {
   readonly events: readonly TxEvent[];
   readonly confirmations?: number | undefined;
   readonly assets?: readonly string[] | undefined;
-  readonly nonce?: number | undefined;
+  /** A `bigint` beyond 2^53, which some chains' sequence numbers reach. */
+  readonly nonce?: number | bigint | undefined;
   /** Differs by chain. */
   readonly meta?: unknown;
 }

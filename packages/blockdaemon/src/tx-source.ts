@@ -2,12 +2,13 @@ import type { ChainSource, OpenBlock } from '@millrace/chain';
 import { from, map, type Observable, of, Subject, tap } from 'rxjs';
 import type { Backfill, Listing } from './backfill.js';
 import { blockSource, type Header } from './block-source.js';
-import type { Push } from './feeds.js';
+import type { Push } from './pushes.js';
 import type { Filter } from './filter.js';
-import { createPiles, type Pile } from './piles.js';
-import type { MinedTransaction, Transaction } from './records.js';
+import type { Pile, Whole } from './pile.js';
+import { createPiles } from './piles.js';
+import type { MinedTransaction } from './records.js';
 
-type Contents = readonly MinedTransaction[] | OpenBlock<MinedTransaction>;
+type Contents = Whole | OpenBlock<MinedTransaction>;
 
 export interface TxSourceOptions {
   readonly backfill: Backfill | undefined;
@@ -17,15 +18,6 @@ export interface TxSourceOptions {
   readonly hasFrom: boolean;
   /** Reports transactions that are lost for good. It throws if that is to end the stream. */
   readonly onLoss: (height: number, message: string) => void;
-}
-
-/** A copy, since the pile may grow. */
-function show(pile: Pile, { number }: Header): MinedTransaction[] {
-  pile.shown = pile.txs.length;
-  return pile.txs.map(
-    (tx) =>
-      (tx.block_number === undefined ? { ...tx, block_number: number } : tx) as MinedTransaction,
-  );
 }
 
 /**
@@ -57,34 +49,20 @@ export function txSource(
     growth$.next();
   }
 
-  function close(pile: Pile, header: Header): MinedTransaction[] {
-    pile.isClosed = true;
-    return show(pile, header);
-  }
-
-  /** What the follower has seen keeps its place, and the rest follows. */
-  function topUp(header: Header, { txs, lacking }: Listing): readonly MinedTransaction[] {
-    const { number, hash } = header;
-    const pile = piles.get(hash);
-    if (pile?.isClosed) return show(pile, header);
+  function fromRest({ number, hash }: Header, { txs, lacking }: Listing): Contents {
     if (lacking) onLoss(number, `REST lacks ${lacking} transactions of block ${number}`);
-    const wanted = filter ? txs.filter(filter.matches) : txs;
-    if (!pile) return wanted;
-    const all = [...pile.txs.slice(0, pile.shown), ...wanted, ...pile.txs.slice(pile.shown)];
-    pile.txs = [...new Map<string, Transaction>(all.map((tx) => [tx.id, tx])).values()];
-    for (const { id } of txs) pile.ids.add(id);
-    return close(pile, header);
+    return piles.get(hash)?.topUp(number, txs) ?? (filter ? txs.filter(filter.matches) : txs);
   }
 
   /** Gives `undefined` if the socket cannot vouch for the block. */
-  function fromSocket(pile: Pile, header: Header): Contents | undefined {
-    const expected = header.block.num_txs ?? 0;
-    if (pile.isClosed || (expected && pile.ids.size >= expected)) return close(pile, header);
-    if (!pile.block || pile.isInterrupted) return undefined;
+  function fromSocket(pile: Pile, { number, block }: Header): Contents | undefined {
+    const expected = block.num_txs ?? 0;
+    if (pile.isClosed() || (expected && pile.count() >= expected)) return pile.close(number);
+    if (!pile.isAnnounced || pile.isInterrupted) return undefined;
     // Under a filter the count says nothing, and only later blocks show that this one is over.
-    if (piles.isPassed(header.number)) return filter || !expected ? close(pile, header) : undefined;
+    if (piles.isPassed(number)) return filter || !expected ? pile.close(number) : undefined;
     isWatched = true;
-    return { soFar: show(pile, header) };
+    return { soFar: pile.show(number) };
   }
 
   function recordsOf(header: Header): Observable<Contents | null> {
@@ -95,10 +73,10 @@ export function txSource(
     if (backfill) {
       return backfill
         .listing(header.block)
-        .pipe(map((listing) => listing && topUp(header, listing)));
+        .pipe(map((listing) => listing && fromRest(header, listing)));
     }
     onLoss(header.number, `transactions of block ${header.number} may have been missed`);
-    return of(pile ? close(pile, header) : []);
+    return of(pile?.close(header.number) ?? []);
   }
 
   const { heads$, retractions$, history } = blockSource(pushes$, {

@@ -4,6 +4,8 @@ import {
   createSocket,
   createSubscriptionMux,
   decodeValue,
+  frameText,
+  parseJson,
   requireText,
   resolve,
   type RouteId,
@@ -16,8 +18,20 @@ import type { Endpoint } from './endpoint.js';
 import type { BlockdaemonOptions, TxFilter } from './options.js';
 import { refusal } from './refusal.js';
 
-type Frame = Readonly<Record<string, unknown>>;
+type Fields = Readonly<Record<string, unknown>>;
 type Deliver = (id: RouteId, payload: unknown) => void;
+
+interface Frame {
+  readonly text: string;
+  readonly body: Fields;
+}
+
+/** What a subscription's codec is given. */
+export interface Delivery {
+  readonly item: Fields;
+  /** The whole frame that held it. */
+  readonly text: string;
+}
 
 export const BLOCKS = 'ubiquity.block_identifiers';
 export const TXS = 'ubiquity.txs';
@@ -26,7 +40,6 @@ export const TXS = 'ubiquity.txs';
 export interface Wire {
   readonly socket: Socket<Frame>;
   readonly request: (method: string, params?: unknown) => Observable<unknown>;
-  /** The codec is given each item of the subscription. */
   readonly subscribe: <P, T>(
     params: {
       readonly channel: typeof BLOCKS | typeof TXS;
@@ -36,7 +49,7 @@ export interface Wire {
   ) => Observable<T>;
 }
 
-const frameCodec = /* @__PURE__ */ c.object<Frame>('Frame', {});
+const bodyCodec = /* @__PURE__ */ c.object<Fields>('Frame', {});
 
 const acceptance = /* @__PURE__ */ c.object<{ subID: RouteId }>('Subscribed', {
   // Kept as it was spelled, since the server wants it back to unsubscribe.
@@ -54,13 +67,19 @@ const PROBE = { id: 0, method: 'ubiquity.unsubscribe', params: { channel: TXS, s
 const routeOf = (channel: string, subID: RouteId): string =>
   channel === TXS ? String(subID) : `block ${String(subID)}`;
 
-function routeItem(item: Frame, deliver: Deliver): void {
-  const { channel } = item;
-  const subID = item.subID as RouteId;
+/** The items of a notification. */
+export function itemsOf(body: Fields): unknown[] {
+  const items = (body.params as Fields | null | undefined)?.items;
+  return Array.isArray(items) ? items : c.reject('params.items to be an array', items);
+}
+
+function routeItem(delivery: Delivery, deliver: Deliver): void {
+  const { channel } = delivery.item;
+  const subID = delivery.item.subID as RouteId;
   // The documentation also writes channels without their prefix.
-  if (channel === TXS || channel === 'txs' || !channel) deliver(routeOf(TXS, subID), item);
+  if (channel === TXS || channel === 'txs' || !channel) deliver(routeOf(TXS, subID), delivery);
   if (channel === BLOCKS || channel === 'block_identifiers' || !channel) {
-    deliver(routeOf(BLOCKS, subID), item);
+    deliver(routeOf(BLOCKS, subID), delivery);
   }
 }
 
@@ -76,7 +95,10 @@ function openSocket(endpoint: Endpoint, options: BlockdaemonOptions): Socket<Fra
     // A socket that cannot set headers cannot send ping frames either.
     heartbeat: keyHeader ? heartbeat : heartbeat && { message: () => PROBE, ...heartbeat },
     secrets: [...secrets, apiKey],
-    codec: frameCodec,
+    parse(frame) {
+      const text = frameText(frame);
+      return { text, body: bodyCodec.read(parseJson(text)) };
+    },
   });
 }
 
@@ -84,20 +106,18 @@ export function createWire(endpoint: Endpoint, options: BlockdaemonOptions): Wir
   const socket = openSocket(endpoint, options);
   const stream = 'messages';
 
-  function route(frame: Frame, deliver: Deliver): void {
-    if (frame.method === 'ubiquity.subscription') {
-      const items = (frame.params as Frame | null | undefined)?.items;
-      if (!Array.isArray(items)) c.reject('params.items to be an array', items);
-      for (const item of items as unknown[]) {
-        if (c.isObject(item) && item.subID != null) routeItem(item, deliver);
+  function route({ text, body }: Frame, deliver: Deliver): void {
+    if (body.method === 'ubiquity.subscription') {
+      for (const item of itemsOf(body)) {
+        if (c.isObject(item) && item.subID != null) routeItem({ item, text }, deliver);
         else socket.notify({ type: 'bad-frame', stream, message: 'an item has no subID' });
       }
-    } else if (frame.error != null && frame.id == null) {
-      socket.notify({ type: 'info', stream, message: refusal('A frame', frame.error).message });
+    } else if (body.error != null && body.id == null) {
+      socket.notify({ type: 'info', stream, message: refusal('A frame', body.error).message });
     }
   }
 
-  const requests = createRequestMux(socket, { ...options, replyId: (frame) => frame.id });
+  const requests = createRequestMux(socket, { ...options, replyId: ({ body }) => body.id });
   const subscriptions = createSubscriptionMux(socket, { ...options, route });
 
   const call = (
@@ -109,7 +129,7 @@ export function createWire(endpoint: Endpoint, options: BlockdaemonOptions): Wir
       name: method,
       connection,
       frame: (id) => ({ id, method, params }),
-      read({ result, error }) {
+      read({ body: { result, error } }) {
         if (error != null) throw refusal(method, error);
         return result;
       },
