@@ -882,6 +882,60 @@ importers:
         specifier: ^8.23.3
         version: 8.23.3
 
+  test/input:
+    dependencies:
+      '@millrace/allium':
+        specifier: workspace:^
+        version: link:../../packages/allium
+      '@millrace/bitfinex':
+        specifier: workspace:^
+        version: link:../../packages/bitfinex
+      '@millrace/blockdaemon':
+        specifier: workspace:^
+        version: link:../../packages/blockdaemon
+      '@millrace/coinbase':
+        specifier: workspace:^
+        version: link:../../packages/coinbase
+      '@millrace/core':
+        specifier: workspace:^
+        version: link:../../packages/core
+      '@millrace/evm':
+        specifier: workspace:^
+        version: link:../../packages/evm
+      '@millrace/github':
+        specifier: workspace:^
+        version: link:../../packages/github
+      '@millrace/http':
+        specifier: workspace:^
+        version: link:../../packages/http
+      '@millrace/jira':
+        specifier: workspace:^
+        version: link:../../packages/jira
+      '@millrace/kafka':
+        specifier: workspace:^
+        version: link:../../packages/kafka
+      '@millrace/kdb':
+        specifier: workspace:^
+        version: link:../../packages/kdb
+      '@millrace/relay':
+        specifier: workspace:^
+        version: link:../../packages/relay
+      '@millrace/signalr':
+        specifier: workspace:^
+        version: link:../../packages/signalr
+      '@millrace/slack':
+        specifier: workspace:^
+        version: link:../../packages/slack
+      '@millrace/support':
+        specifier: workspace:^
+        version: link:../support
+      '@millrace/testing':
+        specifier: workspace:^
+        version: link:../../packages/testing
+      rxjs:
+        specifier: ^7.8.2
+        version: 7.8.2
+
   test/install:
     dependencies:
       '@arethetypeswrong/core':
@@ -897,8 +951,8 @@ importers:
         specifier: ^0.3.25
         version: 0.3.25
       typescript-5:
-        specifier: npm:typescript@~5.4.5
-        version: typescript@5.4.5
+        specifier: npm:typescript@~5.7.3
+        version: typescript@5.7.3
       vite:
         specifier: ^8.4.4
         version: 8.4.4(@types/node@20.19.43)(esbuild@0.28.2)(tsx@4.23.16)
@@ -965,6 +1019,54 @@ importers:
       '@millrace/http':
         specifier: workspace:^
         version: link:../../packages/http
+      '@millrace/slack':
+        specifier: workspace:^
+        version: link:../../packages/slack
+      '@millrace/support':
+        specifier: workspace:^
+        version: link:../support
+      '@millrace/testing':
+        specifier: workspace:^
+        version: link:../../packages/testing
+      rxjs:
+        specifier: ^7.8.2
+        version: 7.8.2
+
+  test/soak:
+    dependencies:
+      '@millrace/allium':
+        specifier: workspace:^
+        version: link:../../packages/allium
+      '@millrace/bitfinex':
+        specifier: workspace:^
+        version: link:../../packages/bitfinex
+      '@millrace/blockdaemon':
+        specifier: workspace:^
+        version: link:../../packages/blockdaemon
+      '@millrace/chain':
+        specifier: workspace:^
+        version: link:../../packages/chain
+      '@millrace/coinbase':
+        specifier: workspace:^
+        version: link:../../packages/coinbase
+      '@millrace/core':
+        specifier: workspace:^
+        version: link:../../packages/core
+      '@millrace/evm':
+        specifier: workspace:^
+        version: link:../../packages/evm
+      '@millrace/kdb':
+        specifier: workspace:^
+        version: link:../../packages/kdb
+      '@millrace/market':
+        specifier: workspace:^
+        version: link:../../packages/market
+      '@millrace/relay':
+        specifier: workspace:^
+        version: link:../../packages/relay
+      '@millrace/signalr':
+        specifier: workspace:^
+        version: link:../../packages/signalr
       '@millrace/slack':
         specifier: workspace:^
         version: link:../../packages/slack
@@ -2227,13 +2329,13 @@ packages:
       eslint: ^8.57.0 || ^9.0.0 || ^10.0.0
       typescript: '>=4.8.4 <6.1.0'
 
-  typescript@5.4.5:
-    resolution: {integrity: sha512-vcI4UpRgg81oIRUFwR0WSIHKt11nJ7SAVlYNIu+QpqeyXP+gpQJy/Z4+F0aGxSE4MqwjyXvW/TzgkLAx2AGHwQ==}
+  typescript@5.6.1-rc:
+    resolution: {integrity: sha512-E3b2+1zEFu84jB0YQi9BORDjz9+jGbwwy1Zi3G0LUNw7a7cePUrHMRNy8aPh53nXpkFGVHSxIZo5vKTfYaFiBQ==}
     engines: {node: '>=14.17'}
     hasBin: true
 
-  typescript@5.6.1-rc:
-    resolution: {integrity: sha512-E3b2+1zEFu84jB0YQi9BORDjz9+jGbwwy1Zi3G0LUNw7a7cePUrHMRNy8aPh53nXpkFGVHSxIZo5vKTfYaFiBQ==}
+  typescript@5.7.3:
+    resolution: {integrity: sha512-84MVSjMEHP+FQRPy3pX9sTVV/INIex71s9TL2Gm5FG/WG1SqXeKyZ0k7/blY/4FdOzI12CBy1vGc4og/eus0fw==}
     engines: {node: '>=14.17'}
     hasBin: true
 
@@ -3518,9 +3620,9 @@ snapshots:
       - supports-color
       - tsrs
 
-  typescript@5.4.5: {}
-
   typescript@5.6.1-rc: {}
+
+  typescript@5.7.3: {}
 
   typescript@6.0.3: {}
 

@@ -63,3 +63,18 @@ it('nests inside io-ts codecs, and takes them as fields', () => {
   );
   expect([7n, '7'].map(c.toIoTs(c.amount).is)).toEqual([true, false]);
 });
+
+it('reads hex integers as BigInt does, and refuses any other character', () => {
+  for (const text of [
+    '0x0',
+    '0xaF09',
+    '0xfffffffffffff',
+    '0x1fffffffffffff',
+    '0x00000000000000001',
+  ]) {
+    expect(decodeValue(c.integer, text)).toBe(Number(BigInt(text)));
+  }
+  for (const digits of ['', '/', ':', '@', 'G', '`', 'g', '1 ', '-1', 'ɡ', '20000000000000']) {
+    expect(() => decodeValue(c.integer, `0x${digits}`)).toThrow(/integer/);
+  }
+});

@@ -27,6 +27,19 @@ function toBigint(input: unknown): bigint | undefined {
   return Number.isSafeInteger(input) ? BigInt(input as number) : undefined;
 }
 
+/** Several times faster than `Number`, and a node spells every index this way. */
+function readHex(text: string): number {
+  let value = text.length > 2 ? 0 : NaN;
+  for (let index = 2; index < text.length; index++) {
+    const code = text.charCodeAt(index);
+    const letter = (code | 0x20) - 0x57;
+    value =
+      value * 16 +
+      (code >= 0x30 && code <= 0x39 ? code - 0x30 : letter >= 10 && letter < 16 ? letter : NaN);
+  }
+  return value;
+}
+
 /** A whole amount of any size: a number, a `bigint`, or a decimal, scientific or hex string. */
 export const amount: DirectCodec<bigint> = /* @__PURE__ */ codec(
   'amount',
@@ -35,7 +48,9 @@ export const amount: DirectCodec<bigint> = /* @__PURE__ */ codec(
 
 /** A height, index or count, in any spelling that `amount` takes. */
 export const integer: DirectCodec<number> = /* @__PURE__ */ codec('integer', (input) => {
-  const value = typeof input === 'number' ? input : Number(toBigint(input));
+  const isShortHex = typeof input === 'string' && input.length < 16 && input.startsWith('0x');
+  const value =
+    typeof input === 'number' ? input : isShortHex ? readHex(input) : Number(toBigint(input));
   return Number.isSafeInteger(value) ? value : reject('an integer below 2^53', input);
 });
 

@@ -45,7 +45,7 @@ export function iterate<T>(
       const result = read();
       if (receipts.length || waiting.length) {
         unseen++;
-        const seen = (): void => void unseen--;
+        const seen = (): number => unseen--;
         result.then(seen, seen);
       }
       return result;

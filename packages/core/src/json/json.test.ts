@@ -56,6 +56,12 @@ describe('parseJson', () => {
     ['{"a":9007199254740992,"a":9007199254740993}', { a: 9007199254740993n }],
     ['["x:9007199254740992",9007199254740993]', ['x:9007199254740992', 9007199254740993n]],
     ['[1e400]', [10n ** 400n]],
+    ['{"v":9007199254740992,"\\u0076":9007199254740993}', { v: 9007199254740993n }],
+    ['{"xv":9007199254740992,"v" :\n9007199254740993}', { xv: 2n ** 53n, v: 2n ** 53n + 1n }],
+    [
+      '{"":9007199254740993,"s":":9007199254740992"}',
+      { '': 2n ** 53n + 1n, s: ':9007199254740992' },
+    ],
   ])('reads %s', (text, value) => {
     expect(parseJson(text)).toEqual(value);
   });
@@ -74,6 +80,23 @@ describe('parseJson', () => {
         expect(parseJson(stringifyJson(value))).toEqual(value);
       }),
       seeded,
+    );
+  });
+
+  it('finds large members by their keys, in text without escapes or arrays', () => {
+    const key = fc.stringMatching(/^[av1:, ]{0,2}$/);
+    const leaf = fc.oneof(
+      large,
+      fc.integer(),
+      large.map((n) => `:${n}`),
+    );
+    const record = (item: fc.Arbitrary<unknown>) =>
+      fc.dictionary(key, item, { maxKeys: 3, noNullPrototype: true });
+    fc.assert(
+      fc.property(record(fc.oneof(leaf, record(leaf))), fc.constantFrom(0, 2), (value, indent) => {
+        expect(parseJson(stringifyLossless(value, undefined, indent)!)).toEqual(value);
+      }),
+      { ...seeded, numRuns: 3000 },
     );
   });
 

@@ -1,6 +1,7 @@
 import { MillraceError } from '../errors.js';
 import { exactInteger } from './integer.js';
-import { checkDepth, endOfString, MAX_DEPTH, tooDeep } from './limits.js';
+import { checkDepth, MAX_DEPTH, tooDeep } from './limits.js';
+import { findLiterals, MAX_KEYS, quoteNumbers } from './literals.js';
 
 type Holder = Record<string | number, unknown>;
 /** Where a rounded number sits in the parsed value. */
@@ -8,9 +9,6 @@ type Slot = readonly [holder: Holder, key: string | number];
 
 /** Below this size even the deepest nesting is cheap to parse and refuse afterwards. */
 const PRECHECK_LENGTH = 1 << 20;
-
-/** Matches every number that can exceed 2^53, and sometimes a look-alike inside a string. */
-const LARGE_LITERAL = /[:,[]\s*(-?\d(?:\d{15}|[\d.]*[eE])[\d.eE+-]*)/g;
 
 function parseNative(text: string): unknown {
   if (text.length > PRECHECK_LENGTH) checkDepth(text);
@@ -44,32 +42,29 @@ function findRounded(holder: Holder, depth: number, slots: Slot[]): void {
 }
 
 /** Maps each large double to the literal it came from, unless two literals share a double. */
-function literalsByValue(text: string): Map<number, string> | undefined {
-  const literals = new Map<number, string>();
-  LARGE_LITERAL.lastIndex = 0;
-  for (let match = LARGE_LITERAL.exec(text); match; match = LARGE_LITERAL.exec(text)) {
-    const literal = match[1] as string;
+function byValue(literals: readonly string[]): Map<number, string> | undefined {
+  const map = new Map<number, string>();
+  for (const literal of literals) {
     const value = Number(literal);
     if (!isRounded(value)) continue;
-    if ((literals.get(value) ?? literal) !== literal) return undefined;
-    literals.set(value, literal);
+    if ((map.get(value) ?? literal) !== literal) return undefined;
+    map.set(value, literal);
   }
-  return literals;
+  return map;
 }
 
-/** Puts quotes around every number of a valid JSON text. */
-function quoteNumbers(text: string): string {
-  const token = /"|-?\d[\d.eE+-]*/g;
-  let quoted = '';
-  let copied = 0;
-  for (let match = token.exec(text); match; match = token.exec(text)) {
-    if (match[0] === '"') token.lastIndex = endOfString(text, match.index) + 1;
-    else {
-      quoted += `${text.slice(copied, match.index)}"${match[0]}"`;
-      copied = token.lastIndex;
-    }
+/** Puts the exact values in their slots, or gives `false` if the literals are ambiguous. */
+function restore(text: string, slots: readonly Slot[]): boolean {
+  const keys: (string | number)[] = [];
+  for (const [, key] of slots) if (keys.length <= MAX_KEYS && !keys.includes(key)) keys.push(key);
+  const literals = findLiterals(text, keys);
+  const map = literals.length > 1 ? byValue(literals) : null;
+  if (map === undefined) return false;
+  for (const [holder, key] of slots) {
+    const rounded = holder[key] as number;
+    holder[key] = exactInteger((map ? map.get(rounded) : literals[0]) as string) ?? rounded;
   }
-  return quoted + text.slice(copied);
+  return true;
 }
 
 /** Walks a value beside its twin, in which each number is its literal. */
@@ -96,15 +91,8 @@ export function parseJson(text: string): unknown {
   // Walking the result is much cheaper than scanning the text, and usually finds nothing.
   const slots: Slot[] = [];
   findRounded(value as Holder, 1, slots);
-  if (slots.length === 0) return value;
-
-  const literals = literalsByValue(text);
-  if (!literals) return restoreFromTwin(value, JSON.parse(quoteNumbers(text)));
-  for (const [holder, key] of slots) {
-    const rounded = holder[key] as number;
-    holder[key] = exactInteger(literals.get(rounded) as string) ?? rounded;
-  }
-  return value;
+  if (slots.length === 0 || restore(text, slots)) return value;
+  return restoreFromTwin(value, JSON.parse(quoteNumbers(text)));
 }
 
 /** Like `parseJson`, but every number becomes a string, spelled as it was in the text. */

@@ -1,5 +1,6 @@
 import { catchError, NEVER, Observable, Subject, Subscription, switchMap, takeUntil } from 'rxjs';
 import { requireAtLeast } from '../arguments.js';
+import { type Broadcast, createBroadcast } from '../broadcast.js';
 import { decodeFailure, readerOf } from '../codecs/codec.js';
 import { createDecodeGuard } from '../codecs/guard.js';
 import { asMillraceError, isRetryable, MillraceError } from '../errors.js';
@@ -18,7 +19,7 @@ import type {
 
 /** One server subscription and its observers. */
 interface Shared<T> {
-  readonly output: Subject<T>;
+  readonly output: Broadcast<T>;
   readonly upstream: Subscription;
   latest: [T] | undefined;
 }
@@ -60,10 +61,11 @@ export function createSubscriptionMux<M>(
     const guard = createDecodeGuard(name, socket.notify, finish);
     shared.upstream.add(guard.stop);
 
-    const publish = (value: T): void => {
-      if (spec.replayLatest) shared.latest = [value];
+    const publishLatest = (value: T): void => {
+      shared.latest = [value];
       shared.output.next(value);
     };
+    const publish = spec.replayLatest ? publishLatest : shared.output.next;
 
     /** Emits once when the server accepts, which tells the backoff that it is up. */
     const subscribeOn = (connection: Connection<M>): Observable<void> =>
@@ -157,13 +159,13 @@ export function createSubscriptionMux<M>(
     return new Observable<T>((subscriber) => {
       const existing = streams.get(key) as Shared<T> | undefined;
       const shared = existing ?? {
-        output: new Subject<T>(),
+        output: createBroadcast<T>(),
         upstream: new Subscription(),
         latest: undefined,
       };
-      shared.output.subscribe(subscriber);
+      shared.output.values$.subscribe(subscriber);
       subscriber.add(() => {
-        if (shared.output.observed || shared.upstream.closed) return;
+        if (shared.output.isObserved() || shared.upstream.closed) return;
         streams.delete(key);
         shared.upstream.unsubscribe();
       });

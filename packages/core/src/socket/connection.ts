@@ -1,4 +1,5 @@
-import { defer, EMPTY, Observable, type ObservableInput, ReplaySubject, Subject, take } from 'rxjs';
+import { defer, EMPTY, Observable, type ObservableInput, ReplaySubject, take } from 'rxjs';
+import { createBroadcast } from '../broadcast.js';
 import type { DecodeGuard } from '../codecs/guard.js';
 import { asMillraceError, MillraceError } from '../errors.js';
 import type { Valve } from '../flow/valve.js';
@@ -60,8 +61,8 @@ export function connect<T>(
   return new Observable((subscriber) => {
     const counters = { framesIn: 0, framesOut: 0, sizeIn: 0, sizeOut: 0, badFrames: 0 };
     const trace = context.startTrace?.(host);
-    const inbox = new Subject<T>();
-    const deliver = (message: T): void => inbox.next(message);
+    const inbox = createBroadcast<T>();
+    const deliver = inbox.next;
     /** Holds what arrives during the handshake. */
     let early: ReplaySubject<T> | undefined = new ReplaySubject<T>();
     let ended = false;
@@ -127,7 +128,7 @@ export function connect<T>(
 
     const connection: Connection<T> = {
       host,
-      messages$: inbox.asObservable(),
+      messages$: inbox.values$,
       isOpen: () => !ended,
       error: () => failure,
       drop: end,
@@ -182,7 +183,7 @@ export function connect<T>(
       subscriber.add(() => openConnections.delete(snapshot));
       outbox.attach({ send: write, bufferedBytes: wire.bufferedBytes });
       const greeting$ = defer(() => {
-        const messages$ = (early as Subject<T>).asObservable();
+        const messages$ = (early as ReplaySubject<T>).asObservable();
         const result = handshake?.({
           messages$,
           send: (value) => connection.send(value),

@@ -9,6 +9,13 @@ import type { Target, Wire, WireEvents } from './transport.js';
 const CLOSE_WAIT_MS = 500;
 const MAX_REFUSAL_LENGTH = 2000;
 
+interface Tcp {
+  readonly bytesRead: number;
+  readonly writableCorked: number;
+  readonly cork: () => void;
+  readonly uncork: () => void;
+}
+
 /** A connection through the `ws` package. */
 export function openNodeWire(
   Constructor: unknown,
@@ -28,7 +35,7 @@ export function openNodeWire(
     // Without context takeover, small outbound frames skip zlib and its thread pool.
     perMessageDeflate: compression && { clientNoContextTakeover: true },
   } as NodeWebSocket.ClientOptions);
-  let tcp: { bytesRead: number } | undefined;
+  let tcp: Tcp | undefined;
   let opened = false;
 
   socket.on('upgrade', (response) => (tcp = response.socket));
@@ -62,12 +69,19 @@ export function openNodeWire(
   });
 
   return {
-    send: (frame) => socket.send(frame),
+    send(frame) {
+      socket.send(frame);
+      // The first frame of a burst has left at once, and the rest share one system call.
+      if (!tcp || tcp.writableCorked) return;
+      tcp.cork();
+      queueMicrotask(() => tcp?.uncork());
+    },
     bufferedBytes: () => socket.bufferedAmount,
     ping: () => socket.ping(),
     bytesRead: () => tcp?.bytesRead ?? 0,
     setPaused: (paused) => (paused ? socket.pause() : socket.resume()),
     close(politely) {
+      tcp?.uncork();
       if (politely && socket.readyState === socket.OPEN) socket.close(1000);
       else socket.terminate();
     },
