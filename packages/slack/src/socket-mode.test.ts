@@ -77,6 +77,21 @@ describe('Socket Mode', () => {
     expect(statuses.values.slice(2).every(({ state }) => state === 'open')).toBe(true);
   });
 
+  it.each([
+    ['old', 0],
+    ['new', 1],
+  ])(
+    'reports a gap when the %s connection of a refresh is cut beside the other',
+    async (_, cut) => {
+      const { sim, peers, notices } = await connected();
+      sim.announceDisconnect();
+      await peers.count(2);
+      await Promise.all([sim.sendCommand('/one'), sim.sendCommand('/other')]);
+      peers.values[cut]!.terminate();
+      expect(await notices.count(1)).toMatchObject([{ type: 'gap', stream: 'socket-mode' }]);
+    },
+  );
+
   it('closes a retired connection that Slack leaves open', async () => {
     const { sim, peers } = await connected();
     const firstGone = watch(peers.values[0]!.text$).ended;

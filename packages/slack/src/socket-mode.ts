@@ -30,10 +30,17 @@ export interface Arrival {
 const STREAM = 'socket-mode';
 /** A refresh skips the backoff, so this keeps a server that asks for nothing else from a storm. */
 const CONNECT_RATE = { count: 10, perMs: 10_000 };
+const NO_CLOSE_FRAME = 1006;
 const PAYLOAD_SECRET = /("(?:token|response_url)"\s*:\s*")(?:[^"\\]|\\.)*/g;
 
 const asksForRefresh = ({ reason }: SlackFrame): boolean =>
   reason === 'warning' || reason === 'refresh_requested';
+
+/** A close frame comes after all that was sent, so nothing can have been lost before it. */
+function wasClosedInOrder(connection: Connection<SlackFrame>): boolean {
+  const code = connection.error()?.serverCode;
+  return typeof code === 'number' && code !== NO_CLOSE_FRAME;
+}
 
 function dismissal({ reason = 'no reason given' }: SlackFrame): MillraceError {
   const isDisabled = reason === 'link_disabled';
@@ -106,14 +113,16 @@ export function socketModeArrivals(
         status$.next(currentStatus);
     }
 
+    function gap(): void {
+      const message = 'commands sent during the interruption are lost, and events may be';
+      reportGap({ stream: STREAM, message }, group.notify, options.onGap);
+    }
+
     function read(
       socket: Socket<SlackFrame>,
       connection: Connection<SlackFrame>,
     ): Observable<SlackFrame> {
-      if (hasOpened && !live.size) {
-        const message = 'commands sent during the interruption are lost, and events may be';
-        reportGap({ stream: STREAM, message }, group.notify, options.onGap);
-      }
+      if (hasOpened && !live.size) gap();
       hasOpened = true;
       live.add(connection);
       return connection.messages$.pipe(
@@ -123,6 +132,12 @@ export function socketModeArrivals(
           else if (frame.reason === 'link_disabled') throw dismissal(frame);
           else if (!asksForRefresh(frame)) connection.drop(dismissal(frame));
           else if (socket === current) start();
+        }),
+        tap({
+          complete() {
+            // Slack deals envelopes to every connection, so the other one does not cover for this.
+            if (live.size > 1 && !subscriber.closed && !wasClosedInOrder(connection)) gap();
+          },
         }),
         finalize(() => {
           live.delete(connection);
