@@ -62,7 +62,7 @@ function judgeSequence(truth: Truth, sightings: readonly Sighting[]): Verdict {
   }
   if (last === undefined) return NOTHING_YET;
   const behind = sent.length - 1 - last;
-  return { isAnchored: true, ...(behind && { lacking: `is ${behind} behind` }) };
+  return { isAnchored: !isReported, ...(behind && { lacking: `is ${behind} behind` }) };
 }
 
 function judgeChain(truth: Truth, sightings: readonly Sighting[]): Verdict {

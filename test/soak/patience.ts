@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 
 const TICK_MS = 10;
+const SLOW_TICK_MS = 40;
 
 /** Over 45 s, which outlasts every wait that a client does not let us shorten. */
 export const PATIENCE = 4500;
@@ -8,18 +9,25 @@ export const PATIENCE = 4500;
 /** Something that a client promised did not hold. */
 export class Breach extends Error {}
 
+/** Sleeps a tick, and says whether the event loop kept pace. */
+export async function isBrisk(): Promise<boolean> {
+  const before = performance.now();
+  await sleep(TICK_MS);
+  return performance.now() - before < SLOW_TICK_MS;
+}
+
 /**
- * Waits until `lacking` names nothing. Patience is counted in turns of the event loop that the
- * clients and servers share, so a slow or frozen machine stretches it.
+ * Waits until `lacking` names nothing. Clients and servers share this event loop, and only ticks
+ * in which it kept pace use up patience, so a slow machine is never taken for a stuck client.
  */
 export async function waitFor(
   lacking: (tick: number) => string | undefined | Promise<string | undefined>,
   patience: number,
 ): Promise<void> {
-  for (let tick = 0; ; tick++) {
+  for (let tick = 0, left = patience; ; tick++) {
     const complaint = await lacking(tick);
     if (!complaint) return;
-    if (tick >= patience) throw new Breach(complaint);
-    await sleep(TICK_MS);
+    if (!left) throw new Breach(complaint);
+    if (await isBrisk()) left--;
   }
 }

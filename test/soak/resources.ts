@@ -5,8 +5,8 @@ export type Side = 'client' | 'server';
 export interface Leftover {
   readonly kind: string;
   readonly side: Side;
-  /** Whether Node's `fetch` made it. Its pool keeps sockets and timers that no caller can close. */
-  readonly isPooled: boolean;
+  /** Whether Node keeps it for itself, beyond any caller's reach. */
+  readonly isNodes: boolean;
   /** The innermost caller outside Node. */
   readonly origin: string;
 }
@@ -28,6 +28,8 @@ const KINDS: Readonly<Record<string, string>> = {
   TCPSERVERWRAP: 'listening socket',
   PROCESSWRAP: 'process',
 };
+/** The connection pool of `fetch`, and the timer behind a server's Date header. */
+const NODES_OWN = /undici|utcDate/;
 const STACK_DEPTH = 16;
 const OWNER = Symbol('owner');
 type Owned = { [OWNER]?: Owner | undefined };
@@ -65,7 +67,7 @@ export function trackResources(): Resources {
           const callers = stack.split('\n').slice(2);
           const outside = callers.filter((line) => !line.includes('node:')).slice(0, 3);
           const origin = outside.map((line) => line.trim()).join(' ') || 'inside Node';
-          return { kind, side, origin, isPooled: stack.includes('undici') };
+          return { kind, side, origin, isNodes: NODES_OWN.test(stack) };
         }),
   };
   return resources;

@@ -38,7 +38,11 @@ const MAX_OVERLAP = 3;
 /** Mostly brief, and now and then long enough for a heartbeat to give up. */
 const PAUSES_MS = [0, 0, 0, 1, 2, 5, 10, 20, 40, 80, 400];
 
-function listen({ client, story, audiences }: Round): void {
+function listen({ client, stage, story, audiences }: Round): void {
+  stage.incidents$?.subscribe((incident) => {
+    story.tell(incident);
+    story.faults.push(incident);
+  });
   client.status$.subscribe((status) => {
     if (status.state === 'open') story.count('opens');
     if (status.state === 'connecting') return;
@@ -133,7 +137,7 @@ async function release(round: Round): Promise<void> {
     const subscriber = audiences.map(({ remaining }) => remaining()).find(Boolean);
     if (subscriber) return `${subscriber} has not ended ${when}`;
     if (listConnections().some((open) => open.host === host)) return `still connected ${when}`;
-    const own = resources.left().filter(({ side, isPooled }) => side === 'client' && !isPooled);
+    const own = resources.left().filter(({ side, isNodes }) => side === 'client' && !isNodes);
     return complain(
       own.find(({ kind }) => kind !== 'timer'),
       when,
@@ -144,17 +148,13 @@ async function release(round: Round): Promise<void> {
 /** Sockets take time to close. Timers get none, or one that ran out meanwhile would be missed. */
 async function audit({ resources, stage, patience }: Round): Promise<void> {
   const when = 'at the end';
-  await waitFor(
-    () =>
-      complain(
-        resources.left().find(({ kind }) => kind !== 'timer'),
-        when,
-      ),
-    patience,
-  );
+  // The proxy lets a delay that it has begun run out.
+  const takesTime = ({ kind, origin }: Leftover): boolean =>
+    kind !== 'timer' || origin.includes('fault-proxy');
+  await waitFor(() => complain(resources.left().find(takesTime), when), patience);
   for (let turn = 0; turn < 3; turn++) await nextTurn();
   const timer = complain(
-    resources.left().find(({ isPooled }) => !isPooled),
+    resources.left().find(({ isNodes }) => !isNodes),
     when,
   );
   if (timer) throw new Breach(timer);

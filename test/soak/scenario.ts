@@ -77,6 +77,8 @@ export interface Stage {
   readonly connect: (url: string) => Cast;
   /** What this server can do wrong, beside what any link can. */
   readonly faults?: Readonly<Record<string, Fault>>;
+  /** Unplanned events that count as faults for `excusedBy`. */
+  readonly incidents$?: Observable<string>;
   /** Link faults that the client's documented contract rules out. */
   readonly without?: readonly string[];
   /** Names each listener that is still attached once everything is closed. */

@@ -1,3 +1,4 @@
+import { isBrisk } from './patience.js';
 import { seedOf } from './random.js';
 import { type Outcome, type Plan, runRound } from './round.js';
 import type { Scenario } from './scenario.js';
@@ -13,8 +14,9 @@ export interface SoakOptions {
 }
 
 const FAULTS_A_ROUND = 25;
-/** Rounds mostly wait, so many share the event loop. */
-const ROUNDS_AT_ONCE = 16;
+/** Rounds mostly wait, so many share the event loop. One more starts only while it keeps pace. */
+const ROUNDS_AT_ONCE = 32;
+const CALM_TICKS = 8;
 
 /** A scenario's first round has the run's own seed, so any round can be replayed as a first one. */
 function plansOf({ scenarios, seed, faults, patience }: SoakOptions): Plan[] {
@@ -67,18 +69,25 @@ export async function soak(options: SoakOptions): Promise<number> {
   const startedAt = performance.now();
   let breaches = 0;
 
-  async function work(): Promise<void> {
-    for (let plan = plans.shift(); plan; plan = plans.shift()) {
-      const { figures, breach } = await runRound(plan);
-      for (const row of [rows.get(plan.scenario.name), rows.get('all')] as Figures[]) {
-        for (const figure of FIGURES) row[figure] += figures[figure];
-      }
-      if (!breach) continue;
-      breaches++;
-      print(account(plan, breach));
+  async function play(plan: Plan): Promise<void> {
+    const { figures, breach } = await runRound(plan);
+    for (const row of [rows.get(plan.scenario.name), rows.get('all')] as Figures[]) {
+      for (const figure of FIGURES) row[figure] += figures[figure];
     }
+    if (!breach) return;
+    breaches++;
+    print(account(plan, breach));
   }
-  await Promise.all(Array.from({ length: ROUNDS_AT_ONCE }, work));
+
+  const running = new Set<Promise<unknown>>();
+  for (const plan of plans) {
+    for (let calm = 0; running.size && calm < CALM_TICKS;) {
+      calm = (await isBrisk()) && running.size < ROUNDS_AT_ONCE ? calm + 1 : 0;
+    }
+    const round: Promise<unknown> = play(plan).then(() => running.delete(round));
+    running.add(round);
+  }
+  await Promise.all(running);
 
   const listeners = processListeners();
   if (listeners.length > listenersBefore.length) {

@@ -45,9 +45,9 @@ export function createStory(): Story {
       faults.length = 0;
     },
     read(isRelevant) {
-      const textsOf = (all: Line[]): string[] =>
-        all.filter(({ topic }) => !topic || isRelevant(topic)).map(({ text }) => text);
-      const texts = [...textsOf(before).slice(-10), ...textsOf(lines)];
+      const texts = [...before, ...lines]
+        .filter(({ topic }) => !topic || isRelevant(topic))
+        .map(({ text }) => text);
       const omitted = texts.length - 2 * LINES_AT_EACH_END;
       if (omitted > 0) texts.splice(LINES_AT_EACH_END, omitted, `         … ${omitted} more lines`);
       return texts;

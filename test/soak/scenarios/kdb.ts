@@ -1,4 +1,4 @@
-import { createKdbJsonFeed, createKdbWebSocket, type Request, row } from '@millrace/kdb';
+import { createKdbJsonFeed, createKdbWebSocket, row } from '@millrace/kdb';
 import { createKdb, type Kdb } from '@millrace/kdb/node';
 import { type KdbSimulator, startKdbSimulator } from '@millrace/testing';
 import { map } from 'rxjs';
@@ -6,7 +6,7 @@ import { amountOf, type Calls, type Feed, QUICK, type Scenario } from '../scenar
 
 interface Process {
   readonly server: KdbSimulator;
-  readonly calls: (request: Request) => Calls;
+  readonly calls: (request: Kdb['request']) => Calls;
   readonly feeds: (subscribe: Kdb['subscribe']) => Feed[];
 }
 

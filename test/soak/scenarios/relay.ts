@@ -14,7 +14,8 @@ interface Payment {
 }
 
 const MAX_REPLAY_RECORDS = 200;
-const BEYOND_REPLAY = ['restart', 'flood', 'upstream gap'];
+/** Replay covers time away, so a frame spoiled on a link that stays up is a gap too. */
+const BEYOND_REPLAY = ['restart', 'flood', 'upstream gap', 'garble'];
 
 const textOf = ({ to, amount }: Payment): string => `${to},${typeof amount},${String(amount)}`;
 

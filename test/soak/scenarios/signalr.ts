@@ -1,11 +1,13 @@
 import { createSignalR } from '@millrace/signalr';
 import { startSignalRSimulator } from '@millrace/testing';
-import { map } from 'rxjs';
+import { filter, map, pairwise } from 'rxjs';
 import { type Feed, QUICK, type Scenario } from '../scenario.js';
 import { ledger } from './ledger.js';
 
-/** A restart loses the buffer, a refused resume its cursor, and a garbled frame is not sent again. */
-const BEYOND_RESUMING = ['restart', 'refusal', 'garble'];
+/** Two resumes in a row that bring nothing, while /ping answers, look like a refusal. */
+const GIVEN_UP = 'resuming is given up';
+/** A restart loses the buffer, and a garbled frame is not sent again. */
+const BEYOND_RESUMING = ['restart', 'garble', GIVEN_UP];
 
 export const signalr: Scenario = {
   name: 'signalr',
@@ -27,8 +29,14 @@ export const signalr: Scenario = {
       url: server.url,
       close: server.close,
       faults: { restart: { begin: server.restart } },
+      incidents$: server.steps$.pipe(
+        filter(({ step }) => step === 'ping' || step === 'negotiate'),
+        pairwise(),
+        filter(([before, now]) => before.step === 'ping' && now.step === 'negotiate'),
+        map(() => GIVEN_UP),
+      ),
       connect(url) {
-        const client = createSignalR({ ...QUICK, url, hub: 'Feed' });
+        const client = createSignalR({ ...QUICK, url, hub: 'Feed', pingIntervalMs: Infinity });
         const feeds = ['gold', 'silver'].map((name): Feed => {
           const subscribe = { method: 'Join', args: [name] };
           const unsubscribe = { method: 'Leave', args: [name] };

@@ -1,6 +1,6 @@
 import { createSlack } from '@millrace/slack';
 import { type Peer, startSlackSimulator } from '@millrace/testing';
-import { map } from 'rxjs';
+import { lastValueFrom, map } from 'rxjs';
 import { type Feed, QUICK, type Scenario } from '../scenario.js';
 import { ledger } from './ledger.js';
 
@@ -15,6 +15,12 @@ const redirecting =
       headers: { 'content-type': 'application/json' },
     });
   };
+
+/** Until it is gone, the simulator would deal it commands that are never sent. */
+function hangUp(peer: Peer): Promise<unknown> {
+  peer.close();
+  return lastValueFrom(peer.text$, { defaultValue: '' });
+}
 
 export const slack: Scenario = {
   name: 'slack',
@@ -39,7 +45,7 @@ export const slack: Scenario = {
             retired.push(...server.peers);
             server.announceDisconnect();
           },
-          end: () => retired.splice(0).forEach((peer) => peer.close()),
+          end: () => Promise.all(retired.splice(0).map(hangUp)),
         },
         redelivery: { begin: () => sendEvent(`Ev${events.sent().length}`) },
       },
