@@ -12,6 +12,11 @@ export function readResponse(message: Uint8Array, maxFrameBytes?: number): QValu
   return value;
 }
 
+const [COMPRESSED_AT, TYPE_AT, ERROR_TYPE] = [2, 8, 0x80];
+
+const mayBeError = (reply: Uint8Array): boolean =>
+  reply[COMPRESSED_AT] !== 0 || (reply[TYPE_AT] ?? ERROR_TYPE) === ERROR_TYPE;
+
 /** A call of `.u.sub` or `.u.upd`. */
 export function tableCall(
   name: string,
@@ -21,7 +26,8 @@ export function tableCall(
   return {
     name: `${name} for ${table}`,
     frame: () => syncMessage(list([atom('symbol', name), atom('symbol', table), argument])),
-    read: (reply) => readResponse(reply),
+    // Only a refusal matters, so a result that cannot be read must not end the stream.
+    read: (reply) => (mayBeError(reply) ? readResponse(reply) : undefined),
     // It may wait out an outage or a long query. A dead link is the heartbeat's to notice.
     timeoutMs: Infinity,
   };
