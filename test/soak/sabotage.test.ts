@@ -39,8 +39,10 @@ const calling =
     calls: { ...calls!, request: (...args) => operator(calls!.request(...args)) },
   });
 
-async function breachOf(scenario: Scenario, faults = 25) {
-  const { breach } = await runRound({ scenario, seed: 1, faults, patience: 200 });
+/** Only a test that expects a hang is impatient. */
+async function breachOf(scenario: Scenario, faults = 25, expected = /./) {
+  const patience = /behind|outcome|socket/.test(expected.source) ? 300 : undefined;
+  const { breach } = await runRound({ scenario, seed: 1, faults, patience });
   return breach?.summary;
 }
 
@@ -57,7 +59,7 @@ describe.concurrent('the soak notices', () => {
     ['a stream that ends', piping(take(3)), /completed/],
     ['a stream that stalls', piping((all) => all.pipe(take(3), concatWith(NEVER))), /behind/],
   ])('%s', async (_, spoil, expected) => {
-    expect(await breachOf(spoiled(spoil))).toMatch(expected);
+    expect(await breachOf(spoiled(spoil), 25, expected)).toMatch(expected);
   });
 
   it.each([
@@ -74,7 +76,7 @@ describe.concurrent('the soak notices', () => {
       /not repeatable/,
     ],
   ])('%s', async (_, spoil, expected) => {
-    expect(await breachOf(spoiled(spoil, alliumRequests))).toMatch(expected);
+    expect(await breachOf(spoiled(spoil, alliumRequests), 25, expected)).toMatch(expected);
   });
 
   it('a timer that is left, even an unreferenced one', async () => {
@@ -91,7 +93,7 @@ describe.concurrent('the soak notices', () => {
         .resume();
       return {};
     });
-    expect(await breachOf(leaky, 0)).toMatch(/client's socket is left/);
+    expect(await breachOf(leaky, 0, /socket/)).toMatch(/client's socket is left/);
   });
 
   it('a listener that is left', async () => {

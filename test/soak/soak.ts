@@ -10,7 +10,6 @@ export interface SoakOptions {
   /** In all, shared evenly among the scenarios. */
   readonly faults: number;
   readonly print: (text: string) => void;
-  readonly patience?: number;
 }
 
 const FAULTS_A_ROUND = 25;
@@ -19,13 +18,13 @@ const ROUNDS_AT_ONCE = 32;
 const CALM_TICKS = 8;
 
 /** A scenario's first round has the run's own seed, so any round can be replayed as a first one. */
-function plansOf({ scenarios, seed, faults, patience }: SoakOptions): Plan[] {
+function plansOf({ scenarios, seed, faults }: SoakOptions): Plan[] {
   const plans: Plan[] = [];
   for (let round = 0, left = faults; left > 0; round++) {
     for (const [index, scenario] of scenarios.entries()) {
       const share = Math.min(FAULTS_A_ROUND, Math.ceil(left / (scenarios.length - index)));
       const own = round ? seedOf(seed, round) : seed;
-      if (share) plans.push({ scenario, seed: own, faults: share, patience });
+      if (share) plans.push({ scenario, seed: own, faults: share });
       left -= share;
     }
   }

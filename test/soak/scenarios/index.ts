@@ -4,12 +4,12 @@ import { blockdaemon } from './blockdaemon.js';
 import { core } from './core.js';
 import { evm } from './evm.js';
 import { bitfinex, bittrex, coinbase } from './exchanges.js';
-import { kdbFeed, kdbTcp, kdbWebSocket } from './kdb.js';
+import { kdbFeed, kdbPublish, kdbTcp, kdbWebSocket } from './kdb.js';
 import { relay } from './relay.js';
 import { signalr } from './signalr.js';
 import { slack } from './slack.js';
 
 export const SCENARIOS: readonly Scenario[] = [
   ...[core, evm, alliumStreams, alliumRequests, blockdaemon, bitfinex, coinbase, signalr, bittrex],
-  ...[kdbTcp, kdbWebSocket('binary'), kdbWebSocket('json'), kdbFeed, slack, relay],
+  ...[kdbTcp, kdbPublish, kdbWebSocket('binary'), kdbWebSocket('json'), kdbFeed, slack, relay],
 ];

@@ -1,8 +1,20 @@
 import { createKdbJsonFeed, createKdbWebSocket, row } from '@millrace/kdb';
 import { createKdb, type Kdb } from '@millrace/kdb/node';
 import { type KdbSimulator, startKdbSimulator } from '@millrace/testing';
-import { map } from 'rxjs';
+import {
+  defer,
+  distinct,
+  filter,
+  ignoreElements,
+  map,
+  merge,
+  mergeMap,
+  share,
+  Subject,
+  takeUntil,
+} from 'rxjs';
 import { amountOf, type Calls, type Feed, QUICK, type Scenario } from '../scenario.js';
+import { ledger } from './ledger.js';
 
 interface Process {
   readonly server: KdbSimulator;
@@ -15,7 +27,7 @@ const codec = row({ sym: 'symbol', size: 'long' });
 async function startProcess(): Promise<Process> {
   const executed: number[] = [];
   const server = await startKdbSimulator({
-    tables: { trade: { sym: 'symbol', size: 'long' } },
+    tables: { trade: { sym: 'symbol', size: 'long' }, fill: { time: 'timespan', size: 'long' } },
     functions: {
       amount(id) {
         executed.push(Number(id.value));
@@ -49,6 +61,45 @@ async function startProcess(): Promise<Process> {
       })),
   };
 }
+
+/** What the tickerplant stores of a publisher's rows. It may get one twice, but must get each. */
+function publishing(server: KdbSimulator, client: Kdb): Feed {
+  const rows$ = new Subject<{ size: bigint }>();
+  const truth = ledger((serial) => {
+    rows$.next({ size: amountOf(serial) });
+    return String(amountOf(serial));
+  });
+  const closed$ = client.status$.pipe(filter(({ state }) => state === 'closed'));
+  const stored$ = defer(() => {
+    const givenUp = amountOf(truth.sent().length);
+    return merge(
+      rows$.pipe(client.publish('fill', { columns: { size: 'long' } }), ignoreElements()),
+      server.updates$.pipe(
+        mergeMap(({ table, rows }) => (table === 'fill' ? rows : [])),
+        filter(({ size }) => (size as bigint) > givenUp),
+        map(({ size }) => String(size)),
+        distinct(),
+        takeUntil(closed$),
+      ),
+    );
+  }).pipe(share());
+  return { ...truth, stream: 'publish:fill', guarantee: 'recovers', open: () => stored$ };
+}
+
+export const kdbPublish: Scenario = {
+  name: 'kdb-publish',
+  async start() {
+    const { server } = await startProcess();
+    return {
+      url: server.tcpUrl,
+      close: server.close,
+      connect(url) {
+        const client = createKdb({ ...QUICK, url });
+        return { client, feeds: [publishing(server, client)] };
+      },
+    };
+  },
+};
 
 export const kdbTcp: Scenario = {
   name: 'kdb-tcp',
