@@ -40,7 +40,7 @@ export function createBlockdaemon(options: BlockdaemonOptions): Blockdaemon {
   const backfill = hasHistory
     ? createBackfill(createRest(endpoint, options, wire.socket), notify, options.retry)
     : undefined;
-  const feeds = createFeeds(wire, () => backfill?.expireHead());
+  const feeds = createFeeds(wire, () => backfill?.expireHead(), hasHistory);
 
   function follow<T extends object>(
     name: string,

@@ -1,5 +1,5 @@
 import type { StreamOptions } from '@millrace/core';
-import { merge, type Observable, startWith } from 'rxjs';
+import { filter as only, map, merge, type Observable, startWith } from 'rxjs';
 import type { Filter } from './filter.js';
 import { blockPushCodec, type Push, txPushCodec } from './pushes.js';
 import { BLOCKS, TXS, type Wire } from './wire.js';
@@ -11,7 +11,13 @@ export interface Feeds {
   readonly txs: (options: StreamOptions, filter: Filter | undefined) => Observable<Push>;
 }
 
-export function createFeeds(wire: Wire, onOpened: () => void): Feeds {
+export function createFeeds(wire: Wire, onOpened: () => void, hasHistory: boolean): Feeds {
+  // A skipped frame may have held transactions, so it counts as a brief outage, which REST fills.
+  const skips$ = wire.socket.notices$.pipe(
+    only(({ type, stream }) => hasHistory && type === 'bad-frame' && stream === 'messages'),
+    map((): Push => ({ kind: 'txs-opened' })),
+  );
+
   const blocks: Feeds['blocks'] = ({ idleTimeoutMs }) =>
     wire.subscribe(
       { channel: BLOCKS },
@@ -37,7 +43,8 @@ export function createFeeds(wire: Wire, onOpened: () => void): Feeds {
         idleTimeoutMs,
         handlesGaps: true,
         // A block heard of while this subscription was down would pass for one without matches.
-        transform: (pushes$) => merge<Push[]>([{ kind: 'txs-opened' }], pushes$, blocks({})),
+        transform: (pushes$) =>
+          merge<Push[]>([{ kind: 'txs-opened' }], skips$, pushes$, blocks({})),
       },
     );
 
