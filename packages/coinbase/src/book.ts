@@ -11,7 +11,7 @@ import {
   topLevels,
   unsignedDecimal,
 } from '@millrace/market';
-import { filter, type Observable } from 'rxjs';
+import { filter, map, merge, type Observable } from 'rxjs';
 import type { Feed } from './feed.js';
 import { type FeedFrame, LoneChange } from './frames.js';
 import { side } from './records.js';
@@ -83,6 +83,13 @@ export function bookStream(
   { depth, onGap, idleTimeoutMs }: BookOptions,
 ): Observable<Book> {
   const name = `book ${product}`;
+  // A frame that the socket skipped names no product, so it may have been any book's update.
+  const doubts$ = feed.socket.notices$.pipe(
+    filter(({ type, stream }) => type === 'bad-frame' && stream === 'messages'),
+    map(() => {
+      throw new MillraceError('GAP', 'an unreadable frame may have been an update');
+    }),
+  );
   const spec = keepBook<FeedFrame>({
     name,
     notify: feed.socket.notify,
@@ -91,7 +98,7 @@ export function bookStream(
       const products = booksAsked.get(connection) ?? new Set();
       const isRejoin = products.has(product);
       booksAsked.set(connection, products.add(product));
-      return build(frames$, book, isRejoin);
+      return merge(doubts$, build(frames$, book, isRejoin));
     },
   });
   return feed.stream(channel, product, { ...spec, idleTimeoutMs }).pipe(topLevels(depth));
