@@ -29,6 +29,8 @@ export interface Heads<Header> {
   readonly line: () => readonly Header[];
   /** The height that lookups have reached. They may lag the announcements. */
   readonly servedHeight: () => number;
+  /** Where the server last said that it is. Below the tip if it has fallen back along the line. */
+  readonly height: () => number;
   /** Hashes that the server retracted, for the reader to take. */
   readonly retracted: string[];
   /** Asks the server for its head. */
@@ -52,6 +54,7 @@ export function createHeads<T extends object, Header extends BlockLink>(
   const retracted: string[] = [];
   let tip: Header | undefined;
   let servedHeight = -1;
+  let height = -1;
   let isDoubted = false;
 
   const indexOf = (hash: string): number => announced.findLastIndex((head) => head.hash === hash);
@@ -65,7 +68,9 @@ export function createHeads<T extends object, Header extends BlockLink>(
   function believe(head: Header, isAnnouncement: boolean): void {
     const isNew = head.hash !== tip?.hash;
     tip = head;
-    if (isNew) changes$.next(isAnnouncement);
+    if (!isNew) return;
+    height = head.number;
+    changes$.next(isAnnouncement);
   }
 
   function check(): void {
@@ -80,11 +85,14 @@ export function createHeads<T extends object, Header extends BlockLink>(
     else believe(head, true);
   }
 
-  function observe(head: Header): void {
+  function observe(head: Header, tipWhenAsked: Header | undefined): void {
     servedHeight = head.number;
     if (head.number > (announced.at(-1)?.number ?? -1)) place(head);
     const leadsThere = indexOf(head.hash) >= 0 || head.hash === announced[0]?.parentHash;
     believe(leadsThere ? (announced.at(-1) as Header) : head, false);
+    if (tip !== tipWhenAsked || height === head.number) return;
+    height = head.number;
+    changes$.next(false);
   }
 
   function retract(hash: string): void {
@@ -97,10 +105,16 @@ export function createHeads<T extends object, Header extends BlockLink>(
   /** One lookup at a time: at once after a doubt, soon while announcements differ, else rarely. */
   function poll({ latest, pollMs = 15_000 }: ChainHistory<T, Header>): Observable<unknown> {
     let recheckMs = 0;
+    let tipWhenAsked: Header | undefined;
     const lookup$ = defer(() => {
       isDoubted = false;
+      tipWhenAsked = tip;
       return latest();
-    }).pipe(take(1), retry, tap(observe));
+    }).pipe(
+      take(1),
+      retry,
+      tap((head) => observe(head, tipWhenAsked)),
+    );
 
     function next(): Observable<Header> {
       recheckMs = isAgreed() || isDoubted ? 0 : Math.min(pollMs, recheckMs * 2 || FIRST_RECHECK_MS);
@@ -125,6 +139,7 @@ export function createHeads<T extends object, Header extends BlockLink>(
     check,
     tip: () => tip,
     line: () => (isAgreed() ? announced : [tip as Header]),
+    height: () => height,
     servedHeight: () => servedHeight,
   };
 }

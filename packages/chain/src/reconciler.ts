@@ -40,6 +40,8 @@ export function createReconciler<T extends object, Header extends BlockLink>(
   const { entries } = ledger;
   let topHeader: Header | undefined;
   let isBehind = false;
+  /** Once ranges have caught up, or on a fast chain there would always be one more to fetch. */
+  let rangeSlack = 0;
 
   function missing(height: number): never {
     const summary = `${stream}: the server does not give block ${height}`;
@@ -152,10 +154,11 @@ export function createReconciler<T extends object, Header extends BlockLink>(
     return true;
   }
 
-  function noteLag(top: Entry<T>, tip: Header): void {
+  function noteLag(top: Entry<T>): void {
     const wasBehind = isBehind;
-    isBehind = !!top.hash && tip.number < top.number;
-    const message = `the server is at block ${tip.number}, behind ${top.number}`;
+    // A first height just ahead is awaited quietly. One far ahead suggests the wrong network.
+    isBehind = heads.height() < top.number - (top.hash ? 0 : reorgWindow);
+    const message = `the server is at block ${heads.height()}, behind ${top.number}`;
     if (isBehind && !wasBehind) notify({ type: 'info', stream, message });
   }
 
@@ -174,15 +177,16 @@ export function createReconciler<T extends object, Header extends BlockLink>(
     if (!top.isOpen) progress(top.number, last);
 
     if (history && !top.isOpen && last > top.number) {
-      if (range && lastSettled > top.number)
+      if (range && lastSettled > top.number + rangeSlack) {
         await addRange(top, () => range(top.number + 1, lastSettled));
-      else await addBlock(top, prefetch.take(top.number + 1, last));
+        rangeSlack = ledger.top().number < lastSettled ? 0 : reorgWindow;
+      } else await addBlock(top, prefetch.take(top.number + 1, last));
       return true;
     }
     // With no block to fetch, the server may still be on another branch, even a shorter one.
     const conflict = await findConflict(tip);
     if (conflict) return reorganize(conflict).then(() => true);
-    noteLag(top, tip);
+    noteLag(top);
     if (top.isOpen) return top.number <= tip.number && extendBlock(top);
     return !history && addAnnounced(top, last);
   };
