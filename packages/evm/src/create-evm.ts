@@ -82,6 +82,14 @@ export interface Evm extends Client {
   readonly request: EvmRequest;
 }
 
+/** Options of other clients. Ignoring one would deliver the wrong records without a word. */
+const FOREIGN = {
+  fromBlock: '`from`',
+  toBlock: 'takeWhile',
+  event: '`topics`',
+  events: '`topics`',
+};
+
 function codecFor(kind: string, params: unknown): Codec<unknown> {
   if (kind === 'logs') return log;
   if (kind === 'newHeads') return header;
@@ -98,20 +106,22 @@ export function createEvm(options: EvmOptions): Evm {
   const codecIds = new WeakMap<object, number>();
   let codecCount = 0;
 
-  const follow = <T extends object>(
+  function follow<T extends object>(
     name: string,
     source: ChainSource<T, EvmHeader>,
     given?: ChainOptions,
-  ): Observable<unknown> => followChain(source, { ...given, name, notify });
+  ): Observable<unknown> {
+    for (const [option, ours] of Object.entries(FOREIGN)) {
+      if (option in Object(given))
+        throw new MillraceError('INVALID_ARGUMENT', `Use ${ours}, not ${option}`);
+    }
+    return followChain(source, { ...given, name, notify });
+  }
+
   const blocks = (given?: ChainOptions): unknown => follow('blocks', blockSource(node), given);
   const txs = (given?: ChainOptions): unknown => follow('txs', transactionSource(node), given);
-
-  function logs(given: LogOptions = {}): unknown {
-    // Ignoring the name that other clients use would skip history without a word.
-    if ('fromBlock' in given)
-      throw new MillraceError('INVALID_ARGUMENT', 'Use `from`, not fromBlock');
-    return follow('logs', logSource(rpc, node, normalizeFilter(given)), given);
-  }
+  const logs = (given: LogOptions = {}): unknown =>
+    follow('logs', logSource(rpc, node, normalizeFilter(given)), given);
 
   function subscribe(kind: string, given?: unknown, stream: SubscribeOptions = {}): unknown {
     const name = requireText('kind', kind);

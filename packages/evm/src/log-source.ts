@@ -1,10 +1,11 @@
 import type { ChainRange, ChainSource } from '@millrace/chain';
 import type { MillraceError } from '@millrace/core';
-import { catchError, defer, map, type Observable } from 'rxjs';
+import { catchError, defer, map, type Observable, of, switchMap } from 'rxjs';
 import { createMatcher, type LogFilter } from './log-filter.js';
-import { asPassing, type Node } from './node.js';
-import type { EvmHeader, RpcLog } from './records.js';
+import type { Node } from './node.js';
+import type { EvmHeader, RpcBlock, RpcLog } from './records.js';
 import type { Rpc } from './rpc.js';
+import { asPassing } from './server-error.js';
 
 const FIRST_SPAN = 128;
 const MAX_SPAN = 100_000;
@@ -12,6 +13,7 @@ const MAX_SPAN = 100_000;
 const LOGS_PER_RANGE = 2000;
 /** How nodes refuse a query for all of a block's logs. */
 const TOO_BROAD = /address|filter|exceed|too (many|large|big)|more than|limit/i;
+const TOO_SLOW = /deadline|time/i;
 /** Some chains fill every bloom with ones, which says nothing. */
 const TELLING_BLOOM = /^0x(?!f*$)0*[^0]/i;
 
@@ -43,11 +45,23 @@ export function logSource(rpc: Rpc, node: Node, filter: LogFilter): ChainSource<
     hash: blockHash,
     logsBloom = '0x',
   }: EvmHeader): Observable<RpcLog[] | null> {
-    return node.lookUp<RpcLog[]>('eth_getLogs', { blockHash }).pipe(
-      map((logs) => (logs?.length || !TELLING_BLOOM.test(logsBloom) ? logs : null)),
+    const block$ = node.lookUp<RpcBlock>('eth_getBlockByHash', blockHash);
+    const logsOf = (query?: LogFilter): Observable<RpcLog[] | null> =>
+      node.lookUp('eth_getLogs', { blockHash, ...query });
+    return logsOf().pipe(
+      switchMap((logs) =>
+        logs?.length === 0 && TELLING_BLOOM.test(logsBloom)
+          ? // ZKsync has given a bloom to blocks with no transactions.
+            block$.pipe(map((block) => (block?.transactions.length === 0 ? logs : null)))
+          : of(logs),
+      ),
       catchError((error: MillraceError) => {
-        if (error.code !== 'SERVER_ERROR' || !TOO_BROAD.test(error.message)) throw error;
-        return node.lookUp<RpcLog[]>('eth_getLogs', { blockHash, ...filter });
+        const { code, message } = error;
+        const isTooBroad =
+          code === 'SERVER_ERROR' && TOO_BROAD.test(message) && !TOO_SLOW.test(message);
+        if (!isTooBroad || !(filter.address ?? filter.topics)) throw error;
+        // Some nodes answer for a block that they lack as if it had no logs.
+        return block$.pipe(switchMap((block) => (block ? logsOf(filter) : of(null))));
       }),
       map((logs) =>
         logs?.every((log) => log.blockHash === blockHash && !log.removed)
@@ -79,10 +93,15 @@ export function logSource(rpc: Rpc, node: Node, filter: LogFilter): ChainSource<
           catchError((error: MillraceError) => {
             const isRefusal = error.code === 'SERVER_ERROR';
             const isCutOff = error.code === 'TIMEOUT' || error.code === 'DISCONNECTED';
-            if (isRefusal || (isCutOff && error.sent)) span = Math.ceil(size / 2);
+            if (isRefusal || (isCutOff && error.sent)) {
+              // The socket gives up on the third oversized frame, so there is no room to search.
+              const isOverrun =
+                (error.cause as MillraceError | undefined)?.code === 'LIMIT_EXCEEDED';
+              span = isOverrun ? 1 : Math.ceil(size / 2);
+              if (size > 1) growth = 1.05;
+            }
             if (isCutOff) throw Object.assign(error, { retryable: true });
             if (!isRefusal || size === 1) throw asPassing(error);
-            growth = 1.05;
             return range(fromBlock, last);
           }),
         );

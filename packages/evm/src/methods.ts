@@ -1,4 +1,4 @@
-import type { Codec } from '@millrace/core';
+import { type Codec, decodeValue, MillraceError } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
 import { blockOf, hex, logs, receipt, transaction } from './codecs.js';
 import type { LogFilter } from './log-filter.js';
@@ -76,7 +76,8 @@ const METHODS = new Map<string, Method>(
     eth_getTransactionByHash: [c.nullable(transaction)],
     eth_getTransactionReceipt: [c.nullable(receipt)],
     eth_getBlockReceipts: [c.nullable(c.array(receipt))],
-    eth_getLogs: [logs],
+    // Some nodes write an empty list as `null`.
+    eth_getLogs: [c.codec('logs', (input) => (input === null ? [] : decodeValue(logs, input)))],
   } satisfies Record<keyof EvmMethods, Method>),
 );
 
@@ -101,11 +102,12 @@ export interface PreparedCall {
 }
 
 export function prepareCall(method: string, given: readonly unknown[] = []): PreparedCall {
+  if (!Array.isArray(given)) throw new MillraceError('INVALID_ARGUMENT', 'params must be a list');
   const known = METHODS.get(method);
   const [result, ...defaults] = known ?? [c.unknown];
   const params = Object.assign(
     defaults,
-    given.map((param, index) => param ?? defaults[index] ?? null),
+    given.map((param: unknown, index) => param ?? defaults[index] ?? null),
   );
   return {
     params: toQuantities(params, !!known),

@@ -4,6 +4,7 @@ import { catchError, defer, finalize, map, type Observable, of, share, startWith
 import { header } from './codecs.js';
 import type { EvmHeader } from './records.js';
 import type { Rpc } from './rpc.js';
+import { asPassing } from './server-error.js';
 
 /** The node as the chain streams see it. */
 export interface Node {
@@ -17,13 +18,6 @@ export interface Node {
 }
 
 const UNKNOWN_BLOCK = /unknown block|(block|header).{0,80}not (found|available)|beyond.{0,20}head/i;
-const METHOD_NOT_FOUND = -32601;
-
-/** Nodes fail a good read for many passing reasons, so the follower is told to try again. */
-export function asPassing(error: MillraceError): MillraceError {
-  const isPassing = error.code === 'SERVER_ERROR' && error.serverCode !== METHOD_NOT_FOUND;
-  return isPassing ? Object.assign(error, { retryable: true }) : error;
-}
 
 export function createNode(rpc: Rpc): Node {
   const inFlight = new Map<string, Observable<unknown>>();

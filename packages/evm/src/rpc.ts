@@ -15,9 +15,9 @@ import {
   type SubscriptionSpec,
 } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
-import { first, map, type Observable } from 'rxjs';
+import { catchError, first, map, type Observable, tap } from 'rxjs';
 import { prepareCall } from './methods.js';
-import { type RpcError, serverError } from './server-error.js';
+import { asPassing, type RpcError, serverError } from './server-error.js';
 
 export interface EvmOptions extends ConnectionOptions, RequestLimits {
   /** The node's socket, or several nodes of one chain to fail over between. */
@@ -78,10 +78,11 @@ function createChainCheck(): (handshake: Handshake<Message>) => Observable<void>
 
 export function createRpc(options: EvmOptions): Rpc {
   const { url, heartbeat } = options;
+  const mayChangeNode = typeof url === 'function' || (Array.isArray(url) && url.length > 1);
   const socket = createSocket<Message>({
     ...options,
     heartbeat: heartbeat !== false && { message: () => PROBE, ...heartbeat },
-    handshake: Array.isArray(url) && url.length > 1 ? createChainCheck() : undefined,
+    handshake: mayChangeNode ? createChainCheck() : undefined,
   });
   const requests = createRequestMux(socket, { ...options, replyId: (message) => message?.id });
   const subscriptions = createSubscriptionMux(socket, {
@@ -119,12 +120,21 @@ export function createRpc(options: EvmOptions): Rpc {
   return {
     socket,
     request,
-    subscribe: (params, spec) =>
-      subscriptions.stream({
+    subscribe(params, spec) {
+      // What a node once accepted is no mistake of the user's, so a later refusal may pass.
+      let wasAccepted = false;
+      return subscriptions.stream({
         ...spec,
         key: `${spec.key ?? ''} ${stringifyJson(params)}`,
-        open: (connection) => request('eth_subscribe', params, { codec: c.string }, connection),
+        open: (connection) =>
+          request('eth_subscribe', params, { codec: c.string }, connection).pipe(
+            tap(() => (wasAccepted = true)),
+            catchError((error: MillraceError) => {
+              throw wasAccepted ? asPassing(error) : error;
+            }),
+          ),
         close: (id, connection) => request('eth_unsubscribe', [id], {}, connection),
-      }),
+      });
+    },
   };
 }

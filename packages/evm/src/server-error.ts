@@ -8,7 +8,14 @@ export interface RpcError {
 
 /** Providers share no code for this: -32005 also means that a result is too large. */
 const TOO_FAST =
-  /rate.?limit|too many requests|per.second|\/second|request (rate|count)|throughput/i;
+  /rate.?limit|too many requests|per.second|\d\/sec|\/second|\brps\b|request (rate|count)|throughput/i;
+const METHOD_NOT_FOUND = -32601;
+
+/** Nodes fail a good call for many passing reasons, so the caller is told to try again. */
+export function asPassing(error: MillraceError): MillraceError {
+  const isPassing = error.code === 'SERVER_ERROR' && error.serverCode !== METHOD_NOT_FOUND;
+  return isPassing ? Object.assign(error, { retryable: true }) : error;
+}
 
 export function serverError(method: string, error: RpcError | string): MillraceError {
   const {
