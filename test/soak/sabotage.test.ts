@@ -63,7 +63,7 @@ describe.concurrent('the soak notices', () => {
   });
 
   it.each([
-    ["another call's reply", calling(map((amount) => amount + 2n)), /was answered with/],
+    ["another call's reply", calling(map((amount: bigint) => amount + 2n)), /was answered with/],
     ['a call that hangs', calling(concatWith(NEVER)), /has no outcome/],
     [
       'a call that is sent again',

@@ -46,7 +46,8 @@ export const signalr: Scenario = {
               server.push(name, [name, serial], name);
               return `${name},${serial}`;
             }),
-            open: () => client.stream(name, { subscribe, unsubscribe }).pipe(map(String)),
+            open: () =>
+              client.stream(name, { subscribe, unsubscribe }).pipe(map((args) => args.join())),
           };
         });
         return {
