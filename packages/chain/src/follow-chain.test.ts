@@ -297,3 +297,21 @@ test.each([
 ])('refuses %j', (options: any, message) => {
   expect(() => followChain({ ...fakeChain().source, heads$: NEVER }, options)).toThrow(message);
 });
+
+test('a recall that fails once does not cost the reverts', async () => {
+  const chain = fakeChain();
+  let failures = 1;
+  const recordsOf = ({ items }: Block) => {
+    const recall = () => {
+      if (failures-- > 0) throw new Error('not now');
+      return items;
+    };
+    return [{ records: items, recall }];
+  };
+  const { values } = await follow({ ...chain.source, recordsOf });
+  chain.mine(3);
+  await pass();
+  chain.reorg(1, 2);
+  await pass();
+  expect(idsAfter(values)).toEqual(chain.ids(1));
+});

@@ -92,8 +92,9 @@ export function createLedger<T extends object>(
 
   function* undoTo(fork: Entry<T>): Iterable<Change<T>> {
     while (top() !== fork) {
+      // In this order, so that a recall which throws leaves the block to be undone on the retry.
+      const records = top().recall?.();
       const entry = entries.shift() as Entry<T>;
-      const records = entry.recall?.();
       const parent = top();
       if (!records) {
         entries.splice(0, entries.indexOf(fork));
