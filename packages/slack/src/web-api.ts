@@ -57,6 +57,9 @@ const HINTS: Readonly<Record<string, string>> = {
   channel_not_found: 'Check the name; a private channel must have the app as a member.',
 };
 
+const hintFor = (error: string): string | undefined =>
+  Object.hasOwn(HINTS, error) ? HINTS[error] : undefined;
+
 /** Slack fails with HTTP 200 and `ok: false`. */
 function checkReply(method: string, { status, headers, body }: HttpResponse): void {
   const reply = c.isObject(body) ? body : {};
@@ -75,7 +78,7 @@ function checkReply(method: string, { status, headers, body }: HttpResponse): vo
     serverMessage: error,
     retryable: isLimited || SLACK_FAULT.test(error),
     retryAfterMs: isLimited ? (parseRetryAfter(headers['retry-after']) ?? 1000) : undefined,
-    hint: typeof needed === 'string' ? `Add the scope ${needed}.` : HINTS[error],
+    hint: typeof needed === 'string' ? `Add the scope ${needed}.` : hintFor(error),
   });
 }
 
