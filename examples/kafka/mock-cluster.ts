@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type ConsumerConfig, PartitionAssigners } from 'kafkajs';
+import { type ConsumerConfig, type PartitionAssigner, PartitionAssigners } from 'kafkajs';
 
 export interface MockCluster {
   readonly brokers: string[];
@@ -43,19 +43,20 @@ export async function startMockCluster(): Promise<MockCluster> {
 /** The mock draws every rebalance out to the session timeout, and every empty fetch to its wait. */
 export const MOCK_TIMING = { sessionTimeout: 6000, heartbeatInterval: 300, maxWaitTimeInMs: 50 };
 
-/** For kafkajs. The mock turns away a member that syncs after the leader, so the leader waits. */
+/** The mock turns away a member that syncs after the leader, so the leader waits. */
+const unhurried: PartitionAssigner = (context) => {
+  const assigner = PartitionAssigners.roundRobin(context);
+  return {
+    ...assigner,
+    async assign(group) {
+      if (group.members.length > 1) await sleep(500);
+      return assigner.assign(group);
+    },
+  };
+};
+
+/** For kafkajs. */
 export const MOCK_CONSUMER: Partial<ConsumerConfig> = {
   ...MOCK_TIMING,
-  partitionAssigners: [
-    (context) => {
-      const assigner = PartitionAssigners.roundRobin(context);
-      return {
-        ...assigner,
-        async assign(group) {
-          if (group.members.length > 1) await sleep(500);
-          return assigner.assign(group);
-        },
-      };
-    },
-  ],
+  partitionAssigners: [unhurried],
 };

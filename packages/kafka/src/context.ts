@@ -53,7 +53,7 @@ export function createLink({ group, retry }: Context): Link {
 }
 
 /** A connection that cannot be closed politely is gone already. */
-export async function disconnect(...connections: Connectable[]): Promise<void> {
+export async function disconnect(...connections: Pick<Connectable, 'disconnect'>[]): Promise<void> {
   await Promise.allSettled(connections.map(async (connection) => connection.disconnect()));
 }
 

@@ -29,7 +29,7 @@ export interface KafkaOptions {
   readonly closeTimeoutMs?: number | undefined;
 }
 
-export interface KafkaHandle extends Client {
+export interface KafkaHandle extends Omit<Client, 'close'> {
   /**
    * Final: completes every stream. Resolves once the records that were out are handled and
    * committed, the buffered ones are published, and every connection is closed.

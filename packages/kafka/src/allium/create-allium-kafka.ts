@@ -60,5 +60,5 @@ export function createAlliumKafka<Chain extends string = 'ethereum'>(
     return defer(build);
   }
 
-  return { ...handle, ...alliumStreams(stream as AlliumStreams['stream'], options.chain) };
+  return { ...handle, ...alliumStreams(stream, options.chain) };
 }

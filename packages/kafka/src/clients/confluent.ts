@@ -1,3 +1,4 @@
+import { AsyncResource } from 'node:async_hooks';
 import type {
   Admin,
   ClientSettings,
@@ -50,6 +51,9 @@ export function confluentDriver(client: KafkaClient, settings: DriverSettings): 
       return {
         admin: client.admin() as Admin,
         consumer,
+        // Its lock is reentrant by async context. From a handler's, `disconnect` would overtake a
+        // pending pause or seek, which then fails as an unhandled rejection.
+        disconnect: AsyncResource.bind(() => consumer.disconnect()),
         async start(topics, eachBatch) {
           await consumer.subscribe({ topics });
           await consumer.run({ eachBatch, eachBatchAutoResolve: false });

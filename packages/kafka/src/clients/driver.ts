@@ -17,7 +17,7 @@ export interface Position extends Partition {
   readonly offset: string;
 }
 
-type HeaderValue = Uint8Array | string;
+type HeaderValue = Uint8Array | string | null;
 
 export interface Fetched {
   readonly offset: string;
@@ -75,6 +75,8 @@ export interface MemberEvents {
 export interface Member {
   readonly admin: Admin;
   readonly consumer: Consumer;
+  /** Ends the consumer, from any context. */
+  readonly disconnect: () => Promise<void>;
   readonly start: (
     topics: string[],
     each: (payload: BatchPayload) => Promise<void>,

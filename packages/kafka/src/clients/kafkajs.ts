@@ -53,6 +53,7 @@ export function kafkaJsDriver(client: KafkaClient, settings: DriverSettings): Dr
       return {
         admin,
         consumer,
+        disconnect: () => consumer.disconnect(),
         async start(topics, eachBatch) {
           await consumer.subscribe({ topics, fromBeginning: true });
           await consumer.run({ eachBatch, autoCommit: false, eachBatchAutoResolve: false });

@@ -11,7 +11,7 @@ const strict = /* @__PURE__ */ new TextDecoder('utf-8', { fatal: true });
 function headerOf({ headers }: Fetched, name: string): string | undefined {
   const found = headers?.[name];
   const value = Array.isArray(found) ? found.at(-1) : found;
-  return typeof value === 'object' && value ? lenient.decode(value) : value;
+  return value instanceof Uint8Array ? lenient.decode(value) : (value ?? undefined);
 }
 
 /** A tombstone, which has no bytes, is `null`. */

@@ -119,7 +119,7 @@ export function session$(context: Context, membership: Membership): Observable<v
       // kafkajs commits nothing once told to stop, and cannot be stopped while it joins.
       await Promise.allSettled([joining, working, assigned]);
       deadline.unsubscribe();
-      await disconnect(member.consumer, member.admin);
+      await disconnect(member, member.admin);
     }
 
     const joining = membership.left.then(join).catch(fail);
