@@ -34,7 +34,7 @@ describe('request', () => {
 
   it('takes settings for its HTTP side', async () => {
     const urls: string[] = [];
-    const spy: typeof fetch = (url, init) => (urls.push(String(url)), fetch(url, init));
+    const spy: typeof fetch = (url, init) => (urls.push(new Request(url).url), fetch(url, init));
     const { allium, proxy } = await setUp({ onCall: () => 'ok' }, { http: { fetch: spy } });
     const reply$ = allium.request({ method: 'GET', path, body: { id: [1, 2] } });
     expect(await firstValueFrom(reply$)).toBe('ok');

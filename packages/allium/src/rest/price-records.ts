@@ -12,37 +12,28 @@ export interface AlliumCandle extends OtherFields {
   readonly close?: number;
 }
 
-const candle = /* @__PURE__ */ c.object<AlliumCandle>('AlliumCandle', {
+const CANDLE_FIELDS = {
   timestamp: f.maybeTimestamp,
   price: f.maybeFloat,
   open: f.maybeFloat,
   high: f.maybeFloat,
   low: f.maybeFloat,
   close: f.maybeFloat,
-});
+};
 
-export interface AlliumPrice extends OtherFields {
+const candle = /* @__PURE__ */ c.object<AlliumCandle>('AlliumCandle', CANDLE_FIELDS);
+
+export interface AlliumPrice extends AlliumCandle {
   readonly chain?: string;
   readonly address?: string;
   readonly decimals?: number;
-  readonly timestamp?: Timestamp;
-  readonly price?: number;
-  readonly open?: number;
-  readonly high?: number;
-  readonly low?: number;
-  readonly close?: number;
 }
 
 export const price = /* @__PURE__ */ c.object<AlliumPrice>('AlliumPrice', {
   chain: f.maybeText,
   address: f.maybeText,
   decimals: f.maybeInteger,
-  timestamp: f.maybeTimestamp,
-  price: f.maybeFloat,
-  open: f.maybeFloat,
-  high: f.maybeFloat,
-  low: f.maybeFloat,
-  close: f.maybeFloat,
+  ...CANDLE_FIELDS,
 });
 
 /** `mint` is the address of the token, on any chain. */

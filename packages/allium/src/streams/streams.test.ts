@@ -296,7 +296,7 @@ describe('options', () => {
     [{ baseUrl: 'localhost' }, /baseUrl/],
     [{ chain: 'base.blocks' }, /chain/],
     [{ requestsOver: 'ws' }, /requestsOver/],
-    [{ WebSocket: class {} }, /relay/],
+    [{ WebSocket: class extends EventTarget {} }, /relay/],
   ])('refuse %o', (options, message) => {
     expect(() => createAllium({ apiKey: 'key', baseUrl, ...(options as object) })).toThrow(message);
   });
