@@ -11,4 +11,4 @@ const transfers$ = kafka
   .pipe(filter(isErc20), map(toTransfer));
 
 // A log is committed once Kafka has acknowledged its transfer.
-kafka.publish(TRANSFERS, transfers$, { key: ({ to }) => to }).subscribe();
+transfers$.pipe(kafka.publish(TRANSFERS, { key: ({ to }) => to })).subscribe();

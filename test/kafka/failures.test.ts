@@ -27,7 +27,7 @@ it.each([
       producer: () => failing,
     },
   });
-  for (const source$ of [kafka.stream('t', { groupId: 'g' }), kafka.publish('t', of(1))]) {
+  for (const source$ of [kafka.stream('t', { groupId: 'g' }), of(1).pipe(kafka.publish('t'))]) {
     expect(await watch(source$).ended).toMatchObject({ code, cause, retryable: false });
   }
   await kafka.close();

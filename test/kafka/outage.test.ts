@@ -45,7 +45,7 @@ describe.skipIf(noKcat).concurrent('through an outage', () => {
     const consumer = { sessionTimeout: 6000, maxWaitTimeInMs: 50, retry: { retries: 1 } };
     const [reader, writer] = [connect({ ...link.options, consumer }), connect(link.options)];
     const source = new Subject<number>();
-    watch(writer.publish(topic, source));
+    watch(source.pipe(writer.publish(topic)));
     const values = watch(reader.stream(topic, { groupId }));
     expect(link.openSockets()).toBe(0);
     for (const value of range(10)) source.next(value);
@@ -73,7 +73,7 @@ describe.skipIf(noKcat).concurrent('through an outage', () => {
     await reach(impatient, 'failed');
 
     const kafka = connect({ ...link.options, closeTimeoutMs: 50 });
-    const published = watch(kafka.publish(topic, of(1)));
+    const published = watch(of(1).pipe(kafka.publish(topic)));
     await kafka.close();
     expect(await published.ended).toMatchObject({ code: 'CLOSED' });
   });
@@ -89,8 +89,8 @@ describe('malformed options', () => {
     [/topic must be/, () => kafka.stream('two words', { groupId: 'g' })],
     [/from must be/, () => kafka.stream('t', { groupId: 'g', from: 5 as never })],
     [/codec/, () => kafka.stream('t', { groupId: 'g', codec: JSON.parse as never })],
-    [/key must be a function/, () => kafka.publish('t', of(1), { key: 'address' as never })],
-    [/an Observable/, () => kafka.publish('t', [1] as never)],
+    [/key must be a function/, () => of(1).pipe(kafka.publish('t', { key: 'address' as never }))],
+    [/an Observable/, () => kafka.publish('t')([1] as never)],
     [/takes a function/, () => kafka.publishChain('t', of(1) as never)],
     [/journal/, () => kafka.publishChain('t', () => of(), { journal: 't' })],
   ])('throw %s at once', (message, call) => expect(call).toThrow(message));

@@ -36,7 +36,7 @@ describe.skipIf(noKcat)('a consumer group', () => {
         count: Math.floor(n / KEYS),
       }));
       sent += count;
-      return lastValueFrom(kafka.publish(topic, from(records), { key: ({ key }) => key }));
+      return lastValueFrom(from(records).pipe(kafka.publish(topic, { key: ({ key }) => key })));
     }
     /** Keeps records coming until these workers have all had some, so that no rebalance is idle. */
     async function trickleUntilWorking(...names: string[]) {

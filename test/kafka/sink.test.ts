@@ -11,7 +11,7 @@ describe.skipIf(noKcat).concurrent('the sink', () => {
     const { connect, topic, dump } = setUp(test);
     const records = range(2000).map((n) => ({ key: `k${n % 16}`, value: 2n ** 64n + BigInt(n) }));
     const options = { key: ({ key }) => key, serialize: stringifyJson, maxBatchBytes: 20_000 };
-    const acknowledged = watch(connect().publish(topic, from(records), options));
+    const acknowledged = watch(from(records).pipe(connect().publish(topic, options)));
     expect(await acknowledged.ended).toBeUndefined();
     expect(acknowledged.values.flat()).toEqual(records);
     expect(acknowledged.values.map(({ length }) => length)).toEqual([1, 1000, 999]);
@@ -31,7 +31,7 @@ describe.skipIf(noKcat).concurrent('the sink', () => {
     const { connect, topic, groupId, dump } = setUp(test);
     const records = [{ a: 5n, b: 5, c: '$n5', at: new Date(1) }, ...range(50).map(BigInt)];
     const kafka = connect();
-    await lastValueFrom(kafka.publish(topic, from(records)));
+    await lastValueFrom(from(records).pipe(kafka.publish(topic)));
     expect((await dump())[0]).toMatchObject({
       headers: ['millrace-format', 'tagged'],
       payload: '{"a":"$n5","b":5,"c":"$$n5","at":"$d1"}',
@@ -42,14 +42,14 @@ describe.skipIf(noKcat).concurrent('the sink', () => {
   it('publishes what it holds before it fails on a full buffer or a bad record', async (test) => {
     const { connect, topic, dump } = setUp(test);
     const kafka = connect();
-    const full = watch(kafka.publish(topic, from(range(100)), { maxBuffered: 10 }));
+    const full = watch(from(range(100)).pipe(kafka.publish(topic, { maxBuffered: 10 })));
     expect(await full.ended).toMatchObject({ code: 'LIMIT_EXCEEDED' });
-    const bad = watch(kafka.publish(topic, of(11, new Map(), 13)));
+    const bad = watch(of(11, new Map(), 13).pipe(kafka.publish(topic)));
     expect(await bad.ended).toMatchObject({
       code: 'INVALID_ARGUMENT',
       message: expect.stringMatching(/Map/),
     });
-    const keyless = watch(kafka.publish(topic, of({}), { key: (record) => record.address }));
+    const keyless = watch(of({}).pipe(kafka.publish(topic, { key: (record) => record.address })));
     expect(await keyless.ended).toMatchObject({
       message: expect.stringMatching(/key must return/),
     });
@@ -59,7 +59,7 @@ describe.skipIf(noKcat).concurrent('the sink', () => {
   it('flushes on close', async (test) => {
     const { connect, topic, dump } = setUp(test);
     const [kafka, source] = [connect(), new Subject<number>()];
-    const acknowledged = watch(kafka.publish(topic, source));
+    const acknowledged = watch(source.pipe(kafka.publish(topic)));
     for (const value of range(30)) source.next(value);
     await kafka.close();
     expect([await acknowledged.ended, source.observed]).toEqual([undefined, false]);
@@ -70,7 +70,7 @@ describe.skipIf(noKcat).concurrent('the sink', () => {
     const { connect, topic, groupId } = setUp(test);
     const [source, notices$, reader] = [new Subject<number>(), new Subject<Notice>(), connect()];
     const options = { upstream: { notices$ }, maxBuffered: 2, overflow: 'drop-oldest' } as const;
-    const published = watch(connect().publish(topic, source, options));
+    const published = watch(source.pipe(connect().publish(topic, options)));
     notices$.next({ type: 'gap', stream: 'blocks', message: 'missed', from: 7, to: 9 });
     for (const value of range(6)) source.next(value);
     source.complete();
@@ -88,7 +88,7 @@ describe.skipIf(noKcat).concurrent('the sink', () => {
     await write(range(10));
     const kafka = connect();
     const values$ = kafka.stream(topic, { groupId }).pipe(map((n) => (n === 7 ? new Set() : n)));
-    await watch(kafka.publish(`${topic}-out`, values$)).ended;
+    await watch(values$.pipe(kafka.publish(`${topic}-out`))).ended;
     await kafka.close();
     expect([await committed(), (await dump(`${topic}-out`)).length]).toEqual([7, 7]);
   });

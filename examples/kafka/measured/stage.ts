@@ -28,7 +28,7 @@ function work$(): Observable<number> {
   if (role === 'worker') {
     const logs$ = kafka.stream<EvmLog>(LOGS, { groupId: role });
     const transfers$ = logs$.pipe(filter(isErc20), map(toTransfer));
-    return kafka.publish(TRANSFERS, transfers$, { key: ({ to }) => to }).pipe(size);
+    return transfers$.pipe(kafka.publish(TRANSFERS, { key: ({ to }) => to }), size);
   }
   const recordsOf = ({ number }: BlockLink): Promise<EvmLog[]> =>
     Promise.resolve(Array.from({ length: LOGS_PER_BLOCK }, (_, index) => logAt(number, index)));

@@ -1,5 +1,5 @@
 import { decodeValue, MillraceError } from '@millrace/core';
-import type { Observable } from 'rxjs';
+import type { Observable, OperatorFunction } from 'rxjs';
 import type { Fetched } from './clients/driver.js';
 import { requireFunctions } from './context.js';
 import { createRuntime, type KafkaHandle, type KafkaOptions } from './runtime.js';
@@ -20,12 +20,11 @@ export interface Kafka extends KafkaHandle {
     topic: string,
     options: KafkaStreamOptions<T>,
   ) => Observable<KafkaRecord<T>>;
-  /** Publishes `source` while subscribed to. Emits each batch once Kafka has acknowledged it. */
+  /** An operator that publishes its source. It emits each batch once Kafka has acknowledged it. */
   readonly publish: <T>(
     topic: string,
-    source: Observable<T>,
     options?: KafkaPublishOptions<T>,
-  ) => Observable<T[]>;
+  ) => OperatorFunction<T, T[]>;
   /**
    * `publish` for a chain stream, which it opens at the last checkpoint that Kafka acknowledged.
    * What a reorg orphaned in the meantime is published again with `reverted: true`.
@@ -65,7 +64,10 @@ export function createKafka(options: KafkaOptions): Kafka {
         unpack: (message, source) => [recordOf(message, source, decode(message))],
       });
     },
-    publish: (topic, source, settings = {}) => publish(context, topic, source, settings),
+    publish:
+      (topic, settings = {}) =>
+      (source) =>
+        publish(context, topic, source, settings),
     publishChain: (topic, open, settings = {}) =>
       publishChain(context, read, topic, open, settings),
   };
