@@ -1,14 +1,18 @@
 import { existsSync } from 'node:fs';
 import { MillraceError } from '@millrace/core';
+import type { RestOptions } from '@millrace/http';
 import type { Recorder } from '@millrace/testing';
 import type { Flags } from './flags.js';
+import { say } from './report.js';
+
+export type Recording = Partial<Pick<Recorder, 'trace' | 'close'>> & RestOptions;
 
 /** Records to `--record`. The file is made at the first traffic, so a failed start touches none. */
 export async function startRecording(
   { record: path, overwrite, proxy, ca }: Flags,
   secrets: readonly string[],
   onError: (error: MillraceError) => void,
-): Promise<Partial<Recorder>> {
+): Promise<Recording> {
   if (path === undefined) return {};
   if (!overwrite && existsSync(path)) {
     throw new MillraceError('INVALID_ARGUMENT', `${path} exists`, {
@@ -25,11 +29,17 @@ export async function startRecording(
       return undefined;
     }
   }
+  let skipped = 0;
+  function onSkipped(): void {
+    if (!skipped++) say('with --proxy or --ca, the recording holds no HTTP replies');
+  }
   // The recorder's `fetch` is the platform's, which knows no proxy and no private certificate.
   const isDirect = proxy === undefined && ca === undefined;
   return {
     trace: (frame) => opened()?.trace(frame),
-    fetch: isDirect ? (url, init) => (opened()?.fetch ?? fetch)(url, init) : undefined,
+    http: isDirect
+      ? { fetch: (url, init) => (opened()?.fetch ?? fetch)(url, init) }
+      : { trace: onSkipped },
     close: () => recorder?.close(),
   };
 }

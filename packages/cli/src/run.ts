@@ -1,17 +1,11 @@
-import {
-  type Client,
-  type ConnectionOptions,
-  createRedactor,
-  type MillraceError,
-} from '@millrace/core';
+import { type Client, type ConnectionOptions, createRedactor, MillraceError } from '@millrace/core';
 import type { RestOptions } from '@millrace/http';
-import type { Recorder } from '@millrace/testing';
 import { materialize, type Observable, Subject, takeUntil, takeWhile } from 'rxjs';
 import { connectionOptions } from './connection.js';
 import { createEnvironment } from './environment.js';
 import type { Flags } from './flags.js';
 import { print } from './print.js';
-import { startRecording } from './recording.js';
+import { type Recording, startRecording } from './recording.js';
 import { commentary, say } from './report.js';
 
 /** A command line, with its `{env:NAME}`s replaced. */
@@ -40,13 +34,13 @@ export async function run<C extends Client, F extends Flags>(
   const { add, redact } = createRedactor();
   const failures$ = new Subject<never>();
   const onError = (error: MillraceError): void => failures$.error(error);
-  let recorder: Partial<Recorder> = {};
+  let recording: Recording = {};
   let client: C | undefined;
   try {
     const { args, flags } = expand(typed);
-    recorder = await startRecording(flags, secrets, onError);
-    const { trace, fetch } = recorder;
-    const connection = { ...(await connectionOptions(flags)), trace, http: { fetch }, secrets };
+    recording = await startRecording(flags, secrets, onError);
+    const { trace, http } = recording;
+    const connection = { ...(await connectionOptions(flags)), trace, http, secrets };
     const invocation = { args, flags, connection, secret };
     client = await job.open(invocation);
     add(...secrets);
@@ -64,7 +58,7 @@ export async function run<C extends Client, F extends Flags>(
     throw redact(error);
   } finally {
     client?.close();
-    recorder.close?.();
+    recording.close?.();
   }
 }
 
@@ -81,6 +75,8 @@ function watchFirstConnection(
   let failure: MillraceError | undefined;
   client.status$.pipe(takeWhile(({ state }) => state !== 'open', true)).subscribe((status) => {
     if (status.state === 'open') failure = undefined;
+    if (status.state === 'connecting')
+      failure ??= new MillraceError('TIMEOUT', 'The server had not answered by the end');
     if (status.state !== 'reconnecting') return;
     failure = status.error;
     if (status.attempt >= attempts) giveUp(failure);

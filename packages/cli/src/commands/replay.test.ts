@@ -1,6 +1,7 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { capturePath, lacksCaptures } from '@millrace/support';
-import { readRecording } from '@millrace/testing';
+import { owned } from '@millrace/support/vitest';
+import { readRecording, startServer } from '@millrace/testing';
 import { describe, expect, it } from 'vitest';
 import { echoing, freshPath, millrace, start } from '../cli.fixture.js';
 
@@ -52,11 +53,9 @@ describe('record', () => {
   });
 
   it('leaves no empty file in the way of the next try', async () => {
-    const server = await echoing();
+    const { url } = owned(await startServer({ refuse: () => ({ status: 401 }) }));
     const path = freshPath();
-    expect(await millrace('record', server.url, path, '--duration', '100ms')).toMatchObject({
-      code: 0,
-    });
+    expect(await millrace('record', url, path)).toMatchObject({ code: 4 });
     expect(existsSync(path)).toBe(false);
   });
 });

@@ -5,7 +5,7 @@ import { text } from 'node:stream/consumers';
 import { gzipSync } from 'node:zlib';
 import { lacks, watch } from '@millrace/support';
 import { owned } from '@millrace/support/vitest';
-import { startServer } from '@millrace/testing';
+import { startFaultProxy, startServer } from '@millrace/testing';
 import { describe, expect, it } from 'vitest';
 import { echoing, mainPath, millrace, serving, start } from '../cli.fixture.js';
 
@@ -119,7 +119,7 @@ describe('the end', () => {
 
   it('comes after --duration', async () => {
     const { url } = await serving();
-    expect(await millrace('watch', url, '--duration', '200ms')).toMatchObject({
+    expect(await millrace('watch', url, '--duration', '3s')).toMatchObject({
       code: 0,
       lines: [],
     });
@@ -133,10 +133,17 @@ describe('the end', () => {
     );
   });
 
+  it('is 3 at the first failure with --max-retries 0', async () => {
+    const { code, stderr } = await millrace('watch', (await broken()).url, '--max-retries', '0');
+    expect([code, stderr]).toEqual([3, expect.stringMatching(/^millrace: error: .*503.*$/)]);
+  });
+
   it('is 3 when --duration passes without a connection', async () => {
-    const { url } = await broken();
-    expect(await millrace('watch', url, '--max-retries', '99', '--duration', '2s')).toMatchObject({
+    const proxy = owned(await startFaultProxy({ target: (await serving()).url }));
+    proxy.silence();
+    expect(await millrace('watch', proxy.url, '--duration', '100ms')).toMatchObject({
       code: 3,
+      stderr: expect.stringContaining('had not answered'),
     });
   });
 
