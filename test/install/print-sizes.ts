@@ -1,6 +1,7 @@
 // Prints each browser bundle's size and budget. Given part of a name, also what is in that bundle.
 import { budgetOf, measure, measured } from './sizes.js';
 
+process.stdout.on('error', () => process.exit()); // As behind `| head`.
 const [wanted] = process.argv.slice(2);
 for (const name of measured.filter((one) => one.includes(wanted ?? ''))) {
   const { gzippedKb, files } = await measure(name);
