@@ -69,7 +69,7 @@ test('blocks and transactions that the socket leaves out are fetched', async () 
   expect(gaps()).toEqual([]);
 });
 
-test('a socket that falls quiet while the chain goes on is overtaken by REST', async () => {
+test('a run of blocks that the socket skips is fetched for a filter too', async () => {
   let isQuiet = false;
   const { simulator, client, ready } = await setUp({ omit: () => isQuiet });
   const txs = watch(client.txs({ addresses: [ALICE] }));

@@ -132,11 +132,11 @@ export async function setUpScripted(
     send,
     notices: watch(client.notices$.pipe(filter(({ type }) => type !== 'progress'))),
     /** The second call is answered after the subscription that a first one leads to. */
-    async ready() {
+    ready: async () => {
       for (const method of ['first', 'second']) await firstValueFrom(client.request(method, {}));
     },
     /** Both channels have the id 1. */
-    push(channel: string, content: string | object, revert = false) {
+    push: (channel: string, content: string | object, revert = false) => {
       const text = typeof content === 'string' ? content : JSON.stringify(content);
       const item = `{"subID":1,"channel":"${channel}","revert":${revert},"content":${text}}`;
       send(`{"method":"ubiquity.subscription","params":{"items":[${item}]}}`);

@@ -103,6 +103,22 @@ test('a revert is passed on before any replacement, though REST still shows the 
   await expectCanonical();
 });
 
+test('a reverted block does not come back from a REST that still shows it', async () => {
+  let skipped = 0;
+  const omit = ({ number }: any) => number === skipped;
+  const { simulator, mine, expectCanonical, requests, blocks } = await follow({ omit });
+  const catchUp = simulator.lagRest();
+  simulator.reorg(1, []);
+  await expectCanonical();
+  // The hole sends the client to REST.
+  skipped = 1003;
+  mine(2);
+  await requests.count(requests.values.length + 12);
+  expect(blocks.values).toHaveLength(4);
+  catchUp();
+  await expectCanonical();
+});
+
 test('an orphaned transaction that is mined again comes again', async () => {
   const { simulator, expectCanonical, txs } = await follow({});
   const { id } = simulator.blocks().at(-1)!.txs[0]!;

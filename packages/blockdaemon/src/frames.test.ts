@@ -106,6 +106,24 @@ test('filtered transactions may trail their blocks, and one that trails too far 
   expect(await notices.count(1)).toMatchObject([{ type: 'gap', stream: 'txs', from: 2, to: 2 }]);
 });
 
+test('a block that the socket left open is finished by REST once the chain is far ahead', async () => {
+  let current = 0;
+  const { client, ready, push } = await setUpScripted({}, (path) => {
+    const number = Number(path.split('/')[2]) || current;
+    const txs = [tx(`a${number}`, number), tx(`b${number}`, number)];
+    return current ? JSON.stringify({ ...block(number, 2), txs }) : undefined;
+  });
+  const txs = watch(client.txs({ addresses: ['alice'] }));
+  await ready();
+  push(BLOCKS, block(1, 2));
+  push(TXS, tx('a1', 1));
+  await txs.count(1);
+  current = 5;
+  // A stale block makes the client ask for the head now, rather than after 15 s.
+  push(BLOCKS, block(0));
+  expect(ids(await txs.count(10))).toEqual([1, 2, 3, 4, 5].flatMap((n) => [`a${n}`, `b${n}`]));
+});
+
 test('skipped heights are no gap on NEAR', async () => {
   const { client, ready, push, notices } = await setUpScripted({ protocol: 'near' });
   const blocks = watch(client.blocks$);
