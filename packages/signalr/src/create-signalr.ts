@@ -7,7 +7,7 @@ import {
   stringifyJson,
 } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
-import { filter, ignoreElements, Observable } from 'rxjs';
+import { concat, EMPTY, filter, finalize, ignoreElements, Observable, Subject } from 'rxjs';
 import { checkCall } from './calls.js';
 import { createHub } from './hub.js';
 import { type Session, SKIPPED } from './session.js';
@@ -39,6 +39,8 @@ interface Listener {
 export function createSignalR(options: SignalROptions): SignalR {
   const listeners = new Map<number, Listener>();
   const codecIds = new WeakMap<object, number>();
+  /** Each completes once its `unsubscribe` call is over. */
+  const leavings = new Map<string, Subject<never>>();
   let lastId = 0;
 
   const hub = createHub(options, {
@@ -74,6 +76,29 @@ export function createSignalR(options: SignalROptions): SignalR {
       return false;
     }
 
+    const join = (session: Session): Observable<number> =>
+      new Observable((subscriber) => {
+        const id = ++lastId;
+        listeners.set(id, { method, leaveKey });
+        subscriber.add(() => listeners.delete(id));
+        // Listening starts before the call, since a hub may push before it answers.
+        subscriber.next(id);
+        if (!subscribe || subscriber.closed) return undefined;
+        const refused$ = hub.callIn(session, subscribe).pipe(ignoreElements());
+        return refused$.subscribe({ error: (error: unknown) => subscriber.error(error) });
+      });
+
+    function leave(session: Session, call: HubCall): Observable<unknown> {
+      const over$ = new Subject<never>();
+      leavings.set(leaveKey, over$);
+      return hub.callIn(session, call).pipe(
+        finalize(() => {
+          leavings.delete(leaveKey);
+          if (session.isOpen()) over$.complete();
+        }),
+      );
+    }
+
     return hub.stream<T | typeof SKIPPED, T>({
       ...{ name, idleTimeoutMs, onGap },
       key: [method, keyOf(subscribe), leaveKey, codecId(codec), codecId(subscribe?.codec)].join(),
@@ -81,20 +106,11 @@ export function createSignalR(options: SignalROptions): SignalR {
         input === SKIPPED ? SKIPPED : decodeValue(codec, input),
       ),
       transform: (values$) => values$.pipe(filter(isRecord)),
-      open: (session) =>
-        new Observable((subscriber) => {
-          const id = ++lastId;
-          listeners.set(id, { method, leaveKey });
-          subscriber.add(() => listeners.delete(id));
-          // Listening starts before the call, since a hub may push before it answers.
-          subscriber.next(id);
-          if (!subscribe) return undefined;
-          const refused$ = hub.callIn(session as Session, subscribe).pipe(ignoreElements());
-          return refused$.subscribe({ error: (error: unknown) => subscriber.error(error) });
-        }),
+      // Pushes for a stream that has left would be followed by a hole, so they are let pass first.
+      open: (session) => concat(leavings.get(leaveKey) ?? EMPTY, join(session as Session)),
       close(_, session) {
         const isNeeded = [...listeners.values()].some((other) => other.leaveKey === leaveKey);
-        return unsubscribe && !isNeeded ? hub.callIn(session as Session, unsubscribe) : undefined;
+        return unsubscribe && !isNeeded ? leave(session as Session, unsubscribe) : undefined;
       },
     });
   }
