@@ -41,6 +41,7 @@ export function createKdbJsonFeed(options: KdbJsonFeedOptions): KdbJsonFeed {
         table,
         createBatch(() => readRows(rows)),
       ),
+    neverNarrows: true,
     setFilter: (connection, table, syms) =>
       defer(() => {
         // An empty list may mean everything. The server reads `type` first, and never answers.

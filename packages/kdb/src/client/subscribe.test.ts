@@ -59,7 +59,7 @@ describe.each(Object.entries(FEEDS))('subscribing to a %s', (_, [address, create
       const mark = `M${keeper.values.length}`;
       const marker = trades(mark);
       const union = [...new Set([...active.keys()].flat()), 'KEEP', mark].sort() as string[];
-      await filtered(active.has(undefined) ? undefined : union);
+      if (address === 'tcpUrl') await filtered(active.has(undefined) ? undefined : union);
       await vi.waitUntil(() => (q.publish('trade', [trade(mark)]), marker.values.length), {
         timeout: 20_000,
         interval: 5,
@@ -113,7 +113,7 @@ describe.each(Object.entries(FEEDS))('subscribing to a %s', (_, [address, create
     if ('request' in client) await firstValueFrom(client.request('quote'));
     proxy.cut();
     expect(await strict.ended).toMatchObject({ code: 'GAP' });
-    await filtered(['GE']);
+    await filtered(address === 'tcpUrl' ? ['GE'] : ['GE', 'IBM']);
     client.close();
     expect(await other.ended).toBeUndefined();
   });
@@ -210,6 +210,17 @@ describe('a tickerplant', () => {
       expect.stringMatching(/^bad-frame .*expected a table/),
     ]);
   });
+});
+
+it('never narrows the JSON feed, where a returning subscriber could not see the hole', async () => {
+  const server = owned(await startServer());
+  const client = owned(createKdbJsonFeed({ url: server.url }));
+  const [, leaver] = ['IBM', 'GE'].map((symbols) => watch(client.subscribe('trade', { symbols })));
+  const frames = watch((await firstValueFrom(server.peers$)).text$);
+  await frames.count(2);
+  leaver!.subscription.unsubscribe();
+  watch(client.subscribe('trade', { symbols: 'KO' }));
+  expect(JSON.parse((await frames.count(3))[2]!).syms).toEqual(['IBM', 'GE', 'KO']);
 });
 
 it("speaks ws.q's frames to the letter", async () => {

@@ -36,6 +36,11 @@ export interface TableProtocol<M> extends SubscriptionMuxOptions<M> {
     table: string,
     filter: Filter,
   ) => Observable<unknown>;
+  /**
+   * For a server that confirms no filter. Rows sent before a narrowing could not be told from those
+   * after the next widening, and a new subscriber would get both with a hole between.
+   */
+  readonly neverNarrows?: boolean;
 }
 
 export interface Tables<M> extends SubscriptionMux<M> {
@@ -89,6 +94,7 @@ export function createTables<M>(socket: Socket<M>, protocol: TableProtocol<M>): 
         protocol.setFilter(connection, table, union.current());
       union.add(filter);
       subscriber.add(() => {
+        if (protocol.neverNarrows) return;
         // A filter that stays too wide only costs traffic, since each stream filters for itself.
         if (union.remove(filter) && connection.isOpen()) send().subscribe({ error: () => 0 });
       });
