@@ -35,6 +35,7 @@ interface Round {
 }
 
 const MAX_OVERLAP = 3;
+const HANDOVER_STEPS = 10;
 /** Mostly brief, and now and then long enough for a heartbeat to give up. */
 const PAUSES_MS = [0, 0, 0, 1, 2, 5, 10, 20, 40, 80, 400];
 
@@ -66,7 +67,21 @@ function faultsOf({ link, stage, audiences }: Round): [string, Fault][] {
       for (const { rejoin } of audiences) rejoin();
     },
   };
-  const all = Object.entries({ ...link.faults, ...stage.faults, churn, exodus });
+  // What was sent for those who left is still on its way when their successors come.
+  const handover: Fault = {
+    async begin(random) {
+      link.faults.delay?.begin({ ...random, below: () => HANDOVER_STEPS });
+      for (const { leave } of audiences) leave();
+      const returnsAt = random.below(4);
+      for (let step = 0; step < HANDOVER_STEPS; step++) {
+        if (step === returnsAt) for (const { rejoin } of audiences) rejoin();
+        for (const { send } of audiences) await send();
+        await sleep(2);
+      }
+    },
+    end: () => link.faults.delay?.end?.(),
+  };
+  const all = Object.entries({ ...link.faults, ...stage.faults, churn, exodus, handover });
   // Several subscribers at once take several churns.
   return [...all, ['churn', churn] as [string, Fault]].filter(([n]) => !stage.without?.includes(n));
 }

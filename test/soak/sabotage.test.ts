@@ -18,7 +18,7 @@ const spoiled = (spoil: Spoil, scenario = core, own: Partial<Stage> = {}): Scena
     return {
       ...stage,
       ...own,
-      without: ['silence', 'garble', 'churn', 'exodus'],
+      without: ['silence', 'garble', 'churn', 'exodus', 'handover'],
       connect(url) {
         const cast = stage.connect(url);
         return { ...cast, ...spoil(cast, url) };
