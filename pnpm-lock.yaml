@@ -716,9 +716,6 @@ importers:
       '@millrace/evm':
         specifier: workspace:^
         version: link:../../packages/evm
-      '@millrace/relay':
-        specifier: workspace:^
-        version: link:../../packages/relay
       '@millrace/support':
         specifier: workspace:^
         version: link:../support

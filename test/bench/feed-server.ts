@@ -108,8 +108,8 @@ function serve(socket: WebSocket, tcp: Duplex, plan: Plan): void {
 
 // REST never answers, so nothing that is measured can come from there.
 const http = createServer(() => undefined).listen(0, '127.0.0.1');
-new WebSocketServer({ server: http }).on('connection', (socket, { url = '', socket: tcp }) =>
-  serve(socket, tcp, decodePlan(url)),
+new WebSocketServer({ server: http }).on('connection', (socket, { url, socket: tcp }) =>
+  serve(socket, tcp, decodePlan(String(url))),
 );
 await once(http, 'listening');
 process.send?.(`ws://127.0.0.1:${(http.address() as AddressInfo).port}`);

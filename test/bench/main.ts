@@ -1,5 +1,10 @@
 // Usage: pnpm bench [section…]. ROUNDS sets how many runs each median is taken over.
+import { execFile } from 'node:child_process';
 import { cpus } from 'node:os';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import { repositoryRoot } from '@millrace/support';
+import { EVM_BLOCKS, measure } from '../install/sizes.js';
 import { timeCatchUps } from './catch-up.js';
 import { TXS_PER_BLOCK } from './frames.js';
 import { median, ROUNDS, startHarness } from './harness.js';
@@ -118,6 +123,31 @@ const SECTIONS: Record<string, () => Promise<void>> = {
       'Millrace',
     );
     print('Growth over 10 million messages and 1,000 reconnects', `${growth.toFixed(2)} MB`);
+  },
+  async relay() {
+    const script = join(repositoryRoot, 'packages/relay/src/load/rate.fixture.ts');
+    const { stdout } = await promisify(execFile)(process.execPath, [
+      '--import',
+      'tsx',
+      script,
+      '1000',
+      '200',
+      String(ROUNDS),
+    ]);
+    for (const line of stdout.trim().split('\n')) {
+      const { recordsPerTurn, rateRatio, plainPerSecond } = JSON.parse(line) as Record<
+        string,
+        number
+      >;
+      print(
+        `1,000 clients, bursts of ${String(recordsPerTurn)}, rate against a ws loop`,
+        `${String(rateRatio)}  (bare ${String(plainPerSecond)} a second)`,
+      );
+    }
+  },
+  async size() {
+    const { gzippedKb } = await measure(EVM_BLOCKS);
+    print(`${EVM_BLOCKS}, minified and gzipped`, `${gzippedKb.toFixed(1)} kB`);
   },
   async 'catch-up'() {
     const { millrace, viem } = await timeCatchUps();

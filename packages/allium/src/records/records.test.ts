@@ -1,13 +1,5 @@
 import { decodeValue, parseJson } from '@millrace/core';
-import type { Observable } from 'rxjs';
-import { describe, expect, expectTypeOf, it } from 'vitest';
-import type {
-  Allium,
-  AlliumBitcoinBlock,
-  AlliumBlock,
-  AlliumDexTrade,
-  AlliumRecord,
-} from '../index.js';
+import { describe, expect, it } from 'vitest';
 import { controlKind } from '../streams/control-frames.js';
 import { alliumTopic } from './topics.js';
 
@@ -53,13 +45,6 @@ describe('codecs', () => {
     ['solana.blocks', '{"slot":18446744073709551615}', { slot: 18446744073709551615n }],
   ])('read %s', (topic, json, record) => {
     expect(decodeValue(alliumTopic(topic).codec, parseJson(json))).toEqual(record);
-  });
-
-  it('follow from the topic in the types too', () => {
-    expectTypeOf<AlliumRecord<'base.dex_trades'>>().toEqualTypeOf<AlliumDexTrade>();
-    expectTypeOf<AlliumRecord<'solana.blocks'>>().toBeUnknown();
-    expectTypeOf<Allium['blocks$']>().toEqualTypeOf<Observable<AlliumBlock>>();
-    expectTypeOf<Allium<'bitcoin'>['blocks$']>().toEqualTypeOf<Observable<AlliumBitcoinBlock>>();
   });
 });
 

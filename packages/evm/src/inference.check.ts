@@ -1,0 +1,30 @@
+// What the client's types must be. It is never run: `pnpm typecheck` is the test.
+import * as c from '@millrace/core/codecs';
+import type { Observable } from 'rxjs';
+import { expectTypeOf } from 'vitest';
+import type {
+  Checkpoint,
+  Evm,
+  EvmLog,
+  Rollback,
+  RpcBlock,
+  RpcLog,
+  RpcTransaction,
+} from './index.js';
+
+declare const eth: Evm;
+declare const saved: Checkpoint | undefined;
+
+expectTypeOf(eth.logs({ from: 1 })).toEqualTypeOf<Observable<EvmLog>>();
+expectTypeOf(eth.logs({ from: saved ?? 1 })).toEqualTypeOf<Observable<EvmLog | Rollback>>();
+expectTypeOf(eth.subscribe('logs')).toEqualTypeOf<Observable<RpcLog>>();
+expectTypeOf(eth.request('eth_chainId')).toEqualTypeOf<Observable<number>>();
+expectTypeOf(eth.request('eth_getBalance', ['0x00'])).toEqualTypeOf<Observable<bigint>>();
+expectTypeOf(eth.request('eth_getBlockByNumber', [1])).toEqualTypeOf<Observable<RpcBlock | null>>();
+expectTypeOf(eth.request('eth_getBlockByNumber', [1, true])).toEqualTypeOf<
+  Observable<RpcBlock<RpcTransaction> | null>
+>();
+expectTypeOf(eth.request('net_version')).toEqualTypeOf<Observable<unknown>>();
+expectTypeOf(eth.request('net_version', [], { codec: c.string })).toEqualTypeOf<
+  Observable<string>
+>();
