@@ -1,4 +1,3 @@
-import * as c from '@millrace/core/codecs';
 import * as f from './fields.js';
 import type { OtherFields } from './fields.js';
 
@@ -31,7 +30,7 @@ export interface AlliumDexTrade extends OtherFields {
 }
 
 export const dexTrade = /* @__PURE__ */ f.exactFromTwins(
-  /* @__PURE__ */ c.object<AlliumDexTrade>('AlliumDexTrade', {
+  /* @__PURE__ */ f.withAnyField<AlliumDexTrade>('AlliumDexTrade', {
     unique_id: f.maybeText,
     project: f.maybeText,
     protocol: f.maybeText,

@@ -42,6 +42,17 @@ export const textOrNull = /* @__PURE__ */ c.codec('text', (input) =>
   input == null ? input : text.read(input),
 );
 
+/** A record that requires no field. It needs some, or a remark or an envelope would pass for one. */
+export function withAnyField<T>(name: string, fields: c.Fields<T>): c.DirectCodec<T> {
+  const { read } = c.object<T>(name, fields);
+  const known = Object.keys(fields);
+  return c.codec(name, (input) =>
+    c.isObject(input) && !known.some((field) => field in input)
+      ? c.reject(`a field of ${name}, such as ${known[0]}`, input)
+      : read(input),
+  );
+}
+
 /** Takes each of these amounts from its `_str` twin, since the bare one may be a rounded float. */
 export function exactFromTwins<T>(inner: c.DirectCodec<T>, ...fields: string[]): c.DirectCodec<T> {
   return c.codec(inner.name, (input) => {

@@ -46,6 +46,20 @@ describe('codecs', () => {
   ])('read %s', (topic, json, record) => {
     expect(decodeValue(alliumTopic(topic).codec, parseJson(json))).toEqual(record);
   });
+
+  describe.each(['base.dex_trades', 'solana.transactions'])(
+    '%s, which requires no field',
+    (topic) => {
+      it.each([
+        { message: 'Invalid filter' },
+        { status: 'ready', connection_id: 7 },
+        { topic, data: { unique_id: 'a', txn_id: 'a' } },
+        {},
+      ])('does not take %o for a record', (frame) => {
+        expect(() => decodeValue(alliumTopic(topic).codec, frame)).toThrow(/a field of Allium/);
+      });
+    },
+  );
 });
 
 describe('control frames', () => {
