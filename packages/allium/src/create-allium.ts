@@ -5,6 +5,7 @@ import {
   createRedactor,
   createSocket,
   MillraceError,
+  requireOptions,
   requireText,
   resolve,
   type Socket,
@@ -70,6 +71,7 @@ function withKey(apiKey: string, headers: Headers = {}): Headers {
 export function createAllium<Chain extends string = 'ethereum'>(
   options: AlliumOptions<Chain>,
 ): Allium<Chain> {
+  requireOptions(options, 'apiKey');
   const { baseUrl: given = 'https://api.allium.so', requestsOver, onGap } = options;
   const apiKey = requireText('apiKey', options.apiKey);
   const baseUrl = toBaseUrl(given);

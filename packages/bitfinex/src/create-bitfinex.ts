@@ -1,4 +1,4 @@
-import { type Client, createClientGroup, type StreamOptions } from '@millrace/core';
+import { type Client, createClientGroup, requireOptions, type StreamOptions } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
 import type { Book, BookOptions, Candle, HistoryOptions, Trade } from '@millrace/market';
 import type { Observable } from 'rxjs';
@@ -44,6 +44,7 @@ function tickerStream(
 
 /** A client of Bitfinex's public channels. It does no I/O until a stream is subscribed to. */
 export function createBitfinex(options: BitfinexOptions = {}): Bitfinex {
+  requireOptions(options, 'url');
   const group = createClientGroup();
   const feed = createFeed(options, group);
   const method =

@@ -1,5 +1,5 @@
 import { type ChainSource, type ChainStream, followChain } from '@millrace/chain';
-import { type Client, reportGap } from '@millrace/core';
+import { type Client, reportGap, requireOptions } from '@millrace/core';
 import { defer, type Observable } from 'rxjs';
 import { createBackfill } from './backfill.js';
 import { blockSource, type Header } from './block-source.js';
@@ -32,6 +32,7 @@ const FREE_PLAN_CONCURRENCY = 4;
 
 /** A client of one chain of Blockdaemon's Universal API. It connects when it is first used. */
 export function createBlockdaemon(options: BlockdaemonOptions): Blockdaemon {
+  requireOptions(options, 'apiKey, protocol');
   const endpoint = endpointOf(options);
   const hasHistory: unknown = options.backfill ?? endpoint.protocol !== 'near';
   if (typeof hasHistory !== 'boolean') throw invalid('backfill must be true or false');

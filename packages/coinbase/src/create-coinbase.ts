@@ -4,6 +4,7 @@ import {
   createRateLimiter,
   MillraceError,
   requireAtLeast,
+  requireOptions,
   requireText,
   type StreamOptions,
 } from '@millrace/core';
@@ -76,6 +77,7 @@ function skipLate<T extends Sequenced>(records$: Observable<T>): Observable<T> {
 
 /** A client of the Coinbase Exchange feed. It does no I/O until a stream is subscribed to. */
 export function createCoinbase(options: CoinbaseOptions = {}): Coinbase {
+  requireOptions(options, 'url');
   const { url = FEED_URL, credentials, maxBackfill = 50_000, requestTimeoutMs, retry } = options;
   requireAtLeast(0, { maxBackfill });
   requireAtLeast(1, { requestTimeoutMs });

@@ -47,9 +47,11 @@ export function createFeed(
 ): Feed {
   const { heartbeat, requestTimeoutMs = 30_000 } = options;
   let redactor = createRedactor();
-  const signature$ = signatures(options, (...secrets) => {
+  const signature$ = signatures(options, (signature, ...credentials) => {
+    socket.addSecrets(...credentials);
+    // Each frame has a signature of its own, so only the latest is remembered.
     redactor = createRedactor();
-    redactor.add(...secrets);
+    redactor.add(signature, ...credentials);
   });
   let roster: Roster | undefined;
   let rostered: unknown;

@@ -25,7 +25,7 @@ export async function sign(secret: string, timestamp: string): Promise<string> {
 /** Gives, for each subscriber, the fields that sign a subscribe frame now. */
 export function signatures(
   { credentials }: CoinbaseOptions,
-  onSecrets: (...secrets: string[]) => void,
+  onSecrets: (signature: string, ...credentials: string[]) => void,
 ): Observable<object> {
   if (credentials === undefined) return of({});
   if (typeof credentials !== 'function') check(credentials);
@@ -39,7 +39,7 @@ export function signatures(
       const { key, secret, passphrase } = check(given);
       const timestamp = String(Math.floor(Date.now() / 1000));
       const signature = await sign(secret, timestamp);
-      onSecrets(key, secret, passphrase, signature);
+      onSecrets(signature, key, secret, passphrase);
       return { key, passphrase, timestamp, signature };
     }),
   );

@@ -2,11 +2,23 @@ import { MillraceError } from './errors.js';
 
 /** Returns a key, URL or name without the white space that files and shells add around it. */
 export function requireText(name: string, value: unknown): string {
-  const text = typeof value === 'string' ? value.trim() : '';
+  const text = typeof value === 'string' || value instanceof URL ? String(value).trim() : '';
   if (text && text !== 'undefined') return text;
   throw new MillraceError('INVALID_ARGUMENT', `${name} is missing, empty or not a string`, {
     hint: 'If it comes from an environment variable, check that the variable is set.',
   });
+}
+
+/** Refuses a missing options object, or a URL or key in its place. `example` is its first option. */
+export function requireOptions(options: unknown, example: string): void {
+  if (
+    typeof options === 'object' &&
+    options &&
+    !Array.isArray(options) &&
+    !(options instanceof URL)
+  )
+    return;
+  throw new MillraceError('INVALID_ARGUMENT', `The options must be an object, like { ${example} }`);
 }
 
 /** Checks numeric options by name. `undefined` passes, since it selects the default. */

@@ -2,7 +2,12 @@ import { MillraceError } from './errors.js';
 
 /** One character for each byte. */
 export function toByteString(bytes: Uint8Array): string {
-  return Array.from(bytes, (byte) => String.fromCharCode(byte)).join('');
+  let text = '';
+  // In pieces, since a list of single characters takes many times the memory.
+  for (let at = 0; at < bytes.length; at += 8192) {
+    text += String.fromCharCode.apply(null, bytes.subarray(at, at + 8192) as unknown as number[]);
+  }
+  return text;
 }
 
 export function fromByteString(text: string): Uint8Array {

@@ -1,4 +1,4 @@
-export { requireAtLeast, requireText } from './arguments.js';
+export { requireAtLeast, requireOptions, requireText } from './arguments.js';
 export type {
   BadFrameNotice,
   Client,
@@ -28,6 +28,7 @@ export {
 export type { Rate } from './flow/rate.js';
 export { createValve, type Valve } from './flow/valve.js';
 export { type GapPolicy, reportGap } from './gap.js';
+export { requireHeap } from './heap.js';
 export { parseJson, parseJsonVerbatim } from './json/parse.js';
 export { stringifyJson } from './json/stringify.js';
 export { parseTaggedJson, stringifyTaggedJson } from './json/tagged.js';

@@ -8,6 +8,7 @@ import {
   type Client,
   type Codec,
   MillraceError,
+  requireOptions,
   requireText,
   type StreamOptions,
 } from '@millrace/core';
@@ -99,6 +100,7 @@ function codecFor(kind: string, params: unknown): Codec<unknown> {
 
 /** A client for any Ethereum JSON-RPC socket. It connects when it is first used. */
 export function createEvm(options: EvmOptions): Evm {
+  requireOptions(options, 'url');
   const rpc = createRpc(options);
   const node = createNode(rpc);
   const { status$, notices$, close, notify } = rpc.socket;

@@ -5,6 +5,7 @@ import {
   MillraceError,
   type Notice,
   type Rate,
+  requireOptions,
   requireText,
 } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
@@ -97,6 +98,7 @@ function pathOf(repository: string): string {
 
 /** A client of GitHub's REST API. It does no I/O until something is subscribed to. */
 export function createGitHub(options: GitHubOptions = {}): GitHub {
+  requireOptions(options, 'token');
   const { token, writeRate, ...settings } = options;
   const baseUrl = apiRootOf(options.baseUrl);
   const { notices$, notify, closed$, close } = createClientGroup();

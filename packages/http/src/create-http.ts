@@ -1,4 +1,4 @@
-import { MillraceError } from '@millrace/core';
+import { MillraceError, requireOptions } from '@millrace/core';
 import { map, NEVER, type Observable, race, ReplaySubject, takeUntil } from 'rxjs';
 import { type Call, prepare } from './call.js';
 import { takeUserInfo } from './credentials.js';
@@ -31,6 +31,7 @@ export interface Http {
 
 /** An HTTP client on the platform's `fetch`. It does no I/O until a request is subscribed to. */
 export function createHttp(options: HttpOptions = {}): Http {
+  requireOptions(options, 'baseUrl');
   const base = options.baseUrl === undefined ? undefined : parseBaseUrl(options.baseUrl);
   const userInfo = base && takeUserInfo(base);
   const policy = withPolicy(DEFAULT_POLICY, options);

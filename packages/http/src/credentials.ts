@@ -49,18 +49,9 @@ export function takeUserInfo(url: URL): Auth | undefined {
   return { username: unescape(username), password: unescape(password) };
 }
 
-/** The parts of compound headers, which a server may echo one by one. */
-export function secretsInHeaders({ authorization = '', cookie = '' }: HeaderMap): string[] {
-  const secrets = cookie.split(';').map((pair) => pair.slice(pair.indexOf('=') + 1));
-  try {
-    const pair = atob(/^basic (.*)/i.exec(authorization)?.[1] ?? '');
-    const text = new TextDecoder().decode(Uint8Array.from(pair, (char) => char.charCodeAt(0)));
-    const colon = text.indexOf(':');
-    secrets.push(text.slice(colon + 1) || text.slice(0, colon));
-  } catch {
-    // Not base64, so there is no password in it to find.
-  }
-  return secrets;
+/** The values in a `Cookie` header, which a server may echo one by one. */
+export function secretsInHeaders({ cookie = '' }: HeaderMap): string[] {
+  return cookie.split(';').map((pair) => pair.slice(pair.indexOf('=') + 1));
 }
 
 /** The values of a body's top-level fields that are named like credentials. */

@@ -55,7 +55,7 @@ export function parseUrl(text: string, base?: string | URL): URL | undefined {
 }
 
 export function parseBaseUrl(input: unknown): URL {
-  const text = requireText('baseUrl', input instanceof URL ? input.href : input);
+  const text = requireText('baseUrl', input);
   const url = parseUrl(text.replace(/^ws/i, 'http'));
   // The text is never quoted: it may hold a key.
   if (!url) throw invalid('baseUrl must be like https://host');
@@ -64,8 +64,7 @@ export function parseBaseUrl(input: unknown): URL {
 
 /** A relative URL is appended to the base, whose path and query stay. */
 export function resolveUrl(input: string | URL, base: URL | undefined): URL {
-  const text =
-    base && input === '' ? '' : requireText('url', input instanceof URL ? input.href : input);
+  const text = base && input === '' ? '' : requireText('url', input);
   if (base && !/^[a-z][a-z\d+.-]*:\/\//i.test(text)) {
     const [, path = '', search = ''] = /^([^?#]*)\??([^#]*)/.exec(text) ?? [];
     const url = new URL(base);

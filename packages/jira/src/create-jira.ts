@@ -1,4 +1,4 @@
-import { MillraceError, requireText } from '@millrace/core';
+import { MillraceError, requireOptions, requireText } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
 import { createHttp, type HttpRequest, type HttpSettings } from '@millrace/http';
 import { map, mergeAll, type Observable } from 'rxjs';
@@ -51,7 +51,9 @@ function siteOf(url: string): string {
 }
 
 /** A client of Jira Cloud or Data Center. It does no I/O until a request is subscribed to. */
-export function createJira({ email, token, deployment, ...options }: JiraOptions): Jira {
+export function createJira(given: JiraOptions): Jira {
+  requireOptions(given, 'baseUrl, token');
+  const { email, token, deployment, ...options } = given;
   const baseUrl = siteOf(requireText('baseUrl', options.baseUrl));
   const secret = requireText('token', token);
   const kind =

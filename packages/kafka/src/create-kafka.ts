@@ -1,4 +1,4 @@
-import { decodeValue, MillraceError } from '@millrace/core';
+import { decodeValue, MillraceError, requireOptions } from '@millrace/core';
 import type { Observable, OperatorFunction } from 'rxjs';
 import type { Fetched } from './clients/driver.js';
 import { requireFunctions } from './context.js';
@@ -50,6 +50,7 @@ function decoderOf<T>(options: KafkaStreamOptions<T> | undefined): (message: Fet
 
 /** Typed streams from and to Kafka. It does no I/O until something is subscribed to. */
 export function createKafka(options: KafkaOptions): Kafka {
+  requireOptions(options, 'client');
   const { handle, context, read } = createRuntime(options);
   return {
     ...handle,

@@ -66,7 +66,11 @@ export interface ServerFrame extends Partial<Push> {
   readonly result?: unknown;
 }
 
+const DETAIL = /^(hint|retryable|retryAfterMs|status|serverCode|serverMessage|data|sent|field)$/;
+
 export function reviveError(wire: WireError): MillraceError {
+  // Only known members: assigning one called `__proto__` would replace the error's class.
+  const details = Object.entries(wire).filter(([name]) => DETAIL.test(name));
   // Details are added afterwards, since the message already ends with some of them.
-  return Object.assign(new MillraceError(wire.code, wire.message), wire);
+  return Object.assign(new MillraceError(wire.code, wire.message), Object.fromEntries(details));
 }

@@ -3,6 +3,7 @@ import {
   type Codec,
   decodeValue,
   reportGap,
+  requireOptions,
   requireText,
   stringifyJson,
 } from '@millrace/core';
@@ -37,6 +38,7 @@ interface Listener {
 
 /** A client of one classic ASP.NET SignalR hub. It does no I/O until something is subscribed to. */
 export function createSignalR(options: SignalROptions): SignalR {
+  requireOptions(options, 'url, hub');
   const listeners = new Map<number, Listener>();
   const codecIds = new WeakMap<object, number>();
   /** Each completes once its `unsubscribe` call is over. */

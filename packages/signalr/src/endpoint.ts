@@ -16,7 +16,7 @@ export type StepQuery = Readonly<Record<string, string | undefined>>;
 
 /** Also takes what a browser's network panel shows: a `ws` scheme, or one step's own address. */
 export function parseBase(input: unknown): URL {
-  const text = requireText('url', input instanceof URL ? input.href : input);
+  const text = requireText('url', input);
   // The text is never quoted: it may hold a key.
   if (!/^(ws|http)s?:\/\//i.test(text) || !URL.canParse(text)) {
     throw new MillraceError('INVALID_ARGUMENT', 'url must be like https://host/signalr');

@@ -3,6 +3,7 @@ import {
   type ConnectionOptions,
   createClientGroup,
   MillraceError,
+  requireOptions,
   requireText,
 } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
@@ -95,6 +96,7 @@ function checkTokens({ token, appToken }: SlackOptions): string[] {
 
 /** A client of the Web API and Socket Mode. It does no I/O until something is subscribed to. */
 export function createSlack(given: SlackOptions): Slack {
+  requireOptions(given, 'token');
   const options = { ...given, secrets: [...(given.secrets ?? []), ...checkTokens(given)] };
   const group = createClientGroup();
   const { status$, notices$, closed$, close } = group;

@@ -1,7 +1,7 @@
-import { type ClientGroup, decode, requireAtLeast } from '@millrace/core';
+import { type ClientGroup, createRedactor, decode, requireAtLeast } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
 import type { Http } from '@millrace/http';
-import { defer, filter, Observable, of, share, takeUntil, timer } from 'rxjs';
+import { defer, filter, Observable, of, share, takeUntil, tap, timer } from 'rxjs';
 import { postToHook } from './hook.js';
 import type { Markup } from './markup.js';
 import { type SlackMessage, toPayload } from './message.js';
@@ -89,9 +89,15 @@ export function createDeliveries(
   arrivals$: Observable<Arrival>,
   hooks: Http,
   { closed$, notify }: ClientGroup,
-  { lingerMs = 250, maxRememberedIds = 10_000 }: DeliveryOptions,
+  {
+    lingerMs = 250,
+    maxRememberedIds = 10_000,
+    secrets,
+  }: DeliveryOptions & { secrets: readonly string[] },
 ): { events$: Observable<SlackEvent>; commands$: Observable<SlackCommand> } {
   requireAtLeast(1, { maxRememberedIds });
+  const { add, redact } = createRedactor();
+  add(...secrets);
   const linger$ = timer(Math.min(lingerMs, 2 ** 31 - 1)).pipe(takeUntil(closed$));
   // Only the connection lingers. What arrives for nobody is not acknowledged, so Slack resends it.
   const lingering$ = arrivals$.pipe(
@@ -109,8 +115,9 @@ export function createDeliveries(
       filter((delivery) => delivery.type === type),
       decode(
         c.codec(stream, (delivery) => read(delivery as Delivery)),
-        { onBadFrame: notify },
+        { onBadFrame: (notice) => notify(redact(notice)) },
       ),
+      tap({ error: redact }),
       share(),
     );
   }

@@ -1,4 +1,4 @@
-import { MillraceError, requireText } from '@millrace/core';
+import { MillraceError, requireOptions, requireText } from '@millrace/core';
 import { createHttp, type HttpSettings } from '@millrace/http';
 import { type Observable, type OperatorFunction, ReplaySubject, switchMap } from 'rxjs';
 import { type AlertOptions, type AlertPost, postAlerts } from './alerts.js';
@@ -23,6 +23,7 @@ export interface SlackWebhook {
 
 /** An incoming webhook, which posts to the one channel it was made for and needs no token. */
 export function createSlackWebhook(options: SlackWebhookOptions): SlackWebhook {
+  requireOptions(options, 'url');
   const url = requireText('url', options.url).replace(/\/+$/, '');
   if (!/^https?:\/\//i.test(url) || !URL.canParse(url)) {
     throw new MillraceError(

@@ -1,5 +1,5 @@
 import { MillraceError } from '../errors.js';
-import { MAX_DIGITS } from './limits.js';
+import { MAX_DIGITS, MAX_EXPONENT } from './limits.js';
 
 const PLAIN = /^-?\d+$/;
 const SCIENTIFIC = /^(-?)(\d+)(?:\.(\d+))?(?:e([+-]?\d+))?$/i;
@@ -14,6 +14,9 @@ export function exactInteger(literal: string): bigint | undefined {
   const length = whole.length + Number(exponent);
   if (length > MAX_DIGITS) {
     throw new MillraceError('LIMIT_EXCEEDED', `A number has more than ${MAX_DIGITS} digits`);
+  }
+  if (Number(exponent) > MAX_EXPONENT) {
+    throw new MillraceError('LIMIT_EXCEEDED', `A number has an exponent above ${MAX_EXPONENT}`);
   }
   const kept = Math.max(length, 0);
   if (/[1-9]/.test(digits.slice(kept))) return undefined;

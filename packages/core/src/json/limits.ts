@@ -1,7 +1,10 @@
 import { MillraceError } from '../errors.js';
+import { requireHeap } from '../heap.js';
 
 export const MAX_DEPTH = 256;
 export const MAX_DIGITS = 4096;
+/** Beyond any double. It bounds how much larger than its text a number can be. */
+export const MAX_EXPONENT = 400;
 
 export function tooDeep(): MillraceError {
   return new MillraceError('LIMIT_EXCEEDED', `JSON is circular or deeper than ${MAX_DEPTH} levels`);
@@ -17,13 +20,28 @@ export function endOfString(text: string, start: number): number {
   return text.length;
 }
 
-/** Refuses deep nesting from the text alone, before any of it is allocated. */
-export function checkDepth(text: string): void {
+/** Roughly what V8 takes for each, in bytes. */
+const COST = { container: 64, item: 16, member: 32, string: 24 } as const;
+
+/**
+ * Refuses deep nesting, and more values than memory holds, from the text alone and before any of it
+ * is allocated. `itemCost` is for a caller that makes more of each item than `JSON.parse` does.
+ */
+export function checkShape(text: string, itemCost = 0): void {
   let depth = 0;
+  let bytes = text.length;
   for (let index = 0; index < text.length; index++) {
     const char = text[index];
-    if (char === '"') index = endOfString(text, index);
+    if (char === '"') {
+      index = endOfString(text, index);
+      bytes += COST.string;
+    } else if (char === ',') bytes += COST.item + itemCost;
+    else if (char === ':') bytes += COST.member;
     else if (char === ']' || char === '}') depth--;
-    else if ((char === '[' || char === '{') && ++depth > MAX_DEPTH) throw tooDeep();
+    else if (char === '[' || char === '{') {
+      if (++depth > MAX_DEPTH) throw tooDeep();
+      bytes += COST.container;
+    }
   }
+  requireHeap('The JSON', bytes);
 }

@@ -1,6 +1,7 @@
 import { MillraceError } from '../errors.js';
+import { requireHeap } from '../heap.js';
 import { exactInteger } from './integer.js';
-import { checkDepth, MAX_DEPTH, tooDeep } from './limits.js';
+import { checkShape, MAX_DEPTH, tooDeep } from './limits.js';
 import { findLiterals, MAX_KEYS, quoteNumbers } from './literals.js';
 
 type Holder = Record<string | number, unknown>;
@@ -9,9 +10,11 @@ type Slot = readonly [holder: Holder, key: string | number];
 
 /** Below this size even the deepest nesting is cheap to parse and refuse afterwards. */
 const PRECHECK_LENGTH = 1 << 20;
+/** The most heap, in bytes, that it takes to make one number exact, or to quote it. */
+const [EXACT_COST, QUOTED_COST] = [320, 160];
 
 function parseNative(text: string): unknown {
-  if (text.length > PRECHECK_LENGTH) checkDepth(text);
+  if (text.length > PRECHECK_LENGTH) checkShape(text);
   try {
     return JSON.parse(text);
   } catch {
@@ -22,6 +25,10 @@ function parseNative(text: string): unknown {
 
 const isRounded = (value: number): boolean => Math.abs(value) > Number.MAX_SAFE_INTEGER;
 
+function addSlot(slots: Slot[], slot: Slot): void {
+  if (slots.push(slot) % 4096 === 0) requireHeap('The JSON', slots.length * EXACT_COST);
+}
+
 function findRounded(holder: Holder, depth: number, slots: Slot[]): void {
   if (depth > MAX_DEPTH) throw tooDeep();
   if (Array.isArray(holder)) {
@@ -29,7 +36,7 @@ function findRounded(holder: Holder, depth: number, slots: Slot[]): void {
       const value: unknown = holder[index];
       if (typeof value === 'object') {
         if (value) findRounded(value as Holder, depth + 1, slots);
-      } else if (typeof value === 'number' && isRounded(value)) slots.push([holder, index]);
+      } else if (typeof value === 'number' && isRounded(value)) addSlot(slots, [holder, index]);
     }
     return;
   }
@@ -37,7 +44,7 @@ function findRounded(holder: Holder, depth: number, slots: Slot[]): void {
     const value = holder[key];
     if (typeof value === 'object') {
       if (value) findRounded(value as Holder, depth + 1, slots);
-    } else if (typeof value === 'number' && isRounded(value)) slots.push([holder, key]);
+    } else if (typeof value === 'number' && isRounded(value)) addSlot(slots, [holder, key]);
   }
 }
 
@@ -81,7 +88,8 @@ function restoreFromTwin(value: unknown, twin: unknown): unknown {
 
 /**
  * `JSON.parse`, except that an integer beyond 2^53 becomes a `bigint`, however it is spelled.
- * Throws `DECODE_FAILED`, or `LIMIT_EXCEEDED` beyond 256 levels or 4,096 digits.
+ * Throws `DECODE_FAILED`, or `LIMIT_EXCEEDED` beyond 256 levels, 4,096 digits, an exponent of 400
+ * or half of the heap.
  */
 export function parseJson(text: string): unknown {
   const value = parseNative(text);
@@ -92,12 +100,13 @@ export function parseJson(text: string): unknown {
   const slots: Slot[] = [];
   findRounded(value as Holder, 1, slots);
   if (slots.length === 0 || restore(text, slots)) return value;
+  if (text.length > PRECHECK_LENGTH) checkShape(text, QUOTED_COST);
   return restoreFromTwin(value, JSON.parse(quoteNumbers(text)));
 }
 
 /** Like `parseJson`, but every number becomes a string, spelled as it was in the text. */
 export function parseJsonVerbatim(text: string): unknown {
-  checkDepth(text);
+  checkShape(text, QUOTED_COST);
   // Quoting would hide a malformed number such as `01`.
   parseNative(text);
   return JSON.parse(quoteNumbers(text));

@@ -107,6 +107,8 @@ export function createRequestMux<M>(
   function receive(message: M): void {
     const id = replyId(message);
     if (id == null) return;
+    // `Number` would read `true` and `[1]` as 1, and throws on some objects.
+    if (!ordered && (typeof id === 'object' || typeof id === 'boolean')) return;
     const call = ordered ? inFlight.values().next().value : inFlight.get(Number(id));
     if (!call) return;
     clearTimeout(call.timer);

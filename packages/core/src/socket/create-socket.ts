@@ -11,7 +11,7 @@ import {
   throwError,
   timer,
 } from 'rxjs';
-import { requireAtLeast } from '../arguments.js';
+import { requireAtLeast, requireOptions } from '../arguments.js';
 import type { Notice } from '../client.js';
 import { readerOf } from '../codecs/codec.js';
 import { createDecodeGuard } from '../codecs/guard.js';
@@ -42,6 +42,8 @@ export interface Socket<T = unknown> extends ClientHandle {
   readonly connections$: Observable<Connection<T>>;
   /** Masks this socket's credentials in a text or an error. */
   readonly redact: <V>(value: V) => V;
+  /** Masks these too from now on: for credentials that travel in frames. */
+  readonly addSecrets: (...secrets: readonly string[]) => void;
 }
 
 const STREAM = 'messages';
@@ -55,6 +57,7 @@ function frameReader<T>({ parse, codec }: SocketOptions<T>): (frame: Frame) => T
 
 /** A lazy, shared socket that reconnects by itself. Malformed options throw at once. */
 export function createSocket<T = unknown>(options: SocketOptions<T>): Socket<T> {
+  requireOptions(options, 'url');
   const { lingerMs = 250, connectTimeoutMs, maxFrameBytes, maxQueuedFrames, heartbeat } = options;
   const { intervalMs, timeoutMs } = heartbeat || {};
   requireAtLeast(0, { lingerMs });
@@ -124,6 +127,7 @@ export function createSocket<T = unknown>(options: SocketOptions<T>): Socket<T> 
     ...reporter,
     notify,
     redact,
+    addSecrets: redactor.add,
     connections$: withValve(shared$),
     messages$: withValve(messages$),
     send(value) {

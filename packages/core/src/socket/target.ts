@@ -32,7 +32,7 @@ export function resolve<T>(source: Resolvable<T>): Observable<T> {
 }
 
 function toUrl(input: unknown, anyScheme: boolean): URL {
-  const text = requireText('url', input instanceof URL ? input.href : input);
+  const text = requireText('url', input);
   // The text is never quoted: it may hold a key.
   if (!URL.canParse(text) || !(anyScheme || /^(ws|http)s?:\/\//i.test(text))) {
     throw new MillraceError('INVALID_ARGUMENT', 'url must be like wss://host/path');

@@ -1,4 +1,4 @@
-import { MillraceError, requireText } from '@millrace/core';
+import { MillraceError, requireOptions, requireText } from '@millrace/core';
 
 /** What Allium gives an account for its Kafka cluster. */
 export interface AlliumKafkaLogin {
@@ -22,6 +22,7 @@ function toBroker(text: string): string {
 
 /** Allium's SASL_SSL and PLAIN settings, for `new Kafka(config)` or `{ kafkaJS: config }`. */
 export function alliumKafkaConfig(login: AlliumKafkaLogin): AlliumKafkaConfig {
+  requireOptions(login, 'brokers, username, password');
   const list = requireText('brokers', [login.brokers ?? []].flat().join(','));
   return {
     brokers: (list.match(/[^\s,]+/g) ?? ['']).map(toBroker),

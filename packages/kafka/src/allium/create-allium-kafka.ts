@@ -1,6 +1,6 @@
 import { type AlliumStreamOptions, type AlliumStreams, compileFilter } from '@millrace/allium';
 import { alliumControls, alliumStreams, alliumTopic } from '@millrace/allium/carrier';
-import { type Codec, decodeValue } from '@millrace/core';
+import { type Codec, decodeValue, requireOptions } from '@millrace/core';
 import { combineLatest, defer, map, type Observable, startWith } from 'rxjs';
 import { createRuntime, type KafkaHandle, type KafkaOptions } from '../runtime.js';
 import { valueOf } from '../source/message.js';
@@ -23,6 +23,7 @@ type Test = (record: unknown) => boolean;
 export function createAlliumKafka<Chain extends string = 'ethereum'>(
   options: AlliumKafkaOptions<Chain>,
 ): AlliumKafka<Chain> {
+  requireOptions(options, 'client, groupId');
   const { groupId, from = 'latest', onDeadLetter } = options;
   const { handle, read } = createRuntime(options);
 

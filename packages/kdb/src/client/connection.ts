@@ -61,7 +61,7 @@ export function socketUrlOf(
 ): SocketUrl {
   const credentials = auth && checkAuth(auth);
   const one = (input: unknown): string => {
-    const address = normalize(requireText('url', input instanceof URL ? input.href : input));
+    const address = normalize(requireText('url', input));
     return credentials ? withAuth(address, credentials) : address;
   };
   const all = (urls: unknown): string[] => [urls].flat().map(one);

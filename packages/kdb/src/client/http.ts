@@ -1,4 +1,4 @@
-import { requireText } from '@millrace/core';
+import { requireOptions, requireText } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
 import { createHttp, type HttpOptions, type HttpResponse, type HttpSettings } from '@millrace/http';
 import { map } from 'rxjs';
@@ -49,7 +49,9 @@ function throwIfSignalled({ status, body }: HttpResponse): void {
 }
 
 /** Queries a kdb+ process through its built-in web server. */
-export function createKdbHttp({ format = 'json', ...options }: KdbHttpOptions): KdbHttp {
+export function createKdbHttp(given: KdbHttpOptions): KdbHttp {
+  requireOptions(given, 'baseUrl');
+  const { format = 'json', ...options } = given;
   if (!Object.hasOwn(FORMATS, format)) throw invalid("format must be 'json' or 'csv'");
   const baseUrl = requireText('baseUrl', options.baseUrl);
   // The whole query string is evaluated, so anything already there would run as code.

@@ -1,4 +1,4 @@
-import { type Client, createSocket, frameText } from '@millrace/core';
+import { type Client, createSocket, frameText, requireOptions } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
 import { defer, of } from 'rxjs';
 import { DEFAULT_MAX_BYTES } from '../ipc/header.js';
@@ -27,6 +27,7 @@ function readRows(rows: unknown): Row[] {
 
 /** Subscribes to ws.q's chained tickerplant, which publishes JSON. Runs in browsers. */
 export function createKdbJsonFeed(options: KdbJsonFeedOptions): KdbJsonFeed {
+  requireOptions(options, 'url');
   const socket = createSocket({
     ...options,
     url: socketUrlOf(options),

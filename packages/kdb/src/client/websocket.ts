@@ -5,6 +5,7 @@ import {
   type Frame,
   MillraceError,
   type RequestLimits,
+  requireOptions,
 } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
 import { deserialize } from '../ipc/deserialize.js';
@@ -85,6 +86,7 @@ function readJson(frame: Frame): unknown {
 
 /** Queries a kdb+ process whose `.z.ws` answers each message once. Runs in browsers. */
 export function createKdbWebSocket(options: KdbWebSocketOptions): KdbWebSocket {
+  requireOptions(options, 'url');
   const { format = 'binary', maxFrameBytes = DEFAULT_MAX_BYTES } = options;
   if (!['binary', 'json'].includes(format)) throw invalid("format must be 'binary' or 'json'");
   refuseProbeMessage(options);

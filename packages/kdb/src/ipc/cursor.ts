@@ -1,3 +1,4 @@
+import { requireHeap } from '@millrace/core';
 import { malformed } from '../values/failures.js';
 import { atom, type QAtom, type QStorage, type QType } from '../values/model.js';
 import { TYPES } from '../values/types.js';
@@ -14,6 +15,7 @@ export interface Cursor {
   position: number;
   /** Roughly how much more heap its lists may take. */
   heapLeft: number;
+  heapTaken: number;
 }
 
 /**
@@ -25,7 +27,7 @@ export const HEAP_BYTES = { value: 128, guid: 64, symbol: 32 } as const;
 
 export function cursorOn(bytes: Uint8Array, isLittle: boolean, maxBytes: number): Cursor {
   const heapLeft = Math.max(maxBytes, DEFAULT_MAX_BYTES) * HEAP_PER_BYTE;
-  return { bytes, view: viewOf(bytes), isLittle, position: 0, heapLeft };
+  return { bytes, view: viewOf(bytes), isLittle, position: 0, heapLeft, heapTaken: 0 };
 }
 
 /** Steps over `length` bytes and returns where they start. */
@@ -44,6 +46,10 @@ export function readCount(cursor: Cursor, minBytes: number, heapBytes = 0): numb
   const left = cursor.bytes.length - cursor.position;
   if (count * minBytes > left) throw malformed(`${count} items cannot fit in ${left} bytes`);
   if ((cursor.heapLeft -= count * heapBytes) < 0) throw tooLarge('holds too many values');
+  // Asking costs microseconds, so a message of many short lists asks only now and then.
+  const before = Math.floor(cursor.heapTaken / 2 ** 20);
+  cursor.heapTaken += count * heapBytes;
+  if (cursor.heapTaken / 2 ** 20 >= before + 1) requireHeap('A kdb+ message', cursor.heapTaken);
   return count;
 }
 

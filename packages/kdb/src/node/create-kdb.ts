@@ -4,6 +4,7 @@ import {
   createSocket,
   MillraceError,
   type RequestLimits,
+  requireOptions,
 } from '@millrace/core';
 import {
   type KdbQueryConnectionOptions,
@@ -40,6 +41,7 @@ const WEBSOCKET_ONLY = ['agent', 'headers', 'protocols', 'WebSocket'] as const;
 
 /** A client for one q process over IPC, on TCP or TLS: to query, subscribe and publish. */
 export function createKdb(options: KdbOptions): Kdb {
+  requireOptions(options, 'url');
   const { maxFrameBytes = DEFAULT_MAX_BYTES } = options;
   const misplaced = WEBSOCKET_ONLY.find((name) => options[name]);
   if (misplaced) throw new MillraceError('UNSUPPORTED', `kdb+ IPC has no use for ${misplaced}`);

@@ -1,9 +1,11 @@
 import { MillraceError } from '@millrace/core';
 import Papa from 'papaparse';
 import { requireDistinct, type Row } from '../values/plain.js';
+import { requireRoomForLines } from '../values/footprint.js';
 
 /** A header line, then rows. Every cell stays text, since CSV has no types. */
 export function parseCsv(text: string): Row[] {
+  requireRoomForLines(text);
   // Only the last line break is dropped: in a table of one column, an empty line is a null.
   const { data, errors } = Papa.parse<string[]>(text.replace(/\r?\n$/, ''), { delimiter: ',' });
   const [names = [], ...lines] = data;

@@ -1,4 +1,5 @@
 import { MillraceError, parseJson } from '@millrace/core';
+import { requireRoomForLines } from '../values/footprint.js';
 
 /** Strings are matched only to be stepped over. An unclosed one runs to the end. */
 const STRING_OR_INFINITY = /"[^"\\]*(?:\\[^][^"\\]*)*"?|\b(?:inf|0w)\b/g;
@@ -26,6 +27,7 @@ export function parseKdbJson(text: string): unknown {
 
 /** The documents of a reply: a single one, which may span lines, or one on each line. */
 export function parseDocuments(text: string): unknown[] {
+  requireRoomForLines(text);
   const lines = text.split('\n').filter((line) => line.trim());
   try {
     return lines.map(parseKdbJson);

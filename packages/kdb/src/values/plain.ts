@@ -1,6 +1,7 @@
 import { MillraceError } from '@millrace/core';
 import { EPOCH_NS, formatClock, formatDate, formatDatetime, formatMonth } from './calendar.js';
 import { signalled } from './failures.js';
+import { requireRoomForPlain } from './footprint.js';
 import { longReader } from './longs.js';
 import {
   countOf,
@@ -89,9 +90,9 @@ export function converterOf(type: QType): (stored: unknown) => unknown {
 
 /** Reads the items of a vector, list or table by index. */
 function itemReader(value: QValue): (index: number) => unknown {
-  if (value.kind === 'list') return (index) => toPlain(value.items[index] as QValue);
+  if (value.kind === 'list') return (index) => plainOf(value.items[index] as QValue);
   if (value.kind !== 'vector') {
-    const rows = toRows(value);
+    const rows = tableRows(value);
     return (index) => rows[index];
   }
   if (value.type === 'long' || value.type === 'timespan') return longReader(value.values);
@@ -157,6 +158,11 @@ function plainDict({ keys, values }: QDict): Row | Map<unknown, unknown> {
 
 /** The rows of a table, keyed or not, in plain JavaScript. Anything else throws. */
 export function toRows(value: QValue): Row[] {
+  requireRoomForPlain(value);
+  return tableRows(value);
+}
+
+function tableRows(value: QValue): Row[] {
   if (value.kind === 'error') throw signalled(value.message);
   const flat = unkeyed(value);
   if (flat) return rowsOf(flat);
@@ -165,6 +171,11 @@ export function toRows(value: QValue): Row[] {
 
 /** Any value in plain JavaScript: tables become arrays of rows. A q error is thrown. */
 export function toPlain(value: QValue): unknown {
+  requireRoomForPlain(value);
+  return plainOf(value);
+}
+
+function plainOf(value: QValue): unknown {
   switch (value.kind) {
     case 'atom':
       return converterOf(value.type)(value.value);
@@ -172,12 +183,12 @@ export function toPlain(value: QValue): unknown {
       if (value.type === 'char') return decodeText(value.values);
       return value.type === 'byte' ? value.values : itemsOf(value);
     case 'list':
-      return value.items.map(toPlain);
+      return value.items.map(plainOf);
     case 'dict':
-      return unkeyed(value) ? toRows(value) : plainDict(value);
+      return unkeyed(value) ? tableRows(value) : plainDict(value);
     case 'table':
     case 'error':
-      return toRows(value);
+      return tableRows(value);
     case 'null':
       return null;
     case 'lambda':

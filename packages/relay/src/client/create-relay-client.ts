@@ -7,6 +7,7 @@ import {
   MillraceError,
   parseTaggedJson,
   requireAtLeast,
+  requireOptions,
   requireText,
   resolve,
   type SocketUrl,
@@ -51,6 +52,7 @@ function resultOf({ result, error }: ServerFrame): unknown {
 export function createRelayClient<D extends RelayDefinition = RelayDefinition>(
   options: RelayClientOptions,
 ): RelayClient<D> {
+  requireOptions(options, 'url');
   const { heartbeat, protocols = [], maxInFlight = 100 } = options;
   let maxFrameBytes = Infinity;
 
@@ -111,7 +113,7 @@ export function createRelayClient<D extends RelayDefinition = RelayDefinition>(
             connection,
             frame: (id) =>
               encode({ type: 'subscribe', id, name, ...filter, resume: position.cursor() }),
-            read: (reply) => resultOf(reply) as number,
+            read: (reply) => c.integer.read(resultOf(reply)),
           }),
         close(channel, connection) {
           connection.send(encode({ type: 'unsubscribe', channel: channel as number }));
@@ -124,7 +126,10 @@ export function createRelayClient<D extends RelayDefinition = RelayDefinition>(
       });
     });
     return codec
-      ? records$.pipe(decode(codec, { stream: name, onBadFrame: socket.notify }))
+      ? records$.pipe(
+          decode(codec, { stream: name, onBadFrame: socket.notify }),
+          tap({ error: socket.redact }),
+        )
       : records$;
   }
 

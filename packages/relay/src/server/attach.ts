@@ -1,4 +1,4 @@
-import { MillraceError, requireText } from '@millrace/core';
+import { MillraceError, requireOptions, requireText } from '@millrace/core';
 import type { RelayDefinition } from '../definition.js';
 import { refuseUpgrade, urlOf } from './gate.js';
 import { createHub, type UpgradeListener } from './hub.js';
@@ -44,6 +44,7 @@ export function attachRelay<
   Requests extends RequestsOf<Session> = never,
   Session = never,
 >(server: HttpServer, options: Setup<Streams, Requests, Session>): Relay<Streams, Requests> {
+  requireOptions(options, 'streams');
   // An Express app has `on` too, but never sees an upgrade.
   if (typeof server !== 'object' || !('listen' in server && 'listeners' in server)) {
     throw new MillraceError('INVALID_ARGUMENT', 'attachRelay takes a node:http or https server', {

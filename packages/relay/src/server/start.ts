@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { asMillraceError, requireAtLeast, requireText } from '@millrace/core';
+import { asMillraceError, requireAtLeast, requireOptions, requireText } from '@millrace/core';
 import {
   attachRelay,
   normalisePath,
@@ -31,6 +31,7 @@ export async function startRelay<
 >(
   options: Setup<Streams, Requests, Session> & ListenOptions,
 ): Promise<ListeningRelay<Streams, Requests>> {
+  requireOptions(options, 'streams');
   // To Node, an empty host means every interface.
   const host = options.host === undefined ? '127.0.0.1' : requireText('host', options.host);
   const { port = 0, path = '' } = options;

@@ -153,7 +153,7 @@ describe('a book', () => {
   test('of a bad market fails alone', async () => {
     const { client } = await simulated();
     expect(() => client.book('BTC/USDT')).toThrow('pricing currency comes first');
-    expect(() => createBittrex(undefined as never)).toThrow('url is missing');
+    expect(() => createBittrex(undefined as never)).toThrow('like { url }');
     const good = watch(client.book(BTC));
     expect(await watch(client.book('BTC-USDT')).ended).toMatchObject({ code: 'SERVER_ERROR' });
     expect(await good.count(1)).toEqual([{ bids: [], asks: [] }]);

@@ -1,4 +1,10 @@
-import { type Client, MillraceError, requireText, type StreamOptions } from '@millrace/core';
+import {
+  type Client,
+  MillraceError,
+  requireOptions,
+  requireText,
+  type StreamOptions,
+} from '@millrace/core';
 import type { Book, BookOptions, HistoryOptions, Trade } from '@millrace/market';
 import { filter, type Observable } from 'rxjs';
 import type { SignalR } from '../create-signalr.js';
@@ -33,9 +39,8 @@ function marketName(symbol: string): string {
 }
 
 /** A client of Bittrex's hub `c2`. It does no I/O until a stream is subscribed to. */
-export function createBittrex(given: BittrexOptions): Bittrex {
-  // Other venues need no options, so a call with none must get as far as naming `url`.
-  const options = { ...given };
+export function createBittrex(options: BittrexOptions): Bittrex {
+  requireOptions(options, 'url');
   const feed = createFeed(options);
   const withGap = <O extends StreamOptions>(own?: O): O =>
     ({ ...own, onGap: own?.onGap ?? options.onGap }) as O;
