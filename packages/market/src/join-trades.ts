@@ -47,7 +47,9 @@ export function joinTrades<T extends Trade>({
     let joined = false;
     return mergeMap(({ trades, isSnapshot }) => {
       const isFirst = !started;
-      const connects = isSnapshot ? !trades.length || trades.some(isKnown) : joined;
+      // A venue that has traded and lists nothing has no history to vouch with.
+      const hasNeverTraded = !trades.length && !newer.size;
+      const connects = isSnapshot ? hasNeverTraded || trades.some(isKnown) : joined;
       started = joined = true;
       if (!isFirst && !connects) {
         const message = "trades may be missing: the venue's recent ones do not reach the last seen";

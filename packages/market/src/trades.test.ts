@@ -71,10 +71,16 @@ describe('joinTrades', () => {
     expect(notices).toEqual([]);
   });
 
-  test.each([[[9, 8]], [9]])('reports a gap when a subscription resumes with %j', (first) => {
+  test.each([[[9, 8]], [9], [[]]])('reports a gap when a subscription resumes with %j', (first) => {
     const { run, notices } = joiner();
     expect(run(false, [2, 1])).toEqual([1, 2]);
     run(true, first, 10);
     expect(notices).toMatchObject([{ type: 'gap' }]);
+  });
+
+  test('a market that has never traded has nothing to lose', () => {
+    const { run, notices } = joiner();
+    run(false, []);
+    expect([run(true, [], 1), notices]).toEqual([[1], []]);
   });
 });
