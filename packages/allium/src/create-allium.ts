@@ -16,6 +16,7 @@ import { map, type Observable } from 'rxjs';
 import { type AlliumRequest, fitsSocket, requireRoute, toCall } from './requests/call.js';
 import { overHttp } from './requests/over-http.js';
 import { overSocket } from './requests/over-socket.js';
+import { explainClose } from './requests/server-error.js';
 import { createBinder } from './rest/endpoint.js';
 import { type AlliumHyperliquid, bindHyperliquid } from './rest/hyperliquid.js';
 import { type AlliumPrices, bindPrices } from './rest/prices.js';
@@ -84,7 +85,13 @@ export function createAllium<Chain extends string = 'ethereum'>(
   const group = createClientGroup();
   const { status$, notices$, close, closed$ } = group;
   const open = (path: string): Socket =>
-    createSocket({ ...options, headers, secrets, url: `${baseUrl}/api/v1/developer/ws/${path}` });
+    createSocket({
+      ...options,
+      headers,
+      secrets,
+      reviseError: explainClose,
+      url: `${baseUrl}/api/v1/developer/ws/${path}`,
+    });
   const viaSocket = overSocket(group.add(open('api')), options);
   const viaHttp = overHttp(
     createHttp(httpOptionsOf(options, { baseUrl, headers, secrets, closed$ })),

@@ -2,6 +2,8 @@ import { type ErrorDetails, MillraceError, stringifyJson } from '@millrace/core'
 import { isObject } from '@millrace/core/codecs';
 
 const MAX_WORDS_LENGTH = 2000;
+const DENIED = /unauthori[sz]ed|forbidden|(invalid|missing) api.?key/i;
+const DENIED_HINT = 'Check the key and what it may use.';
 
 /** Allium's words in an error body: a string, `message`, `detail` or `error`, or a 422's list. */
 export function wordsOf(data: unknown): string | undefined {
@@ -34,9 +36,17 @@ export function serverError(summary: string, data: unknown): MillraceError {
     const advice = { retryable: true, retryAfterMs: 1000 };
     return new MillraceError('RATE_LIMITED', summary, { ...details, ...advice });
   }
-  if (says(/unauthori[sz]ed|forbidden|(invalid|missing) api.?key/i)) {
-    const hint = 'Check the key and what it may use.';
-    return new MillraceError('UNAUTHORIZED', summary, { ...details, hint });
+  if (says(DENIED)) {
+    return new MillraceError('UNAUTHORIZED', summary, { ...details, hint: DENIED_HINT });
   }
   return new MillraceError('SERVER_ERROR', summary, details);
+}
+
+/** How Allium refuses a key is undocumented, so it may accept the socket and then close it. */
+export function explainClose(error: MillraceError): MillraceError {
+  const { code, serverCode, serverMessage = '' } = error;
+  const isRefusal = serverCode === 4401 || serverCode === 4403 || DENIED.test(serverMessage);
+  if (code !== 'DISCONNECTED' || !isRefusal) return error;
+  const details = { serverCode, serverMessage: error.serverMessage, hint: DENIED_HINT };
+  return new MillraceError('UNAUTHORIZED', 'Allium closed the socket', details);
 }
