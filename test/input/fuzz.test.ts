@@ -1,5 +1,4 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { inspect } from 'node:util';
 
 import { MillraceError } from '@millrace/core';
 import { watch } from '@millrace/support';
@@ -12,13 +11,13 @@ import { createRandom } from '../soak/random.js';
 import { SCENARIOS } from '../soak/scenarios/index.js';
 import { startTap } from '../soak/tap.js';
 import { KEY } from './clients.fixture.js';
-import { mutate } from './mutate.fixture.js';
-import { expectPlain, guardBuiltIns } from './prototypes.fixture.js';
+import { expectFitToShow, mutate } from './mutate.fixture.js';
+import { guardBuiltIns } from './prototypes.fixture.js';
 
 // An uncaught exception or rejection fails the whole run, so no test here looks for one.
 
 const SEED = process.env.FUZZ_SEED ?? '1';
-const MUTANTS = Number(process.env.FUZZ_FRAMES ?? 600);
+const MUTANTS = Number(process.env.FUZZ_FRAMES ?? 400);
 const MUTANTS_A_FRAME = 8;
 
 /** The simulators' own keys. Any other client is given `KEY` in its URL. */
@@ -27,10 +26,6 @@ const KEYS: Record<string, string> = {
   blockdaemon: 'blockdaemon-test-key',
   slack: 'xapp-simulated',
 };
-
-/** The engine's words, which mean that a check is missing. */
-const ENGINE_WORDS =
-  /Cannot (read prop|destructure)|is not (a function|iterable)|Invalid (array|time)|call stack/;
 
 /** A scenario reads an untyped record as it would a good one, and that is no fault of the client. */
 const isOurReading = (error: Error) =>
@@ -126,16 +121,17 @@ it.each(SCENARIOS)('$name outlives near misses of its own frames', async ({ name
     await call();
     await sleep(2);
   }
+  // Once more from a new link, for the greeting, the replies to subscriptions and the snapshots.
+  link.endWith(Buffer.alloc(0));
+  for (let round = 0; round < 60 && mutants < 2 * MUTANTS; round++) {
+    for (const feed of feeds) await feed.send();
+    await sleep(2);
+  }
   link.settings.fragments = false;
   // A well-formed lie, such as another channel's id in a reply, can mislead a link for as long as it lasts.
   link.endWith(Buffer.alloc(0));
   await expectAllToFlow();
 
-  const told = [errors, notices, statuses];
   expect(errors.filter((error) => !(error instanceof MillraceError))).toEqual([]);
-  const lines = inspect(told, { depth: null, maxArrayLength: null }).split('\n');
-  expect(
-    [...new Set(lines.filter((line) => line.includes(key) || ENGINE_WORDS.test(line)))].join('\n'),
-  ).toBe('');
-  expectPlain(told);
+  expectFitToShow([errors, notices, statuses], key);
 });

@@ -1,5 +1,10 @@
+import { inspect } from 'node:util';
+import { deflateRawSync, inflateRawSync } from 'node:zlib';
+
+import { expect } from 'vitest';
+
 import type { Random } from '../soak/random.js';
-import { POISON } from './prototypes.fixture.js';
+import { expectPlain, POISON } from './prototypes.fixture.js';
 
 /** Stands in a parsed frame where a text will go that `JSON.stringify` could not write. */
 const HOLE = '\u0001hole';
@@ -42,8 +47,26 @@ function mutateBytes(payload: Buffer, { below, pick }: Random) {
 
 /** A near miss of a valid payload. `secret` is one of the values that it may gain. */
 export function mutate(payload: Buffer, secret: string, random: Random): Buffer {
+  // Bittrex's records are JSON too, deflated and in base64.
+  const packed = /"(?:R":|A":\[)"([\w+/]{40,}=*)"/.exec(String(payload))?.[1];
+  if (packed && random.below(3)) {
+    const inner = mutate(inflateRawSync(Buffer.from(packed, 'base64')), secret, random);
+    return Buffer.from(String(payload).replace(packed, deflateRawSync(inner).toString('base64')));
+  }
   const isJson = /^[[{]/.test(payload.toString('latin1', 0, 1));
   return isJson
     ? Buffer.from(mutateJson(String(payload), secret, random))
     : mutateBytes(payload, random);
+}
+
+/** The engine's words, which mean that a check is missing. */
+const ENGINE_WORDS =
+  /Cannot (read prop|destructure)|is not (a function|iterable)|Invalid (array|time)|call stack/;
+
+/** Whatever a client told its user names no key, is in our own words and has its own prototype. */
+export function expectFitToShow(told: unknown, key: string) {
+  const lines = inspect(told, { depth: null, maxArrayLength: null }).split('\n');
+  const unfit = new Set(lines.filter((line) => line.includes(key) || ENGINE_WORDS.test(line)));
+  expect([...unfit].join('\n')).toBe('');
+  expectPlain(told);
 }

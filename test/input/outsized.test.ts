@@ -1,6 +1,7 @@
 import type { RequestListener } from 'node:http';
 import { constants, deflateRawSync, gzipSync } from 'node:zlib';
 
+import { createRecorder } from '@millrace/testing';
 import { describe, expect, it } from 'vitest';
 
 import { namesOver } from './clients.fixture.js';
@@ -11,9 +12,11 @@ import {
   int32,
   ipcResponse,
   type Script,
+  scriptedServer,
   TEXT,
 } from './server.fixture.js';
 import { useSmallHeap } from './small-heap.fixture.js';
+import { temporaryFile, useOnce } from './told.fixture.js';
 
 const MIB = 2 ** 20;
 const outcomeOf = useSmallHeap();
@@ -131,15 +134,25 @@ describe('an inflate bomb', () => {
   });
 });
 
-describe('an endless body', () => {
-  const onRequest: RequestListener = (_, response) => {
-    response.writeHead(200, { 'content-type': 'application/json' });
-    response.on('drain', () => response.write(spaces)).write(spaces);
-  };
+const endless: RequestListener = (_, response) => {
+  response.writeHead(200, { 'content-type': 'application/json' });
+  response.on('drain', () => response.write(spaces)).write(spaces);
+};
 
+describe('an endless body', () => {
   it.each([...REST, 'signalr', 'slack events'] as const)('is refused by %s', async (name) => {
-    expect(await outcomeOf(name, { onRequest })).toMatch(/^LIMIT_EXCEEDED: .*maxResponseBytes/);
+    expect(await outcomeOf(name, { onRequest: endless })).toMatch(
+      /^LIMIT_EXCEEDED: .*maxResponseBytes/,
+    );
   });
+});
+
+it('an endless body ends a recording, and is still refused by its client', async () => {
+  const { url } = await scriptedServer('http', { onRequest: endless });
+  const recorder = createRecorder(temporaryFile());
+  const { error } = await useOnce('http', { baseUrl: url, fetch: recorder.fetch });
+  expect(error.message).toMatch(/maxResponseBytes/);
+  expect(recorder.close).toThrow('Cannot record a reply of over 33554432 bytes');
 });
 
 describe('deep nesting', () => {
@@ -237,6 +250,21 @@ describe('a frame of legal size', () => {
   ] as const)('that is just within the estimate is read by %s: %s', async (name, _, text) => {
     const onOpen = Buffer.concat([frame(text()), frame('the end')]);
     expect(await outcomeOf(name, { onOpen })).toMatch(/^a value$|not valid JSON/);
+  });
+
+  it.each([
+    [
+      'kdb feed',
+      { onOpen: frame(RAW_BOMB.subarray(0, (RAW_BOMB.length / 1024) * 255 - 4), DEFLATED) },
+    ],
+    [
+      'kdb HTTP',
+      serving(GZIP_BOMB.subarray(0, (GZIP_BOMB.length / 1024) * 255), {
+        'content-encoding': 'gzip',
+      }),
+    ],
+  ] as const)('whose text alone would fill the heap is refused by %s', async (name, script) => {
+    expect(await outcomeOf(name, script)).toMatch(TOO_MANY);
   });
 
   it('that is binary can be traced', async () => {

@@ -1,16 +1,14 @@
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import type { IncomingMessage } from 'node:http';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { inspect } from 'node:util';
 
 import { alliumKafkaConfig } from '@millrace/kafka/allium';
 import { createRecorder } from '@millrace/testing';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it } from 'vitest';
 
 import { CLIENTS, KEY, type Name, NAMES, namesOver } from './clients.fixture.js';
 import { CLOSE, frame, type Script, scriptedServer } from './server.fixture.js';
-import { REFUSING, refusing, useOnce } from './told.fixture.js';
+import { REFUSING, refusing, temporaryFile, useOnce } from './told.fixture.js';
 
 const MASK = '[redacted]';
 const WORDS = `${KEY} is not known`;
@@ -40,9 +38,7 @@ function expectNoKey(text: string, key = KEY) {
 /** All that a client shows, traces and records while it talks to this server. */
 async function everythingShown(name: Name, script: Script, key = KEY) {
   const { url } = await scriptedServer(name, script);
-  const folder = mkdtempSync(join(tmpdir(), 'millrace-input-'));
-  onTestFinished(() => rmSync(folder, { recursive: true }));
-  const file = join(folder, 'recording.jsonl');
+  const file = temporaryFile();
   // A recorder's fetch learns keys from the request, and Coinbase's REST side sends none.
   const recorder = createRecorder(file, { secrets: name === 'coinbase REST' ? [key] : [] });
   const traced: unknown[] = [];

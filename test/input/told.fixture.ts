@@ -1,6 +1,11 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+
 import { watch } from '@millrace/support';
 import { owned } from '@millrace/support/vitest';
 import { EMPTY, take } from 'rxjs';
+import { onTestFinished } from 'vitest';
 
 import { CLIENTS, type Name } from './clients.fixture.js';
 import { frame, ipcResponse } from './server.fixture.js';
@@ -17,6 +22,12 @@ export async function useOnce(name: Name, options: Record<string, any>) {
   const { values, ended } = watch<any>(use(client).pipe(take(1)));
   const error: any = await ended;
   return { client, statuses, notices, values, error };
+}
+
+export function temporaryFile() {
+  const folder = mkdtempSync(join(tmpdir(), 'millrace-input-'));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  return join(folder, 'file');
 }
 
 /** The id in a client's frame, as JSON. */
@@ -54,14 +65,19 @@ const REFUSALS = {
 export const REFUSING = Object.keys(REFUSALS) as (keyof typeof REFUSALS)[];
 
 /** A script that refuses whatever the client asks. `data` is the text of a JSON object. */
-export function refusing(name: keyof typeof REFUSALS, words: string, data: string) {
+export function refusing(
+  name: keyof typeof REFUSALS,
+  words: string,
+  data: string,
+  toBytes = (reply: string | Buffer): Buffer => frame(reply),
+) {
   return {
     onMessage(message: Buffer) {
       // Bitfinex's client waits for this before it subscribes.
       const conf = /"event":"conf","flags":(\d+)/.exec(String(message));
       if (conf) return frame(`{"event":"conf","status":"OK","flags":${conf[1]}}`);
       const reply = (REFUSALS[name] as Refuse)(idOf(message), words, data);
-      return name === 'kdb' ? (reply as Buffer) : frame(reply);
+      return name === 'kdb' ? (reply as Buffer) : toBytes(reply);
     },
   };
 }

@@ -1,4 +1,6 @@
 import type NodeWebSocket from 'ws';
+import type { MillraceError } from '../errors.js';
+import { requireHeap } from '../heap.js';
 import { after } from '../timers.js';
 import { basicToken } from '../userinfo.js';
 import { closedByPeer, networkFailure, refused, tooLarge } from './failures.js';
@@ -43,7 +45,16 @@ export function openNodeWire(
     opened = true;
     events.open();
   });
-  socket.on('message', (data: Buffer, isBinary) => events.frame(isBinary ? data : data.toString()));
+  socket.on('message', (data: Buffer, isBinary) => {
+    try {
+      // Bytes are kept outside the heap, but their text is not.
+      if (!isBinary) requireHeap('A frame', data.length);
+    } catch (error) {
+      events.fail(error as MillraceError);
+      return;
+    }
+    events.frame(isBinary ? data : data.toString());
+  });
   socket.on('close', (code, reason) =>
     events.fail(closedByPeer(target, opened, code, String(reason))),
   );

@@ -1,4 +1,4 @@
-import { requireOptions, requireText } from '@millrace/core';
+import { requireHeap, requireOptions, requireText } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
 import { createHttp, type HttpOptions, type HttpResponse, type HttpSettings } from '@millrace/http';
 import { map } from 'rxjs';
@@ -61,6 +61,7 @@ export function createKdbHttp(given: KdbHttpOptions): KdbHttp {
   const http = createHttp({ ...options, baseUrl, maxResponseBytes });
 
   function read(body: unknown): unknown {
+    requireHeap('The reply', (body as Uint8Array).length);
     const text = decodeText(body as Uint8Array);
     refuseHtml(text);
     return parse(text);

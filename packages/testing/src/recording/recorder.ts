@@ -1,12 +1,7 @@
 import { closeSync, openSync, writeFileSync } from 'node:fs';
-import {
-  asMillraceError,
-  createRedactor,
-  type MillraceError,
-  type TracedFrame,
-} from '@millrace/core';
+import { asMillraceError, createRedactor, MillraceError, type TracedFrame } from '@millrace/core';
 import type { RecordingEntry } from './entries.js';
-import { describeReply } from './http-entry.js';
+import { describeReply, MAX_REPLY_BYTES } from './http-entry.js';
 import { toLine } from './line.js';
 
 export interface RecorderOptions {
@@ -56,15 +51,19 @@ export function createRecorder(path: string | URL, options: RecorderOptions = {}
     file = undefined;
   }
 
+  function giveUp(error: MillraceError): void {
+    release();
+    if (options.onError) options.onError(error);
+    else failure = error;
+  }
+
   function write(entry: RecordingEntry): void {
     if (file === undefined) return;
     try {
       writeFileSync(file, toLine(entry));
     } catch (error) {
       // A full disk must not break the stream that is being recorded.
-      release();
-      if (options.onError) options.onError(writeFailure(error));
-      else failure = writeFailure(error);
+      giveUp(writeFailure(error));
     }
   }
 
@@ -86,8 +85,14 @@ export function createRecorder(path: string | URL, options: RecorderOptions = {}
     async fetch(url, init = {}) {
       redactor.learn(new URL(url), Object.fromEntries(new Headers(init.headers)));
       const response = await fetch(url, init);
-      const { data, ...reply } = await describeReply(url, init, response.clone());
-      write({ t: now(), dir: 'http', ...redactor.redact(reply), data: mask(data) });
+      const entry = await describeReply(url, init, response.clone());
+      if (entry) {
+        const { data, ...reply } = entry;
+        write({ t: now(), dir: 'http', ...redactor.redact(reply), data: mask(data) });
+      } else if (file !== undefined) {
+        const summary = `Cannot record a reply of over ${MAX_REPLY_BYTES} bytes`;
+        giveUp(new MillraceError('LIMIT_EXCEEDED', summary));
+      }
       return response;
     },
     close() {
