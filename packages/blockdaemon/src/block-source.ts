@@ -6,16 +6,16 @@ import type { Push } from './pushes.js';
 import type { BlockIdentifier } from './records.js';
 
 /** Far more than REST can lag by. */
-const MAX_RETRACTED = 1024;
+const MAX_REMEMBERED = 1024;
 
 export interface Header extends BlockLink {
   readonly block: BlockIdentifier;
 }
 
-const headerOf = (block: BlockIdentifier): Header => ({
+const headerOf = (block: BlockIdentifier, parentHash = block.parent_id): Header => ({
   number: block.number,
   hash: block.id,
-  parentHash: block.parent_id,
+  parentHash,
   block,
 });
 
@@ -25,21 +25,36 @@ export interface BlockSourceOptions {
   readonly withTxs?: boolean;
   /** Sees each push before the follower does. */
   readonly onPush?: (push: Push) => void;
+  /** Called when REST has no current block. It may lead to pushes at once. */
+  readonly onNoHead?: () => void;
 }
 
 /** The chain of block identifiers, for one follower. */
 export function blockSource(
   pushes$: Observable<Push>,
-  { backfill, withTxs, onPush }: BlockSourceOptions,
+  { backfill, withTxs, onPush, onNoHead }: BlockSourceOptions,
 ): ChainSource<BlockIdentifier, Header> {
   const retractions$ = new Subject<string>();
   /** Blocks that the socket took back, which REST shows for as long as it lags. */
   const retracted = new Set<string>();
+  /** The schema requires no `parent_id`, so blocks that lack it are linked by height. */
+  const parentless = new Map<number, string>();
   let announced: Header | undefined;
+
+  /** Gives `null` for a block whose place only REST can tell. */
+  function announce(block: BlockIdentifier): Header | null {
+    const { number, id, parent_id } = block;
+    if (parent_id) return (announced = headerOf(block));
+    const isFirst = !parentless.size;
+    announced = headerOf(block, parentless.get(number - 1));
+    const [oldest = number] = parentless.set(number, id).keys();
+    if (parentless.size > MAX_REMEMBERED) parentless.delete(oldest);
+    return announced.parentHash || isFirst || !backfill ? announced : null;
+  }
 
   function retract(hash: string): void {
     if (retracted.has(hash)) return;
-    if (retracted.add(hash).size > MAX_RETRACTED) retracted.delete([...retracted][0] as string);
+    if (retracted.add(hash).size > MAX_REMEMBERED) retracted.delete([...retracted][0] as string);
     if (announced?.hash === hash) announced = undefined;
     retractions$.next(hash);
   }
@@ -51,7 +66,7 @@ export function blockSource(
       if (push.kind === 'revert') retract(push.hash);
       else if (push.kind === 'block') {
         retracted.delete(push.block.id);
-        subscriber.next((announced = headerOf(push.block)));
+        subscriber.next(announce(push.block));
       } else {
         // The chain may have gone back to them meanwhile.
         retracted.clear();
@@ -73,11 +88,15 @@ export function blockSource(
   });
 
   function historyOf({ identifier, block }: Backfill): ChainHistory<BlockIdentifier, Header> {
+    const linked = (found: BlockIdentifier): Observable<Header> =>
+      found.parent_id || !found.number
+        ? of(headerOf(found))
+        : identifier(found.number - 1).pipe(map((parent) => headerOf(found, parent?.id)));
     const newestFrom = (height: number | 'current'): Observable<Header> =>
       identifier(height).pipe(
         switchMap((found) => {
-          if (found)
-            return retracted.has(found.id) ? newestFrom(found.number - 1) : of(headerOf(found));
+          if (found) return retracted.has(found.id) ? newestFrom(found.number - 1) : linked(found);
+          onNoHead?.();
           // Live data flows without REST, and a hole then ends in GAP rather than in a wait.
           if (announced) return of(announced);
           throw new MillraceError('SERVER_ERROR', 'REST has no current block', { retryable: true });
@@ -90,7 +109,7 @@ export function blockSource(
       latest: () => newestFrom('current'),
       headerAt: (height) =>
         lookUp(height).pipe(
-          map((found) => (found && !retracted.has(found.id) ? headerOf(found) : null)),
+          switchMap((found) => (found && !retracted.has(found.id) ? linked(found) : of(null))),
         ),
     };
   }

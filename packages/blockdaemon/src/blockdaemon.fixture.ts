@@ -105,12 +105,13 @@ export async function expectHeld(stream: Watched<Change>, truth: readonly Change
 export async function setUpScripted(
   options: Partial<BlockdaemonOptions> = {},
   bodyAt: (path: string) => string | undefined = () => undefined,
+  absentStatus = 404,
 ) {
   const server = owned(
     await startServer({
       onRequest({ url = '' }, response) {
         const body = bodyAt(url.replace(/^.*\/mainnet/, ''));
-        response.writeHead(body ? 200 : 404).end(body);
+        response.writeHead(body ? 200 : absentStatus).end(body);
       },
       onPeer(peer) {
         peer.text$.subscribe((text) => {
@@ -130,6 +131,11 @@ export async function setUpScripted(
   return {
     client,
     send,
+    async cut() {
+      const lost = firstValueFrom(client.status$.pipe(filter(({ state }) => state !== 'open')));
+      server.peers.forEach((peer) => peer.terminate());
+      await lost;
+    },
     notices: watch(client.notices$.pipe(filter(({ type }) => type !== 'progress'))),
     /** The second call is answered after the subscription that a first one leads to. */
     ready: async () => {

@@ -8,6 +8,8 @@ export type Whole = readonly MinedTransaction[] | RecallableBlock<MinedTransacti
 export interface Pile {
   height?: number | undefined;
   isAnnounced?: boolean;
+  /** The count in its identifier. */
+  expected?: number | undefined;
   /** Some may have been sent while the subscription was down. */
   isInterrupted?: boolean;
   /** Gives `false` for a new match that comes after the pile was closed. */

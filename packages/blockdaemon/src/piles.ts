@@ -66,6 +66,7 @@ export function createPiles({ capacity, matches, isAtStart, onLate }: PileOption
 
   function announce(block: BlockIdentifier): void {
     const pile = pileOf(block.id);
+    pile.expected ??= block.num_txs;
     if (pile.isAnnounced) return;
     pile.isAnnounced = true;
     pile.height = block.number;

@@ -42,9 +42,18 @@ export const blockPushCodec: Codec<Push> = /* @__PURE__ */ pushCodec('id', ({ it
   block: blockIdentifierCodec.read(item.content),
 }));
 
+const minedCodec = /* @__PURE__ */ c.object<{ block_id: string }>('Mined', { block_id: c.string });
+
+function readTx(content: unknown): Transaction {
+  const tx = transactionCodec.read(content);
+  // It could not be placed, and would be skipped like an unmined one.
+  if (tx.block_id === undefined && tx.block_number) minedCodec.read(content);
+  return tx;
+}
+
 export const txPushCodec: Codec<Push> = /* @__PURE__ */ pushCodec('block_id', ({ item, text }) => ({
   kind: 'tx',
-  tx: transactionCodec.read(item.content),
+  tx: readTx(item.content),
   text,
   subID: item.subID,
 }));

@@ -10,6 +10,8 @@ import type { BlockIdentifier } from './records.js';
 /** The free plan's 5 a second, with room for requests that the network bunches up. */
 const RATE = { count: 5, perMs: 1100 };
 const PAGE_SIZE = 100;
+/** Beside 404, how a host that serves only the socket answers a GET. */
+const ABSENT = [404, 405, 426, 501];
 
 /** Its transactions are not decoded yet, so that a bad one cannot spoil the rest. */
 export interface ListedBlock extends BlockIdentifier {
@@ -49,7 +51,7 @@ function checkPage({ status, url, body }: HttpResponse): void {
 }
 
 function absence(error: MillraceError): Observable<null> {
-  if (error.status === 404) return of(null);
+  if (ABSENT.includes(error.status ?? 0)) return of(null);
   // Our requests are well formed, so a 400 is more likely about a block that REST has yet to see.
   const mayPass = error.code === 'SERVER_ERROR' && (error.status === 400 || error.status === 403);
   throw mayPass ? Object.assign(error, { retryable: true }) : error;

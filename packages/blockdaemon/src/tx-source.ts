@@ -4,6 +4,7 @@ import type { Backfill, Listing } from './backfill.js';
 import { blockSource, type Header } from './block-source.js';
 import type { Push } from './pushes.js';
 import type { Filter } from './filter.js';
+import { implyBlocks } from './implied-blocks.js';
 import type { Pile, Whole } from './pile.js';
 import { createPiles } from './piles.js';
 import type { MinedTransaction } from './records.js';
@@ -56,7 +57,7 @@ export function txSource(
 
   /** Gives `undefined` if the socket cannot vouch for the block. */
   function fromSocket(pile: Pile, { number, block }: Header): Contents | undefined {
-    const expected = block.num_txs ?? 0;
+    const expected = block.num_txs ?? pile.expected ?? 0;
     if (pile.isClosed() || (expected && pile.count() >= expected)) return pile.close(number);
     if (!pile.isAnnounced || pile.isInterrupted) return undefined;
     // Under a filter the count says nothing, and only later blocks show that this one is over.
@@ -79,10 +80,13 @@ export function txSource(
     return of(pile?.close(header.number) ?? []);
   }
 
-  const { heads$, retractions$, history } = blockSource(pushes$, {
+  const implied = implyBlocks(pushes$, capacity);
+  if (!backfill) implied.begin();
+  const { heads$, retractions$, history } = blockSource(implied.pushes$, {
     backfill,
     withTxs: true,
     onPush,
+    onNoHead: implied.begin,
   });
   return {
     ...{ heads$, retractions$, growth$, recordsOf },

@@ -16,7 +16,7 @@ import * as c from '@millrace/core/codecs';
 import { map, type Observable } from 'rxjs';
 import type { Endpoint } from './endpoint.js';
 import type { BlockdaemonOptions, TxFilter } from './options.js';
-import { refusal } from './refusal.js';
+import { explainClose, refusal } from './refusal.js';
 
 type Fields = Readonly<Record<string, unknown>>;
 type Deliver = (id: RouteId, payload: unknown) => void;
@@ -95,6 +95,7 @@ function openSocket(endpoint: Endpoint, options: BlockdaemonOptions): Socket<Fra
     // A socket that cannot set headers cannot send ping frames either.
     heartbeat: keyHeader ? heartbeat : heartbeat && { message: () => PROBE, ...heartbeat },
     secrets: [...secrets, apiKey],
+    reviseError: explainClose,
     parse(frame) {
       const text = frameText(frame);
       return { text, body: bodyCodec.read(parseJson(text)) };
