@@ -131,7 +131,7 @@ export async function setUpScripted(
   return {
     client,
     send,
-    async cut() {
+    cut: async () => {
       const lost = firstValueFrom(client.status$.pipe(filter(({ state }) => state !== 'open')));
       server.peers.forEach((peer) => peer.terminate());
       await lost;
