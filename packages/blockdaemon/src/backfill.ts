@@ -1,11 +1,12 @@
 import {
+  createSharing,
   decodeValue,
   type MillraceError,
   type Notice,
   retryBackoff,
   type RetryOptions,
 } from '@millrace/core';
-import { catchError, defer, finalize, map, type Observable, of, share, switchMap, tap } from 'rxjs';
+import { catchError, map, type Observable, of, switchMap } from 'rxjs';
 import { transactionCodec } from './codecs.js';
 import type { BlockIdentifier, MinedTransaction } from './records.js';
 import type { ListedBlock, Rest } from './rest.js';
@@ -31,17 +32,7 @@ export function createBackfill(
   notify: (notice: Notice) => void,
   retry: RetryOptions = {},
 ): Backfill {
-  const underWay = new Map<string, Observable<unknown>>();
-
-  const shared = <T>(key: string, start: () => Observable<T>): Observable<T> =>
-    defer(() => {
-      const forget = (): unknown => underWay.get(key) === answer$ && underWay.delete(key);
-      const answer$: Observable<unknown> =
-        underWay.get(key) ??
-        start().pipe(tap({ next: forget, error: forget }), finalize(forget), share());
-      underWay.set(key, answer$);
-      return answer$ as Observable<T>;
-    });
+  const { call: shared, forget } = createSharing();
 
   function decodeAll(
     { id, number }: BlockIdentifier,
@@ -108,6 +99,6 @@ export function createBackfill(
               switchMap((found) => list(found?.id === block.id ? found : null)),
             ),
       ),
-    expireHead: () => underWay.delete('identifier current'),
+    expireHead: () => forget('identifier current'),
   };
 }

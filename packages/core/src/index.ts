@@ -39,6 +39,7 @@ export type {
   RequestMuxOptions,
   RequestSpec,
 } from './multiplex/request-options.js';
+export { createSharing, type Sharing } from './multiplex/sharing.js';
 export { createSubscriptionMux } from './multiplex/subscription-mux.js';
 export type {
   RouteId,

@@ -1,6 +1,6 @@
 import type { ChainHistory } from '@millrace/chain';
-import { MillraceError, stringifyJson } from '@millrace/core';
-import { catchError, defer, finalize, map, type Observable, of, share, startWith, tap } from 'rxjs';
+import { createSharing, MillraceError, stringifyJson } from '@millrace/core';
+import { catchError, map, type Observable, of, startWith, tap } from 'rxjs';
 import { header } from './codecs.js';
 import type { EvmHeader } from './records.js';
 import type { Rpc } from './rpc.js';
@@ -20,29 +20,18 @@ export interface Node {
 const UNKNOWN_BLOCK = /unknown block|(block|header).{0,80}not (found|available)|beyond.{0,20}head/i;
 
 export function createNode(rpc: Rpc): Node {
-  const inFlight = new Map<string, Observable<unknown>>();
-
+  const inFlight = createSharing();
   const announced = new WeakSet<EvmHeader>();
 
   const lookUp = <T>(method: string, ...params: unknown[]): Observable<T | null> =>
-    defer(() => {
-      const key = method + stringifyJson(params);
-      const forget = (): unknown => inFlight.get(key) === reply$ && inFlight.delete(key);
-      const reply$: Observable<unknown> =
-        inFlight.get(key) ??
-        rpc.request(method, params).pipe(
-          catchError((error: MillraceError) => {
-            if (UNKNOWN_BLOCK.test(error.serverMessage ?? '')) return of(null);
-            throw asPassing(error);
-          }),
-          // Before the reply is handed on, or a lookup made in response would join a finished one.
-          tap({ next: forget, error: forget }),
-          finalize(forget),
-          share(),
-        );
-      inFlight.set(key, reply$);
-      return reply$ as Observable<T | null>;
-    });
+    inFlight.call(method + stringifyJson(params), () =>
+      rpc.request<T>(method, params).pipe(
+        catchError((error: MillraceError) => {
+          if (UNKNOWN_BLOCK.test(error.serverMessage ?? '')) return of(null);
+          throw asPassing(error);
+        }),
+      ),
+    );
 
   const latest$ = lookUp<EvmHeader>('eth_getBlockByNumber', 'latest').pipe(
     map((block) => {
@@ -64,7 +53,7 @@ export function createNode(rpc: Rpc): Node {
           tap((head) => announced.add(head)),
           startWith(null),
           // A lookup sent before this news must not answer one made after it.
-          tap(() => inFlight.delete('eth_getBlockByNumber["latest"]')),
+          tap(() => inFlight.forget('eth_getBlockByNumber["latest"]')),
         ),
     }),
     history: (isFull) => ({

@@ -5,6 +5,7 @@ import {
   type GapPolicy,
   type MillraceError,
   type Notice,
+  type Redactor,
   reportGap,
   stallTimeout,
   stringifyJson,
@@ -18,8 +19,10 @@ import {
   map,
   merge,
   Observable,
+  type Observer,
   Subject,
   switchMap,
+  takeUntil,
   tap,
 } from 'rxjs';
 import type { Filter } from '../filter/types.js';
@@ -33,6 +36,8 @@ import type { AlliumControls } from './options.js';
 export interface StreamPlan<T> extends AlliumTopic<T>, AlliumControls {
   readonly feedFor: (filter: Filter | undefined) => Feed;
   readonly notify: (notice: Notice) => void;
+  readonly redact: Redactor['redact'];
+  readonly closed$: Observable<void>;
   readonly onGap: GapPolicy | undefined;
   readonly idleTimeoutMs: number | undefined;
 }
@@ -51,7 +56,9 @@ export function runStream<T>(plan: StreamPlan<T>): Observable<T> {
 
   return new Observable<T>((subscriber) => {
     const paused = new BehaviorSubject(false);
-    const records = new Subject<unknown>();
+    const activity$ = new Subject<void>();
+    /** Fed directly, since a Subject would cost as much as the decoding. */
+    let records: Observer<unknown> | undefined;
     /** The link on which delivery last began. */
     let previous: Link | undefined;
     let decoding: { link: Link; record: unknown } | undefined;
@@ -90,7 +97,8 @@ export function runStream<T>(plan: StreamPlan<T>): Observable<T> {
               flowing = link.phase.accepted = true;
               for (const record of split(message)) {
                 if (link.phase.blocks) decoding = { link, record };
-                records.next(record);
+                if (idleTimeoutMs) activity$.next();
+                records?.next(record);
               }
             }
           } catch (error) {
@@ -102,7 +110,7 @@ export function runStream<T>(plan: StreamPlan<T>): Observable<T> {
 
     function watchIdle$({ connection }: Link): Observable<never> {
       if (!idleTimeoutMs) return EMPTY;
-      return records.pipe(
+      return activity$.pipe(
         stallTimeout({ timeoutMs: idleTimeoutMs }),
         ignoreElements(),
         catchError((error: MillraceError) => {
@@ -131,7 +139,8 @@ export function runStream<T>(plan: StreamPlan<T>): Observable<T> {
       return feed.socket.connections$.pipe(map((connection) => ({ feed, connection, phase })));
     }
 
-    let records$ = records.pipe(decode(plan.codec, { stream: name, onBadFrame: notify }));
+    const raw$ = new Observable((observer) => void (records = observer));
+    let records$ = raw$.pipe(decode(plan.codec, { stream: name, onBadFrame: notify }));
     if (name.endsWith('.blocks')) {
       // After decoding, so that a block which could not be read counts as missed.
       records$ = records$.pipe(
@@ -141,7 +150,8 @@ export function runStream<T>(plan: StreamPlan<T>): Observable<T> {
         }),
       );
     }
-    records$.subscribe(subscriber);
+    const error = (cause: unknown): void => subscriber.error(plan.redact(cause));
+    subscriber.add(records$.subscribe({ next: (record) => subscriber.next(record), error }));
 
     return merge(
       plan.paused$.pipe(tap((isPaused) => paused.next(isPaused))),
@@ -149,9 +159,8 @@ export function runStream<T>(plan: StreamPlan<T>): Observable<T> {
         switchMap(links$),
         switchMap((link) => merge(steer$(link), read$(link))),
       ),
-    ).subscribe({
-      error: (error: unknown) => subscriber.error(error),
-      complete: () => subscriber.complete(),
-    });
+    )
+      .pipe(takeUntil(plan.closed$))
+      .subscribe({ error, complete: () => subscriber.complete() });
   });
 }

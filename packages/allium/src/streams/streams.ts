@@ -1,12 +1,13 @@
 import {
   type ClientGroup,
+  createSharing,
   type GapPolicy,
   type Notice,
   type Redactor,
   requireAtLeast,
   type Socket,
 } from '@millrace/core';
-import { catchError, defer, finalize, isObservable, type Observable, share, takeUntil } from 'rxjs';
+import { isObservable, type Observable } from 'rxjs';
 import { normalizeFilter } from '../filter/normalize.js';
 import { alliumTopic } from '../records/topics.js';
 import { createFeedPool } from './feeds.js';
@@ -24,7 +25,7 @@ interface StreamContext {
 export function createStreams(context: StreamContext): AlliumStreams['stream'] {
   const { group, redact } = context;
   const pool = createFeedPool(group, context.open);
-  const running = new Map<string, Observable<unknown>>();
+  const running = createSharing();
   const identities = new WeakMap<object, number>();
   let lastIdentity = 0;
 
@@ -53,28 +54,11 @@ export function createStreams(context: StreamContext): AlliumStreams['stream'] {
     ]);
 
     const run$ = runStream<unknown>({
-      ...{ ...topic, ...controls, codec, notify, onGap, idleTimeoutMs },
+      ...{ ...topic, ...controls, codec, notify, redact, onGap, idleTimeoutMs },
+      closed$: group.closed$,
       feedFor: (current) => pool(topic.name, current, owner),
     });
 
-    return defer(() => {
-      const existing$ = running.get(key);
-      if (existing$) return existing$;
-      const forget = (): void => {
-        if (running.get(key) === shared$) running.delete(key);
-      };
-      const shared$: Observable<unknown> = run$.pipe(
-        catchError((error: unknown) => {
-          // At once, since a subscriber may try again from its error handler.
-          forget();
-          throw redact(error);
-        }),
-        takeUntil(group.closed$),
-        finalize(forget),
-        share(),
-      );
-      running.set(key, shared$);
-      return shared$;
-    }) as Observable<T>;
+    return running.stream(key, () => run$) as Observable<T>;
   };
 }

@@ -1,0 +1,51 @@
+import { watch } from '@millrace/support';
+import { concatMap, range, retry, Subject, take, tap } from 'rxjs';
+import { expect, it } from 'vitest';
+import { createSharing } from './sharing.js';
+
+function setUp() {
+  const started: Subject<number>[] = [];
+  const start = () => started[started.push(new Subject()) - 1]!;
+  return { started, start, ...createSharing() };
+}
+
+it('runs equal streams once, until the last subscriber has left', () => {
+  const { started, start, stream } = setUp();
+  const [a, b] = [watch(stream('k', start)), watch(stream('k', start)), watch(stream('l', start))];
+  started[0]!.next(1);
+  a.subscription.unsubscribe();
+  started[0]!.next(2);
+  b.subscription.unsubscribe();
+  expect([a.values, b.values, started.map(({ observed }) => observed)]).toEqual([
+    [1],
+    [1, 2],
+    [false, true],
+  ]);
+});
+
+it('starts anew for a subscriber that retries from its error handler', () => {
+  const { started, start, stream } = setUp();
+  const both = [1, 2].map(() => watch(stream('k', start).pipe(retry(1))));
+  started[0]!.error(new Error('lost'));
+  started[1]!.next(5);
+  expect([started.length, ...both.map(({ values }) => values)]).toEqual([2, [5], [5]]);
+});
+
+it('does not let a call join one that has answered, or that was forgotten', () => {
+  const { started, start, call, forget } = setUp();
+  watch(call('k', start).pipe(concatMap(() => call('k', start))));
+  started[0]!.next(1);
+  forget('k');
+  watch(call('k', start));
+  expect(started).toHaveLength(3);
+});
+
+it('stops a synchronous source with its subscriber', () => {
+  let produced = 0;
+  watch(
+    createSharing()
+      .stream('k', () => range(100).pipe(tap(() => produced++)))
+      .pipe(take(2)),
+  );
+  expect(produced).toBe(2);
+});
