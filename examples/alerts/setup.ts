@@ -1,4 +1,4 @@
-import { requireAtLeast, requireText } from '@millrace/core';
+import { requireAtLeast, requireText } from '@millrace/core/provider';
 import { createEvm } from '@millrace/evm';
 import { createGitHub } from '@millrace/github';
 import { createJira } from '@millrace/jira';

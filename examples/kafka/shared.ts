@@ -1,4 +1,4 @@
-import { requireText } from '@millrace/core';
+import { requireText } from '@millrace/core/provider';
 import type { EvmLog } from '@millrace/evm';
 import { createKafka, type Kafka } from '@millrace/kafka';
 import { Kafka as KafkaJs, logLevel, Partitioners } from 'kafkajs';

@@ -6,8 +6,8 @@ import {
   createSocket,
   createSubscriptionMux,
   MillraceError,
-  requireText,
 } from '@millrace/core';
+import { requireText } from '@millrace/core/provider';
 import * as c from '@millrace/core/codecs';
 import { map, type Observable } from 'rxjs';
 

@@ -55,7 +55,7 @@ export const providers: Record<string, () => Promise<Provider>> = {
 
   async blockdaemon() {
     // A block every 150 ms is more than the free plan's rate could follow.
-    const simulator = owned(await startBlockdaemonSimulator({ requestsPerSecond: Infinity }));
+    const simulator = owned(await startBlockdaemonSimulator({ maxRequestsPerSecond: Infinity }));
     const http = { rate: { count: 100, perMs: 100 }, timeoutMs: 3000 };
     const large = 2n ** 64n;
     let count = 0;

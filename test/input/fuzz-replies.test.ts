@@ -20,18 +20,13 @@ async function fuzz(name: Name, scriptWith: (change: (payload: Buffer) => Buffer
   const random = createRandom(SEED, name);
   const script = scriptWith((payload) => mutate(payload, KEY, random));
   const { url } = await scriptedServer(name, script);
-  let failures = 0;
-  for (let round = 0; round < ROUNDS; round++) {
-    const { client, error, notices, statuses } = await useOnce(
-      name,
-      CLIENTS[name].options(url, KEY),
-    );
-    client.close();
-    if (error) expect(error).toBeInstanceOf(MillraceError);
-    if (error) failures++;
-    expectFitToShow([error, notices, statuses], KEY);
-  }
-  expect(failures).toBeGreaterThan(0);
+  const uses = await Promise.all(
+    Array.from({ length: ROUNDS }, () => useOnce(name, CLIENTS[name].options(url, KEY))),
+  );
+  const errors = uses.map(({ error }) => error).filter(Boolean);
+  expect(errors).not.toEqual([]);
+  for (const error of errors) expect(error).toBeInstanceOf(MillraceError);
+  expectFitToShow([errors, uses.map(({ notices, statuses }) => [notices, statuses])], KEY);
 }
 
 it.each(REFUSING.filter((name) => name !== 'kdb'))('%s outlives near misses of a refusal', (name) =>

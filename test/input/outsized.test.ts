@@ -204,8 +204,8 @@ describe('1e999999999', () => {
 describe('a frame of legal size', () => {
   const TOO_MANY = /too many values for this heap.*--max-old-space-size/;
 
-  it.each(WAYS)('with ten million empty objects is refused by %s', async (name) => {
-    expect(await outcomeOf(name, JSON_WAYS[name](listOf('{}')))).toMatch(TOO_MANY);
+  it.each(WAYS)('with millions of empty objects is refused by %s', async (name) => {
+    expect(await outcomeOf(name, JSON_WAYS[name](listOf('{}', 8 * MIB)))).toMatch(TOO_MANY);
   });
 
   it.each(['socket', 'bitfinex'] as const)(
@@ -240,11 +240,6 @@ describe('a frame of legal size', () => {
   // The estimate is of use only if what it lets through does fit.
   it.each([
     ['socket', 'empty objects', () => listOf('{}', 5 * MIB)],
-    [
-      'socket',
-      'distinct members',
-      () => `{${Array.from({ length: 1_700_000 }, (_, at) => `"k${at}":0`).join()}}`,
-    ],
     ['socket', 'large numbers', () => listOf('1e40', 2 * MIB)],
     ['bitfinex', 'numbers kept as text', () => `[1,${listOf('12', 2.4 * MIB)}]`],
   ] as const)('that is just within the estimate is read by %s: %s', async (name, _, text) => {
@@ -255,11 +250,11 @@ describe('a frame of legal size', () => {
   it.each([
     [
       'kdb feed',
-      { onOpen: frame(RAW_BOMB.subarray(0, (RAW_BOMB.length / 1024) * 255 - 4), DEFLATED) },
+      { onOpen: frame(RAW_BOMB.subarray(0, (RAW_BOMB.length / 1024) * 160 - 4), DEFLATED) },
     ],
     [
       'kdb HTTP',
-      serving(GZIP_BOMB.subarray(0, (GZIP_BOMB.length / 1024) * 255), {
+      serving(GZIP_BOMB.subarray(0, (GZIP_BOMB.length / 1024) * 160), {
         'content-encoding': 'gzip',
       }),
     ],

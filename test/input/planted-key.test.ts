@@ -2,7 +2,11 @@ import { readFileSync } from 'node:fs';
 import type { IncomingMessage } from 'node:http';
 import { inspect } from 'node:util';
 
+import { createSocket } from '@millrace/core';
+import { createClientGroup } from '@millrace/core/provider';
 import { alliumKafkaConfig } from '@millrace/kafka/allium';
+import { watch } from '@millrace/support';
+import { owned } from '@millrace/support/vitest';
 import { createRecorder } from '@millrace/testing';
 import { describe, expect, it } from 'vitest';
 
@@ -78,7 +82,13 @@ describe('a key that the server echoes', () => {
   );
 
   it.each(namesOver('socket'))('in bad frames and a close reason is masked by %s', async (name) => {
-    const texts = [WORDS, `"${WORDS}"`, `["${KEY}","${KEY}"]`, ...Object.values(PLACES)];
+    const texts = [
+      WORDS,
+      `"${WORDS}"`,
+      `["${KEY}","${KEY}"]`,
+      ...Object.values(PLACES),
+      `{"type":"events_api","envelope_id":"1","payload":"${KEY}"}`,
+    ];
     const goodbye = frame(Buffer.concat([Buffer.of(3, 240), Buffer.from(WORDS)]), CLOSE);
     // These would be its records, which are the server's to word.
     const isData = ['socket', 'kdb JSON', 'kdb WebSocket'].includes(name);
@@ -151,6 +161,14 @@ describe('a key that the server echoes', () => {
     expectNoKey(all, key);
     expect(all).toContain(MASK);
   });
+});
+
+it('a key in a notice of a client with several sockets is masked', () => {
+  const group = owned(createClientGroup());
+  group.add(createSocket({ url: 'ws://127.0.0.1:1', secrets: [KEY] }));
+  const notices = watch(group.notices$).values;
+  group.notify({ type: 'info', stream: 'book', message: WORDS });
+  expect(notices).toEqual([{ type: 'info', stream: 'book', message: `${MASK} is not known` }]);
 });
 
 describe('a key in a mistaken option', () => {

@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 
 import { CLIENTS, KEY, type Name, namesOver } from './clients.fixture.js';
 import { expectPlain, guardBuiltIns, POISON } from './prototypes.fixture.js';
-import { type Script, scriptedServer } from './server.fixture.js';
+import { frame, type Script, scriptedServer } from './server.fixture.js';
 import { REFUSING, refusing, useOnce } from './told.fixture.js';
 
 // Streams meet the same members in every place of every frame, in the fuzz test.
@@ -58,5 +58,14 @@ it.each(['constructor', '__proto__'])(
   async (code) => {
     const { error } = await toldBy('slack', serving(200, `{"ok":false,"error":"${code}"}`));
     expect(error.message).toBe(`Slack refused auth.test: ${code}`);
+  },
+);
+
+it.each(['{"toString":null,"valueOf":null}', '[1]', 'true'])(
+  'a reply with the id %s answers nothing',
+  async (id) => {
+    const replies = [`{"id":${id},"result":"0x1"}`, '{"id":1,"result":"0x2"}'];
+    const onMessage = () => Buffer.concat(replies.map((reply) => frame(reply)));
+    expect((await toldBy('evm request', { onMessage })).values).toEqual([2]);
   },
 );

@@ -20,6 +20,7 @@ const BUDGETS_KB: Record<string, number> = {
   coinbase: 34,
   core: 27,
   'core/codecs': 5,
+  'core/provider': 6,
   evm: 21,
   github: 20,
   http: 15,

@@ -16,6 +16,7 @@ const FAULTS_A_ROUND = 25;
 /** Rounds mostly wait, so many share the event loop. One more starts only while it keeps pace. */
 const ROUNDS_AT_ONCE = 32;
 const CALM_TICKS = 8;
+const ROUNDS_A_REPORT = 50;
 
 /** A scenario's first round has the run's own seed, so any round can be replayed as a first one. */
 function plansOf({ scenarios, seed, faults }: SoakOptions): Plan[] {
@@ -67,12 +68,14 @@ export async function soak(options: SoakOptions): Promise<number> {
   const listenersBefore = processListeners();
   const startedAt = performance.now();
   let breaches = 0;
+  let played = 0;
 
   async function play(plan: Plan): Promise<void> {
     const { figures, breach } = await runRound(plan);
     for (const row of [rows.get(plan.scenario.name), rows.get('all')] as Figures[]) {
       for (const figure of FIGURES) row[figure] += figures[figure];
     }
+    if (++played % ROUNDS_A_REPORT === 0) print(`${played} of ${rounds} rounds`);
     if (!breach) return;
     breaches++;
     print(account(plan, breach));

@@ -1,18 +1,20 @@
 import {
   type Client,
   type ConnectionOptions,
-  createClientGroup,
-  createRedactor,
   createSocket,
   MillraceError,
-  requireOptions,
-  requireText,
-  resolve,
   type Socket,
 } from '@millrace/core';
+import {
+  createClientGroup,
+  createRedactor,
+  requireOptions,
+  requireText,
+  withHeaders,
+} from '@millrace/core/provider';
 import * as c from '@millrace/core/codecs';
 import { createHttp, httpOptionsOf, type RestOptions } from '@millrace/http';
-import { map, type Observable } from 'rxjs';
+import type { Observable } from 'rxjs';
 import { type AlliumRequest, fitsSocket, requireRoute, toCall } from './requests/call.js';
 import { overHttp } from './requests/over-http.js';
 import { overSocket } from './requests/over-socket.js';
@@ -61,13 +63,6 @@ function toBaseUrl(input: unknown): string {
   return text.replace(/\/api\/v1(\/.*)?$|\/+$/, '');
 }
 
-type Headers = ConnectionOptions['headers'];
-
-function withKey(apiKey: string, headers: Headers = {}): Headers {
-  const add = (others: object): Record<string, string> => ({ ...others, 'X-API-KEY': apiKey });
-  return typeof headers === 'function' ? () => resolve(headers).pipe(map(add)) : add(headers);
-}
-
 /** A client of Allium's streams and APIs. It does no I/O until something is subscribed to. */
 export function createAllium<Chain extends string = 'ethereum'>(
   options: AlliumOptions<Chain>,
@@ -77,7 +72,7 @@ export function createAllium<Chain extends string = 'ethereum'>(
   const apiKey = requireText('apiKey', options.apiKey);
   const baseUrl = toBaseUrl(given);
   requireRoute('requestsOver', requestsOver);
-  const headers = withKey(apiKey, options.headers);
+  const headers = withHeaders(options.headers, { 'X-API-KEY': apiKey });
   const secrets = [apiKey, ...(options.secrets ?? [])];
   const { add, redact } = createRedactor();
   add(...secrets);

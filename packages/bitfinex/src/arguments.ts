@@ -1,4 +1,5 @@
-import { MillraceError, requireText } from '@millrace/core';
+import { MillraceError } from '@millrace/core';
+import { requireText } from '@millrace/core/provider';
 
 /** Reads `tBTCUSD`, `BTCUSD`, `btc/usd` or `BTC-USD` as Bitfinex's `tBTCUSD`. */
 export function tradingSymbol(symbol: string): string {

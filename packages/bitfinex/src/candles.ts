@@ -1,4 +1,4 @@
-import { reportGap } from '@millrace/core';
+import { reportGap } from '@millrace/core/provider';
 import * as c from '@millrace/core/codecs';
 import type { Candle } from '@millrace/market';
 import { mergeMap, type Observable } from 'rxjs';

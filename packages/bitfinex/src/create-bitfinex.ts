@@ -1,4 +1,5 @@
-import { type Client, createClientGroup, requireOptions, type StreamOptions } from '@millrace/core';
+import type { Client, StreamOptions } from '@millrace/core';
+import { createClientGroup, requireOptions } from '@millrace/core/provider';
 import * as c from '@millrace/core/codecs';
 import type { Book, BookOptions, Candle, HistoryOptions, Trade } from '@millrace/market';
 import type { Observable } from 'rxjs';

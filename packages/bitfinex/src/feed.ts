@@ -1,16 +1,14 @@
 import {
-  type ClientGroup,
   type Connection,
-  createRateLimiter,
   createSocket,
   createSubscriptionMux,
   type Frame,
   frameText,
   type Notice,
-  requireAtLeast,
   type SubscriptionMux,
   type SubscriptionSpec,
 } from '@millrace/core';
+import { type ClientGroup, createRateLimiter, requireAtLeast } from '@millrace/core/provider';
 import { Observable } from 'rxjs';
 import { confFrame } from './checks.js';
 import { type BitfinexFrame, type ControlFrame, parseFrame } from './frames.js';

@@ -40,7 +40,7 @@ test('a refused page token starts the listing again', async () => {
 });
 
 test('by default, catching up keeps to the free plan and asks once for each block', async () => {
-  const { simulator, client, requests } = await setUp({ requestsPerSecond: 5 }, { http: {} });
+  const { simulator, client, requests } = await setUp({ maxRequestsPerSecond: 5 }, { http: {} });
   for (let count = 0; count < 9; count++) simulator.mine([pay(ALICE), pay(CAROL)]);
   const streams = [ALICE, CAROL].map((address) =>
     watch(client.txs({ from: 1001, addresses: [address] })),

@@ -1,11 +1,5 @@
-import {
-  createSharing,
-  decodeValue,
-  type MillraceError,
-  type Notice,
-  retryBackoff,
-  type RetryOptions,
-} from '@millrace/core';
+import { decodeValue, type MillraceError, type Notice, retryBackoff, type RetryOptions } from '@millrace/core';
+import { createSharing } from '@millrace/core/provider';
 import { catchError, map, type Observable, of, switchMap } from 'rxjs';
 import { transactionCodec } from './codecs.js';
 import type { BlockIdentifier, MinedTransaction } from './records.js';

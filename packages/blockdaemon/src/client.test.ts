@@ -51,7 +51,7 @@ describe('hosts and keys', () => {
   test.each([
     [{ apiKey: `${apiKey}\n` }, '/universal/v1', `Bearer ${apiKey}`, null],
     [{ apiKey: `Bearer ${apiKey}`, legacy: true }, '/v1', `Bearer ${apiKey}`, null],
-    [{ apiKey, auth: 'query' as const, legacy: true }, '/v1', undefined, apiKey],
+    [{ apiKey, keyIn: 'query' as const, legacy: true }, '/v1', undefined, apiKey],
   ])('%j reaches the socket and REST', async (options, root, authorization, inQuery) => {
     const { simulator, client } = await setUp(
       { apiKey },
@@ -70,9 +70,9 @@ describe('hosts and keys', () => {
   });
 
   test.each([
-    { auth: 'header', backfill: true },
-    { auth: 'query', backfill: true },
-    { auth: 'query', backfill: false },
+    { keyIn: 'header', backfill: true },
+    { keyIn: 'query', backfill: true },
+    { keyIn: 'query', backfill: false },
   ] as const)('a refused key is an error at once, and is not shown: %j', async (options) => {
     const { client } = await setUp({}, { ...options, apiKey: 'the-wrong-secret' });
     const error = await watch(client.txs$).ended;
@@ -85,7 +85,7 @@ describe('hosts and keys', () => {
     const { simulator, client, proxy } = await setUp(
       {},
       {
-        auth: 'query',
+        keyIn: 'query',
         heartbeat: { intervalMs: 20, timeoutMs: 5000 },
         trace: ({ dir, data }) => dir === 'in' && frames.push(JSON.parse(data as string)),
       },
@@ -106,7 +106,7 @@ describe('hosts and keys', () => {
     [{ apiKey: 'a\nb' }, /authorization/i],
     [{ protocol: 'solana' }, /protocol must be one of algorand/],
     [{ network: 'main/../net' }, /network must be/],
-    [{ auth: 'cookie' }, /auth must be/],
+    [{ keyIn: 'cookie' }, /keyIn must be/],
     [{ backfill: 'false' }, /backfill must be/],
     [{ baseUrl: 'svc.blockdaemon.com' }, /baseUrl must be/],
     [{ baseUrl: 'https://h.test/universal/v1/ethereum' }, /must end before/],

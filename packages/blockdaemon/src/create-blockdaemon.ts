@@ -1,5 +1,6 @@
 import { type ChainSource, type ChainStream, followChain } from '@millrace/chain';
-import { type Client, reportGap, requireOptions } from '@millrace/core';
+import type { Client, RequestOptions } from '@millrace/core';
+import { reportGap, requireOptions } from '@millrace/core/provider';
 import { defer, type Observable } from 'rxjs';
 import { createBackfill } from './backfill.js';
 import { blockSource, type Header } from './block-source.js';
@@ -21,7 +22,7 @@ export interface Blockdaemon extends Client {
   /** A malformed filter throws at once. */
   readonly txs: ChainStream<BlockdaemonTransaction, TxOptions>;
   /** Any call on the socket. Cold: sent on subscribe. Emits the reply's `result` as exact JSON. */
-  readonly request: (method: string, params?: unknown) => Observable<unknown>;
+  readonly request: <T = unknown>(method: string, params?: unknown, options?: RequestOptions<T>) => Observable<T>;
 }
 
 const REORG_WINDOW = 128;

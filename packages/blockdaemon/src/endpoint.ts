@@ -1,4 +1,5 @@
-import { checkHeaders, MillraceError, requireText } from '@millrace/core';
+import { MillraceError } from '@millrace/core';
+import { checkHeaders, requireText } from '@millrace/core/provider';
 import { type BlockdaemonOptions, type Protocol, PROTOCOLS } from './options.js';
 
 const CURRENT_HOST = 'svc.blockdaemon.com';
@@ -51,8 +52,8 @@ export function endpointOf(options: BlockdaemonOptions): Endpoint {
   const protocol = protocolOf(options.protocol);
   const network = requireText('network', options.network ?? 'mainnet').toLowerCase();
   if (!/^[a-z\d][\w-]*$/.test(network)) throw invalid('network must be a name such as mainnet');
-  const auth: string = options.auth ?? (canSetHeaders(options) ? 'header' : 'query');
-  if (auth !== 'header' && auth !== 'query') throw invalid("auth must be 'header' or 'query'");
+  const keyIn: string = options.keyIn ?? (canSetHeaders(options) ? 'header' : 'query');
+  if (keyIn !== 'header' && keyIn !== 'query') throw invalid("keyIn must be 'header' or 'query'");
 
   const base = originOf(
     options.baseUrl ?? `https://${options.legacy ? LEGACY_HOST : CURRENT_HOST}`,
@@ -63,7 +64,7 @@ export function endpointOf(options: BlockdaemonOptions): Endpoint {
     protocol,
     apiKey,
     root: `${base.origin}${base.pathname.replace(/\/+$/, '')}/${version}/${protocol}/${network}`,
-    search: auth === 'query' ? `?apiKey=${encodeURIComponent(apiKey)}` : '',
-    keyHeader: auth === 'header' ? keyHeader : undefined,
+    search: keyIn === 'query' ? `?apiKey=${encodeURIComponent(apiKey)}` : '',
+    keyHeader: keyIn === 'header' ? keyHeader : undefined,
   };
 }

@@ -1,4 +1,4 @@
-import { requireText } from '@millrace/core';
+import { requireText } from '@millrace/core/provider';
 import { addressKey, spellingsOf } from './addresses.js';
 import { invalid } from './endpoint.js';
 import type { TxFilter } from './options.js';

@@ -31,7 +31,7 @@ export interface BlockdaemonOptions extends ConnectionOptions, RestOptions {
   /** Uses the host and paths for keys from before September 2022. Default `false`. */
   readonly legacy?: boolean | undefined;
   /** How the socket carries the key. Default `'header'`, or `'query'` where headers cannot be set. */
-  readonly auth?: 'header' | 'query' | undefined;
+  readonly keyIn?: 'header' | 'query' | undefined;
   /**
    * Whether holes are filled through REST. With `false` they are reported as gaps, and REST is
    * never called. Default `true`, except on NEAR, for which REST lists no transactions.

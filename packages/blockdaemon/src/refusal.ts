@@ -21,14 +21,3 @@ export function refusal(what: string, error: unknown): MillraceError {
     data: error,
   });
 }
-
-const DENIED = /unauthori[sz]ed|forbidden|(invalid|missing).(api.?key|token)/i;
-
-/** The reply to a bad key is undocumented, so the socket may be accepted and then closed. */
-export function explainClose(error: MillraceError): MillraceError {
-  const { code, serverCode, serverMessage } = error;
-  const isRefusal = serverCode === 4401 || serverCode === 4403 || DENIED.test(serverMessage ?? '');
-  if (code !== 'DISCONNECTED' || !isRefusal) return error;
-  const details = { serverCode, serverMessage, hint: 'Check `apiKey`, `legacy` and `auth`.' };
-  return new MillraceError('UNAUTHORIZED', 'Blockdaemon closed the socket', details);
-}

@@ -1,22 +1,10 @@
-import {
-  type Connection,
-  createRequestMux,
-  createSocket,
-  createSubscriptionMux,
-  decodeValue,
-  frameText,
-  parseJson,
-  requireText,
-  resolve,
-  type RouteId,
-  type Socket,
-  type SubscriptionSpec,
-} from '@millrace/core';
+import { type Connection, createRequestMux, createSocket, createSubscriptionMux, decodeValue, frameText, parseJson, type RequestOptions, type RouteId, type Socket, type SubscriptionSpec } from '@millrace/core';
+import { explainRefusedKey, requireText, withHeaders } from '@millrace/core/provider';
 import * as c from '@millrace/core/codecs';
 import { map, type Observable } from 'rxjs';
 import type { Endpoint } from './endpoint.js';
 import type { BlockdaemonOptions, TxFilter } from './options.js';
-import { explainClose, refusal } from './refusal.js';
+import { refusal } from './refusal.js';
 
 type Fields = Readonly<Record<string, unknown>>;
 type Deliver = (id: RouteId, payload: unknown) => void;
@@ -39,7 +27,7 @@ export const TXS = 'ubiquity.txs';
 /** The socket's requests and subscriptions. */
 export interface Wire {
   readonly socket: Socket<Frame>;
-  readonly request: (method: string, params?: unknown) => Observable<unknown>;
+  readonly request: <T = unknown>(method: string, params?: unknown, options?: RequestOptions<T>) => Observable<T>;
   readonly subscribe: <P, T>(
     params: {
       readonly channel: typeof BLOCKS | typeof TXS;
@@ -86,16 +74,14 @@ function routeItem(delivery: Delivery, deliver: Deliver): void {
 function openSocket(endpoint: Endpoint, options: BlockdaemonOptions): Socket<Frame> {
   const { root, search, keyHeader, apiKey } = endpoint;
   const { headers = {}, heartbeat = {}, secrets = [] } = options;
-  const withKey = (own: object): Record<string, string> => ({ ...own, ...keyHeader });
   return createSocket({
     ...options,
     url: `${root}/websocket${search}`,
-    headers:
-      typeof headers === 'function' ? () => resolve(headers).pipe(map(withKey)) : withKey(headers),
+    headers: withHeaders(headers, keyHeader ?? {}),
     // A socket that cannot set headers cannot send ping frames either.
     heartbeat: keyHeader ? heartbeat : heartbeat && { message: () => PROBE, ...heartbeat },
     secrets: [...secrets, apiKey],
-    reviseError: explainClose,
+    reviseError: explainRefusedKey('Blockdaemon', 'Check `apiKey`, `legacy` and `keyIn`.'),
     parse(frame) {
       const text = frameText(frame);
       return { text, body: bodyCodec.read(parseJson(text)) };
@@ -121,37 +107,39 @@ export function createWire(endpoint: Endpoint, options: BlockdaemonOptions): Wir
   const requests = createRequestMux(socket, { ...options, replyId: ({ body }) => body.id });
   const subscriptions = createSubscriptionMux(socket, { ...options, route });
 
-  const call = (
+  const call = <T>(
     method: string,
     params: unknown,
-    connection?: Connection<Frame>,
-  ): Observable<unknown> =>
+    { codec, repeatable, timeoutMs, connection }: RequestOptions<T> & { connection?: Connection<Frame> } = {},
+  ): Observable<T> =>
     requests.request({
       name: method,
       connection,
+      repeatable,
+      timeoutMs,
       frame: (id) => ({ id, method, params }),
       read({ body: { result, error } }) {
         if (error != null) throw refusal(method, error);
-        return result;
+        return codec ? decodeValue(codec, result) : (result as T);
       },
     });
 
   return {
     socket,
-    request: (method, params) => call(requireText('method', method), params),
+    request: (method, params, given) => call(requireText('method', method), params, given),
     subscribe(params, spec) {
       const { channel } = params;
       let subID: RouteId;
       return subscriptions.stream({
         ...spec,
         open: (connection) =>
-          call('ubiquity.subscribe', params, connection).pipe(
+          call('ubiquity.subscribe', params, { connection }).pipe(
             map((result) => {
               ({ subID } = decodeValue(acceptance, result));
               return routeOf(channel, subID);
             }),
           ),
-        close: (_, connection) => call('ubiquity.unsubscribe', { channel, subID }, connection),
+        close: (_, connection) => call('ubiquity.unsubscribe', { channel, subID }, { connection }),
       });
     },
   };

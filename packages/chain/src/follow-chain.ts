@@ -1,11 +1,5 @@
-import {
-  asMillraceError,
-  createValve,
-  MillraceError,
-  requireAtLeast,
-  retryBackoff,
-  type RetryBackoffOptions,
-} from '@millrace/core';
+import { MillraceError, retryBackoff, type RetryBackoffOptions } from '@millrace/core';
+import { asMillraceError, createValve, requireAtLeast } from '@millrace/core/provider';
 import { defer, Observable, type ObservableInput, Subject, take, throwIfEmpty } from 'rxjs';
 import { checkpointBelow, readStart } from './checkpoint.js';
 import { createHeads } from './heads.js';

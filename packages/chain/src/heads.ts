@@ -103,7 +103,7 @@ export function createHeads<T extends object, Header extends BlockLink>(
   }
 
   /** One lookup at a time: at once after a doubt, soon while announcements differ, else rarely. */
-  function poll({ latest, pollMs = 15_000 }: ChainHistory<T, Header>): Observable<unknown> {
+  function poll({ latest, pollIntervalMs = 15_000 }: ChainHistory<T, Header>): Observable<unknown> {
     let recheckMs = 0;
     let tipWhenAsked: Header | undefined;
     const lookup$ = defer(() => {
@@ -117,8 +117,9 @@ export function createHeads<T extends object, Header extends BlockLink>(
     );
 
     function next(): Observable<Header> {
-      recheckMs = isAgreed() || isDoubted ? 0 : Math.min(pollMs, recheckMs * 2 || FIRST_RECHECK_MS);
-      const quiet$ = merge([0], changes$).pipe(switchMap(() => timer(recheckMs || pollMs)));
+      recheckMs =
+        isAgreed() || isDoubted ? 0 : Math.min(pollIntervalMs, recheckMs * 2 || FIRST_RECHECK_MS);
+      const quiet$ = merge([0], changes$).pipe(switchMap(() => timer(recheckMs || pollIntervalMs)));
       return merge(isDoubted ? [0] : doubts$, quiet$).pipe(
         take(1),
         switchMap(() => lookup$),

@@ -1,4 +1,5 @@
-import { type GapPolicy, MillraceError, type Notice, reportGap } from '@millrace/core';
+import { type GapPolicy, MillraceError, type Notice } from '@millrace/core';
+import { reportGap } from '@millrace/core/provider';
 import type { ObservableInput } from 'rxjs';
 import type { Heads } from './heads.js';
 import { type Change, type Contents, type Entry, type Ledger, matches } from './ledger.js';

@@ -39,7 +39,7 @@ export interface ChainHistory<T, Header extends BlockLink = BlockLink> {
   /** A faster way through blocks below the reorg window. It may stop short of `to`. */
   readonly range?: ((from: number, to: number) => ObservableInput<ChainRange<T>>) | undefined;
   /** How often to ask for `latest` while nothing is announced. Default 15,000. */
-  readonly pollMs?: number | undefined;
+  readonly pollIntervalMs?: number | undefined;
 }
 
 /**

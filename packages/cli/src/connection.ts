@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { asMillraceError, type ConnectionOptions, MillraceError } from '@millrace/core';
+import { type ConnectionOptions, MillraceError } from '@millrace/core';
+import { asMillraceError } from '@millrace/core/provider';
 import type { Flags } from './flags.js';
 
 function parseHeaders(lines: readonly string[]): Record<string, string> {

@@ -1,4 +1,5 @@
-import { type Client, type ConnectionOptions, createRedactor, MillraceError } from '@millrace/core';
+import { type Client, type ConnectionOptions, MillraceError } from '@millrace/core';
+import { createRedactor } from '@millrace/core/provider';
 import type { RestOptions } from '@millrace/http';
 import { materialize, type Observable, Subject, takeUntil, takeWhile } from 'rxjs';
 import { connectionOptions } from './connection.js';

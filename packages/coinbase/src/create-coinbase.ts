@@ -1,13 +1,11 @@
+import { type Client, MillraceError, type StreamOptions } from '@millrace/core';
 import {
-  type Client,
   createClientGroup,
   createRateLimiter,
-  MillraceError,
   requireAtLeast,
   requireOptions,
   requireText,
-  type StreamOptions,
-} from '@millrace/core';
+} from '@millrace/core/provider';
 import * as c from '@millrace/core/codecs';
 import { urlPath } from '@millrace/http';
 import type { Book, BookOptions, Trade } from '@millrace/market';

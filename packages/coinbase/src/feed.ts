@@ -1,14 +1,13 @@
 import {
-  createRedactor,
   createSocket,
   createSubscriptionMux,
   frameText,
   MillraceError,
-  type RateLimiter,
   type Socket,
   type SocketUrl,
   type SubscriptionSpec,
 } from '@millrace/core';
+import { createRedactor, type RateLimiter } from '@millrace/core/provider';
 import * as c from '@millrace/core/codecs';
 import { ignoreElements, merge, type Observable, of, throwError, timeout } from 'rxjs';
 import { type FeedFrame, parseFrame } from './frames.js';

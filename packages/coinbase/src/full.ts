@@ -1,4 +1,5 @@
-import { reportGap, type StreamOptions } from '@millrace/core';
+import type { StreamOptions } from '@millrace/core';
+import { reportGap } from '@millrace/core/provider';
 import * as c from '@millrace/core/codecs';
 import { mergeMap, type Observable } from 'rxjs';
 import type { Feed } from './feed.js';

@@ -1,4 +1,4 @@
-import { asMillraceError, requireText, resolve } from '@millrace/core';
+import { asMillraceError, requireText, resolve } from '@millrace/core/provider';
 import type { DirectCodec } from '@millrace/core/codecs';
 import { createHttp, type Http, httpOptionsOf } from '@millrace/http';
 import { catchError, defer, map, type Observable, of, switchMap } from 'rxjs';

@@ -1,4 +1,5 @@
-import { asMillraceError, type Connection, type RateLimiter } from '@millrace/core';
+import type { Connection } from '@millrace/core';
+import { asMillraceError, type RateLimiter } from '@millrace/core/provider';
 import {
   asapScheduler,
   catchError,

@@ -1,4 +1,5 @@
-import { MillraceError, requireText, resolve } from '@millrace/core';
+import { MillraceError } from '@millrace/core';
+import { requireText, resolve } from '@millrace/core/provider';
 import { type Observable, of, switchMap } from 'rxjs';
 import type { CoinbaseCredentials, CoinbaseOptions } from './types.js';
 

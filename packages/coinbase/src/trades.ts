@@ -1,9 +1,5 @@
-import {
-  boundedConcatMap,
-  type MillraceError,
-  reportGap,
-  type StreamOptions,
-} from '@millrace/core';
+import { boundedConcatMap, type MillraceError, type StreamOptions } from '@millrace/core';
+import { reportGap } from '@millrace/core/provider';
 import * as c from '@millrace/core/codecs';
 import type { Trade } from '@millrace/market';
 import {

@@ -8,10 +8,10 @@ import {
   type Client,
   type Codec,
   MillraceError,
-  requireOptions,
-  requireText,
+  type RequestOptions,
   type StreamOptions,
 } from '@millrace/core';
+import { requireOptions, requireText } from '@millrace/core/provider';
 import * as c from '@millrace/core/codecs';
 import type { Observable } from 'rxjs';
 import { blockSource, transactionSource } from './block-sources.js';
@@ -29,7 +29,7 @@ import type {
   RpcLog,
   RpcTransaction,
 } from './records.js';
-import { createRpc, type EvmOptions, type RequestOptions } from './rpc.js';
+import { createRpc, type EvmOptions } from './rpc.js';
 
 export interface LogOptions extends LogFilter, ChainOptions {}
 

@@ -16,4 +16,4 @@ export {
 export type { LogFilter } from './log-filter.js';
 export type { BlockTag, EvmCall, EvmMethods, EvmResult, LogQuery, Quantity } from './methods.js';
 export type * from './records.js';
-export type { EvmOptions, RequestOptions } from './rpc.js';
+export type { EvmOptions } from './rpc.js';

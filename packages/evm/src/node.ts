@@ -1,5 +1,6 @@
 import type { ChainHistory } from '@millrace/chain';
-import { createSharing, MillraceError, stringifyJson } from '@millrace/core';
+import { MillraceError, stringifyJson } from '@millrace/core';
+import { createSharing } from '@millrace/core/provider';
 import { catchError, map, type Observable, of, startWith, tap } from 'rxjs';
 import { header } from './codecs.js';
 import type { EvmHeader } from './records.js';

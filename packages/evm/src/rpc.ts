@@ -9,6 +9,7 @@ import {
   type Handshake,
   MillraceError,
   type RequestLimits,
+  type RequestOptions,
   type Socket,
   type SocketUrl,
   stringifyJson,
@@ -22,15 +23,6 @@ import { asPassing, type RpcError, serverError } from './server-error.js';
 export interface EvmOptions extends ConnectionOptions, RequestLimits {
   /** The node's socket, or several nodes of one chain to fail over between. */
   readonly url: SocketUrl;
-}
-
-export interface RequestOptions<T = unknown> {
-  /** Replaces the method's own decoding. */
-  readonly codec?: Codec<T> | undefined;
-  /** Overrides the client's `requestTimeoutMs`. */
-  readonly timeoutMs?: number | undefined;
-  /** Whether it may be sent again after a drop. By default only known reads are. */
-  readonly repeatable?: boolean | undefined;
 }
 
 type Message = {

@@ -1,13 +1,10 @@
+import { type Codec, MillraceError, type Notice, type Rate } from '@millrace/core';
 import {
-  type Codec,
   createClientGroup,
   createRateLimiter,
-  MillraceError,
-  type Notice,
-  type Rate,
   requireOptions,
   requireText,
-} from '@millrace/core';
+} from '@millrace/core/provider';
 import * as c from '@millrace/core/codecs';
 import {
   createHttp,

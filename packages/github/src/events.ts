@@ -3,10 +3,10 @@ import {
   decode,
   type GapPolicy,
   type Notice,
-  reportGap,
   retryBackoff,
   type RetryOptions,
 } from '@millrace/core';
+import { reportGap } from '@millrace/core/provider';
 import * as c from '@millrace/core/codecs';
 import { type Http, type HttpResponse, nextLink, type NextPage } from '@millrace/http';
 import { concat, defer, EMPTY, map, mergeMap, type Observable, of, toArray } from 'rxjs';

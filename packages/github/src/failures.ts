@@ -1,4 +1,5 @@
-import { MillraceError, parseRetryAfter } from '@millrace/core';
+import { MillraceError } from '@millrace/core';
+import { parseRetryAfter } from '@millrace/core/provider';
 import { isObject } from '@millrace/core/codecs';
 import type { HttpResponse } from '@millrace/http';
 

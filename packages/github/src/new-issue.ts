@@ -1,4 +1,5 @@
-import { MillraceError, requireText } from '@millrace/core';
+import { MillraceError } from '@millrace/core';
+import { requireText } from '@millrace/core/provider';
 import type { GitHubIssue } from './records.js';
 
 export interface NewGitHubIssue {

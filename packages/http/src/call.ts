@@ -1,4 +1,5 @@
-import { MillraceError, requireText } from '@millrace/core';
+import { MillraceError } from '@millrace/core';
+import { requireText } from '@millrace/core/provider';
 import { encodeBody, type EncodedBody, mediaType, requireFit } from './body.js';
 import {
   filterHeaders,

@@ -1,4 +1,5 @@
-import { MillraceError, requireOptions } from '@millrace/core';
+import { MillraceError } from '@millrace/core';
+import { requireOptions } from '@millrace/core/provider';
 import { map, NEVER, type Observable, race, ReplaySubject, takeUntil } from 'rxjs';
 import { type Call, prepare } from './call.js';
 import { takeUserInfo } from './credentials.js';

@@ -1,4 +1,4 @@
-import { checkHeaders, requireText } from '@millrace/core';
+import { checkHeaders, requireText } from '@millrace/core/provider';
 import type { Auth, HttpRequest } from './options.js';
 import { fieldsOf, invalid } from './url.js';
 

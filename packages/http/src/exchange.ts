@@ -1,4 +1,5 @@
-import { MillraceError, type Redactor } from '@millrace/core';
+import { MillraceError } from '@millrace/core';
+import type { Redactor } from '@millrace/core/provider';
 import type { Fetch } from './agent-fetch.js';
 import { asGet, type Call, headersFor, moveTo } from './call.js';
 import { type HeaderMap, isPublicHeader, secretsInHeaders } from './credentials.js';

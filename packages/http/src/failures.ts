@@ -1,4 +1,5 @@
-import { type ErrorDetails, MillraceError, parseRetryAfter } from '@millrace/core';
+import { type ErrorDetails, MillraceError } from '@millrace/core';
+import { parseRetryAfter } from '@millrace/core/provider';
 import type { HttpResponse } from './options.js';
 
 const MAX_QUOTED_LENGTH = 500;

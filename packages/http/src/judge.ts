@@ -1,4 +1,5 @@
-import { asMillraceError, type Codec, decodeValue, MillraceError } from '@millrace/core';
+import { type Codec, decodeValue, MillraceError } from '@millrace/core';
+import { asMillraceError } from '@millrace/core/provider';
 import type { RawReply } from './exchange.js';
 import { statusFailure } from './failures.js';
 import type { HttpResponse } from './options.js';

@@ -1,4 +1,4 @@
-import { createValve } from '@millrace/core';
+import { createValve } from '@millrace/core/provider';
 import { BehaviorSubject, first, Observable, repeat, switchMap, takeWhile } from 'rxjs';
 
 /**

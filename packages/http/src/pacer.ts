@@ -1,4 +1,5 @@
-import { createRateLimiter, MillraceError, requireAtLeast } from '@millrace/core';
+import { MillraceError } from '@millrace/core';
+import { createRateLimiter, requireAtLeast } from '@millrace/core/provider';
 import { defer, Observable, of, switchMap, take, tap, timer } from 'rxjs';
 import type { HttpOptions } from './options.js';
 import { timerMs } from './policy.js';

@@ -1,4 +1,5 @@
-import { asMillraceError, MillraceError, requireAtLeast } from '@millrace/core';
+import { MillraceError } from '@millrace/core';
+import { asMillraceError, requireAtLeast } from '@millrace/core/provider';
 import { defer, map, type Observable } from 'rxjs';
 import { encodeBody } from './body.js';
 import { type Call, moveTo } from './call.js';

@@ -1,4 +1,5 @@
-import { requireAtLeast, retryBackoff, type RetryOptions } from '@millrace/core';
+import { retryBackoff, type RetryOptions } from '@millrace/core';
+import { requireAtLeast } from '@millrace/core/provider';
 import type { RequestPolicy } from './options.js';
 import { invalid } from './url.js';
 

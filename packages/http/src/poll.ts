@@ -1,9 +1,5 @@
-import {
-  type MillraceError,
-  requireAtLeast,
-  retryBackoff,
-  type RetryBackoffOptions,
-} from '@millrace/core';
+import { type MillraceError, retryBackoff, type RetryBackoffOptions } from '@millrace/core';
+import { requireAtLeast } from '@millrace/core/provider';
 import { defer, EMPTY, mergeMap, type Observable, of, switchMap, timer } from 'rxjs';
 import type { Call } from './call.js';
 import type { Handling, Reply } from './judge.js';

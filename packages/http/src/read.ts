@@ -1,4 +1,5 @@
-import { asMillraceError, MillraceError, parseJson } from '@millrace/core';
+import { MillraceError, parseJson } from '@millrace/core';
+import { asMillraceError } from '@millrace/core/provider';
 import type { Policy } from './policy.js';
 
 /**

@@ -1,10 +1,5 @@
-import {
-  asMillraceError,
-  createRedactor,
-  MillraceError,
-  resolve,
-  retryBackoff,
-} from '@millrace/core';
+import { MillraceError, retryBackoff } from '@millrace/core';
+import { asMillraceError, createRedactor, resolve } from '@millrace/core/provider';
 import {
   catchError,
   combineLatest,

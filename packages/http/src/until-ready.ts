@@ -1,4 +1,5 @@
-import { MillraceError, parseRetryAfter, requireAtLeast } from '@millrace/core';
+import { MillraceError } from '@millrace/core';
+import { parseRetryAfter, requireAtLeast } from '@millrace/core/provider';
 import {
   catchError,
   defer,

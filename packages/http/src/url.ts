@@ -1,4 +1,5 @@
-import { MillraceError, requireText } from '@millrace/core';
+import { MillraceError } from '@millrace/core';
+import { requireText } from '@millrace/core/provider';
 import type { Query } from './options.js';
 
 export function invalid(summary: string, hint?: string): MillraceError {

@@ -1,4 +1,5 @@
-import { MillraceError, requireOptions, requireText } from '@millrace/core';
+import { MillraceError } from '@millrace/core';
+import { requireOptions, requireText } from '@millrace/core/provider';
 import * as c from '@millrace/core/codecs';
 import { createHttp, type HttpRequest, type HttpSettings } from '@millrace/http';
 import { map, mergeAll, type Observable } from 'rxjs';

@@ -1,11 +1,5 @@
-import {
-  type ClientGroup,
-  MillraceError,
-  requireText,
-  retryBackoff,
-  type RetryOptions,
-  type Status,
-} from '@millrace/core';
+import { MillraceError, retryBackoff, type RetryOptions, type Status } from '@millrace/core';
+import { type ClientGroup, requireText } from '@millrace/core/provider';
 import { BehaviorSubject, EMPTY, type MonoTypeOperatorFunction } from 'rxjs';
 import type { Connectable, Driver } from './clients/driver.js';
 

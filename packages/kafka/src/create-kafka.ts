@@ -1,4 +1,5 @@
-import { decodeValue, MillraceError, requireOptions } from '@millrace/core';
+import { decodeValue, MillraceError } from '@millrace/core';
+import { requireOptions } from '@millrace/core/provider';
 import type { Observable, OperatorFunction } from 'rxjs';
 import type { Fetched } from './clients/driver.js';
 import { requireFunctions } from './context.js';

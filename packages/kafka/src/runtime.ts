@@ -1,10 +1,5 @@
-import {
-  type Client,
-  createClientGroup,
-  type GapPolicy,
-  requireAtLeast,
-  type RetryOptions,
-} from '@millrace/core';
+import type { Client, GapPolicy, RetryOptions } from '@millrace/core';
+import { createClientGroup, requireAtLeast } from '@millrace/core/provider';
 import { driverFor } from './clients/choose.js';
 import type { ClientSettings, KafkaClient } from './clients/driver.js';
 import type { Context } from './context.js';

@@ -5,7 +5,6 @@ export {
   type KdbJsonFeed,
   type KdbJsonFeedOptions,
 } from './client/json-feed.js';
-export type { QueryOptions } from './client/query.js';
 export type { SubscribeOptions } from './client/tables.js';
 export {
   createKdbWebSocket,

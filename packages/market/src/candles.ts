@@ -1,4 +1,5 @@
-import { MillraceError, requireAtLeast } from '@millrace/core';
+import { MillraceError } from '@millrace/core';
+import { requireAtLeast } from '@millrace/core/provider';
 import { concatWith, defer, mergeMap, type OperatorFunction } from 'rxjs';
 import { addDecimals, compareDecimals } from './decimal.js';
 import type { Candle, Trade } from './types.js';

@@ -1,4 +1,5 @@
-import { reportGap, type StreamOptions } from '@millrace/core';
+import type { StreamOptions } from '@millrace/core';
+import { reportGap } from '@millrace/core/provider';
 import { mergeMap, type OperatorFunction } from 'rxjs';
 import type { FeedReporting } from './feed.js';
 import type { Trade } from './types.js';

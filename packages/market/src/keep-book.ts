@@ -1,10 +1,10 @@
 import {
   type Connection,
   MillraceError,
-  reportGap,
   stallTimeout,
   type SubscriptionSpec,
 } from '@millrace/core';
+import { reportGap } from '@millrace/core/provider';
 import * as c from '@millrace/core/codecs';
 import { defer, NEVER, Observable } from 'rxjs';
 import type { FeedReporting } from './feed.js';

@@ -2,23 +2,22 @@ import {
   createRequestMux,
   decodeValue,
   MillraceError,
-  requireAtLeast,
   type RequestSpec,
-  requireText,
   type Socket,
   stringifyJson,
 } from '@millrace/core';
+import { requireAtLeast, requireText } from '@millrace/core/provider';
 import * as c from '@millrace/core/codecs';
 import { catchError, EMPTY, Observable, switchMap, take } from 'rxjs';
 import type { HubFrame, HubState, Reply } from './frames.js';
 import type { Link, Session } from './session.js';
-import type { CallOptions, HubCall, SignalROptions } from './types.js';
+import type { SignalRRequestOptions, HubCall, SignalROptions } from './types.js';
 
 export interface Calls {
   readonly request: <T = unknown>(
     method: string,
     args?: readonly unknown[],
-    options?: CallOptions<T>,
+    options?: SignalRRequestOptions<T>,
   ) => Observable<T>;
   /** Calls within one session, again if a link is lost first. It does not keep the socket open. */
   readonly callIn: (session: Session, call: HubCall) => Observable<unknown>;
@@ -81,7 +80,7 @@ export function createCalls(socket: Socket<HubFrame>, options: SignalROptions): 
   function request<T>(
     method: string,
     args: readonly unknown[] = [],
-    { codec, repeatable, timeoutMs, onProgress }: CallOptions<T> = {},
+    { codec, repeatable, timeoutMs, onProgress }: SignalRRequestOptions<T> = {},
   ): Observable<T> {
     requireAtLeast(1, { timeoutMs });
     const call = checkCall({ method, args, codec });

@@ -1,18 +1,11 @@
-import {
-  type Client,
-  type Codec,
-  decodeValue,
-  reportGap,
-  requireOptions,
-  requireText,
-  stringifyJson,
-} from '@millrace/core';
+import { type Client, type Codec, decodeValue, stringifyJson } from '@millrace/core';
+import { reportGap, requireOptions, requireText } from '@millrace/core/provider';
 import * as c from '@millrace/core/codecs';
 import { concat, EMPTY, filter, finalize, ignoreElements, Observable, Subject } from 'rxjs';
 import { checkCall } from './calls.js';
 import { createHub } from './hub.js';
 import { type Session, SKIPPED } from './session.js';
-import type { CallOptions, HubCall, Push, PushOptions, SignalROptions } from './types.js';
+import type { SignalRRequestOptions, HubCall, Push, PushOptions, SignalROptions } from './types.js';
 
 /** Method names are matched in any letter case. Malformed arguments throw. */
 export interface SignalR extends Client {
@@ -24,7 +17,7 @@ export interface SignalR extends Client {
   readonly request: <T = unknown>(
     method: string,
     args?: readonly unknown[],
-    options?: CallOptions<T>,
+    options?: SignalRRequestOptions<T>,
   ) => Observable<T>;
 }
 

@@ -1,4 +1,5 @@
-import { type MillraceError, type Notice, resolve } from '@millrace/core';
+import type { MillraceError, Notice } from '@millrace/core';
+import { resolve } from '@millrace/core/provider';
 import { catchError, defer, map, type Observable, of, switchMap } from 'rxjs';
 import { parseBase } from './endpoint.js';
 import { negotiate } from './negotiate.js';

@@ -1,4 +1,5 @@
-import { MillraceError, requireText } from '@millrace/core';
+import { MillraceError } from '@millrace/core';
+import { requireText } from '@millrace/core/provider';
 import { createHttp, type Http, type HttpRequest, httpOptionsOf } from '@millrace/http';
 import type { SignalROptions } from './types.js';
 

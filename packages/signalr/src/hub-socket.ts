@@ -1,4 +1,5 @@
-import { checkHeaders, createSocket, type Notice, resolve, type Socket } from '@millrace/core';
+import { createSocket, type Notice, type Socket } from '@millrace/core';
+import { checkHeaders, resolve } from '@millrace/core/provider';
 import {
   defer,
   distinctUntilChanged,

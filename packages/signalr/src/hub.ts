@@ -3,11 +3,10 @@ import {
   createSubscriptionMux,
   MillraceError,
   type Notice,
-  requireAtLeast,
-  requireText,
   type RouteId,
   type SubscriptionMux,
 } from '@millrace/core';
+import { requireAtLeast, requireText } from '@millrace/core/provider';
 import { type Calls, createCalls } from './calls.js';
 import { parseBases } from './dialer.js';
 import { createEndpoint } from './endpoint.js';

@@ -1,2 +1,2 @@
 export { createSignalR, type SignalR } from './create-signalr.js';
-export type { CallOptions, HubCall, Push, PushOptions, SignalROptions } from './types.js';
+export type { SignalRRequestOptions, HubCall, Push, PushOptions, SignalROptions } from './types.js';

@@ -1,4 +1,10 @@
-import type { Codec, ConnectionOptions, SocketUrl, StreamOptions } from '@millrace/core';
+import type {
+  Codec,
+  ConnectionOptions,
+  RequestOptions,
+  SocketUrl,
+  StreamOptions,
+} from '@millrace/core';
 import type { RestOptions } from '@millrace/http';
 
 export interface SignalROptions extends ConnectionOptions, RestOptions {
@@ -25,13 +31,7 @@ export interface Push {
   readonly args: unknown[];
 }
 
-export interface CallOptions<T = unknown> {
-  /** Checks and types the result. By default it is exact JSON. */
-  readonly codec?: Codec<T> | undefined;
-  /** Whether the call may be sent again after a drop. Default `false`. */
-  readonly repeatable?: boolean | undefined;
-  /** Default: the client's `requestTimeoutMs`. */
-  readonly timeoutMs?: number | undefined;
+export interface SignalRRequestOptions<T = unknown> extends RequestOptions<T> {
   /** Given each progress report of the call. By default they are ignored. */
   readonly onProgress?: ((progress: unknown) => void) | undefined;
 }

@@ -1,4 +1,5 @@
-import { createRateLimiter, MillraceError } from '@millrace/core';
+import { MillraceError } from '@millrace/core';
+import { createRateLimiter } from '@millrace/core/provider';
 import { watch } from '@millrace/support';
 import fc from 'fast-check';
 import { map, NEVER, range, Subject, timer } from 'rxjs';

@@ -1,10 +1,5 @@
-import {
-  asMillraceError,
-  type MillraceError,
-  requireAtLeast,
-  retryBackoff,
-  type RetryOptions,
-} from '@millrace/core';
+import { type MillraceError, retryBackoff, type RetryOptions } from '@millrace/core';
+import { asMillraceError, requireAtLeast } from '@millrace/core/provider';
 import {
   catchError,
   defer,

@@ -1,11 +1,5 @@
-import {
-  type Client,
-  type ConnectionOptions,
-  createClientGroup,
-  MillraceError,
-  requireOptions,
-  requireText,
-} from '@millrace/core';
+import { type Client, type ConnectionOptions, MillraceError } from '@millrace/core';
+import { createClientGroup, requireOptions, requireText } from '@millrace/core/provider';
 import * as c from '@millrace/core/codecs';
 import { createHttp, httpOptionsOf, type RestOptions } from '@millrace/http';
 import {

@@ -1,4 +1,5 @@
-import { type ClientGroup, createRedactor, decode, requireAtLeast } from '@millrace/core';
+import { decode } from '@millrace/core';
+import { type ClientGroup, createRedactor, requireAtLeast } from '@millrace/core/provider';
 import * as c from '@millrace/core/codecs';
 import type { Http } from '@millrace/http';
 import { defer, filter, Observable, of, share, takeUntil, tap, timer } from 'rxjs';

@@ -1,4 +1,5 @@
-import { createRateLimiter, type Rate, type RateLimiter } from '@millrace/core';
+import type { Rate } from '@millrace/core';
+import { createRateLimiter, type RateLimiter } from '@millrace/core/provider';
 import { type Observable, race } from 'rxjs';
 
 /** What the Web API client and a webhook have in common. */

@@ -1,15 +1,13 @@
 import {
-  type ClientGroup,
   type Connection,
   type ConnectionOptions,
-  createRateLimiter,
   createSocket,
   MillraceError,
-  reportGap,
   type Socket,
   type Status,
   type TracedFrame,
 } from '@millrace/core';
+import { type ClientGroup, createRateLimiter, reportGap } from '@millrace/core/provider';
 import * as c from '@millrace/core/codecs';
 import { BehaviorSubject, filter, finalize, mergeMap, NEVER, Observable, tap } from 'rxjs';
 

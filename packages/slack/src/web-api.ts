@@ -1,11 +1,11 @@
 import {
   type Codec,
   MillraceError,
-  parseRetryAfter,
-  requireText,
+  type RequestOptions,
   type RetryOptions,
   stringifyJson,
 } from '@millrace/core';
+import { parseRetryAfter, requireText } from '@millrace/core/provider';
 import * as c from '@millrace/core/codecs';
 import {
   type Http,
@@ -16,11 +16,9 @@ import {
 } from '@millrace/http';
 import { map, mergeMap, type Observable } from 'rxjs';
 
-export interface SlackRequestOptions<T = unknown> {
+export interface SlackRequestOptions<T = unknown> extends RequestOptions<T> {
   /** Every method takes a form, and only some take JSON. Default `'form'`. */
   readonly as?: 'form' | 'json' | undefined;
-  /** Checks and types the reply. */
-  readonly codec?: Codec<T> | undefined;
   /** Whether it is safe to send twice. Default: if named like a read, such as `users.list`. */
   readonly repeatable?: boolean | undefined;
   /** Default: the client's `http.retry`. */
@@ -101,7 +99,7 @@ export function createWebApi(http: Http, token: () => string): WebApi {
     options: SlackRequestOptions<T>,
   ): HttpRequest<T> {
     const method = requireText('method', name);
-    const { as = 'form', codec, retry, repeatable = READ.test(method) } = options;
+    const { as = 'form', codec, retry, timeoutMs, repeatable = READ.test(method) } = options;
     if (!['form', 'json'].includes(as)) {
       throw new MillraceError('INVALID_ARGUMENT', "as must be 'form' or 'json'");
     }
@@ -114,7 +112,7 @@ export function createWebApi(http: Http, token: () => string): WebApi {
         : { form: toForm(args) }),
       parse: 'json',
       check: (response) => checkReply(method, response),
-      ...{ codec, retry, repeatable },
+      ...{ codec, retry, timeoutMs, repeatable },
     };
   }
 

@@ -1,4 +1,5 @@
-import { MillraceError, requireOptions, requireText } from '@millrace/core';
+import { MillraceError } from '@millrace/core';
+import { requireOptions, requireText } from '@millrace/core/provider';
 import { createHttp, type HttpSettings } from '@millrace/http';
 import { type Observable, type OperatorFunction, ReplaySubject, switchMap } from 'rxjs';
 import { type AlertOptions, type AlertPost, postAlerts } from './alerts.js';

@@ -25,7 +25,7 @@ export const blockdaemon: Scenario = {
   async start(random) {
     const server = await startBlockdaemonSimulator({
       firstHeight: FIRST_HEIGHT - 1,
-      requestsPerSecond: Infinity,
+      maxRequestsPerSecond: Infinity,
       framing: random.pick(['mixed', 'per-subscription', 'per-item'] as const),
       identifierFirst: random.pick([true, false]),
       reverts: random.pick([true, false]),

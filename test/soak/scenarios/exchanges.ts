@@ -8,11 +8,15 @@ import {
   startCoinbaseSimulator,
 } from '@millrace/testing';
 import { type Fault, QUICK, type Scenario, UNPACED } from '../scenario.js';
-import { createMarket } from './market.js';
+import { createMarket, type Market } from './market.js';
 
-/** The server loses the frames of one of these, on a link that stays up. */
-const loss = (server: MarketControls, actions: readonly (() => unknown)[]): Fault => ({
-  begin: ({ pick }) => server.losing(pick(actions)),
+/** The server loses the frames of one change, on a link that stays up. */
+const loss = (
+  server: MarketControls,
+  markets: readonly Market[],
+  changes: readonly ('trade' | 'move')[] = ['trade', 'move'],
+): Fault => ({
+  begin: ({ pick }) => server.losing(pick(markets)[pick(changes)]),
   isHidden: true,
 });
 
@@ -25,10 +29,7 @@ export const bitfinex: Scenario = {
       url: server.url,
       close: server.close,
       faults: {
-        loss: loss(
-          server,
-          markets.flatMap(({ trade, move }) => [trade, move]),
-        ),
+        loss: loss(server, markets),
         restart: { begin: server.announceRestart },
         maintenance: { begin: server.beginMaintenance, end: server.endMaintenance },
         'wrong checksum': { begin: () => server.push('book', 'tBTCUSD', 'cs', 1) },
@@ -55,12 +56,7 @@ export const coinbase: Scenario = {
       url: server.url,
       close: server.close,
       // Its book frames are not numbered, so no client could notice the loss of one.
-      faults: {
-        loss: loss(
-          server,
-          markets.map(({ trade }) => trade),
-        ),
-      },
+      faults: { loss: loss(server, markets, ['trade']) },
       connect(url) {
         // REST must outlast any outage, or the machine's speed would decide between a fill and a gap.
         const http = { rate: UNPACED, retry: { maxRetries: Infinity } };
@@ -80,10 +76,7 @@ export const bittrex: Scenario = {
       url: server.url,
       close: server.close,
       faults: {
-        loss: loss(
-          server,
-          markets.flatMap(({ trade, move }) => [trade, move]),
-        ),
+        loss: loss(server, markets),
         restart: { begin: server.restart },
       },
       connect(url) {

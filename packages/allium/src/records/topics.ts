@@ -1,4 +1,5 @@
-import { type Codec, MillraceError, requireText } from '@millrace/core';
+import { type Codec, MillraceError } from '@millrace/core';
+import { requireText } from '@millrace/core/provider';
 import * as c from '@millrace/core/codecs';
 import { type AlliumBitcoinBlock, bitcoinBlock } from './bitcoin.js';
 import { type AlliumDexTrade, dexTrade } from './dex.js';

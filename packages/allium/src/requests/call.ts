@@ -1,26 +1,17 @@
-import {
-  type Codec,
-  decodeValue,
-  MillraceError,
-  requireAtLeast,
-  requireText,
-} from '@millrace/core';
+import { type Codec, decodeValue, MillraceError, type RequestOptions } from '@millrace/core';
+import { requireAtLeast, requireText } from '@millrace/core/provider';
 import { isObject } from '@millrace/core/codecs';
 
 export type AlliumMethod = 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
 
-export interface AlliumRequest<T = unknown> {
+export interface AlliumRequest<T = unknown> extends RequestOptions<T> {
   readonly method: AlliumMethod;
   /** The whole path, from `/api/v1/`. It may end in a query string. */
   readonly path: string;
   /** The query parameters of a GET, and the JSON body otherwise. */
   readonly body?: unknown;
-  /** Checks and types the reply. */
-  readonly codec?: Codec<T> | undefined;
   /** Whether it may be sent again after a drop. Default: only a GET. */
   readonly repeatable?: boolean | undefined;
-  /** Overrides the client's `requestTimeoutMs`. */
-  readonly timeoutMs?: number | undefined;
   /** Overrides the client's `requestsOver`, even for a call that the socket may not carry. */
   readonly over?: 'socket' | 'http' | undefined;
 }

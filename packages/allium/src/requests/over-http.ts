@@ -1,4 +1,5 @@
-import { MillraceError, type Redactor, stringifyJson } from '@millrace/core';
+import { MillraceError, stringifyJson } from '@millrace/core';
+import type { Redactor } from '@millrace/core/provider';
 import type { Http } from '@millrace/http';
 import { catchError, map, type Observable } from 'rxjs';
 import { type Call, decodeReply, withQuery } from './call.js';

@@ -1,4 +1,5 @@
 import { type ErrorDetails, MillraceError, stringifyJson } from '@millrace/core';
+import { explainRefusedKey } from '@millrace/core/provider';
 import { isObject } from '@millrace/core/codecs';
 
 const MAX_WORDS_LENGTH = 2000;
@@ -43,10 +44,4 @@ export function serverError(summary: string, data: unknown): MillraceError {
 }
 
 /** How Allium refuses a key is undocumented, so it may accept the socket and then close it. */
-export function explainClose(error: MillraceError): MillraceError {
-  const { code, serverCode, serverMessage = '' } = error;
-  const isRefusal = serverCode === 4401 || serverCode === 4403 || DENIED.test(serverMessage);
-  if (code !== 'DISCONNECTED' || !isRefusal) return error;
-  const details = { serverCode, serverMessage: error.serverMessage, hint: DENIED_HINT };
-  return new MillraceError('UNAUTHORIZED', 'Allium closed the socket', details);
-}
+export const explainClose = /* @__PURE__ */ explainRefusedKey('Allium', DENIED_HINT);

@@ -1,4 +1,5 @@
-import { createValve, MillraceError } from '@millrace/core';
+import { MillraceError } from '@millrace/core';
+import { createValve } from '@millrace/core/provider';
 import { BehaviorSubject, EMPTY, expand, first, Observable, of, switchMap } from 'rxjs';
 
 export interface Page<T> {

@@ -1,4 +1,4 @@
-import { requireText } from '@millrace/core';
+import { requireText } from '@millrace/core/provider';
 import { isObject } from '@millrace/core/codecs';
 import { invalid } from '../requests/call.js';
 

@@ -1,4 +1,5 @@
-import type { ClientGroup, Connection, Socket } from '@millrace/core';
+import type { Connection, Socket } from '@millrace/core';
+import type { ClientGroup } from '@millrace/core/provider';
 import { map } from 'rxjs';
 import type { Filter } from '../filter/types.js';
 

@@ -1,10 +1,5 @@
-import {
-  asMillraceError,
-  type Codec,
-  MillraceError,
-  requireText,
-  type StreamOptions,
-} from '@millrace/core';
+import { type Codec, MillraceError, type StreamOptions } from '@millrace/core';
+import { asMillraceError, requireText } from '@millrace/core/provider';
 import { catchError, distinctUntilChanged, isObservable, map, type Observable, of } from 'rxjs';
 import { normalizeFilter } from '../filter/normalize.js';
 import type { Filter } from '../filter/types.js';

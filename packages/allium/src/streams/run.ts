@@ -5,11 +5,10 @@ import {
   type GapPolicy,
   type MillraceError,
   type Notice,
-  type Redactor,
-  reportGap,
   stallTimeout,
   stringifyJson,
 } from '@millrace/core';
+import { type Redactor, reportGap } from '@millrace/core/provider';
 import {
   BehaviorSubject,
   catchError,

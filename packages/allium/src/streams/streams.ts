@@ -1,12 +1,10 @@
+import type { GapPolicy, Notice, Socket } from '@millrace/core';
 import {
   type ClientGroup,
   createSharing,
-  type GapPolicy,
-  type Notice,
   type Redactor,
   requireAtLeast,
-  type Socket,
-} from '@millrace/core';
+} from '@millrace/core/provider';
 import { isObservable, type Observable } from 'rxjs';
 import { normalizeFilter } from '../filter/normalize.js';
 import { alliumTopic } from '../records/topics.js';

@@ -56,7 +56,7 @@ describe('evm, on anvil', () => {
 
 describe('blockdaemon', () => {
   it('streams blocks from a height, and the transactions of an address', async () => {
-    const chain = owned(await startBlockdaemonSimulator({ requestsPerSecond: 100 }));
+    const chain = owned(await startBlockdaemonSimulator({ maxRequestsPerSecond: 100 }));
     const blockdaemon = (line: string) =>
       start(
         ['blockdaemon', ...line.split(' '), '--protocol', 'ethereum', '--base-url', chain.baseUrl],

@@ -1,5 +1,6 @@
 import { buffer } from 'node:stream/consumers';
-import { asMillraceError, MillraceError } from '@millrace/core';
+import { MillraceError } from '@millrace/core';
+import { asMillraceError } from '@millrace/core/provider';
 import type { RecordingEntry } from '@millrace/testing';
 import { type Command, Option } from 'commander';
 import { concatMap, from, map, NEVER, type Observable, of, startWith, timer } from 'rxjs';

@@ -1,6 +1,7 @@
 import { firstValueFrom, map, of, Subject, toArray } from 'rxjs';
 import { describe, expect, it } from 'vitest';
-import { boundedConcatBatch, boundedConcatMap, createValve, iterate } from '../index.js';
+import { boundedConcatBatch, boundedConcatMap, iterate } from '../index.js';
+import { createValve } from '../provider.js';
 
 /** A source that logs each value once every hold on it is released. */
 function holding() {

@@ -1,4 +1,5 @@
 import type { Observable } from 'rxjs';
+import type { Codec } from '../codecs/codec.js';
 import type { Connection } from '../socket/connection.js';
 
 /** The request limits that a client takes from its user. */
@@ -9,6 +10,16 @@ export interface RequestLimits {
   readonly maxInFlight?: number | undefined;
   /** The most requests in that queue; one more gets `LIMIT_EXCEEDED`. Default 100,000. */
   readonly maxQueuedRequests?: number | undefined;
+}
+
+/** The options of one `request()`. */
+export interface RequestOptions<T = unknown> {
+  /** Checks and types the result, in place of the client's own decoding. */
+  readonly codec?: Codec<T> | undefined;
+  /** Overrides the client's timeout. */
+  readonly timeoutMs?: number | undefined;
+  /** Whether it may be sent again after a drop. By default only calls known to be reads are. */
+  readonly repeatable?: boolean | undefined;
 }
 
 export interface RequestMuxOptions<M> extends RequestLimits {

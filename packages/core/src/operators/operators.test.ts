@@ -5,7 +5,6 @@ import { defer, map, merge, NEVER, of } from 'rxjs';
 import { type RunHelpers, TestScheduler } from 'rxjs/testing';
 import { describe, expect, it } from 'vitest';
 import {
-  createRateLimiter,
   decode,
   frameText,
   inflate,
@@ -14,6 +13,7 @@ import {
   retryBackoff,
   stallTimeout,
 } from '../index.js';
+import { createRateLimiter } from '../provider.js';
 
 const virtually = (test: (helpers: RunHelpers) => void) => () =>
   new TestScheduler((actual, expected) => expect(actual).toEqual(expected)).run(test);

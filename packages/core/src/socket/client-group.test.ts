@@ -1,6 +1,6 @@
 import { watch } from '@millrace/support';
 import { expect, it } from 'vitest';
-import { createClientGroup } from '../index.js';
+import { createClientGroup } from '../provider.js';
 import { link } from './socket.fixture.js';
 
 it('shows its least healthy member, merges notices and closes them all', async () => {

@@ -1,4 +1,5 @@
 import type { Client, Status } from '../client.js';
+import type { Socket } from './create-socket.js';
 import { type ClientHandle, createReporter } from './reporter.js';
 
 /** Several sockets presented as one client. */
@@ -26,6 +27,13 @@ export function createClientGroup(): ClientGroup {
 
   return {
     ...reporter,
+    notify(notice) {
+      // A provider's notice can quote a frame, and only its sockets know the credentials.
+      let { message } = notice;
+      for (const member of members.keys())
+        message = (member as Partial<Socket>).redact?.(message) ?? message;
+      reporter.notify({ ...notice, message });
+    },
     add(member) {
       if (isClosed()) member.close();
       member.notices$.subscribe(reporter.notify);

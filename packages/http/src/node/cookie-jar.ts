@@ -1,5 +1,5 @@
 import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
-import { asMillraceError, requireAtLeast, requireText } from '@millrace/core';
+import { asMillraceError, requireAtLeast, requireText } from '@millrace/core/provider';
 import { Cookie, CookieJar as ToughJar, MemoryCookieStore } from 'tough-cookie';
 import type { CookieStore } from '../options.js';
 import { invalid } from '../url.js';

@@ -1,4 +1,5 @@
-import { MillraceError, requireOptions, requireText } from '@millrace/core';
+import { MillraceError } from '@millrace/core';
+import { requireOptions, requireText } from '@millrace/core/provider';
 
 /** What Allium gives an account for its Kafka cluster. */
 export interface AlliumKafkaLogin {

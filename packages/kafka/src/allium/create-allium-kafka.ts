@@ -1,6 +1,7 @@
 import { type AlliumStreamOptions, type AlliumStreams, compileFilter } from '@millrace/allium';
 import { alliumControls, alliumStreams, alliumTopic } from '@millrace/allium/carrier';
-import { type Codec, decodeValue, requireOptions } from '@millrace/core';
+import { type Codec, decodeValue } from '@millrace/core';
+import { requireOptions } from '@millrace/core/provider';
 import { combineLatest, defer, map, type Observable, startWith } from 'rxjs';
 import { createRuntime, type KafkaHandle, type KafkaOptions } from '../runtime.js';
 import { valueOf } from '../source/message.js';

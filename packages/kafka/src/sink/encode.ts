@@ -1,4 +1,5 @@
-import { asMillraceError, MillraceError, stringifyTaggedJson } from '@millrace/core';
+import { MillraceError, stringifyTaggedJson } from '@millrace/core';
+import { asMillraceError } from '@millrace/core/provider';
 import type { Outgoing } from '../clients/driver.js';
 import { FORMAT_HEADER } from '../headers.js';
 import type { KafkaPublishOptions } from './options.js';

@@ -1,4 +1,5 @@
-import { boundedConcatBatch, MillraceError, requireAtLeast } from '@millrace/core';
+import { boundedConcatBatch, MillraceError } from '@millrace/core';
+import { requireAtLeast } from '@millrace/core/provider';
 import { defer, finalize, isObservable, map, type Observable, takeUntil } from 'rxjs';
 import type { Outgoing } from '../clients/driver.js';
 import { type Context, requireFunctions, requireTopic } from '../context.js';

@@ -1,4 +1,5 @@
-import { asMillraceError, MillraceError } from '@millrace/core';
+import { MillraceError } from '@millrace/core';
+import { asMillraceError } from '@millrace/core/provider';
 import { concatMap, defer, delay, from, map, Observable, takeUntil, toArray } from 'rxjs';
 import type { Outgoing, Producer } from '../clients/driver.js';
 import { kafkaFailure } from '../clients/failures.js';

@@ -1,4 +1,5 @@
-import { createValve, type GapNotice, type Hold, type Valve } from '@millrace/core';
+import type { GapNotice } from '@millrace/core';
+import { createValve, type Hold, type Valve } from '@millrace/core/provider';
 import { type Observable, Subject } from 'rxjs';
 import type { Fetched, Partition } from '../clients/driver.js';
 

@@ -1,4 +1,4 @@
-import type { Hold } from '@millrace/core';
+import type { Hold } from '@millrace/core/provider';
 
 /** Which of a run of records have been handled. They may finish in any order. */
 export interface Ledger {

@@ -1,11 +1,5 @@
-import {
-  asMillraceError,
-  type GapPolicy,
-  type Hold,
-  MillraceError,
-  reportGap,
-  requireText,
-} from '@millrace/core';
+import { type GapPolicy, MillraceError } from '@millrace/core';
+import { asMillraceError, type Hold, reportGap, requireText } from '@millrace/core/provider';
 import { isObservable, lastValueFrom, Observable, type Subscriber, takeUntil } from 'rxjs';
 import type { Fetched, Partition } from '../clients/driver.js';
 import { type Context, requireFunctions, requireTopic } from '../context.js';

@@ -1,4 +1,4 @@
-import { asMillraceError } from '@millrace/core';
+import { asMillraceError } from '@millrace/core/provider';
 import { filter, Observable, Subject, Subscription, take, timer } from 'rxjs';
 import type { BatchPayload, Member } from '../clients/driver.js';
 import { kafkaFailure } from '../clients/failures.js';

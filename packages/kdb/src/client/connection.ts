@@ -2,10 +2,9 @@ import {
   type ConnectionOptions,
   type HeartbeatOptions,
   MillraceError,
-  requireText,
-  resolve,
   type SocketUrl,
 } from '@millrace/core';
+import { requireText, resolve } from '@millrace/core/provider';
 import { map } from 'rxjs';
 import { invalid } from '../values/failures.js';
 

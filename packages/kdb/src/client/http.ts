@@ -1,4 +1,4 @@
-import { requireHeap, requireOptions, requireText } from '@millrace/core';
+import { requireHeap, requireOptions, requireText } from '@millrace/core/provider';
 import * as c from '@millrace/core/codecs';
 import { createHttp, type HttpOptions, type HttpResponse, type HttpSettings } from '@millrace/http';
 import { map } from 'rxjs';

@@ -1,4 +1,5 @@
-import { type Client, createSocket, frameText, requireOptions } from '@millrace/core';
+import { type Client, createSocket, frameText } from '@millrace/core';
+import { requireOptions } from '@millrace/core/provider';
 import * as c from '@millrace/core/codecs';
 import { defer, of } from 'rxjs';
 import { DEFAULT_MAX_BYTES } from '../ipc/header.js';

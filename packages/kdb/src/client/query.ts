@@ -1,24 +1,16 @@
 import {
   type Codec,
   decodeValue,
-  requireAtLeast,
-  type RequestMux,
   type Frame,
   MillraceError,
+  type RequestMux,
+  type RequestOptions,
 } from '@millrace/core';
+import { requireAtLeast } from '@millrace/core/provider';
 import { catchError, type Observable } from 'rxjs';
 import { invalid } from '../values/failures.js';
 import { fromPlain, stringOf } from '../values/from-plain.js';
 import { list, type QValue } from '../values/model.js';
-
-export interface QueryOptions<T = unknown> {
-  /** Checks and types the plain result: `rows({ … })`, or any io-ts codec. */
-  readonly codec?: Codec<T> | undefined;
-  /** Default: the client's `requestTimeoutMs`, or over HTTP its `timeoutMs`. */
-  readonly timeoutMs?: number | undefined;
-  /** Whether it may be sent again after a failure. Default `false`, since a query can write. */
-  readonly repeatable?: boolean | undefined;
-}
 
 /**
  * Evaluates `query`, which is q code, applies it to `args` if there are any, and emits the result
@@ -27,14 +19,14 @@ export interface QueryOptions<T = unknown> {
 export type Request = <T = unknown>(
   query: string,
   args?: readonly unknown[],
-  options?: QueryOptions<T>,
+  options?: RequestOptions<T>,
 ) => Observable<T>;
 
 /** Like `request`, but the result keeps its q types and its columns. */
 export type TypedRequest = (
   query: string,
   args?: readonly unknown[],
-  options?: Omit<QueryOptions, 'codec'>,
+  options?: Omit<RequestOptions, 'codec'>,
 ) => Observable<QValue>;
 
 /** A checked query. */
@@ -43,7 +35,7 @@ export interface Call {
   readonly args: readonly QValue[];
 }
 
-export function toCall(query: unknown, args: unknown = [], options: QueryOptions = {}): Call {
+export function toCall(query: unknown, args: unknown = [], options: RequestOptions = {}): Call {
   const text = typeof query === 'string' ? query.trim() : '';
   if (!text) throw invalid('The query is missing, empty or not a string');
   if (!Array.isArray(args)) {
@@ -74,7 +66,7 @@ export function sendQuery<M extends Frame, R>(
   requests: RequestMux<M>,
   frame: Frame,
   read: (reply: M) => R,
-  { timeoutMs, repeatable }: QueryOptions = {},
+  { timeoutMs, repeatable }: RequestOptions = {},
 ): Observable<R> {
   return requests
     .request({ name: 'The query', frame: () => frame, read, timeoutMs, repeatable, blocking: true })

@@ -3,7 +3,6 @@ import {
   type Connection,
   createSubscriptionMux,
   decode,
-  requireText,
   type RouteId,
   type Socket,
   stallTimeout,
@@ -11,6 +10,7 @@ import {
   type SubscriptionMux,
   type SubscriptionMuxOptions,
 } from '@millrace/core';
+import { requireText } from '@millrace/core/provider';
 import * as c from '@millrace/core/codecs';
 import { identity, mergeAll, Observable } from 'rxjs';
 import { invalid } from '../values/failures.js';

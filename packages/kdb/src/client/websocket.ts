@@ -5,8 +5,8 @@ import {
   type Frame,
   MillraceError,
   type RequestLimits,
-  requireOptions,
 } from '@millrace/core';
+import { requireOptions } from '@millrace/core/provider';
 import * as c from '@millrace/core/codecs';
 import { deserialize } from '../ipc/deserialize.js';
 import { DEFAULT_MAX_BYTES } from '../ipc/header.js';

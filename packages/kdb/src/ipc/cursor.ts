@@ -1,4 +1,4 @@
-import { requireHeap } from '@millrace/core';
+import { requireHeap } from '@millrace/core/provider';
 import { malformed } from '../values/failures.js';
 import { atom, type QAtom, type QStorage, type QType } from '../values/model.js';
 import { TYPES } from '../values/types.js';

@@ -1,4 +1,4 @@
-import { requireAtLeast } from '@millrace/core';
+import { requireAtLeast } from '@millrace/core/provider';
 import { checkDepth, invalid, malformed } from '../values/failures.js';
 import {
   conform,

@@ -4,8 +4,8 @@ import {
   createSocket,
   MillraceError,
   type RequestLimits,
-  requireOptions,
 } from '@millrace/core';
+import { requireOptions } from '@millrace/core/provider';
 import {
   type KdbQueryConnectionOptions,
   refuseProbeMessage,

@@ -4,11 +4,10 @@ import {
   decodeValue,
   type GapPolicy,
   MillraceError,
-  reportGap,
-  requireAtLeast,
   type RequestMux,
   type Socket,
 } from '@millrace/core';
+import { reportGap, requireAtLeast } from '@millrace/core/provider';
 import {
   catchError,
   defer,

@@ -1,13 +1,8 @@
 import { connect as connectTcp, isIP, type Socket } from 'node:net';
 import { unescape } from 'node:querystring';
 import { connect as connectTls, type ConnectionOptions as NodeTlsOptions } from 'node:tls';
-import {
-  MillraceError,
-  networkFailure,
-  type Target,
-  type TlsOptions,
-  type Transport,
-} from '@millrace/core';
+import { MillraceError, type Target, type TlsOptions, type Transport } from '@millrace/core';
+import { networkFailure } from '@millrace/core/provider';
 import { messageTypeOf } from '../ipc/header.js';
 import { serialize } from '../ipc/serialize.js';
 import { createSplitter } from '../ipc/splitter.js';

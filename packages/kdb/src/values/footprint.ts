@@ -1,4 +1,4 @@
-import { requireHeap } from '@millrace/core';
+import { requireHeap } from '@millrace/core/provider';
 import { countOf, type QValue } from './model.js';
 
 /** Roughly what V8 takes for each in plain form, in bytes. */

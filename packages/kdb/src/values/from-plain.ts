@@ -1,4 +1,4 @@
-import { asMillraceError } from '@millrace/core';
+import { asMillraceError } from '@millrace/core/provider';
 import { checkDepth, invalid } from './failures.js';
 import {
   atom,

@@ -6,14 +6,11 @@ import {
   frameText,
   MillraceError,
   parseTaggedJson,
-  requireAtLeast,
-  requireOptions,
-  requireText,
-  resolve,
   type SocketUrl,
   stallTimeout,
   stringifyTaggedJson,
 } from '@millrace/core';
+import { requireAtLeast, requireOptions, requireText, resolve } from '@millrace/core/provider';
 import * as c from '@millrace/core/codecs';
 import { defer, first, identity, map, type Observable, tap } from 'rxjs';
 import type { RelayDefinition } from '../definition.js';

@@ -1,4 +1,5 @@
-import { type GapPolicy, type Notice, reportGap } from '@millrace/core';
+import type { GapPolicy, Notice } from '@millrace/core';
+import { reportGap } from '@millrace/core/provider';
 import { Observable } from 'rxjs';
 import { type Cursor, type Push, reviveError } from '../protocol.js';
 

@@ -3,6 +3,7 @@ import type {
   Codec,
   ConnectionOptions,
   RequestLimits,
+  RequestOptions,
   SocketUrl,
   Status,
   StreamOptions,
@@ -27,12 +28,8 @@ export interface RelayStreamOptions<T = unknown, Params = unknown> extends Strea
   readonly codec?: Codec<T> | undefined;
 }
 
-export interface RelayRequestOptions {
-  /** Whether it may be sent again after a drop. Default `false`. */
-  readonly repeatable?: boolean | undefined;
-  /** Overrides the client's `requestTimeoutMs`. */
-  readonly timeoutMs?: number | undefined;
-}
+/** The result's type comes from the relay's definition. */
+export type RelayRequestOptions = Omit<RequestOptions, 'codec'>;
 
 type Streams<D extends RelayDefinition> = D['streams'];
 /** A relay without requests has `never` for them. */

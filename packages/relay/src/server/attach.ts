@@ -1,4 +1,5 @@
-import { MillraceError, requireOptions, requireText } from '@millrace/core';
+import { MillraceError } from '@millrace/core';
+import { requireOptions, requireText } from '@millrace/core/provider';
 import type { RelayDefinition } from '../definition.js';
 import { refuseUpgrade, urlOf } from './gate.js';
 import { createHub, type UpgradeListener } from './hub.js';

@@ -1,4 +1,5 @@
-import { MillraceError, requireAtLeast } from '@millrace/core';
+import { MillraceError } from '@millrace/core';
+import { requireAtLeast } from '@millrace/core/provider';
 import { isObject } from '@millrace/core/codecs';
 import { isObservable } from 'rxjs';
 import type { RelayDefinition, RequestDefinition } from '../definition.js';

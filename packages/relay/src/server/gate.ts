@@ -1,6 +1,7 @@
 import { type IncomingMessage, STATUS_CODES } from 'node:http';
 import type { Duplex } from 'node:stream';
-import { MillraceError, resolve } from '@millrace/core';
+import { MillraceError } from '@millrace/core';
+import { resolve } from '@millrace/core/provider';
 import { catchError, defer, map, type Observable, of, timeout } from 'rxjs';
 import type { RelayContext } from './epoch.js';
 import type { RelayOptions } from './options.js';

@@ -1,10 +1,5 @@
-import {
-  decodeValue,
-  MillraceError,
-  parseTaggedJson,
-  resolve,
-  stringifyTaggedJson,
-} from '@millrace/core';
+import { decodeValue, MillraceError, parseTaggedJson, stringifyTaggedJson } from '@millrace/core';
+import { resolve } from '@millrace/core/provider';
 import * as c from '@millrace/core/codecs';
 import { finalize, Subscription, throwError, timeout } from 'rxjs';
 import type {

@@ -1,4 +1,5 @@
-import { type Notice, requireAtLeast } from '@millrace/core';
+import type { Notice } from '@millrace/core';
+import { requireAtLeast } from '@millrace/core/provider';
 import type { Observable } from 'rxjs';
 import type { RelayDefinition, Upstream } from '../definition.js';
 

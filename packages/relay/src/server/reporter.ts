@@ -1,4 +1,5 @@
-import { createRedactor, MillraceError, type Notice } from '@millrace/core';
+import { MillraceError, type Notice } from '@millrace/core';
+import { createRedactor } from '@millrace/core/provider';
 import { type Observable, Subject } from 'rxjs';
 import type { WireError } from '../protocol.js';
 

@@ -1,7 +1,12 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { asMillraceError, requireAtLeast, requireOptions, requireText } from '@millrace/core';
+import {
+  asMillraceError,
+  requireAtLeast,
+  requireOptions,
+  requireText,
+} from '@millrace/core/provider';
 import {
   attachRelay,
   normalisePath,

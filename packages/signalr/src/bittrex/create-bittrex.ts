@@ -1,10 +1,5 @@
-import {
-  type Client,
-  MillraceError,
-  requireOptions,
-  requireText,
-  type StreamOptions,
-} from '@millrace/core';
+import { type Client, MillraceError, type StreamOptions } from '@millrace/core';
+import { requireOptions, requireText } from '@millrace/core/provider';
 import type { Book, BookOptions, HistoryOptions, Trade } from '@millrace/market';
 import { filter, type Observable } from 'rxjs';
 import type { SignalR } from '../create-signalr.js';

@@ -1,10 +1,5 @@
-import {
-  type Connection,
-  decodeValue,
-  MillraceError,
-  requireAtLeast,
-  type SubscriptionSpec,
-} from '@millrace/core';
+import { type Connection, decodeValue, MillraceError, type SubscriptionSpec } from '@millrace/core';
+import { requireAtLeast } from '@millrace/core/provider';
 import * as c from '@millrace/core/codecs';
 import { filter, map, merge, type Observable, Subject } from 'rxjs';
 import { createHub, type Hub } from '../hub.js';

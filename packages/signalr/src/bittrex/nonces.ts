@@ -1,4 +1,4 @@
-import { reportGap } from '@millrace/core';
+import { reportGap } from '@millrace/core/provider';
 import type { FeedReporting } from '@millrace/market';
 
 /** For a stream with no snapshot to mend it: reports each break, and tells a repeat by `false`. */

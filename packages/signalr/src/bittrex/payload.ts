@@ -1,11 +1,11 @@
 import {
-  asMillraceError,
   decodeValue,
   frameText,
   inflateFrame,
   type InflateOptions,
   parseJsonVerbatim,
 } from '@millrace/core';
+import { asMillraceError } from '@millrace/core/provider';
 import * as c from '@millrace/core/codecs';
 
 /**

@@ -20,7 +20,7 @@ export interface BlockdaemonSimulatorOptions extends PushOptions {
   /** The height of the first block, which is empty. Default 1,000. */
   readonly firstHeight?: number | undefined;
   /** REST requests allowed in any second; more get 429. Default 5, as on the free plan. */
-  readonly requestsPerSecond?: number | undefined;
+  readonly maxRequestsPerSecond?: number | undefined;
   /** The most transactions that `/block` lists; `/txs` pages through all. Default `Infinity`. */
   readonly maxBlockTxs?: number | undefined;
   /** Default: a free port. */
@@ -58,7 +58,7 @@ export async function startBlockdaemonSimulator(
   options: BlockdaemonSimulatorOptions = {},
 ): Promise<BlockdaemonSimulator> {
   const { apiKey = 'blockdaemon-test-key', protocol = 'ethereum', network = 'mainnet' } = options;
-  const { firstHeight = 1000, requestsPerSecond = 5, maxBlockTxs = Infinity } = options;
+  const { firstHeight = 1000, maxRequestsPerSecond = 5, maxBlockTxs = Infinity } = options;
   const facts = factsOf(protocol);
   const ledger = createLedger(facts, firstHeight);
   const pushes = createPushes(facts, options);
@@ -82,7 +82,7 @@ export async function startBlockdaemonSimulator(
     if (!hasKey(request)) return problem(401);
     const now = performance.now();
     servedAt = servedAt.filter((time) => now - time < 1000);
-    if (servedAt.length >= requestsPerSecond) return problem(429, 'Slow down.');
+    if (servedAt.length >= maxRequestsPerSecond) return problem(429, 'Slow down.');
     servedAt.push(now);
     const path = pathOf(request.url) ?? '';
     if (path.startsWith(failure.path) && failure.count-- > 0) return problem(failure.status);

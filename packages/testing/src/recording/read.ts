@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { readFile } from 'node:fs/promises';
-import { asMillraceError, MillraceError } from '@millrace/core';
+import { MillraceError } from '@millrace/core';
+import { asMillraceError } from '@millrace/core/provider';
 import type { RecordingEntry } from './entries.js';
 import { toEntry } from './line.js';
 

@@ -1,5 +1,6 @@
 import { closeSync, openSync, writeFileSync } from 'node:fs';
-import { asMillraceError, createRedactor, MillraceError, type TracedFrame } from '@millrace/core';
+import { MillraceError, type TracedFrame } from '@millrace/core';
+import { asMillraceError, createRedactor } from '@millrace/core/provider';
 import type { RecordingEntry } from './entries.js';
 import { describeReply, MAX_REPLY_BYTES } from './http-entry.js';
 import { toLine } from './line.js';

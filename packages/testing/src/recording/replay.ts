@@ -1,4 +1,5 @@
-import { MillraceError, requireAtLeast } from '@millrace/core';
+import { MillraceError } from '@millrace/core';
+import { requireAtLeast } from '@millrace/core/provider';
 import { startServer, type TestServer } from '../server.js';
 import type { CloseEntry, FrameEntry, RecordingEntry } from './entries.js';
 import { answerFrom } from './http-replies.js';
