@@ -76,7 +76,7 @@ export function refusing(
       // Bitfinex's client waits for this before it subscribes.
       const conf = /"event":"conf","flags":(\d+)/.exec(String(message));
       if (conf) return frame(`{"event":"conf","status":"OK","flags":${conf[1]}}`);
-      const reply = (REFUSALS[name] as Refuse)(idOf(message), words, data);
+      const reply = REFUSALS[name](idOf(message), words, data);
       return name === 'kdb' ? (reply as Buffer) : toBytes(reply);
     },
   };
