@@ -7,6 +7,7 @@ import {
   ReplaySubject,
   Subscription,
 } from 'rxjs';
+import { joined } from '../broadcast.js';
 import { subscribeWithin } from '../operators/subscribe-within.js';
 import type { Connection } from '../socket/connection.js';
 import type { RouteId, SubscriptionMuxOptions, SubscriptionSpec } from './subscription-options.js';
@@ -38,12 +39,15 @@ export function createRouter<M>(
 ): Router<M> {
   /** Servers may give equal subscriptions one id. Lists are replaced, never changed, so delivery can reenter. */
   const routes = new Map<RouteId, readonly Receiver[]>();
+  const targets = new Map<RouteId, Pick<Receiver, 'next'>>();
   /** Left before the server answered: kept to be closed, or taken over by a returning stream. */
   const abandoned = new Map<string, Lease>();
 
-  function deliver(id: RouteId, payload: unknown): void {
-    const receivers = routes.get(id);
-    if (receivers) for (const receiver of receivers) receiver.next(payload);
+  const deliver = (id: RouteId, payload: unknown): void => targets.get(id)?.next(payload);
+
+  function setRoute(id: RouteId, receivers: readonly Receiver[]): void {
+    routes.set(id, receivers);
+    targets.set(id, joined(receivers));
   }
 
   const lifetime: Subscription = connection.messages$.subscribe((message) => {
@@ -74,8 +78,9 @@ export function createRouter<M>(
         opening.unsubscribe();
         const closing = id;
         const others = routes.get(closing)?.filter((other) => other !== receiver) ?? [];
-        if (others.length) routes.set(closing, others);
+        if (others.length) setRoute(closing, others);
         else if (routes.delete(closing) || !receiver) {
+          targets.delete(closing);
           if (!connection.isOpen()) return;
           const closed$ = defer(() => close?.(closing, connection) ?? EMPTY);
           subscribeWithin(lifetime, closed$.pipe(catchError(() => EMPTY)), {});
@@ -93,7 +98,7 @@ export function createRouter<M>(
           abandoned.delete(key);
           if (!lease.receiver) lease.release();
           else {
-            routes.set(id, [...(routes.get(id) ?? []), lease.receiver]);
+            setRoute(id, [...(routes.get(id) ?? []), lease.receiver]);
             lease.receiver.opened();
           }
         },

@@ -51,6 +51,8 @@ export function createSubscriptionMux<M>(
     const { name, transform, idleTimeoutMs, onGap = options.onGap } = spec;
     const read = readerOf(spec.codec);
     let resumed = false;
+    /** Spares good records the call to the guard, which is a cache miss among many streams. */
+    let isTrusted = false;
 
     const finish = (error?: unknown): void => {
       streams.delete(key);
@@ -106,10 +108,12 @@ export function createSubscriptionMux<M>(
             try {
               value = read(payload);
             } catch (error) {
+              isTrusted = false;
               guard.bad(error);
               return;
             }
-            guard.good();
+            if (!isTrusted) guard.good();
+            isTrusted = true;
             if (payloads) payloads.next(value);
             else publish(value as unknown as T);
           },
