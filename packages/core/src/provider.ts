@@ -18,3 +18,4 @@ export { networkFailure } from './socket/failures.js';
 export { explainRefusedKey, withHeaders } from './socket/keys.js';
 export type { ClientHandle } from './socket/reporter.js';
 export { checkHeaders, resolve } from './socket/target.js';
+export { withShortcut } from './codecs/shortcut.js';

@@ -1,5 +1,6 @@
 import type { Codec } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
+import { withShortcut } from '@millrace/core/provider';
 import type {
   EvmHeader,
   EvmWithdrawal,
@@ -11,9 +12,9 @@ import type {
 } from './records.js';
 
 /** Only the prefix is checked: reading every digit would cost more than parsing the frame. */
-export const hex = c.codec('hex', (input) =>
-  typeof input === 'string' && input.startsWith('0x') ? (input as Hex) : c.reject('0x hex', input),
-);
+const isHex = (input: unknown): input is Hex => typeof input === 'string' && input.startsWith('0x');
+
+export const hex = c.codec('hex', (input) => (isHex(input) ? input : c.reject('0x hex', input)));
 
 const someHex = c.optional(hex);
 const someAmount = c.optional(c.amount);
@@ -87,7 +88,7 @@ export function blockOf(isFull: unknown, isPending?: boolean): Codec<RpcBlock<un
   } as c.Fields<RpcBlock<unknown>>);
 }
 
-export const log = c.object<RpcLog>('Log', {
+export const anyLog = c.object<RpcLog>('Log', {
   address: hex,
   topics: c.array(hex) as Codec<unknown> as Codec<RpcLog['topics']>,
   data: hex,
@@ -98,6 +99,25 @@ export const log = c.object<RpcLog>('Log', {
   transactionIndex: c.integer,
   logIndex: c.integer,
   removed: c.optional(c.boolean),
+});
+
+export const log = withShortcut(anyLog, (raw) => {
+  const { topics, blockTimestamp, removed } = raw;
+  const isUsual =
+    isHex(raw.address) &&
+    isHex(raw.data) &&
+    isHex(raw.blockHash) &&
+    isHex(raw.transactionHash) &&
+    Array.isArray(topics) &&
+    topics.every(isHex) &&
+    typeof removed === 'boolean';
+  if (!isUsual) return undefined;
+  const decoded = { ...raw };
+  decoded.blockNumber = c.integer.read(raw.blockNumber);
+  decoded.transactionIndex = c.integer.read(raw.transactionIndex);
+  decoded.logIndex = c.integer.read(raw.logIndex);
+  if (blockTimestamp !== undefined) decoded.blockTimestamp = c.integer.read(blockTimestamp);
+  return decoded;
 });
 
 export const logs = c.array(log);

@@ -2,3 +2,4 @@ export { type Anvil, startAnvil } from './anvil.js';
 export { capturePath, findProgram, lacks, lacksCaptures, repositoryRoot } from './prerequisites.js';
 export { watch, type Watched } from './watch.js';
 export { deployToken, type Token, TRANSFER_TOPIC } from './token.js';
+export { oddVariants } from './variants.js';
