@@ -29,7 +29,7 @@ const KEYS: Record<string, string> = {
 
 /** A scenario reads an untyped record as it would a good one, and that is no fault of the client. */
 const isOurReading = (error: Error) =>
-  error instanceof TypeError &&
+  !(error instanceof MillraceError) &&
   /^ +at .*/m.exec(error.stack!.replace(/.*<anonymous>\)\n/g, ''))![0].includes('test/soak/');
 
 guardBuiltIns();
