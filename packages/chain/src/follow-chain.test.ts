@@ -315,3 +315,35 @@ test('a recall that fails once does not cost the reverts', async () => {
   await pass();
   expect(idsAfter(values)).toEqual(chain.ids(1));
 });
+
+test.each([-1, 1, 1e9])(
+  'a block that once claims the height %d is not believed',
+  async (number) => {
+    const chain = fakeChain();
+    let lies = 1;
+    const { latest, headerAt } = chain.source.history!;
+    const history = {
+      latest,
+      headerAt: (height: number) =>
+        height === 3 && lies-- ? [{ ...chain.blocks[3]!, number }] : headerAt(height),
+    };
+    const { values, noticed } = await follow({
+      ...chain.source,
+      history,
+      recordsOf: chain.pushed.recordsOf,
+    });
+    chain.mine();
+    chain.server.isLinked = false;
+    chain.mine();
+    chain.heads$.next({ ...chain.blocks[2]!, number });
+    await pass();
+    expect(checkpointOf(values.at(-1)).number).toBe(2);
+    chain.mine(2);
+    chain.reconnect();
+    await pass();
+    expect(values.map((value) => checkpointOf(value).number)).toEqual(
+      values.map(({ height }) => height),
+    );
+    expect([values.map(({ id }) => id), noticed('reorg')]).toEqual([chain.ids(1), []]);
+  },
+);

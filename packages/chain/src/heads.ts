@@ -80,9 +80,15 @@ export function createHeads<T extends object, Header extends BlockLink>(
 
   function announce(head: Header | null): void {
     if (head && indexOf(head.hash) >= 0) return;
-    if (head) place(head);
-    if (!head || (history && tip && head.parentHash !== tip.hash)) check();
-    else believe(head, true);
+    const parent = head && announced[indexOf(head.parentHash)];
+    const step = parent ? head.number - parent.number : 1;
+    // Only a chain without history may skip heights.
+    if (!head || step < 1 || (history && step > 1)) check();
+    else {
+      place(head);
+      if (history && tip && head.parentHash !== tip.hash) check();
+      else believe(head, true);
+    }
   }
 
   function observe(head: Header, tipWhenAsked: Header | undefined): void {

@@ -49,8 +49,11 @@ export function createReconciler<T extends object, Header extends BlockLink>(
     throw new MillraceError('GAP', summary, { retryable: true, data: { from: height } });
   }
 
-  const headerAt = async (height: number): Promise<Header> =>
-    (history && (await call(() => history.headerAt(height)))) ?? missing(height);
+  async function headerAt(height: number): Promise<Header> {
+    const header = history && (await call(() => history.headerAt(height)));
+    return header?.number === height ? header : missing(height);
+  }
+
   const announcedAt = (height: number): Header | undefined =>
     heads.line().findLast(({ number }) => number === height);
 
