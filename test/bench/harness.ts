@@ -20,7 +20,7 @@ export async function startHarness(): Promise<RunTrial> {
   // tsx would add a call to every closure, which the published code does not have.
   await build({
     ...{ entryPoints: [join(import.meta.dirname, 'trial.ts')], outfile: program },
-    ...{ bundle: true, platform: 'node', format: 'esm' },
+    ...{ bundle: true, platform: 'node', format: 'esm', external: ['viem', 'ethers'] },
     banner: {
       js: "import { createRequire } from 'module'; const require = createRequire(import.meta.url);",
     },

@@ -86,7 +86,7 @@ const SECTIONS: Record<string, () => Promise<void>> = {
   async latency() {
     const results = await pairs(
       'latency',
-      { ...LOGS, records: 40_000, perSecond: 10_000 },
+      { ...LOGS, records: 100_000, perSecond: 10_000 },
       'Millrace',
     );
     const [added, bare] = [results.map(([a, b]) => b - a), results.map(([a]) => a)].map((values) =>

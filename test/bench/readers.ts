@@ -1,18 +1,16 @@
 import { createAllium } from '@millrace/allium';
 import { createBlockdaemon } from '@millrace/blockdaemon';
 import { createEvm } from '@millrace/evm';
-import { WebSocketProvider } from 'ethers';
 import * as t from 'io-ts';
 import { parse as parseLossless } from 'lossless-json';
 import { map, type Observable } from 'rxjs';
 import { webSocket } from 'rxjs/webSocket';
-import { createPublicClient, webSocket as viemSocket } from 'viem';
 import WebSocket from 'ws';
 import { contract, subscriptionId } from './frames.js';
 import type { Plan } from './plan.js';
 
 /** Subscribes as a user of that library would, and hands over each record. */
-type Reader = (url: string, plan: Plan, onRecord: (record: unknown) => void) => void;
+type Reader = (url: string, plan: Plan, onRecord: (record: unknown) => void) => unknown;
 
 interface Push {
   readonly params?: {
@@ -96,12 +94,15 @@ export const READERS = {
   'RxJS webSocket, untyped': rxjs((log) => log),
   'RxJS webSocket with io-ts': rxjs((log) => ioTsLog.decode(log)),
   'ws with lossless-json': bare((text) => parseLossless(text)),
-  viem(url, plan, onRecord) {
+  // These two are loaded only for their own trials, whose heap they would otherwise double.
+  async viem(url, plan, onRecord) {
+    const { createPublicClient, webSocket: viemSocket } = await import('viem');
     const client = createPublicClient({ transport: viemSocket(url) });
     for (const index of indexes(plan))
       client.watchEvent({ address: contract(index), onLogs: (logs) => logs.forEach(onRecord) });
   },
-  ethers(url, plan, onRecord) {
+  async ethers(url, plan, onRecord) {
+    const { WebSocketProvider } = await import('ethers');
     const provider = new WebSocketProvider(url, 1, { staticNetwork: true });
     for (const index of indexes(plan)) void provider.on({ address: contract(index) }, onRecord);
   },

@@ -18,11 +18,12 @@ function cpuMicros(): number {
 function cpu(url: string, plan: Plan, reader: ReaderName): Promise<number> {
   const first = Math.floor(plan.records * WARM_UP);
   let [count, startedAt] = [0, 0];
-  return new Promise((resolve) =>
-    READERS[reader](url, plan, () => {
-      if (++count === first) startedAt = cpuMicros();
-      else if (count === plan.records) resolve((cpuMicros() - startedAt) / (count - first));
-    }),
+  return new Promise(
+    (resolve) =>
+      void READERS[reader](url, plan, () => {
+        if (++count === first) startedAt = cpuMicros();
+        else if (count === plan.records) resolve((cpuMicros() - startedAt) / (count - first));
+      }),
   );
 }
 
@@ -30,14 +31,15 @@ function cpu(url: string, plan: Plan, reader: ReaderName): Promise<number> {
 function latency(url: string, plan: Plan, reader: ReaderName): Promise<number> {
   const delays = new Float64Array(plan.records);
   let count = 0;
-  return new Promise((resolve) =>
-    READERS[reader](url, plan, (log) => {
-      delays[count] =
-        Number(process.hrtime.bigint() - BigInt((log as { data: string }).data)) / 1e6;
-      if (++count < plan.records) return;
-      const timed = delays.subarray(count * WARM_UP).sort();
-      resolve(timed[Math.floor(timed.length * 0.99)] as number);
-    }),
+  return new Promise(
+    (resolve) =>
+      void READERS[reader](url, plan, (log) => {
+        delays[count] =
+          Number(process.hrtime.bigint() - BigInt((log as { data: string }).data)) / 1e6;
+        if (++count < plan.records) return;
+        const timed = delays.subarray(count * WARM_UP).sort();
+        resolve(timed[Math.floor(timed.length * 0.99)] as number);
+      }),
   );
 }
 

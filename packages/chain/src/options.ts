@@ -9,7 +9,7 @@ export interface ChainOptions {
   readonly confirmations?: number | undefined;
   /** How many blocks are remembered, and so the deepest reorg that can be undone. Default 128. */
   readonly reorgWindow?: number | undefined;
-  /** The most blocks fetched at once while catching up. Default 32. */
+  /** The most blocks fetched at once while catching up. Default 32, unless the provider has its own. */
   readonly concurrency?: number | undefined;
 }
 

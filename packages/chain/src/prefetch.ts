@@ -1,4 +1,4 @@
-const FIRST_WIDTH = 4;
+const FIRST_WIDTH = 8;
 
 /** Fetches ahead of a reader that takes heights in order. */
 export interface Prefetch<Block> {
@@ -8,30 +8,40 @@ export interface Prefetch<Block> {
   readonly clear: () => void;
 }
 
-/** The width grows with each success and halves with each failure, to find a server's limit. */
+/**
+ * Finds a server's limit as TCP does: the width multiplies each round trip until a fetch fails, is
+ * halved by each failure, and from then on grows by one a round trip.
+ */
 export function createPrefetch<Block>(
   fetch: (height: number) => Promise<Block>,
   concurrency: number,
 ): Prefetch<Block> {
   const pending = new Map<number, Promise<Block>>();
   let width = Math.min(FIRST_WIDTH, concurrency);
+  let hasHitLimit = false;
 
   return {
     clear: () => pending.clear(),
     async take(height, last) {
-      for (let next = height; next <= last && next < height + width; next++) {
+      for (let next = height; next <= last && next + 1 <= height + width; next++) {
         if (pending.has(next)) continue;
         const block = fetch(next);
         pending.set(next, block);
-        // Forgotten, so that it is fetched again. It only counts as a failure in its turn.
-        block.catch(
-          () =>
-            pending.get(next) === block && pending.delete(next) && (width = Math.ceil(width / 2)),
-        );
+        // Forgotten, so that it is fetched again. It only fails the reader in its turn.
+        block.catch(() => {
+          if (pending.get(next) !== block) return;
+          pending.delete(next);
+          // The newest block often fails by itself, which says nothing about the load.
+          if (next === last) return;
+          hasHitLimit = true;
+          width = Math.ceil(width / 2);
+        });
       }
       const block = await (pending.get(height) as Promise<Block>);
       pending.delete(height);
-      width = Math.min(width + 1, concurrency);
+      // Only a width that is in use has been shown to work.
+      if (height + width <= last)
+        width = Math.min(width + (hasHitLimit ? 1 / width : 3), concurrency);
       return block;
     },
   };

@@ -83,6 +83,9 @@ export interface Evm extends Client {
   readonly request: EvmRequest;
 }
 
+/** A block without its transactions is small, so many more than usual fit in flight. */
+const BLOCKS_AT_ONCE = 256;
+
 /** Options of other clients. Ignoring one would deliver the wrong records without a word. */
 const FOREIGN = {
   fromBlock: '`from`',
@@ -120,7 +123,11 @@ export function createEvm(options: EvmOptions): Evm {
     return followChain(source, { ...given, name, notify });
   }
 
-  const blocks = (given?: ChainOptions): unknown => follow('blocks', blockSource(node), given);
+  const blocks = (given?: ChainOptions): unknown =>
+    follow('blocks', blockSource(node), {
+      ...given,
+      concurrency: given?.concurrency ?? BLOCKS_AT_ONCE,
+    });
   const txs = (given?: ChainOptions): unknown => follow('txs', transactionSource(node), given);
   const logs = (given: LogOptions = {}): unknown =>
     follow('logs', logSource(rpc, node, normalizeFilter(given)), given);

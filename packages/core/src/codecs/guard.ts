@@ -55,3 +55,27 @@ export function createDecodeGuard(
     },
   };
 }
+
+/** Reads each input and delivers it, or tells the guard. One small closure, as every record passes. */
+export function guarded<A, B>(
+  read: (input: A) => B,
+  guard: Pick<DecodeGuard, 'good' | 'bad'>,
+  deliver: (value: B) => void,
+): (input: A) => void {
+  let isTrusted = false;
+  return (input) => {
+    let value: B;
+    try {
+      value = read(input);
+    } catch (error) {
+      isTrusted = false;
+      guard.bad(error);
+      return;
+    }
+    if (!isTrusted) {
+      isTrusted = true;
+      guard.good();
+    }
+    deliver(value);
+  };
+}

@@ -39,15 +39,15 @@ export function createRouter<M>(
 ): Router<M> {
   /** Servers may give equal subscriptions one id. Lists are replaced, never changed, so delivery can reenter. */
   const routes = new Map<RouteId, readonly Receiver[]>();
-  const targets = new Map<RouteId, Pick<Receiver, 'next'>>();
+  const targets = new Map<RouteId, Receiver['next']>();
   /** Left before the server answered: kept to be closed, or taken over by a returning stream. */
   const abandoned = new Map<string, Lease>();
 
-  const deliver = (id: RouteId, payload: unknown): void => targets.get(id)?.next(payload);
+  const deliver = (id: RouteId, payload: unknown): void => targets.get(id)?.(payload);
 
   function setRoute(id: RouteId, receivers: readonly Receiver[]): void {
     routes.set(id, receivers);
-    targets.set(id, joined(receivers));
+    targets.set(id, joined(receivers).next);
   }
 
   const lifetime: Subscription = connection.messages$.subscribe((message) => {

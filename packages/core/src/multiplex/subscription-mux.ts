@@ -2,7 +2,7 @@ import { catchError, NEVER, Observable, Subject, Subscription, switchMap, takeUn
 import { requireAtLeast } from '../arguments.js';
 import { type Broadcast, createBroadcast } from '../broadcast.js';
 import { decodeFailure, readerOf } from '../codecs/codec.js';
-import { createDecodeGuard } from '../codecs/guard.js';
+import { createDecodeGuard, guarded } from '../codecs/guard.js';
 import { asMillraceError, isRetryable, MillraceError } from '../errors.js';
 import { INTERRUPTED, reportGap } from '../gap.js';
 import { retryBackoff } from '../operators/retry-backoff.js';
@@ -51,8 +51,6 @@ export function createSubscriptionMux<M>(
     const { name, transform, idleTimeoutMs, onGap = options.onGap } = spec;
     const read = readerOf(spec.codec);
     let resumed = false;
-    /** Spares good records the call to the guard, which is a cache miss among many streams. */
-    let isTrusted = false;
 
     const finish = (error?: unknown): void => {
       streams.delete(key);
@@ -103,20 +101,11 @@ export function createSubscriptionMux<M>(
               fail(error);
             }
           },
-          next(payload) {
-            let value: P;
-            try {
-              value = read(payload);
-            } catch (error) {
-              isTrusted = false;
-              guard.bad(error);
-              return;
-            }
-            if (!isTrusted) guard.good();
-            isTrusted = true;
-            if (payloads) payloads.next(value);
-            else publish(value as unknown as T);
-          },
+          next: guarded(
+            read,
+            guard,
+            payloads ? (value) => payloads.next(value) : (publish as (value: unknown) => void),
+          ),
           error(error: unknown) {
             // The server may yet accept, under an id that we could never cancel.
             if (error instanceof MillraceError && error.code === 'TIMEOUT' && error.sent) {

@@ -1,7 +1,7 @@
-import { Observable, type OperatorFunction } from 'rxjs';
+import { noop, Observable, type OperatorFunction } from 'rxjs';
 import type { BadFrameNotice } from '../client.js';
 import { type Codec, decodeFailure, readerOf } from '../codecs/codec.js';
-import { createDecodeGuard } from '../codecs/guard.js';
+import { createDecodeGuard, guarded } from '../codecs/guard.js';
 import { subscribeWithin } from './subscribe-within.js';
 
 export interface DecodeOptions {
@@ -24,20 +24,10 @@ export function guardedMap<A, B>(
     new Observable<B>((subscriber) => {
       const fail = (error: unknown): void => subscriber.error(error);
       const guard = onBadFrame && createDecodeGuard(stream, onBadFrame, fail);
+      const strict = { good: noop, bad: (error: unknown) => fail(decodeFailure(error)) };
       subscriber.add(guard?.stop);
       subscribeWithin(subscriber, source, {
-        next(input) {
-          let value: B;
-          try {
-            value = read(input);
-          } catch (error) {
-            if (guard) guard.bad(error);
-            else fail(decodeFailure(error));
-            return;
-          }
-          guard?.good();
-          subscriber.next(value);
-        },
+        next: guarded(read, guard ?? strict, (value) => subscriber.next(value)),
         error: fail,
         complete() {
           guard?.conclude();

@@ -18,6 +18,18 @@ interface Tcp {
   readonly uncork: () => void;
 }
 
+const NO_FRAGMENTS: readonly unknown[] = [];
+
+/**
+ * `ws` makes a list for each message. If a full collection runs during a burst, V8 takes those lists
+ * for long-lived from then on, and they drag every message into the old heap, at half again the CPU.
+ * A copy has no such history. Where `ws` has no such empty list, this does nothing.
+ */
+function renewFragmentList(socket: object): void {
+  const { _receiver } = socket as { _receiver?: { _fragments?: unknown[] } | null };
+  if (_receiver?._fragments?.length === 0) _receiver._fragments = NO_FRAGMENTS.slice();
+}
+
 /** A connection through the `ws` package. */
 export function openNodeWire(
   Constructor: unknown,
@@ -46,6 +58,7 @@ export function openNodeWire(
     events.open();
   });
   socket.on('message', (data: Buffer, isBinary) => {
+    renewFragmentList(socket);
     try {
       // Bytes are kept outside the heap, but their text is not.
       if (!isBinary) requireHeap('A frame', data.length);
