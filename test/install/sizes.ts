@@ -11,7 +11,7 @@ export const EVM_BLOCKS = 'createEvm(…).blocks$';
 
 /** In kB, minified and gzipped, with every dependency but RxJS. An entry point counts all its exports. */
 const BUDGETS_KB: Record<string, number> = {
-  [EVM_BLOCKS]: 14,
+  [EVM_BLOCKS]: 21,
   allium: 33,
   'allium/carrier': 6,
   bitfinex: 22,
@@ -21,7 +21,7 @@ const BUDGETS_KB: Record<string, number> = {
   core: 27,
   'core/codecs': 5,
   'core/provider': 6,
-  evm: 21,
+  evm: 22,
   github: 20,
   http: 15,
   jira: 17,

@@ -1,4 +1,4 @@
-import { catchError, NEVER, Observable, Subject, Subscription, switchMap, takeUntil } from 'rxjs';
+import { catchError, NEVER, Observable, Subscription, switchMap, takeUntil } from 'rxjs';
 import { requireAtLeast } from '../arguments.js';
 import { type Broadcast, createBroadcast } from '../broadcast.js';
 import { decodeFailure, readerOf } from '../codecs/codec.js';
@@ -70,7 +70,7 @@ export function createSubscriptionMux<M>(
     /** Emits once when the server accepts, which tells the backoff that it is up. */
     const subscribeOn = (connection: Connection<M>): Observable<void> =>
       new Observable((subscriber) => {
-        const payloads = transform || idleTimeoutMs ? new Subject<P>() : undefined;
+        const payloads = transform || idleTimeoutMs ? createBroadcast<P>() : undefined;
         const fail = (error: unknown): void => subscriber.error(error);
 
         function opened(): void {
@@ -82,8 +82,8 @@ export function createSubscriptionMux<M>(
           }
           if (!payloads) return;
           const watched$ = idleTimeoutMs
-            ? payloads.pipe(stallTimeout({ timeoutMs: idleTimeoutMs }))
-            : payloads;
+            ? payloads.values$.pipe(stallTimeout({ timeoutMs: idleTimeoutMs }))
+            : payloads.values$;
           const records$ = transform?.(watched$, context) ?? (watched$ as Observable<unknown>);
           subscribeWithin(subscriber, records$ as Observable<T>, {
             next: publish,
@@ -101,11 +101,7 @@ export function createSubscriptionMux<M>(
               fail(error);
             }
           },
-          next: guarded(
-            read,
-            guard,
-            payloads ? (value) => payloads.next(value) : (publish as (value: unknown) => void),
-          ),
+          next: guarded(read, guard, payloads?.next ?? (publish as (value: unknown) => void)),
           error(error: unknown) {
             // The server may yet accept, under an id that we could never cancel.
             if (error instanceof MillraceError && error.code === 'TIMEOUT' && error.sent) {
