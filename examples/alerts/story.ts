@@ -14,7 +14,8 @@ export async function playStory(
 
   async function pay(wei: bigint): Promise<void> {
     await node.rpc('anvil_setBalance', from, `0x${(wei + 10n ** 18n).toString(16)}`);
-    await node.rpc('eth_sendTransaction', { from, to, value: `0x${wei.toString(16)}` });
+    // Waits until it is mined, or the next payment would set the balance under it.
+    await node.rpc('eth_sendTransactionSync', { from, to, value: `0x${wei.toString(16)}` });
   }
 
   /** Acts, and waits until the pipeline has reported `count` lines of that kind. */

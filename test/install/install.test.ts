@@ -94,7 +94,7 @@ describe.each(['packages', 'tarball', 'git'] as const)('installed from %s', (sou
   it('gives import and require the same modules, over one core', () => expectLoads(source, node));
 
   it('maps a stack trace to the line of source that threw', async () => {
-    const script = `require('${PREFIXES[source]}core').requireText('name')`;
+    const script = `require('${PREFIXES[source]}core/provider').requireText('name')`;
     const line = read(repositoryRoot, 'packages/core/src/arguments.ts')
       .split('\n')
       .findIndex((text) => text.includes('is missing, empty'));

@@ -119,7 +119,12 @@ export function connect<T>(
     function probe(onSent: () => void): void {
       if (keepAlive) onSent();
       else if (heartbeat && heartbeat.message) {
-        outbox.sendFirst(heartbeat.message(), () => (onSent(), true));
+        try {
+          outbox.sendFirst(heartbeat.message(), () => (onSent(), true));
+        } catch (error) {
+          // This runs on a timer, where a throw would end the process.
+          end(asMillraceError(error, 'INVALID_ARGUMENT', 'heartbeat.message failed'));
+        }
       } else {
         wire.ping?.();
         onSent();

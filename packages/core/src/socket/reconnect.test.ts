@@ -193,3 +193,15 @@ describe('liveness', () => {
     expect(proxy.totalLinks()).toBe(1);
   });
 });
+
+it('makes a heartbeat message that throws an error of the stream', async () => {
+  const { url } = owned(await startServer());
+  const message = () => {
+    throw new Error('no token');
+  };
+  const socket = owned(createSocket({ url, heartbeat: { intervalMs: 20, message } }));
+  expect(await watch(socket.messages$).ended).toMatchObject({
+    code: 'INVALID_ARGUMENT',
+    message: 'heartbeat.message failed: no token',
+  });
+});

@@ -67,7 +67,7 @@ export function createRelayClient<D extends RelayDefinition = RelayDefinition>(
     ...options,
     url: onThisPage(options.url),
     protocols: () => resolve(protocols).pipe(map((others) => [SUBPROTOCOL, ...others])),
-    heartbeat: heartbeat !== false && { ...heartbeat, message: () => encode({ type: 'ping' }) },
+    heartbeat: heartbeat !== false && { ...heartbeat, message: () => ({ type: 'ping' }) },
     parse(frame) {
       const message = parseTaggedJson(frameText(frame));
       return c.isObject(message) ? message : c.reject('an object', message);
