@@ -68,7 +68,9 @@ it('uses the services that its variables name', async () => {
   });
   const [from, to] = await node.rpc<string[]>('eth_accounts');
   const pay = (wei: bigint) =>
-    node.rpc<string>('eth_sendTransaction', { from, to, value: `0x${wei.toString(16)}` });
+    node
+      .rpc<any>('eth_sendTransactionSync', { from, to, value: `0x${wei.toString(16)}` })
+      .then(({ transactionHash }) => transactionHash);
   const limit = 15n * 10n ** 17n;
 
   await printed(/Watching/);

@@ -14,10 +14,10 @@ const millrace: Follow = (url, onBlock) => {
   return eth.close;
 };
 
-/** `emitMissed` works only when polling. */
+/** `emitMissed` works only when polling. It fetches ten blocks at a time. */
 const viem: Follow = (url, onBlock) =>
   createPublicClient({
-    transport: webSocket(url, { reconnect: { attempts: 1000, delay: 200 } }),
+    transport: webSocket(url, { reconnect: { attempts: 100, delay: 200 } }),
   }).watchBlocks({
     ...{ poll: true, pollingInterval: 100, emitMissed: true, emitOnBegin: true },
     onBlock: ({ number }) => onBlock(Number(number)),
@@ -47,6 +47,7 @@ async function time(follow: Follow): Promise<number> {
   proxy.delay(ONE_WAY_MS);
   const seconds = ((await reach(BLOCKS)) - (await reach(1))) / 1000;
   stop();
+  await Promise.all([proxy.close(), anvil.close()]);
   return seconds;
 }
 

@@ -150,10 +150,15 @@ const SECTIONS: Record<string, () => Promise<void>> = {
     print(`${EVM_BLOCKS}, minified and gzipped`, `${gzippedKb.toFixed(1)} kB`);
   },
   async 'catch-up'() {
-    const { millrace, viem } = await timeCatchUps();
+    const runs: { millrace: number; viem: number }[] = [];
+    while (runs.length < ROUNDS) runs.push(await timeCatchUps());
+    const [ours, theirs] = [
+      median(runs.map(({ millrace }) => millrace)),
+      median(runs.map(({ viem }) => viem)),
+    ];
     print(
       '2,000 blocks at 20 ms a round trip, speed against viem',
-      `${(viem / millrace).toFixed(1)}  (${millrace.toFixed(2)} s, viem ${viem.toFixed(1)} s)`,
+      `${(theirs / ours).toFixed(1)}  (${ours.toFixed(2)} s, viem ${theirs.toFixed(1)} s)`,
     );
   },
 };
