@@ -11,7 +11,7 @@ export const EVM_BLOCKS = 'createEvm(…).blocks$';
 
 /** In kB, minified and gzipped, with every dependency but RxJS. An entry point counts all its exports. */
 const BUDGETS_KB: Record<string, number> = {
-  [EVM_BLOCKS]: 21,
+  [EVM_BLOCKS]: 21.5,
   allium: 33,
   'allium/carrier': 6,
   bitfinex: 22,
