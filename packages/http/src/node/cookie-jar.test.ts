@@ -72,3 +72,31 @@ describe.skipIf(lacks('curl', findProgram('curl')))('with curl', () => {
     expect(sent).toEqual([undefined, ['c0=1'], ['c0=1', 'c1=1']]);
   });
 });
+
+describe('a cookie file', () => {
+  const text = '# Netscape HTTP Cookie File\n.example.com\tTRUE\t/\tTRUE\t0\ta\t1\n';
+  function open(contents: string | Buffer) {
+    const file = scratchFile();
+    writeFileSync(file, contents);
+    return createCookieJar({ file });
+  }
+
+  it.each([
+    ['a byte-order mark', `\uFEFF${text}`],
+    ['UTF-16', Buffer.from(`\uFEFF${text}`, 'utf16le')],
+    ['big-endian UTF-16', Buffer.from(`\uFEFF${text}`, 'utf16le').swap16()],
+    ['carriage returns', text.replaceAll('\n', '\r')],
+    ['flags in lower case', text.replaceAll('TRUE', 'true')],
+  ])('reads the same with %s', (_, contents) => {
+    const { get } = open(contents);
+    expect([get('https://www.example.com/'), get('http://example.com/')]).toEqual(['a=1', '']);
+  });
+
+  it.each([
+    [text.replaceAll('\t', ','), /Line 2 .* tabs/],
+    [text.replace('TRUE\t0', 'yes\t0'), /Line 2 .* TRUE or FALSE/],
+    [text.replace('\t0', '\tnever'), /Line 2 .* expiry/],
+  ])('names what is wrong with %j', (contents, cause) => {
+    expect(() => open(contents)).toThrow(cause);
+  });
+});

@@ -38,8 +38,8 @@ export function createCookieJar({
   const store = new MemoryCookieStore();
   const jar = new ToughJar(store);
   if (file && existsSync(file)) {
-    const text = withFile(() => readFileSync(file, 'utf8'));
-    for (const cookie of parseCookieFile(text)) store.putCookie(cookie, ignore);
+    const bytes = withFile(() => readFileSync(file));
+    for (const cookie of parseCookieFile(bytes)) store.putCookie(cookie, ignore);
   }
 
   function all(): Cookie[] {
