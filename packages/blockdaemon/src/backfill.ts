@@ -1,4 +1,10 @@
-import { decodeValue, type MillraceError, type Notice, retryBackoff, type RetryOptions } from '@millrace/core';
+import {
+  decodeValue,
+  type MillraceError,
+  type Notice,
+  retryBackoff,
+  type RetryOptions,
+} from '@millrace/core';
 import { createSharing } from '@millrace/core/provider';
 import { catchError, map, type Observable, of, switchMap } from 'rxjs';
 import { transactionCodec } from './codecs.js';

@@ -32,7 +32,9 @@ export async function setUp(
   server: BlockdaemonSimulatorOptions = {},
   options: Partial<BlockdaemonOptions> = {},
 ) {
-  const simulator = owned(await startBlockdaemonSimulator({ maxRequestsPerSecond: 1e6, ...server }));
+  const simulator = owned(
+    await startBlockdaemonSimulator({ maxRequestsPerSecond: 1e6, ...server }),
+  );
   const proxy = owned(await startFaultProxy({ target: simulator.baseUrl }));
   const client = owned(
     createBlockdaemon({

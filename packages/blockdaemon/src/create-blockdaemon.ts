@@ -22,7 +22,11 @@ export interface Blockdaemon extends Client {
   /** A malformed filter throws at once. */
   readonly txs: ChainStream<BlockdaemonTransaction, TxOptions>;
   /** Any call on the socket. Cold: sent on subscribe. Emits the reply's `result` as exact JSON. */
-  readonly request: <T = unknown>(method: string, params?: unknown, options?: RequestOptions<T>) => Observable<T>;
+  readonly request: <T = unknown>(
+    method: string,
+    params?: unknown,
+    options?: RequestOptions<T>,
+  ) => Observable<T>;
 }
 
 const REORG_WINDOW = 128;

@@ -1,4 +1,16 @@
-import { type Connection, createRequestMux, createSocket, createSubscriptionMux, decodeValue, frameText, parseJson, type RequestOptions, type RouteId, type Socket, type SubscriptionSpec } from '@millrace/core';
+import {
+  type Connection,
+  createRequestMux,
+  createSocket,
+  createSubscriptionMux,
+  decodeValue,
+  frameText,
+  parseJson,
+  type RequestOptions,
+  type RouteId,
+  type Socket,
+  type SubscriptionSpec,
+} from '@millrace/core';
 import { explainRefusedKey, requireText, withHeaders } from '@millrace/core/provider';
 import * as c from '@millrace/core/codecs';
 import { map, type Observable } from 'rxjs';
@@ -27,7 +39,11 @@ export const TXS = 'ubiquity.txs';
 /** The socket's requests and subscriptions. */
 export interface Wire {
   readonly socket: Socket<Frame>;
-  readonly request: <T = unknown>(method: string, params?: unknown, options?: RequestOptions<T>) => Observable<T>;
+  readonly request: <T = unknown>(
+    method: string,
+    params?: unknown,
+    options?: RequestOptions<T>,
+  ) => Observable<T>;
   readonly subscribe: <P, T>(
     params: {
       readonly channel: typeof BLOCKS | typeof TXS;
@@ -110,7 +126,12 @@ export function createWire(endpoint: Endpoint, options: BlockdaemonOptions): Wir
   const call = <T>(
     method: string,
     params: unknown,
-    { codec, repeatable, timeoutMs, connection }: RequestOptions<T> & { connection?: Connection<Frame> } = {},
+    {
+      codec,
+      repeatable,
+      timeoutMs,
+      connection,
+    }: RequestOptions<T> & { connection?: Connection<Frame> } = {},
   ): Observable<T> =>
     requests.request({
       name: method,

@@ -53,7 +53,7 @@ it('is bounded, and names a bad line without quoting it', () => {
   const file = scratchFile();
   writeFileSync(file, '# comment\nsession=SECRET\n');
   expect(() => createCookieJar({ file })).toThrow(
-    /^Line 2 of the cookie file is not in curl's format$/,
+    /^Line 2 of the cookie file is not in curl's format: it needs seven fields between tabs$/,
   );
 });
 
