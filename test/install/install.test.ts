@@ -94,7 +94,8 @@ describe.skipIf(lacks('git and a clone', isClone))('Millrace', () => {
         anvil.url,
       ));
 
-    it('gives import and require the same modules, over one core', () => expectLoads(source, node));
+    it('row 26: gives import and require the same modules, over one core', () =>
+      expectLoads(source, node));
 
     it('maps a stack trace to the line of source that threw', async () => {
       const script = `require('${PREFIXES[source]}core/provider').requireText('name')`;
@@ -170,7 +171,7 @@ describe.skipIf(lacks('git and a clone', isClone))('Millrace', () => {
       );
     });
 
-    it('has small declarations, free of ws, fp-ts and types inferred from codecs', () => {
+    it('rows 24 and 27: has small declarations, free of ws, fp-ts and types inferred from codecs', () => {
       const declarations = built('.d.ts');
       const leaks = declarations.filter(
         ({ text }) =>
