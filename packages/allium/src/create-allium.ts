@@ -105,7 +105,7 @@ export function createAllium<Chain extends string = 'ethereum'>(
     onGap,
     open: (topic) => open(`stream?topic=${topic}`),
   });
-  const bind = createBinder(request, (notice) => group.notify(redact(notice)));
+  const bind = createBinder(request, group.notify);
   return {
     ...{ status$, notices$, close, request },
     ...alliumStreams(stream, options.chain),

@@ -19,3 +19,4 @@ export { explainRefusedKey, withHeaders } from './socket/keys.js';
 export type { ClientHandle } from './socket/reporter.js';
 export { checkHeaders, resolve } from './socket/target.js';
 export { withShortcut } from './codecs/shortcut.js';
+export { clampDelay } from './timers.js';

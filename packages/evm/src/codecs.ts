@@ -80,13 +80,21 @@ export const transaction = c.object<RpcTransaction>('Transaction', {
 });
 
 /** A pending block has no hash yet, and on some nodes no number. */
-export function blockOf(isFull: unknown, isPending?: boolean): Codec<RpcBlock<unknown>> {
-  return c.object('Block', {
+function block(item: Codec<unknown>, isPending: boolean): Codec<RpcBlock<unknown> | null> {
+  const fields = {
     ...headerFields,
     ...(isPending && { hash: c.nullable(hex), number: c.nullable(c.integer) }),
-    transactions: c.array<unknown>(isFull ? transaction : hex),
-  } as c.Fields<RpcBlock<unknown>>);
+    transactions: c.array(item),
+  };
+  return c.nullable(c.object('Block', fields as c.Fields<RpcBlock<unknown>>));
 }
+
+const blocksWith = (item: Codec<unknown>): Record<'mined' | 'pending', Codec<unknown>> => ({
+  mined: block(item, false),
+  pending: block(item, true),
+});
+
+export const blocks = { full: blocksWith(transaction), hashes: blocksWith(hex) };
 
 export const anyLog = c.object<RpcLog>('Log', {
   address: hex,

@@ -1,6 +1,6 @@
 import { type Codec, decodeValue, MillraceError } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
-import { blockOf, hex, logs, receipt, transaction } from './codecs.js';
+import { blocks, hex, logs, receipt, transaction } from './codecs.js';
 import type { LogFilter } from './log-filter.js';
 import type { Hex, RpcBlock, RpcLog, RpcReceipt, RpcTransaction } from './records.js';
 
@@ -111,7 +111,9 @@ export function prepareCall(method: string, given: readonly unknown[] = []): Pre
   );
   return {
     params: toQuantities(params, !!known),
-    codec: result ?? c.nullable(blockOf(params[1], params[0] === 'pending')),
+    codec:
+      result ??
+      blocks[params[1] ? 'full' : 'hashes'][params[0] === 'pending' ? 'pending' : 'mined'],
     repeatable: !!known || READ.test(method),
   };
 }

@@ -2,6 +2,7 @@ import { type Codec, MillraceError, type Notice, type Rate } from '@millrace/cor
 import {
   createClientGroup,
   createRateLimiter,
+  createSharing,
   requireOptions,
   requireText,
 } from '@millrace/core/provider';
@@ -13,19 +14,7 @@ import {
   type Query,
   urlPath,
 } from '@millrace/http';
-import {
-  defer,
-  filter,
-  finalize,
-  map,
-  mergeMap,
-  type Observable,
-  race,
-  share,
-  switchMap,
-  takeUntil,
-  tap,
-} from 'rxjs';
+import { filter, map, mergeMap, type Observable, race, switchMap, takeUntil, tap } from 'rxjs';
 import { type GitHubEventOptions, watchEvents } from './events.js';
 import { createReplyCheck } from './failures.js';
 import { ignoredBy, issueBody, type NewGitHubIssue } from './new-issue.js';
@@ -108,7 +97,7 @@ export function createGitHub(options: GitHubOptions = {}): GitHub {
   });
   // Closing ends the wait, so that the write fails as closed.
   const writeTurn$ = race(closed$, createRateLimiter(writeRate ?? { count: 1, perMs: 1000 }).turn$);
-  const feeds = new Map<string, Observable<GitHubEvent>>();
+  const feeds = createSharing();
 
   const request: GitHub['request'] = (spec) => {
     const body$ = http.request(spec).pipe(map(({ body }) => body));
@@ -158,12 +147,8 @@ export function createGitHub(options: GitHubOptions = {}): GitHub {
       };
       const { history, intervalMs, onGap } = eventOptions;
       const key = [path.toLowerCase(), !!history, intervalMs, onGap].join();
-      const own$ = watchEvents(feed, eventOptions).pipe(
-        takeUntil(closed$),
-        finalize(() => feeds.delete(key)),
-        share(),
-      );
-      return defer(() => feeds.get(key) ?? (feeds.set(key, own$), own$));
+      const events$ = watchEvents(feed, eventOptions).pipe(takeUntil(closed$));
+      return feeds.stream(key, () => events$);
     },
   };
 }

@@ -1,8 +1,7 @@
 import { MillraceError } from '@millrace/core';
-import { createRateLimiter, requireAtLeast } from '@millrace/core/provider';
+import { clampDelay, createRateLimiter, requireAtLeast } from '@millrace/core/provider';
 import { defer, Observable, of, switchMap, take, tap, timer } from 'rxjs';
 import type { HttpOptions } from './options.js';
-import { timerMs } from './policy.js';
 
 /** Runs an attempt when the client's limits allow it. */
 export type Pacer = <T>(attempt$: Observable<T>, maxWaitMs: number) => Observable<T>;
@@ -60,7 +59,7 @@ export function createPacer(options: HttpOptions): Pacer {
         const details = { sent: false, retryable: true, retryAfterMs: waitMs };
         throw new MillraceError('RATE_LIMITED', summary, details);
       }
-      if (waitMs > 0) return timer(timerMs(waitMs)).pipe(switchMap(again));
+      if (waitMs > 0) return timer(clampDelay(waitMs)).pipe(switchMap(again));
       return limiter.turn$.pipe(switchMap(() => (heldUntil > Date.now() ? again() : of(0))));
     });
 

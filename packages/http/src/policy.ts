@@ -19,9 +19,6 @@ export const DEFAULT_POLICY: Policy = {
   check: () => undefined,
 };
 
-/** Platforms fire a longer timer at once, which would turn "never" into "now". */
-export const timerMs = (delayMs: number): number => Math.min(delayMs, 2 ** 31 - 1);
-
 export function withPolicy(base: Policy, given: RequestPolicy): Policy {
   const { timeoutMs = base.timeoutMs, maxResponseBytes = base.maxResponseBytes } = given;
   const { maxRedirects = base.maxRedirects, maxRetryAfterMs = base.maxRetryAfterMs } = given;

@@ -1,11 +1,10 @@
 import { type MillraceError, retryBackoff, type RetryBackoffOptions } from '@millrace/core';
-import { requireAtLeast } from '@millrace/core/provider';
+import { clampDelay, requireAtLeast } from '@millrace/core/provider';
 import { defer, EMPTY, mergeMap, type Observable, of, switchMap, timer } from 'rxjs';
 import type { Call } from './call.js';
 import type { Handling, Reply } from './judge.js';
 import type { HttpResponse } from './options.js';
 import { pacedLoop } from './paced-loop.js';
-import { timerMs } from './policy.js';
 import type { Send } from './sender.js';
 import { invalid } from './url.js';
 
@@ -53,7 +52,7 @@ export function poll<T>(
     const ask = (): Observable<Reply<T>> =>
       send(conditional(call, known), handling).pipe(retryBackoff(backoff));
     const step = (): Observable<HttpResponse<T>> =>
-      (waitMs ? timer(timerMs(waitMs)) : of(0)).pipe(
+      (waitMs ? timer(clampDelay(waitMs)) : of(0)).pipe(
         switchMap(ask),
         mergeMap((reply) => {
           waitMs = Math.max(intervalMs, askedWaitMs(reply.headers) || 0);

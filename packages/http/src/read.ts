@@ -34,16 +34,20 @@ export async function readBytes(
   return size === bytes.length ? bytes : bytes.slice(0, size);
 }
 
+/** The charset that a byte order mark names, if there is one. */
+export function markedCharset([first, second, third]: Uint8Array): string | undefined {
+  if (first === 0xef && second === 0xbb && third === 0xbf) return 'utf-8';
+  if (first === 0xff && second === 0xfe) return 'utf-16le';
+  return first === 0xfe && second === 0xff ? 'utf-16be' : undefined;
+}
+
 /** A byte order mark outranks the header, which outranks an XML declaration. */
 function charsetOf(bytes: Uint8Array, contentType: string): string {
   const start = String.fromCharCode(...bytes.subarray(0, 100));
-  if (start.startsWith('\xef\xbb\xbf')) return 'utf-8';
-  if (start.startsWith('\xff\xfe')) return 'utf-16le';
-  if (start.startsWith('\xfe\xff')) return 'utf-16be';
   const declared =
     /;\s*charset="?([^\s";]+)/i.exec(contentType) ??
     /^<\?xml[^>]+encoding=["']([\w-]+)/.exec(start);
-  return declared?.[1] ?? 'utf-8';
+  return markedCharset(bytes) ?? declared?.[1] ?? 'utf-8';
 }
 
 function toText(bytes: Uint8Array, contentType: string): string {

@@ -1,5 +1,5 @@
 import { MillraceError, retryBackoff } from '@millrace/core';
-import { asMillraceError, createRedactor, resolve } from '@millrace/core/provider';
+import { asMillraceError, clampDelay, createRedactor, resolve } from '@millrace/core/provider';
 import {
   catchError,
   combineLatest,
@@ -19,7 +19,6 @@ import { afterWrite, amend } from './failures.js';
 import { type Handling, judge, type Reply } from './judge.js';
 import type { HttpOptions } from './options.js';
 import { createPacer } from './pacer.js';
-import { timerMs } from './policy.js';
 
 /** Sends a call within the client's limits, with retries. Emits one reply. */
 export type Send = <T>(call: Call, handling: Handling<T>) => Observable<Reply<T>>;
@@ -81,7 +80,7 @@ export function createSender(options: HttpOptions): Send {
 
     return defaults$.pipe(
       switchMap((defaults) => exchange(call, { ...context, defaults })),
-      timeout({ first: timerMs(policy.timeoutMs), with: () => throwError(timedOut) }),
+      timeout({ first: clampDelay(policy.timeoutMs), with: () => throwError(timedOut) }),
       map((raw) => judge(raw, policy)),
       catchError((cause: unknown) => {
         const error = asMillraceError(cause, 'INVALID_ARGUMENT', 'A callback threw');

@@ -1,5 +1,5 @@
 import { MillraceError } from '@millrace/core';
-import { parseRetryAfter, requireAtLeast } from '@millrace/core/provider';
+import { clampDelay, parseRetryAfter, requireAtLeast } from '@millrace/core/provider';
 import {
   catchError,
   defer,
@@ -15,7 +15,6 @@ import { asGet, type Call, moveTo } from './call.js';
 import { afterWrite } from './failures.js';
 import type { Handling, Reply } from './judge.js';
 import type { ReadyOptions } from './options.js';
-import { timerMs } from './policy.js';
 import type { Send } from './sender.js';
 
 function followUp({ call, headers: { location } }: Reply): Call {
@@ -42,7 +41,7 @@ export function untilReady(send: Send, options: ReadyOptions): Send {
         throw new MillraceError('TIMEOUT', summary, { status: 202, sent: true, retryable: true });
       }
       const next = followUp(reply);
-      return timer(timerMs(waitMs)).pipe(switchMap(() => send(next, handling)));
+      return timer(clampDelay(waitMs)).pipe(switchMap(() => send(next, handling)));
     }
 
     return send(call, handling).pipe(

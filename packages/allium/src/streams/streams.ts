@@ -1,4 +1,4 @@
-import type { GapPolicy, Notice, Socket } from '@millrace/core';
+import type { GapPolicy, Socket } from '@millrace/core';
 import {
   type ClientGroup,
   createSharing,
@@ -22,13 +22,11 @@ interface StreamContext {
 /** The `stream` function of a client. Equal streams share one run, so a gap is reported once. */
 export function createStreams(context: StreamContext): AlliumStreams['stream'] {
   const { group, redact } = context;
+  const { notify } = group;
   const pool = createFeedPool(group, context.open);
   const running = createSharing();
   const identities = new WeakMap<object, number>();
   let lastIdentity = 0;
-
-  const notify = (notice: Notice): void =>
-    group.notify({ ...notice, message: redact(notice.message) });
 
   function identity(value: object | undefined): number {
     if (value && !identities.has(value)) identities.set(value, ++lastIdentity);

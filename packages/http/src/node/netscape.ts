@@ -1,4 +1,5 @@
 import { Cookie } from 'tough-cookie';
+import { markedCharset } from '../read.js';
 import { invalid } from '../url.js';
 
 const HTTP_ONLY = '#HttpOnly_';
@@ -8,8 +9,7 @@ const flag = (isSet: boolean): string => (isSet ? 'TRUE' : 'FALSE');
 /** Reads the tab-separated cookie file of curl and Netscape. */
 export function parseCookieFile(bytes: Uint8Array): Cookie[] {
   // Windows PowerShell writes UTF-16. Each decoder drops its byte-order mark.
-  const encoding = bytes[0] === 0xff ? 'utf-16le' : bytes[0] === 0xfe ? 'utf-16be' : 'utf-8';
-  const lines = new TextDecoder(encoding).decode(bytes).split(/\r\n?|\n/);
+  const lines = new TextDecoder(markedCharset(bytes)).decode(bytes).split(/\r\n?|\n/);
   return lines.flatMap((line, index) => {
     const httpOnly = line.startsWith(HTTP_ONLY);
     if (!line.trim() || (line.startsWith('#') && !httpOnly)) return [];
