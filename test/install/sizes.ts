@@ -20,7 +20,7 @@ const BUDGETS_KB: Record<string, number> = {
   coinbase: 34,
   core: 27,
   'core/codecs': 5,
-  'core/provider': 6,
+  'core/provider': 8,
   evm: 22,
   github: 20,
   http: 15,

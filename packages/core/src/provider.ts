@@ -1,7 +1,14 @@
 // What the author of a provider needs beyond the main entry point, and an application does not.
 export { requireAtLeast, requireOptions, requireText } from './arguments.js';
 export { asMillraceError } from './errors.js';
+export {
+  consumeDeliveries,
+  type Delivery,
+  iterateDeliveries,
+  whenFinished,
+} from './flow/deliveries.js';
 export type { Hold } from './flow/hold.js';
+export { type OpenPaced, pacedStream, pauseWhile, requirePaused } from './flow/paced-stream.js';
 export {
   createRateLimiter,
   type RateLimiter,

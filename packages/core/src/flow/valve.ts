@@ -1,3 +1,4 @@
+import type { Subscription } from 'rxjs';
 import { emitWithHold, type Hold } from './hold.js';
 
 /**
@@ -9,8 +10,11 @@ export interface Valve {
   readonly isPaused: () => boolean;
   /** Pauses until the returned function is called. Several consumers may pause at once. */
   readonly pause: () => () => void;
-  /** Wrap the source's subscribe logic in this. It hides valves further upstream. */
-  readonly attach: <T>(subscribe: () => T) => T;
+  /**
+   * Wrap the source's subscribe logic in this, and pass the subscriber that it serves. It hides
+   * valves further upstream.
+   */
+  readonly attach: <T>(subscribe: () => T, subscriber?: Subscription) => T;
   /** Emit through this, so that a consumer knows whom to pause, and can take the value's `hold`. */
   readonly emit: <T>(deliver: (value: T) => void, value: T, hold?: Hold) => void;
 }

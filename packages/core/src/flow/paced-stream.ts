@@ -1,0 +1,80 @@
+import {
+  BehaviorSubject,
+  defer,
+  distinctUntilChanged,
+  isObservable,
+  map,
+  Observable,
+  of,
+  tap,
+} from 'rxjs';
+import { asMillraceError, MillraceError } from '../errors.js';
+import { subscribeWithin } from '../operators/subscribe-within.js';
+import { iterate } from './iterate.js';
+import type { Valve } from './valve.js';
+
+/** An Observable that `for await` can also read, at the loop's pace. Each loop subscribes anew. */
+export interface PacedStream<T> extends Observable<T>, AsyncIterable<T> {}
+
+/**
+ * Opens a source for one reader. `paused$` emits at once and on each change, and the source
+ * should hold its values back while it is `true`. Any that it still emits are buffered.
+ */
+export type OpenPaced<T> = (paused$: Observable<boolean>) => Observable<T>;
+
+/** Reads a source that is paused whenever the loop is not waiting for a value. */
+export function iterateAtPace<T>(open: OpenPaced<T>): AsyncIterableIterator<T> {
+  /** How many reads have no value yet. It is negative while values are buffered. */
+  const demand$ = new BehaviorSubject(0);
+  const paused$ = demand$.pipe(
+    // A source may emit while it is being told to resume, so the value passed here can be stale.
+    map(() => demand$.value <= 0),
+    distinctUntilChanged(),
+  );
+  const source$ = defer(() => open(paused$));
+  const values = iterate(source$.pipe(tap(() => demand$.next(demand$.value - 1))));
+
+  return {
+    ...values,
+    next() {
+      demand$.next(demand$.value + 1);
+      return values.next();
+    },
+  };
+}
+
+/**
+ * Makes a source readable by `for await`. The loop steers it through `paused$`, an argument, so
+ * the pace does not depend on what lies between the two. A plain subscriber never pauses it.
+ */
+export function pacedStream<T>(open: OpenPaced<T>): PacedStream<T> {
+  const stream$ = defer(() => open(of(false)));
+  return Object.assign(stream$, { [Symbol.asyncIterator]: () => iterateAtPace(open) });
+}
+
+/**
+ * Keeps a valve closed while `paused$` is `true`, for as long as the result is subscribed to.
+ * The result fails if `paused$` does, and never completes: the last state stays in force.
+ */
+export function pauseWhile(valve: Valve, paused$: Observable<boolean>): Observable<never> {
+  return new Observable<never>((subscriber) => {
+    let resume: (() => void) | undefined;
+    subscriber.add(() => resume?.());
+    subscribeWithin(subscriber, paused$, {
+      next(isPaused) {
+        // The new pause is taken first, so that a repeated `true` never opens the valve.
+        const resumeEarlier = resume;
+        resume = isPaused ? valve.pause() : undefined;
+        resumeEarlier?.();
+      },
+      error: (cause: unknown) =>
+        subscriber.error(asMillraceError(cause, 'INVALID_ARGUMENT', 'paused$ failed')),
+    });
+  });
+}
+
+/** Checks a user's `paused$` option. `undefined` passes. */
+export function requirePaused(paused$: unknown): void {
+  if (paused$ === undefined || isObservable(paused$)) return;
+  throw new MillraceError('INVALID_ARGUMENT', 'paused$ must be an Observable of booleans');
+}
