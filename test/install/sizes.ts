@@ -22,6 +22,7 @@ const BUDGETS_KB: Record<string, number> = {
   'core/codecs': 5,
   'core/provider': 8,
   evm: 22,
+  'evm/proof': 7,
   github: 20,
   http: 15,
   jira: 17,

@@ -1,0 +1,1 @@
+export { receiptProof } from './receipt-proof.js';
