@@ -635,6 +635,9 @@ importers:
         specifier: ^8.23.3
         version: 8.23.3
     devDependencies:
+      '@millrace/evm':
+        specifier: workspace:^
+        version: link:../evm
       '@millrace/support':
         specifier: workspace:^
         version: link:../../test/support

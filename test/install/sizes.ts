@@ -28,7 +28,7 @@ const BUDGETS_KB: Record<string, number> = {
   jira: 17,
   kdb: 43,
   market: 6,
-  'relay/client': 16,
+  'relay/client': 17.5,
   signalr: 29,
   'signalr/bittrex': 45,
   slack: 26,

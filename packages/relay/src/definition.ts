@@ -18,9 +18,9 @@ export interface StreamDefinition<T = unknown, Params = unknown, Session = unkno
   readonly params?: Codec<Params> | undefined;
   /** How many of the latest records a new subscription starts with. Default 0. */
   readonly initialRecords?: number | undefined;
-  /** Whether a client may subscribe. Default: every client may. */
+  /** Whether a client may subscribe. Only `true` is a yes. Default: every client may. */
   allow?(params: Params, session: Session): boolean;
-  /** Whether a subscription gets a record. Default: it gets all. */
+  /** Whether a subscription gets a record. Only `true` is a yes. Default: it gets all. */
   filter?(record: T, params: Params, session: Session): boolean;
 }
 

@@ -47,10 +47,14 @@ export interface Push {
   readonly channel: number;
   /** Opens a subscription: it goes on from here. */
   readonly start?: Cursor;
+  /** With `start`: how many of the latest records a later subscriber on this client starts with. */
+  readonly initialRecords?: number;
   /** With `seq`: this push accounts for every entry above `after`, up to `seq`. */
   readonly after?: number;
   readonly seq?: number;
   readonly records?: readonly unknown[];
+  /** With chain records: the number of each record, and of the entry that it undoes or else 0. */
+  readonly steps?: readonly (readonly number[])[];
   readonly notice?: Notice;
   readonly status?: WireStatus;
   /** Ends the subscription, with `error` if the stream failed. */

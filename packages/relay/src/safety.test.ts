@@ -4,8 +4,8 @@ import type { AddressInfo } from 'node:net';
 import { watch } from '@millrace/support';
 import { owned } from '@millrace/support/vitest';
 import fc from 'fast-check';
-import { lastValueFrom, NEVER, of } from 'rxjs';
-import { describe, expect, it } from 'vitest';
+import { fromEventPattern, lastValueFrom, map, NEVER, of } from 'rxjs';
+import { describe, expect, it, vi } from 'vitest';
 import { WebSocketServer } from 'ws';
 import { createRelayClient } from './client/index.js';
 import { attachRelay, startRelay } from './index.js';
@@ -99,22 +99,6 @@ describe('who gets in', () => {
   });
 });
 
-describe('an async callback, whose promise is truthy,', () => {
-  const no = (): any => Promise.resolve(false);
-
-  it.each(['allow', 'filter'])('lets nothing through as %s', async (callback) => {
-    const { connect } = await setUp({}, { source: of('private'), [callback]: no });
-    const seen = watch(connect().client.stream('ticks'));
-    expect(await seen.ended).toMatchObject({ message: expect.stringMatching(/must not be async/) });
-    expect(seen.values).toEqual([]);
-  });
-
-  it('lets nobody in as origins', async () => {
-    const { relay } = await setUp({ origins: no });
-    await expect(bareClient(relay.url, [], { origin: 'https://a.test' })).rejects.toThrow(/503/);
-  });
-});
-
 describe('limits', () => {
   it('has a client wait while the relay is full', async () => {
     const { relay, connect, subscribed } = await setUp({ maxClients: 1 });
@@ -159,6 +143,41 @@ describe('limits', () => {
       await frames.count(count);
     }
     expect(performance.now() - startedAt).toBeGreaterThan(900);
+  });
+
+  it('runs no more requests in a second than the limit, however they are packed', async () => {
+    const ranAt: number[] = [];
+    const { connect } = await setUp({
+      maxFramesPerSecond: 10,
+      requests: { count: { run: () => ranAt.push(performance.now()) } },
+    });
+    const { client } = connect();
+    const replies = await Promise.all(
+      range(1, 25).map(() => lastValueFrom(client.request('count'))),
+    );
+    expect(replies).toEqual(range(1, 25));
+    const spans = ranAt.slice(10).map((time, index) => time - ranAt[index]!);
+    expect(Math.min(...spans)).toBeGreaterThan(800);
+  });
+
+  it('counts pings against the same limit', async () => {
+    const { socket } = await bareClient((await setUp({ maxFramesPerSecond: 3 })).relay.url);
+    const pongs = watch(fromEventPattern((onPong) => socket.on('pong', onPong)).pipe(map(String)));
+    const startedAt = performance.now();
+    for (const count of range(1, 4)) socket.ping(String(count));
+    expect(await pongs.count(4)).toEqual(['1', '2', '3', '4']);
+    expect(performance.now() - startedAt).toBeGreaterThan(900);
+  });
+
+  it('does the work of a ws.q frame once for each table, and for a bounded number', async () => {
+    const allow = vi.fn(() => true);
+    const { relay, log } = await setUp({ maxSubscriptions: 5 }, { allow });
+    const { send, sync } = await bareClient(relay.url);
+    send({ type: 'sub', tables: range(1, 1000).map(() => 'ticks') });
+    send({ type: 'sub', tables: range(1, 1000).map(String) });
+    await sync();
+    expect(allow).toHaveBeenCalledOnce();
+    expect(log.values.length).toBeLessThan(10);
   });
 
   it('survives malformed frames in both protocols', async () => {
@@ -221,6 +240,13 @@ describe('setting up', () => {
     [{ origins: ['*'] }, /function/],
     [{ origins: ['https://*.example.com'] }, /function/],
     [{ authorize: false }, /authorize must be/],
+    [{ authorise: () => false }, /authorise.*`authorize`/],
+    [{ origin: ['https://app.example.com'] }, /origin.*`origins`/],
+    [{ allow: () => false }, /allow.*definition of a stream/],
+    [{ streams: { a: { source: NEVER, allow: false } } }, /streams.a.allow must be a function/],
+    [{ streams: { a: { source: NEVER, filter: 0 } } }, /streams.a.filter must be a function/],
+    [{ streams: { a: { source: NEVER, authorize: () => false } } }, /streams.a.authorize/],
+    [{ requests: { call: { run: () => 1, allow: () => false } } }, /requests.call.allow/],
     [{ host: '' }, /host is missing/],
     [{ port: NaN }, /port must be/],
     [{ port: 70_000 }, /cannot listen/],

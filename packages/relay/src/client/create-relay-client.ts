@@ -12,7 +12,7 @@ import {
 } from '@millrace/core';
 import { requireAtLeast, requireOptions, requireText, resolve } from '@millrace/core/provider';
 import * as c from '@millrace/core/codecs';
-import { defer, first, identity, map, type Observable, tap } from 'rxjs';
+import { first, identity, map, type Observable, tap } from 'rxjs';
 import type { RelayDefinition } from '../definition.js';
 import {
   type ClientFrame,
@@ -22,7 +22,8 @@ import {
   SUBPROTOCOL,
 } from '../protocol.js';
 import { compileWhere } from '../where.js';
-import { createPosition } from './position.js';
+import { createAudience } from './audience.js';
+import { createPosition, type Position, type Received } from './position.js';
 import { pushCodec } from './push-codec.js';
 import type {
   RelayClient,
@@ -89,21 +90,26 @@ export function createRelayClient<D extends RelayDefinition = RelayDefinition>(
     },
   });
   const statuses = createUpstreamStatuses(socket.closed$);
+  const shareStream = createAudience();
 
   function stream(given: string, streamOptions: RelayStreamOptions = {}): Observable<unknown> {
     const name = requireText('The stream name', given);
     const { where, params, codec, idleTimeoutMs, onGap = options.onGap } = streamOptions;
     requireAtLeast(1, { idleTimeoutMs });
     if (where !== undefined) compileWhere(where);
-    const key = stringifyTaggedJson([name, where, params, idleTimeoutMs]);
+    const key = stringifyTaggedJson([name, where, params, idleTimeoutMs, onGap]);
     // A copy, so that a reconnect asks for what was first asked for.
     const filter = parseTaggedJson(stringifyTaggedJson({ where, params })) as object;
 
-    // Equal streams share the first one's subscription, and with it its position.
-    const records$ = defer(() => {
-      const position = createPosition(name, socket.notify, onGap);
-      return subscriptions.stream<Push, unknown>({
-        ...{ name, key, onGap, codec: pushCodec(), handlesGaps: true },
+    const keepsReverts = where !== undefined && 'reverted' in where;
+
+    const subscribe = (position: Position): Observable<Received> =>
+      subscriptions.stream<Push, Received>({
+        name,
+        key,
+        onGap,
+        codec: pushCodec(),
+        handlesGaps: true,
         open: (connection) =>
           requests.request({
             name,
@@ -121,7 +127,11 @@ export function createRelayClient<D extends RelayDefinition = RelayDefinition>(
             .follow(pushes$.pipe(statuses.track(name)), resumed)
             .pipe(idleTimeoutMs ? stallTimeout({ timeoutMs: idleTimeoutMs }) : identity),
       });
-    });
+    const records$ = shareStream(
+      key,
+      () => createPosition({ stream: name, notify: socket.notify, onGap, keepsReverts }),
+      subscribe,
+    );
     return codec
       ? records$.pipe(
           decode(codec, { stream: name, onBadFrame: socket.notify }),
@@ -138,7 +148,9 @@ export function createRelayClient<D extends RelayDefinition = RelayDefinition>(
     const name = requireText('The request name', given);
     requireAtLeast(1, { timeoutMs });
     return requests.request({
-      ...{ name, repeatable, timeoutMs },
+      name,
+      repeatable,
+      timeoutMs,
       frame: (id) => encode({ type: 'request', id, name, params }),
       read: resultOf,
     });
@@ -146,8 +158,12 @@ export function createRelayClient<D extends RelayDefinition = RelayDefinition>(
 
   const { status$, notices$, close } = socket;
   const client: RelayClient = {
-    ...{ status$, notices$, close },
-    ...{ stream, request, upstreamStatus: statuses.of },
+    status$,
+    notices$,
+    close,
+    stream,
+    request,
+    upstreamStatus: statuses.of,
   };
   return client as RelayClient<D>;
 }

@@ -8,9 +8,11 @@ export function pushCodec(): c.DirectCodec<Push> {
   return c.object<Push>('push', {
     channel: c.integer,
     start: c.optional(c.object<Cursor>('cursor', { epoch: c.string, seq: c.integer })),
+    initialRecords: c.optional(c.integer),
     after: c.optional(c.integer),
     seq: c.optional(c.integer),
     records: c.optional(c.array(c.unknown)),
+    steps: c.optional(c.array(c.array(c.integer))),
     notice: holding('type'),
     status: holding('state'),
     end: c.optional(c.literal(true)),

@@ -71,7 +71,10 @@ export function attachRelay<
   server.on('upgrade', listener as () => void);
 
   return {
-    ...{ streams, requests, notices$: hub.notices$, stats: hub.stats },
+    streams,
+    requests,
+    notices$: hub.notices$,
+    stats: hub.stats,
     close() {
       server.off('upgrade', listener as () => void);
       return hub.close();

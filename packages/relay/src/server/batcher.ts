@@ -15,8 +15,9 @@ export interface Span {
 
 /** How one protocol writes a stream. It gives `undefined` for what it has no frame for. */
 export interface Dialect {
-  readonly record: (entry: Entry) => string;
-  readonly records: (span: Span, texts: readonly string[]) => string | undefined;
+  /** Readies one record for `records`. It throws if the protocol cannot carry that record. */
+  readonly prepare?: (entry: Entry) => void;
+  readonly records: (span: Span, entries: readonly Entry[]) => string | undefined;
   readonly notice: (span: Span, text: string) => string | undefined;
 }
 
@@ -24,7 +25,7 @@ export interface Dialect {
 export interface View {
   readonly channel: number;
   readonly dialect: Dialect;
-  readonly matches: (record: unknown) => boolean;
+  readonly matches: (entry: Entry) => boolean;
 }
 
 /** Filters consecutive entries and packs them into few frames. */
@@ -41,16 +42,17 @@ export function createBatcher(
   start: number,
   send: (text: string) => void,
 ): Batcher {
-  let texts: string[] = [];
+  let entries: Entry[] = [];
   let after = start;
   let seq = start;
   let batchBytes = 0;
   let skippedBytes = 0;
 
   function emit(text: string | undefined): void {
-    texts = [];
+    entries = [];
     after = seq;
-    batchBytes = skippedBytes = 0;
+    batchBytes = 0;
+    skippedBytes = 0;
     if (text !== undefined) send(text);
   }
 
@@ -59,7 +61,8 @@ export function createBatcher(
     const isStale =
       seq - after > maxReplayRecords * MAX_UNTOLD_SHARE ||
       skippedBytes > maxReplayBytes * MAX_UNTOLD_SHARE;
-    if (texts.length || isStale || always) emit(dialect.records({ channel, after, seq }, texts));
+    if (entries.length || isStale || always)
+      emit(dialect.records({ channel, after, seq }, entries));
   }
 
   return {
@@ -71,8 +74,9 @@ export function createBatcher(
         emit(dialect.notice({ channel, after, seq }, entry.text));
         return;
       }
-      if (matches(entry.record)) {
-        texts.push(dialect.record(entry));
+      if (matches(entry)) {
+        dialect.prepare?.(entry);
+        entries.push(entry);
         batchBytes += entry.size;
       } else skippedBytes += entry.size;
       seq = entry.seq;

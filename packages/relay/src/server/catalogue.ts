@@ -5,7 +5,7 @@ import { isObservable } from 'rxjs';
 import type { RelayDefinition, RequestDefinition } from '../definition.js';
 import type { RelayContext } from './epoch.js';
 import { createFeed, type Feed } from './feed.js';
-import type { RelayOptions } from './options.js';
+import { checkHooks } from './hooks.js';
 
 /** What clients can ask for, by name. Maps, so that `constructor` and the like name nothing. */
 export interface Catalogue extends RelayContext {
@@ -23,7 +23,7 @@ export interface Conversation {
 
 /** Checks a definition, and throws `INVALID_ARGUMENT` at the first fault. */
 export function createCatalogue(
-  { streams, requests = {}, upstream }: RelayDefinition & RelayOptions,
+  { streams, requests = {} }: RelayDefinition,
   context: RelayContext,
 ): Catalogue {
   if (!isObject(streams) || isObservable(streams)) {
@@ -36,13 +36,16 @@ export function createCatalogue(
       throw new MillraceError('INVALID_ARGUMENT', summary);
     }
     requireAtLeast(0, { [`streams.${name}.initialRecords`]: stream.initialRecords });
-    return [name, createFeed(name, { ...stream, upstream: stream.upstream ?? upstream }, context)];
+    checkHooks('stream', stream, `streams.${name}.`);
+    // The definition is passed whole: a copy would lose the hooks that it has from a class.
+    return [name, createFeed(name, stream, context)];
   });
   for (const [name, request] of Object.entries(requests)) {
     if (!isObject(request) || typeof request.run !== 'function') {
       const summary = `requests.${name} must be like defineRequest({ run: () => … })`;
       throw new MillraceError('INVALID_ARGUMENT', summary);
     }
+    checkHooks('request', request, `requests.${name}.`);
   }
   return { ...context, feeds: new Map(feeds), requests: new Map(Object.entries(requests)) };
 }

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { type Notice, type Status, stringifyTaggedJson } from '@millrace/core';
 import { Subscription } from 'rxjs';
-import type { StreamDefinition } from '../definition.js';
+import type { StreamDefinition, Upstream } from '../definition.js';
 import type { WireError, WireStatus } from '../protocol.js';
 import type { View } from './batcher.js';
 import { type Channel, createChannel, type Member } from './channel.js';
@@ -14,6 +14,8 @@ export interface RelayContext {
   readonly limits: Limits;
   readonly reporter: Reporter;
   readonly nextChannelId: () => number;
+  /** The upstream of the streams that name none. */
+  readonly upstream: Upstream | undefined;
 }
 
 export interface JoinRequest extends Omit<View, 'channel'> {
@@ -37,10 +39,12 @@ export interface Epoch {
 
 export function createEpoch(
   name: string,
-  { source, upstream }: StreamDefinition,
-  { limits, reporter, nextChannelId }: RelayContext,
+  stream: StreamDefinition,
+  context: RelayContext,
   onRelease: () => void,
 ): Epoch {
+  const { limits, reporter, nextChannelId } = context;
+  const upstream = stream.upstream ?? context.upstream;
   const log = createReplayLog(limits);
   const channels = new Map<string | number, Channel>();
   const disclose = (error: unknown): WireError => reporter.disclose(error, name);
@@ -96,7 +100,8 @@ export function createEpoch(
   }
 
   function start(): void {
-    const all = (subscription = new Subscription());
+    const all = new Subscription();
+    subscription = all;
     const fail = (error: unknown): void => {
       const shown = disclose(error);
       reporter.info(name, `ended with ${shown.code}: ${shown.message}`);
@@ -106,7 +111,7 @@ export function createEpoch(
       appendNotice({ ...notice, message: `upstream ${notice.stream}: ${notice.message}` });
     all.add(upstream?.notices$?.subscribe({ next: forward, error: fail }));
     all.add(upstream?.status$?.subscribe({ next: setStatus, error: fail }));
-    all.add(source.subscribe({ next: appendRecord, error: fail, complete: end }));
+    all.add(stream.source.subscribe({ next: appendRecord, error: fail, complete: end }));
   }
 
   function release(): void {

@@ -1,12 +1,12 @@
 import { type IncomingMessage, STATUS_CODES } from 'node:http';
 import type { Duplex } from 'node:stream';
 import { MillraceError } from '@millrace/core';
-import { resolve } from '@millrace/core/provider';
 import { catchError, defer, map, type Observable, of, timeout } from 'rxjs';
 import type { RelayContext } from './epoch.js';
 import type { RelayOptions } from './options.js';
 import { originCheck } from './origin.js';
 import { describeError } from './reporter.js';
+import { sessionOf } from './verdict.js';
 
 export interface Refusal {
   readonly error: MillraceError;
@@ -39,9 +39,6 @@ export function createGate(
   { limits, reporter }: RelayContext,
 ): Gate {
   const allowsOrigin = originCheck(origins);
-  if (authorize !== undefined && typeof authorize !== 'function') {
-    throw new MillraceError('INVALID_ARGUMENT', 'authorize must be a function');
-  }
 
   function refuse(status: 401 | 403 | 503, summary: string, reason: string): Refusal {
     reporter.info('clients', `refused a client: ${reason}`);
@@ -62,7 +59,7 @@ export function createGate(
     }
     if (!authorize) return of({ session: undefined });
     const { remoteAddress } = request.socket;
-    return resolve(() => authorize({ url: urlOf(request), headers, remoteAddress })).pipe(
+    return sessionOf(authorize({ url: urlOf(request), headers, remoteAddress })).pipe(
       timeout({ first: limits.requestTimeoutMs }),
       map((session) =>
         session

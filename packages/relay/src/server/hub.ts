@@ -6,6 +6,7 @@ import type { RelayDefinition } from '../definition.js';
 import { SUBPROTOCOL } from '../protocol.js';
 import { type Conversation, createCatalogue } from './catalogue.js';
 import { createGate, type Refusal, refuseUpgrade } from './gate.js';
+import { checkHooks } from './hooks.js';
 import { createLink, hangUp, type Link } from './link.js';
 import { nativeConversation } from './native-conversation.js';
 import { limitsOf, type Relay, type RelayOptions } from './options.js';
@@ -23,15 +24,23 @@ const sum = (numbers: number[]): number => numbers.reduce((total, each) => total
 const ignore = (): void => undefined;
 
 export function createHub(options: RelayDefinition & RelayOptions): Hub {
+  checkHooks('relay', options);
   const limits = limitsOf(options);
   const reporter = createReporter(options.secrets);
   let lastChannelId = 0;
-  const context = { limits, reporter, nextChannelId: () => ++lastChannelId };
+  const context = {
+    limits,
+    reporter,
+    nextChannelId: () => ++lastChannelId,
+    upstream: options.upstream,
+  };
   const catalogue = createCatalogue(options, context);
   const gate = createGate(options, context);
   const upgrades = new WebSocketServer({
     noServer: true,
     perMessageDeflate: false,
+    // The link answers pings itself, within `maxFramesPerSecond`.
+    autoPong: false,
     maxPayload: limits.maxFrameBytes,
     handleProtocols: (offered) => offered.has(SUBPROTOCOL) && SUBPROTOCOL,
   });

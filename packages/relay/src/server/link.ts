@@ -1,4 +1,6 @@
 import type { Duplex } from 'node:stream';
+import { createRateLimiter } from '@millrace/core/provider';
+import { noop, Subscription } from 'rxjs';
 import type { WebSocket } from 'ws';
 import type { Limits } from './options.js';
 
@@ -41,9 +43,15 @@ export function createLink(
   { maxBufferedBytes, maxFramesPerSecond }: Limits,
   { onText, onDrop }: LinkEvents,
 ): Link {
+  // The socket is paused while frames wait, which bounds their number.
+  const limiter = createRateLimiter({
+    count: maxFramesPerSecond,
+    perMs: 1000,
+    maxQueued: Infinity,
+  });
+  const turns = new Subscription();
+  let waitingFrames = 0;
   let heard = true;
-  let secondEndsAt = 0;
-  let framesThisSecond = 0;
 
   const isOpen = (): boolean => socket.readyState === socket.OPEN;
 
@@ -59,25 +67,26 @@ export function createLink(
     return isOpen();
   }
 
-  /** Counts an inbound frame, and says whether to act on it. */
-  function admit(): boolean {
+  /**
+   * Acts on an inbound frame when its turn comes. Pausing the socket is not enough, since `ws`
+   * still emits every frame of the chunk that it has read, and one chunk can hold thousands.
+   */
+  function admit(act: () => void): void {
     heard = true;
-    const now = performance.now();
-    if (now >= secondEndsAt) {
-      secondEndsAt = now + 1000;
-      framesThisSecond = 0;
-    }
-    if (++framesThisSecond > maxFramesPerSecond && !socket.isPaused) {
-      socket.pause();
-      setTimeout(() => socket.resume(), secondEndsAt - now).unref();
-    }
-    return keepsUp();
+    waitingFrames++;
+    const turn = limiter.turn$.subscribe(() => {
+      waitingFrames--;
+      if (keepsUp()) act();
+      if (!waitingFrames && socket.isPaused) socket.resume();
+    });
+    turns.add(turn);
+    if (waitingFrames) socket.pause();
   }
 
-  socket.on('ping', admit).on('pong', admit);
-  socket.on('message', (data: Buffer) => {
-    if (admit()) onText(data.toString());
-  });
+  socket.on('message', (data: Buffer) => admit(() => onText(data.toString())));
+  socket.on('ping', (data) => admit(() => socket.pong(data)));
+  socket.on('pong', () => admit(noop));
+  socket.on('close', () => turns.unsubscribe());
 
   return {
     send(frame, onWritten) {

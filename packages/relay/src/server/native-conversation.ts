@@ -13,14 +13,22 @@ import type { Span } from './batcher.js';
 import { type Catalogue, type Conversation, lookUp, requireRoom } from './catalogue.js';
 import { checkParams, type SubscribeRequest } from './feed.js';
 import { type Link, textFrame } from './link.js';
+import type { Entry } from './replay-log.js';
 
 const head = ({ channel, after, seq }: Span): string =>
   `{"channel":${channel},"after":${after},"seq":${seq}`;
 
+function recordsFrame(span: Span, entries: readonly Entry[]): string {
+  const records = `"records":[${entries.map(({ text }) => text).join()}]`;
+  if (!entries.some(({ step }) => step)) return `${head(span)},${records}}`;
+  // Clients share this frame, so each works out by itself which reverts concern it.
+  const steps = entries.map(({ seq, step }) => [seq, step?.undoes ?? 0]);
+  return `${head(span)},${records},"steps":${JSON.stringify(steps)}}`;
+}
+
 const dialect: SubscribeRequest['dialect'] = {
   name: 'native',
-  record: ({ text }) => text,
-  records: (span, texts) => `${head(span)},"records":[${texts.join()}]}`,
+  records: recordsFrame,
   notice: (span, text) => `${head(span)},"notice":${text}}`,
 };
 
@@ -68,8 +76,13 @@ export function nativeConversation(
   function subscribe({ id, name, params, where, resume }: SubscribeFrame): void {
     requireRoom(leavers.size, limits.maxSubscriptions, 'subscriptions', 'maxSubscriptions');
     let channel: number;
-    lookUp('stream', feeds, name).subscribe({
-      ...{ dialect, session, params, where, resume },
+    const feed = lookUp('stream', feeds, name);
+    feed.subscribe({
+      dialect,
+      session,
+      params,
+      where,
+      resume,
       member: {
         link,
         onStatus: (status) => send({ channel, status }),
@@ -79,9 +92,10 @@ export function nativeConversation(
         },
       },
       onJoin(assigned, start, leave) {
-        leavers.set((channel = assigned), leave);
+        channel = assigned;
+        leavers.set(channel, leave);
         send({ id, result: channel });
-        send({ channel, start });
+        send({ channel, start, initialRecords: feed.initialRecords });
       },
     });
   }

@@ -12,7 +12,7 @@ export interface RelayLimits {
   readonly maxInFlight?: number | undefined;
   /** The largest frame that a client may send. Default 64 KiB. */
   readonly maxFrameBytes?: number | undefined;
-  /** Beyond this, a client is not read for the rest of the second. Default 1,000. */
+  /** Frames of one client that are acted on in any second; the rest wait. Default 1,000. */
   readonly maxFramesPerSecond?: number | undefined;
   /** Bytes waiting to be sent to one client before it is dropped as slow. Default 8 MiB. */
   readonly maxBufferedBytes?: number | undefined;
@@ -49,8 +49,8 @@ export interface RelayOptions<Session = unknown> extends RelayLimits {
    */
   readonly origins?: readonly string[] | ((origin: string) => boolean) | undefined;
   /**
-   * Refuses a client with any falsy result. Any other is its session, which `allow`, `filter` and
-   * `run` are given. A throw tells the client to try later. Default: everyone is let in.
+   * Refuses a client with a falsy result or an `Error`. Otherwise it gives the session that `allow`,
+   * `filter` and `run` get. A throw tells the client to try later. Default: everyone is let in.
    */
   readonly authorize?:
     ((request: ConnectionRequest) => Verdict<Session> | PromiseLike<Verdict<Session>>) | undefined;

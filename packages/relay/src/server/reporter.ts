@@ -27,7 +27,9 @@ export function createReporter(secrets: readonly string[] = []): Reporter {
   const info = (stream: string, message: string): void => notify({ type: 'info', stream, message });
 
   return {
-    ...{ notify, info, redact },
+    notify,
+    info,
+    redact,
     notices$: notices.asObservable(),
     disclose(error, stream) {
       if (error instanceof MillraceError) {

@@ -3,6 +3,7 @@ import * as c from '@millrace/core/codecs';
 import { type Catalogue, type Conversation, lookUp, requireRoom } from './catalogue.js';
 import type { SubscribeRequest } from './feed.js';
 import type { Link } from './link.js';
+import { sentValueOf } from './replay-log.js';
 
 interface Sub {
   readonly tables?: readonly string[] | undefined;
@@ -14,7 +15,7 @@ const strings = c.array(c.string);
 /** One name or a list. As ws.q's manual has it, an empty one means everything. */
 const names = c.codec('names', (input) => {
   const list = strings.read([input ?? []].flat()).filter(Boolean);
-  return list.length ? list : undefined;
+  return list.length ? [...new Set(list)] : undefined;
 });
 const sub = c.object<Sub>('sub', { tables: names, table: names, syms: names });
 
@@ -22,7 +23,7 @@ const sub = c.object<Sub>('sub', { tables: names, table: names, syms: names });
 function withNulls(value: unknown): unknown {
   if (typeof value === 'number') return Number.isFinite(value) ? value : null;
   if (Array.isArray(value) || value instanceof Uint8Array) return Array.from(value, withNulls);
-  if (!c.isObject(value) || 'toJSON' in value) return value;
+  if (!c.isObject(value) || value instanceof Date) return value;
   return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, withNulls(item)]));
 }
 
@@ -30,12 +31,14 @@ function dialectOf(table: string): SubscribeRequest['dialect'] {
   const head = `[${JSON.stringify(table)},[`;
   return {
     name: 'wsq',
-    // Tagged JSON in which nothing is tagged is plain JSON already.
-    record: (entry) =>
-      (entry.plainText ??= entry.text.includes('"$')
-        ? stringifyJson(withNulls(entry.record))
-        : entry.text),
-    records: (_, texts) => (texts.length ? `${head}${texts.join()}]]` : undefined),
+    prepare(entry) {
+      // Tagged JSON in which nothing is tagged is plain JSON already.
+      entry.plainText ??= entry.text.includes('"$')
+        ? stringifyJson(withNulls(sentValueOf(entry)))
+        : entry.text;
+    },
+    records: (_, entries) =>
+      entries.length ? `${head}${entries.map(({ plainText }) => plainText).join()}]]` : undefined,
     notice: () => undefined,
   };
 }
@@ -75,6 +78,10 @@ export function wsqConversation(
       const frame = parseJson(text);
       if (!c.isObject(frame) || frame.type !== 'sub') return;
       const { table, tables = table, syms } = decodeValue(sub, frame);
+      // One frame must not buy more work than the limits allow.
+      if (tables && tables.length > feeds.size + limits.maxSubscriptions) {
+        throw new MillraceError('LIMIT_EXCEEDED', `A ws.q client named ${tables.length} tables`);
+      }
       for (const name of tables ?? feeds.keys()) {
         try {
           subscribe(name, syms);

@@ -1,0 +1,54 @@
+import { hash } from 'node:crypto';
+
+/** What a record with a `reverted` flag does to a chain. */
+export interface ChainStep {
+  /** For a revert, the number of the entry that it undoes. Otherwise, or if that is unknown, 0. */
+  readonly undoes: number;
+}
+
+/** Pairs each revert in a stream with the record that it undoes. */
+export interface RevertTracker {
+  /** Takes every record of the stream in turn. Gives `undefined` for one that has no flag. */
+  readonly track: (record: unknown, text: string, seq: number) => ChainStep | undefined;
+  /** The number of the newest record that a revert could undo, or 0. */
+  readonly newest: () => number;
+}
+
+/** Between one and two generations of records are remembered, which is more than a reorg undoes. */
+const GENERATION_SIZE = 50_000;
+
+/**
+ * A revert is paired only with a record that equals it but for the flag. Going by order alone would
+ * mistake streams that merge two chains, or in which `reverted` means that a call failed.
+ */
+export function createRevertTracker(): RevertTracker {
+  /** The numbers of the standing records, oldest first, by a digest of their text. */
+  let recent = new Map<string, number[]>();
+  let older = new Map<string, number[]>();
+  let recentCount = 0;
+  let newest = 0;
+
+  function remember(digest: string, seq: number): void {
+    if (recentCount === GENERATION_SIZE) {
+      older = recent;
+      recent = new Map();
+      recentCount = 0;
+    }
+    const equals = recent.get(digest);
+    if (equals) equals.push(seq);
+    else recent.set(digest, [seq]);
+    recentCount++;
+    newest = seq;
+  }
+
+  function track(record: unknown, text: string, seq: number): ChainStep | undefined {
+    const reverted = (record as { reverted?: unknown } | null | undefined)?.reverted;
+    if (typeof reverted !== 'boolean') return undefined;
+    const digest = hash('sha256', text.replaceAll('"reverted":true', '"reverted":false'), 'base64');
+    if (reverted) return { undoes: recent.get(digest)?.pop() ?? older.get(digest)?.pop() ?? 0 };
+    remember(digest, seq);
+    return { undoes: 0 };
+  }
+
+  return { track, newest: () => newest };
+}
