@@ -3,9 +3,9 @@ import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join, posix } from 'node:path';
 import { compile, mapSpecifiers, type Output } from './compile.js';
 import { checkRootManifest } from './root-manifest.js';
-import { listEntryPoints, listPackages, root, SCOPE } from './workspace.js';
+import { listAllEntryPoints, listPackages, root, SCOPE } from './workspace.js';
 
-const entryPoints = listEntryPoints();
+const entryPoints = listAllEntryPoints();
 
 function relativeSpecifier(from: string, to: string): string {
   const path = posix.relative(posix.dirname(from), to);

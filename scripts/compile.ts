@@ -1,6 +1,6 @@
 import { join, posix } from 'node:path';
 import ts from 'typescript';
-import { listCommands, listEntryPoints, root, SCOPE } from './workspace.js';
+import { listCommands, listAllEntryPoints, root, SCOPE } from './workspace.js';
 
 /** Built files by their path under the root's dist, such as `core/index.js`. */
 export type Output = Map<string, string>;
@@ -30,7 +30,7 @@ export function mapSpecifiers(text: string, replace: (specifier: string) => stri
 
 /** Drops the declarations of internal modules, which may name types that users do not have. */
 function dropPrivateDeclarations(output: Output): void {
-  const reached = new Set(listEntryPoints().map(({ module }) => `${module}.d.ts`));
+  const reached = new Set(listAllEntryPoints().map(({ module }) => `${module}.d.ts`));
   for (const path of reached) {
     for (const { fileName } of ts.preProcessFile(output.get(path) ?? '').importedFiles) {
       if (!fileName.startsWith('.')) continue;
@@ -59,7 +59,7 @@ function finish(path: string, text: string): string {
  * install must not fail over a newer version of some dependency's types.
  */
 export function compile(): Output {
-  const entryPoints = listEntryPoints();
+  const entryPoints = listAllEntryPoints();
   const program = ts.createProgram(
     [...entryPoints, ...listCommands()].map(({ source }) => source),
     {

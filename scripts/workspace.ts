@@ -46,7 +46,13 @@ export function listPackages(): Package[] {
     .map((found) => ({ ...found, manifest: readManifest(found.folder) }));
 }
 
+/** What users may import. */
 export function listEntryPoints(): EntryPoint[] {
+  return listAllEntryPoints().filter(({ name }) => !name.endsWith('/internal'));
+}
+
+/** Adds each `internal` entry point, through which our own packages share code that may change. */
+export function listAllEntryPoints(): EntryPoint[] {
   return listPackages().flatMap(({ id, folder, manifest }) =>
     Object.entries(manifest.exports ?? {}).map(([subpath, file]) => {
       const stem = /^\.\/src\/(.+)\.ts$/.exec(file)?.[1];

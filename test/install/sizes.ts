@@ -1,6 +1,6 @@
 import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
-import { listEntryPoints, root, SCOPE } from '../../scripts/workspace.js';
+import { listAllEntryPoints, listEntryPoints, root, SCOPE } from '../../scripts/workspace.js';
 
 /** Any other entry point must work in a browser. */
 const NODE_ONLY = /^(relay|testing|kafka(\/.*)?)$|\/node$/;
@@ -57,7 +57,9 @@ export async function measure(name: string): Promise<Size> {
   const { outputFiles, metafile } = await build({
     stdin: { contents, resolveDir: root },
     absWorkingDir: root,
-    alias: Object.fromEntries(entryPoints.map((entry) => [SCOPE + entry.name, entry.source])),
+    alias: Object.fromEntries(
+      listAllEntryPoints().map((entry) => [SCOPE + entry.name, entry.source]),
+    ),
     external: ['rxjs'],
     platform: 'browser',
     format: 'esm',

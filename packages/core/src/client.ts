@@ -63,6 +63,15 @@ export interface ReorgNotice {
   readonly to: number;
 }
 
+/** An audit showed that the records delivered for the blocks `from` to `to` were not all right. */
+export interface CorrectionNotice {
+  readonly type: 'correction';
+  readonly stream: string;
+  readonly message: string;
+  readonly from: number;
+  readonly to: number;
+}
+
 /** Something the server said or did that loses no record, such as announcing maintenance. */
 export interface InfoNotice {
   readonly type: 'info';
@@ -72,7 +81,13 @@ export interface InfoNotice {
 }
 
 export type Notice =
-  GapNotice | BadFrameNotice | DroppedNotice | ProgressNotice | ReorgNotice | InfoNotice;
+  | GapNotice
+  | BadFrameNotice
+  | DroppedNotice
+  | ProgressNotice
+  | ReorgNotice
+  | CorrectionNotice
+  | InfoNotice;
 
 /** What every socket client has. */
 export interface Client {

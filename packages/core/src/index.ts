@@ -1,6 +1,7 @@
 export type {
   BadFrameNotice,
   Client,
+  CorrectionNotice,
   DroppedNotice,
   GapNotice,
   InfoNotice,

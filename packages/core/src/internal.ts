@@ -1,0 +1,4 @@
+// What our own packages share. It is not public, and may change in any release.
+export { type Broadcast, createBroadcast } from './broadcast.js';
+export { webSocketTransport } from './socket/websocket-transport.js';
+export { basicToken } from './userinfo.js';
