@@ -1,32 +1,9 @@
 import type { Anvil } from './anvil.js';
+import { assemble, deployment, word } from './assemble.js';
 
 /** keccak256('Transfer(address,address,uint256)') */
 export const TRANSFER_TOPIC = '0xddf252ad1be2c89b69c2b068fc378daa952ba7f163c4a11628f55a4df523b3ef';
 const SUPPLY = 10n ** 30n;
-
-const OPCODES: Record<string, number> = {
-  ...{ add: 0x01, sub: 0x03, lt: 0x10, eq: 0x14, shr: 0x1c, caller: 0x33, calldataload: 0x35 },
-  ...{ codecopy: 0x39, mstore: 0x52, sload: 0x54, sstore: 0x55, jumpi: 0x57, log3: 0xa3 },
-  ...{ return: 0xf3, revert: 0xfd },
-};
-
-const word = (value: bigint | number | string): string =>
-  BigInt(value).toString(16).padStart(64, '0');
-
-/** Numbers are pushed, `name:` marks a place and `@name` pushes it. This spares us a compiler. */
-function assemble(source: string): string {
-  const tokens = source.trim().split(/\s+/);
-  const sizeOf = (token: string): number => (/^[\d@]/.test(token) ? 33 : 1);
-  const placeOf = (label: string): number =>
-    tokens.slice(0, tokens.indexOf(`${label}:`)).reduce((sum, token) => sum + sizeOf(token), 0);
-  const encode = (token: string): string => {
-    if (token.endsWith(':')) return '5b';
-    if (sizeOf(token) > 1)
-      return `7f${word(token.startsWith('@') ? placeOf(token.slice(1)) : token)}`;
-    return (OPCODES[token] as number).toString(16).padStart(2, '0');
-  };
-  return tokens.map(encode).join('');
-}
 
 /** `balanceOf(address)`, and `transfer(address,uint256)` for any other selector. */
 const RUNTIME = assemble(`
@@ -39,9 +16,7 @@ const RUNTIME = assemble(`
   balanceOf: 4 calldataload sload 0 mstore 32 0 return
   refuse: 0 0 revert`);
 
-const CONSTRUCTOR = assemble(`
-  ${SUPPLY} caller sstore ${SUPPLY} 0 mstore caller 0 ${TRANSFER_TOPIC} 32 0 log3
-  ${RUNTIME.length / 2} @end 1 add 0 codecopy ${RUNTIME.length / 2} 0 return end:`);
+const MINT = `${SUPPLY} caller sstore ${SUPPLY} 0 mstore caller 0 ${TRANSFER_TOPIC} 32 0 log3`;
 
 export interface Token {
   readonly address: string;
@@ -60,7 +35,7 @@ export async function deployToken({ rpc }: Anvil): Promise<Token> {
   const [from] = accounts;
   const mine = (call: object): Promise<{ contractAddress: string }> =>
     rpc('eth_sendTransactionSync', call);
-  const { contractAddress: address } = await mine({ from, data: `0x${CONSTRUCTOR}${RUNTIME}` });
+  const { contractAddress: address } = await mine({ from, data: `0x${deployment(MINT, RUNTIME)}` });
   const transferCall = (to: string, amount: bigint): object => ({
     from,
     to: address,
