@@ -9,6 +9,7 @@ export {
   isRollback,
   type Rollback,
 } from './options.js';
+export { scanChain } from './scan-chain.js';
 export type {
   BlockLink,
   ChainHistory,
