@@ -76,7 +76,7 @@ it.each(SCENARIOS)('$name outlives near misses of its own frames', async ({ name
           retry({ delay: () => timer(5) }),
         ),
     );
-  let streams = feeds.map(open);
+  const streams = feeds.map(open);
   let serial = 0;
   let replies = 0;
   async function call() {
@@ -128,12 +128,8 @@ it.each(SCENARIOS)('$name outlives near misses of its own frames', async ({ name
     await sleep(2);
   }
   link.settings.fragments = false;
-  // A well-formed lie, such as another cursor or height, misleads a stream for as long as it lasts.
-  // The soak holds streams to their records under damage. Here the client must still serve new ones.
-  for (const { subscription } of streams) subscription.unsubscribe();
+  // A well-formed lie, such as another channel's id in a reply, can mislead a link for as long as it lasts.
   link.endWith(Buffer.alloc(0));
-  await watch(client.status$).until((seen) => ['idle', 'failed'].includes(seen.at(-1)!.state));
-  streams = feeds.map(open);
   await expectAllToFlow();
 
   expect(errors.filter((error) => !(error instanceof MillraceError))).toEqual([]);

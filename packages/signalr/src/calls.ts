@@ -8,8 +8,8 @@ import {
 } from '@millrace/core';
 import { requireAtLeast, requireText } from '@millrace/core/provider';
 import * as c from '@millrace/core/codecs';
-import { catchError, EMPTY, Observable, switchMap, take } from 'rxjs';
-import type { HubFrame, HubState, Reply } from './frames.js';
+import { catchError, EMPTY, mergeMap, Observable, switchMap, take } from 'rxjs';
+import { type HubFrame, type HubState, progressIn, type Reply } from './frames.js';
 import type { Link, Session } from './session.js';
 import type { SignalRRequestOptions, HubCall, SignalROptions } from './types.js';
 
@@ -50,6 +50,11 @@ export function createCalls(socket: Socket<HubFrame>, options: SignalROptions): 
     },
   });
 
+  const reports$ = socket.connections$.pipe(
+    switchMap((link) => link.messages$),
+    mergeMap(progressIn),
+  );
+
   function specOf({
     method,
     args = [],
@@ -88,17 +93,19 @@ export function createCalls(socket: Socket<HubFrame>, options: SignalROptions): 
     if (!onProgress) return mux.request(spec);
     return new Observable<T>((subscriber) => {
       let sentId: number | undefined;
-      const reports = socket.connections$.pipe(switchMap((link) => link.messages$)).subscribe({
-        next(frame) {
-          if (frame.kind === 'progress' && frame.id === sentId) onProgress(frame.data);
+      const reports = reports$.subscribe({
+        next({ id, data }) {
+          if (id === sentId) onProgress(data);
         },
         // The call itself reports the socket's failure.
         error: () => undefined,
       });
       subscriber.add(reports);
-      return mux
-        .request({ ...spec, frame: (id) => spec.frame((sentId = id)) })
-        .subscribe(subscriber);
+      function frame(id: number): unknown {
+        sentId = id;
+        return spec.frame(id);
+      }
+      return mux.request({ ...spec, frame }).subscribe(subscriber);
     });
   }
 

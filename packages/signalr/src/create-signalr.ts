@@ -1,7 +1,7 @@
 import { type Client, type Codec, decodeValue, stringifyJson } from '@millrace/core';
 import { reportGap, requireOptions, requireText } from '@millrace/core/provider';
 import * as c from '@millrace/core/codecs';
-import { concat, EMPTY, filter, finalize, ignoreElements, Observable, Subject } from 'rxjs';
+import { catchError, concat, EMPTY, filter, finalize, Observable, Subject, takeUntil } from 'rxjs';
 import { checkCall } from './calls.js';
 import { createHub } from './hub.js';
 import { type Session, SKIPPED } from './session.js';
@@ -79,14 +79,24 @@ export function createSignalR(options: SignalROptions): SignalR {
         // Listening starts before the call, since a hub may push before it answers.
         subscriber.next(id);
         if (!subscribe || subscriber.closed) return undefined;
-        const refused$ = hub.callIn(session, subscribe).pipe(ignoreElements());
-        return refused$.subscribe({ error: (error: unknown) => subscriber.error(error) });
+        const left$ = new Subject<void>();
+        subscriber.add(() => left$.next());
+        const call$ = hub.callIn(session, subscribe).pipe(
+          takeUntil(left$),
+          catchError((error: unknown) => {
+            subscriber.error(error);
+            return EMPTY;
+          }),
+        );
+        subscriber.add(session.keep(call$));
+        return call$.subscribe();
       });
 
     function leave(session: Session, call: HubCall): Observable<unknown> {
       const over$ = new Subject<never>();
       leavings.set(leaveKey, over$);
       return hub.callIn(session, call).pipe(
+        session.whileLeaving(),
         finalize(() => {
           leavings.delete(leaveKey);
           if (session.isOpen()) over$.complete();

@@ -1,4 +1,4 @@
-import type { MillraceError, Notice } from '@millrace/core';
+import type { MillraceError } from '@millrace/core';
 import { resolve } from '@millrace/core/provider';
 import { catchError, defer, map, type Observable, of, switchMap } from 'rxjs';
 import { parseBase } from './endpoint.js';
@@ -29,7 +29,7 @@ function retryable(error: MillraceError): MillraceError {
   return Object.assign(error, { retryable: true });
 }
 
-export function createDialer(options: SignalROptions, notify: (notice: Notice) => void): Dialer {
+export function createDialer(options: SignalROptions): Dialer {
   let session: Session | undefined;
   /** Set while the current attempt is a resume. */
   let resume: { readonly framesBefore: number; readonly wasReachable: boolean } | undefined;
@@ -45,7 +45,7 @@ export function createDialer(options: SignalROptions, notify: (notice: Notice) =
       return negotiate(options, bases[failures % urlCount] as URL);
     }),
     map((terms): Attempt => {
-      session = createSession(terms, options.resume ?? true, notify);
+      session = createSession(terms, options.resume ?? true);
       return { session, url: terms.endpoint.socketUrl('connect', terms.query), isResume: false };
     }),
   );

@@ -53,13 +53,32 @@ const pushCodec = /* @__PURE__ */ c.object<{ H: string; M: string; A?: unknown[]
   { H: c.string, M: c.string, A: list, S: state },
 );
 
+/** Gives `undefined` for anything but a progress report, and throws for a malformed one. */
+export function readProgress(raw: unknown): Progress | undefined {
+  if (!c.isObject(raw) || raw.P == null) return undefined;
+  const { P } = decodeValue(progressCodec, raw);
+  return { kind: 'progress', id: P.I, data: P.D };
+}
+
+/** A server sends its progress reports through the message bus, so they come among the pushes. */
+export function progressIn(frame: HubFrame): Progress[] {
+  if (frame.kind === 'progress') return [frame];
+  if (frame.kind === 'reply') return [];
+  return frame.pushes.flatMap((raw) => {
+    try {
+      return readProgress(raw) ?? [];
+    } catch {
+      // It is reported as a bad frame where the pushes are routed.
+      return [];
+    }
+  });
+}
+
 /** `E`, `T` and `S` mean one thing beside an `I` and another without, and progress has an `I` too. */
 export function parseFrame(frame: Frame): HubFrame {
   const raw = decodeValue(record, parseJson(frameText(frame)));
-  if (raw.P != null) {
-    const { P } = decodeValue(progressCodec, raw);
-    return { kind: 'progress', id: P.I, data: P.D };
-  }
+  const progress = readProgress(raw);
+  if (progress) return progress;
   if (raw.I != null) {
     const { E: message, S } = decodeValue(replyCodec, raw);
     const failure =

@@ -46,7 +46,7 @@ export function createHubSocket(options: SignalROptions): HubSocket {
     Object.keys(checkHeaders(headers)).length > 0 ||
     !!options.http?.cookies;
   const notify = (notice: Notice): void => socket.notify(notice);
-  const dialer = createDialer(options, notify);
+  const dialer = createDialer(options);
   let planned = new ReplaySubject<Attempt>(1);
   let attempt: Attempt;
   /** The latest session that got as far as a ready link. */

@@ -45,6 +45,22 @@ describe('calls', () => {
     expect([await slow, await other, reports]).toEqual(['a', 'b', [50, 90]]);
   });
 
+  test('progress that travels among the pushes reaches its call, and no stream', async () => {
+    const { client, heard, say, notices } = await scripted();
+    const pushes = watch(client.pushes$);
+    const reports: unknown[] = [];
+    const slow = firstValueFrom(client.request('A', [], { onProgress: (n) => reports.push(n) }));
+    await heard.count(1);
+    const report = (I: string, D: number) => ({ I: `P|${I}`, P: { I, D } });
+    await say({
+      C: 'c1',
+      M: [report('1', 50), tick(1), { P: 1 }, report('7', 0), report('1', 90)],
+    });
+    await say({ I: '1', R: 'a' });
+    expect([await slow, reports, pushes.values.length]).toEqual(['a', [50, 90], 1]);
+    expect(notices.values).toMatchObject([{ type: 'bad-frame', field: 'P' }]);
+  });
+
   test('a drop fails a call in flight, unless it is repeatable', async () => {
     const { client, proxy, calls, callNames } = await simulated();
     const once = watch(client.request('Hang'));

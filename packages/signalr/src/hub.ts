@@ -10,7 +10,7 @@ import { requireAtLeast, requireText } from '@millrace/core/provider';
 import { type Calls, createCalls } from './calls.js';
 import { parseBases } from './dialer.js';
 import { createEndpoint } from './endpoint.js';
-import { readPush } from './frames.js';
+import { readProgress, readPush } from './frames.js';
 import { createHubSocket } from './hub-socket.js';
 import { PROTOCOLS } from './negotiate.js';
 import type { SessionMessage } from './session.js';
@@ -55,6 +55,7 @@ export function createHub(given: SignalROptions, routing: Routing): Hub {
     if (message.kind !== 'batch') return;
     for (const raw of message.pushes) {
       try {
+        if (readProgress(raw)) continue;
         const { hub, method, args, state } = readPush(raw);
         if (hub.toLowerCase() !== hubName) continue;
         calls.keepState(state);

@@ -95,14 +95,50 @@ describe('after a drop', () => {
     expect(gaps()).toHaveLength(1);
   });
 
+  test('a restarted server that has forgotten the group and only keeps alive is noticed', async () => {
+    const own = { keepAliveMs: 200, forgetsGroups: true };
+    const { server, push, received, notices, settle } = await listening({}, own);
+    server.restart();
+    expect(await notices.count(1)).toMatchObject([{ type: 'gap', stream: 'tick' }]);
+    await settle();
+    push(2);
+    expect(await received(2)).toEqual([1, 2]);
+  });
+
+  test('a group that is missing from the cursor is joined again, though other pushes flow', async () => {
+    const { server, proxy, push, received, gaps, rejoined } = await listening(
+      {},
+      { forgetsGroups: true },
+    );
+    proxy.cut();
+    server.push('other', []);
+    await rejoined();
+    push(2);
+    expect([await received(2), gaps().length]).toEqual([[1, 2], 1]);
+  });
+
+  test.each([
+    ['kept its group', false, 0],
+    ['lost a push with its group', true, 1],
+  ])('a quiet stream that %s is told the truth', async (_, forgetsGroups, gapCount) => {
+    const rig = await listening({}, { keepAliveMs: 200, forgetsGroups });
+    rig.proxy.cut();
+    if (forgetsGroups) rig.push(2);
+    await rig.rejoined();
+    rig.push(3);
+    expect([await rig.received(3), rig.gaps().length]).toEqual([[1, 3], gapCount]);
+  });
+
   test('a stream left during the outage is unsubscribed after the resume', async () => {
-    const { client, proxy, ticks, reached, calls } = await listening();
+    const { client, proxy, ticks, reached, calls, settle, gaps } = await listening();
     watch(client.pushes$);
     proxy.refuse();
     await reached('reconnecting');
     ticks.subscription.unsubscribe();
     proxy.restore();
     expect((await calls.count(3))[2]).toEqual({ method: 'Leave', args: ['news'] });
+    await settle();
+    expect(gaps()).toEqual([]);
   });
 
   test('a subscribing call that was cut off is made again', async () => {
@@ -144,9 +180,59 @@ describe('the server', () => {
     ]);
     await say({ C: 'c3', M: [tick(2)] });
     expect(await ticks.count(2)).toEqual([[1], [2]]);
-    expect(notices.values).toMatchObject([
-      { type: 'info', message: expect.stringContaining('cannot show') },
+    expect(notices.values).toMatchObject([{ type: 'gap', stream: 'tick' }]);
+  });
+
+  test('has cursors with a colon in a name read like any other', async () => {
+    const { client, say, peers, gaps } = await scripted();
+    const ticks = watch(client.stream('tick'));
+    const resumeAt = async (count: number, link: number) => {
+      await peers.count(link);
+      await say({ C: `d-D5-B,0|bP:,${count.toString(16)}`, T: 1, M: [tick(count)] });
+      await ticks.count(link);
+      return gaps().length;
+    };
+    expect([await resumeAt(1, 1), await resumeAt(2, 2), await resumeAt(2001, 3)]).toEqual([
+      0, 0, 1,
     ]);
+  });
+
+  test.each([
+    ['a keep-alive', ['{}']],
+    ['nothing at all', []],
+    ['a cursor that cannot be read', [{ C: 's-0,5', M: [] }]],
+  ])('is subscribed to again, with a gap, if a resume brings %s', async (_, frames) => {
+    const { client, say, peers, heard, notices } = await scripted();
+    watch(client.stream('tick', NEWS));
+    await heard.count(1);
+    await say({ I: '1' }, { C: 'd-D5-B,1', T: 1, M: [] });
+    await peers.count(2);
+    await say(...frames);
+    expect(JSON.parse((await heard.count(2))[1]!)).toMatchObject({ M: 'Join', I: 2 });
+    await say({ I: '2' });
+    expect(await notices.count(1)).toMatchObject([{ type: 'gap', stream: 'tick' }]);
+  });
+
+  test('ends a stream by refusing its repeated call', async () => {
+    const { client, say, peers, heard } = await scripted();
+    const ticks = watch(client.stream('tick', NEWS));
+    await heard.count(1);
+    await say({ I: '1' }, { C: 'd-D5-B,1', T: 1, M: [] });
+    await peers.count(2);
+    await say('{}');
+    await heard.count(2);
+    await say({ I: '2', E: 'No such group' });
+    expect(await ticks.ended).toMatchObject({ serverMessage: 'No such group' });
+  });
+
+  test('is negotiated with anew if only it can put the client back in its groups', async () => {
+    const { client, say, peers, notices } = await scripted();
+    watch(client.stream('tick'));
+    await say({ C: 'd-D5-B,1', G: 'token', T: 1, M: [] });
+    await peers.count(2);
+    await say('{}');
+    expect((await peers.count(3))[2]!.url.pathname).toBe('/signalr/connect');
+    expect(await notices.count(1)).toMatchObject([{ type: 'gap' }]);
   });
 
   test('can end the connection with an error, which leads to a fresh negotiation', async () => {

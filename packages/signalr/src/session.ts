@@ -1,8 +1,8 @@
-import { type Connection, MillraceError, type Notice } from '@millrace/core';
+import { type Connection, MillraceError } from '@millrace/core';
 import { BehaviorSubject, filter, type Observable, Subject } from 'rxjs';
-import { continuity } from './cursor.js';
 import { type Batch, connectionError, type HubFrame } from './frames.js';
 import type { Terms } from './negotiate.js';
+import { createResumption, type Memberships, type ResumePoint } from './resumption.js';
 
 export type Link = Connection<HubFrame>;
 
@@ -12,33 +12,29 @@ export type SessionMessage = HubFrame | typeof SKIPPED;
 
 /**
  * One negotiated connection, which outlives the sockets that carry it. Subscriptions run on this,
- * so a resume neither repeats them nor counts as a gap.
+ * so a resume that proves whole neither repeats them nor counts as a gap.
  */
-export interface Session extends Connection<SessionMessage> {
+export interface Session extends Connection<SessionMessage>, Memberships {
   readonly terms: Terms;
   /** The open link if there is one, then each that replaces it. */
   readonly links$: Observable<Link>;
   /** Takes a link whose handshake is over. Doing so twice changes nothing. */
   readonly attach: (link: Link) => void;
   /** What `/reconnect` needs, unless the server will have forgotten us. */
-  readonly position: () => { messageId: string; groupsToken: string | undefined } | undefined;
+  readonly position: () => ResumePoint | undefined;
   /** How many frames have come, over all links. */
   readonly frameCount: () => number;
   readonly end: () => void;
 }
 
-export function createSession(
-  terms: Terms,
-  canResume: boolean,
-  notify: (notice: Notice) => void,
-): Session {
+export function createSession(terms: Terms, canResume: boolean): Session {
   const { keepAliveTimeoutMs = Infinity, disconnectTimeoutMs } = terms;
   const inbox = new Subject<SessionMessage>();
   const links = new BehaviorSubject<Link | undefined>(undefined);
-  let cursor: string | undefined;
-  let groupsToken: string | undefined;
-  /** The cursor that the current link resumed from, until the next one has been checked. */
-  let resumedFrom: string | undefined;
+  const resumption = createResumption({
+    onGap: () => inbox.next(SKIPPED),
+    onLost: (reason) => drop(new MillraceError('DISCONNECTED', reason, { retryable: true })),
+  });
   let frames = 0;
   let heardAt = Date.now();
   let expiresAt = Infinity;
@@ -46,6 +42,7 @@ export function createSession(
 
   function end(): void {
     isOpen = false;
+    resumption.stop();
     inbox.complete();
   }
 
@@ -54,24 +51,8 @@ export function createSession(
     links.value?.drop(error);
   }
 
-  function checkResume(from: string, to: string, pushCount: number): void {
-    const verdict = continuity(from, to, pushCount);
-    if (verdict === 'skipped') inbox.next(SKIPPED);
-    else if (verdict === 'other-server') {
-      drop(new MillraceError('DISCONNECTED', 'The server has restarted', { retryable: true }));
-    } else if (verdict === 'unknown') {
-      const message = "resumed, but this server's cursors cannot show that nothing was skipped";
-      notify({ type: 'info', stream: 'messages', message });
-    }
-  }
-
   function receiveBatch(batch: Batch, link: Link): void {
-    if (batch.cursor) {
-      if (resumedFrom) checkResume(resumedFrom, batch.cursor, batch.pushes.length);
-      resumedFrom = undefined;
-      cursor = batch.cursor;
-    }
-    groupsToken = batch.groupsToken ?? groupsToken;
+    resumption.see(batch);
     inbox.next(batch);
     if (batch.error) drop(connectionError(batch.error));
     else if (batch.mustReconnect) {
@@ -82,7 +63,6 @@ export function createSession(
 
   function attach(link: Link): void {
     if (link === links.value) return;
-    resumedFrom = cursor;
     link.messages$.subscribe({
       next(frame) {
         frames++;
@@ -96,11 +76,17 @@ export function createSession(
         if (!canResume || link.error()?.code === 'LIMIT_EXCEEDED') end();
       },
     });
+    resumption.watch(link);
     links.next(link);
   }
 
   return {
-    ...{ terms, attach, end, drop },
+    terms,
+    attach,
+    end,
+    drop,
+    keep: resumption.keep,
+    whileLeaving: resumption.whileLeaving,
     host: terms.endpoint.url.host,
     messages$: inbox.asObservable(),
     links$: links.pipe(filter((link): link is Link => !!link?.isOpen())),
@@ -109,7 +95,6 @@ export function createSession(
     send: (value, beforeWrite) => links.value?.send(value, beforeWrite),
     keepReading: (isBusy) => links.value?.keepReading(isBusy) ?? (() => undefined),
     frameCount: () => frames,
-    position: () =>
-      isOpen && cursor && Date.now() < expiresAt ? { messageId: cursor, groupsToken } : undefined,
+    position: () => (isOpen && Date.now() < expiresAt ? resumption.point() : undefined),
   };
 }

@@ -46,7 +46,7 @@ export interface HubCall {
 }
 
 export interface PushOptions<T = unknown[]> extends StreamOptions {
-  /** Asks the hub for the pushes, and again after each fresh negotiation. By default nothing is asked. */
+  /** Asks the hub for the pushes, and again whenever it may have forgotten. By default nothing is asked. */
   readonly subscribe?: HubCall | undefined;
   /** Called once no stream needs it any more. By default nothing is called. */
   readonly unsubscribe?: HubCall | undefined;

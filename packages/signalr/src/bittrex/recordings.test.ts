@@ -140,6 +140,15 @@ describe.skipIf(lacksCaptures())('the c2 recording', () => {
 });
 
 describe.skipIf(lacksCaptures())('the c3 recording', () => {
+  test('has cursors that can all be read', async () => {
+    const frames = (await load(C3)).filter(({ data }) => data.startsWith('{"C"'));
+    const cursors = frames.map(({ data }) => JSON.parse(data).C);
+    expect(cursors.filter((cursor) => cursor.includes(':')).length).toBeGreaterThan(800);
+    expect(new Set(cursors.map((cursor) => continuity(cursor, cursor, 0)))).toEqual(
+      new Set(['whole']),
+    );
+  });
+
   test('inflates and parses through the generic client, and gives its books', async () => {
     const entries = await load(C3);
     const http = (step: string, data: string) => ({

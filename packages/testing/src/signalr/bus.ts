@@ -21,13 +21,22 @@ interface Topic {
   count: number;
 }
 
+const KEY_DIGITS = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_:';
+
+/** A real server numbers its topics in these 64 digits. Here each key shows the two odd ones. */
+function keyOf(index: number): string {
+  const lastDigit = KEY_DIGITS.charAt(index % KEY_DIGITS.length);
+  const rest = Math.floor(index / KEY_DIGITS.length);
+  return (rest ? keyOf(rest) : '_:') + lastDigit;
+}
+
 export function createBus(maxBuffered: number): Bus {
   const prefix = `d-${randomBytes(4).toString('hex').toUpperCase()}-`;
   const topics = new Map<string, Topic>();
   let order = 0;
 
   function topicOf(name: string): Topic {
-    const topic = topics.get(name) ?? { key: `T${topics.size}`, held: [], count: 0 };
+    const topic = topics.get(name) ?? { key: keyOf(topics.size), held: [], count: 0 };
     topics.set(name, topic);
     return topic;
   }

@@ -27,6 +27,8 @@ export interface Seat {
   readonly bus: Bus;
   /** The topic of pushes to this client alone. */
   readonly ownTopic: string;
+  /** The topic on which this client's group changes travel. They count, but are never sent. */
+  readonly commandTopic: string;
   readonly position: Position;
   readonly onCall: (call: ReceivedCall) => void;
 }
@@ -34,6 +36,7 @@ export interface Seat {
 const MAX_CALL_BYTES = 65_536;
 const MESSAGE_TOO_BIG = 1009;
 const GROUP = 'group ';
+const COMMAND = {};
 
 export const groupTopic = (group: string): string => GROUP + group;
 
@@ -45,16 +48,22 @@ export const topicsInToken = (token: string | null): string[] =>
 
 /** Answers one socket's calls. Returns the function that sends it whatever is new on the bus. */
 export function serveCaller(peer: Peer, seat: Seat): (extra?: object) => void {
-  const { hub, bus, position, ownTopic } = seat;
+  const { hub, bus, position, ownTopic, commandTopic } = seat;
   const send = (frame: object): void => peer.send(stringifyJson(frame));
 
   function flush(extra?: object): void {
-    const M = bus.read(position);
+    const M = bus.read(position).filter((message) => message !== COMMAND);
     if (M.length || extra) send({ C: bus.toCursor(position), ...extra, M });
   }
   /** As on a real server, the token itself holds the groups. */
-  const announceGroups = (): void =>
+  function announceGroups(): void {
+    bus.publish(commandTopic, COMMAND);
     flush({ G: Buffer.from([...position.keys()].join('\n')).toString('base64') });
+  }
+  function sendToCaller(message: object): void {
+    bus.publish(ownTopic, message);
+    flush();
+  }
 
   const callerOf = (id: string): HubCaller => ({
     join(group) {
@@ -66,11 +75,8 @@ export function serveCaller(peer: Peer, seat: Seat): (extra?: object) => void {
       position.delete(groupTopic(group));
       announceGroups();
     },
-    push(M, A) {
-      bus.publish(ownTopic, { H: hub, M, A });
-      flush();
-    },
-    progress: (D) => send({ I: `P|${id}`, P: { I: id, D } }),
+    push: (M, A) => sendToCaller({ H: hub, M, A }),
+    progress: (D) => sendToCaller({ I: `P|${id}`, P: { I: id, D } }),
   });
 
   async function answer(text: string): Promise<void> {

@@ -24,6 +24,8 @@ export interface SignalRSimulatorOptions {
   readonly disconnectTimeoutMs?: number | undefined;
   /** The pushes of each group that are kept for a client that resumes. Default 1,000. */
   readonly maxBuffered?: number | undefined;
+  /** Ignores the groups token of a client that resumes, so it is in no group. Default `false`. */
+  readonly forgetsGroups?: boolean | undefined;
   /** Default: a free port. */
   readonly port?: number | undefined;
 }
@@ -115,10 +117,20 @@ export async function startSignalRSimulator(
   function onPeer(peer: Peer): void {
     const query = peer.url.searchParams;
     const ownTopic = `client ${query.get('connectionToken') ?? ''}`;
-    const topics = [EVERYONE, ownTopic, ...topicsInToken(query.get('groupsToken'))];
+    const commandTopic = `commands for ${ownTopic}`;
+    const groups = options.forgetsGroups ? [] : topicsInToken(query.get('groupsToken'));
+    const topics = [EVERYONE, ownTopic, commandTopic, ...groups];
     const position = bus.fromCursor(query.get('messageId') ?? '', topics);
     const onCall = (call: ReceivedCall): void => calls.next(call);
-    const flush = serveCaller(peer, { hub, methods, bus, ownTopic, position, onCall });
+    const flush = serveCaller(peer, {
+      hub,
+      methods,
+      bus,
+      ownTopic,
+      commandTopic,
+      position,
+      onCall,
+    });
     flushes.set(peer, flush);
     peer.text$.subscribe({ complete: () => flushes.delete(peer) });
     flush(stepOf(peer.url) === 'connect' ? { S: 1 } : undefined);
