@@ -237,10 +237,21 @@ describe('a frame of legal size', () => {
     expect(await outcomeOf('socket', pushing(listOf('1e400', 6 * MIB)))).toMatch(TOO_MANY);
   });
 
+  it.each([
+    ['in scientific notation', '"1e400"', 12],
+    ['with a padded exponent', '"1E+0400"', 14],
+    ['with an escaped exponent', '"1\\u0065400"', 20],
+    ['of one digit', '1', 15],
+  ])('with millions of amounts %s is refused', async (_, item, mib) => {
+    expect(await outcomeOf('amounts', pushing(listOf(item, mib * MIB)))).toMatch(TOO_MANY);
+  });
+
   // The estimate is of use only if what it lets through does fit.
   it.each([
     ['socket', 'empty objects', () => listOf('{}', 5 * MIB)],
     ['socket', 'large numbers', () => listOf('1e40', 2 * MIB)],
+    ['amounts', 'large amounts', () => listOf('"1e400"', 4 * MIB)],
+    ['amounts', 'small amounts', () => listOf('1', 5 * MIB)],
     ['bitfinex', 'numbers kept as text', () => `[1,${listOf('12', 2.4 * MIB)}]`],
   ] as const)('that is just within the estimate is read by %s: %s', async (name, _, text) => {
     const onOpen = Buffer.concat([frame(text()), frame('the end')]);

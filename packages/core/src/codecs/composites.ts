@@ -1,3 +1,4 @@
+import { requireHeap } from '../heap.js';
 import { type Codec, codec, type DirectCodec, readerOf, reject, within } from './codec.js';
 
 /** One codec for each named field of `T`. */
@@ -33,6 +34,14 @@ export function object<T>(name: string, fields: Fields<T>): DirectCodec<T> {
   });
 }
 
+/** Roughly what V8 takes for a converted item, such as a `bigint`, and its place in both lists. */
+const CONVERTED_ITEM_BYTES = 40;
+
+function copyOf(items: unknown[]): unknown[] {
+  requireHeap('The list', items.length * CONVERTED_ITEM_BYTES);
+  return items.slice();
+}
+
 export function array<T>(item: Codec<T>): DirectCodec<T[]> {
   const read = readerOf(item);
   return codec(`${item.name}[]`, (input) => {
@@ -44,7 +53,7 @@ export function array<T>(item: Codec<T>): DirectCodec<T[]> {
         const raw: unknown = input[index];
         const value = read(raw);
         if (value === raw) continue;
-        if (output === input) output = input.slice();
+        if (output === input) output = copyOf(input);
         output[index] = value;
       }
     } catch (error) {

@@ -23,6 +23,18 @@ export function endOfString(text: string, start: number): number {
 /** Roughly what V8 takes for each, in bytes. */
 const COST = { container: 64, item: 16, member: 32, string: 24 } as const;
 
+/** A string in scientific notation, or one that starts like a number and hides the rest in escapes. */
+const SCIENTIFIC = /"(?:\$n)?-?[\d.]*(?:e\+?(\d+)"|(?:e\+?\d*)?\\u00[2-6])/iy;
+const BYTES_PER_DIGIT = 0.42;
+
+/** What the string at `start` grows by if a codec reads it as an amount: `"1e400"` is 401 digits. */
+function expansionOf(text: string, start: number): number {
+  SCIENTIFIC.lastIndex = start;
+  const match = SCIENTIFIC.exec(text);
+  if (!match) return 0;
+  return Math.min(Number(match[1] ?? MAX_EXPONENT), MAX_EXPONENT) * BYTES_PER_DIGIT;
+}
+
 /**
  * Refuses deep nesting, and more values than memory holds, from the text alone and before any of it
  * is allocated. `itemCost` is for a caller that makes more of each item than `JSON.parse` does.
@@ -33,8 +45,8 @@ export function checkShape(text: string, itemCost = 0): void {
   for (let index = 0; index < text.length; index++) {
     const char = text[index];
     if (char === '"') {
+      bytes += COST.string + expansionOf(text, index);
       index = endOfString(text, index);
-      bytes += COST.string;
     } else if (char === ',') bytes += COST.item + itemCost;
     else if (char === ':') bytes += COST.member;
     else if (char === ']' || char === '}') depth--;
