@@ -1,10 +1,13 @@
 import { MillraceError } from '@millrace/core';
 import { createRateLimiter } from '@millrace/core/provider';
 import { watch } from '@millrace/support';
+import { owned } from '@millrace/support/vitest';
+import { startServer } from '@millrace/testing';
 import fc from 'fast-check';
-import { map, NEVER, range, Subject, timer } from 'rxjs';
+import { map, NEVER, type OperatorFunction, range, Subject, timer } from 'rxjs';
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import { type AlertOptions, postAlerts } from './alerts.js';
+import { createSlackWebhook } from './index.js';
 import { sourceOf } from './markup.js';
 import { setUp } from './slack.fixture.js';
 
@@ -134,5 +137,42 @@ describe('postAlerts against the simulator', () => {
     expect(await posts.count(1)).toMatchObject([{ count: 1, error: { status: 500 } }]);
     alerts.next('b');
     expect(await posts.ended).toMatchObject({ serverCode: 'is_archived' });
+  });
+});
+
+describe('alerts that are still waiting', () => {
+  const slow = { postRate: { count: 1, perMs: 60_000 } };
+
+  async function leaveFourWaiting(operator: OperatorFunction<string, unknown>) {
+    const source = new Subject<string>();
+    const posts = watch(source.pipe(operator));
+    source.next('first');
+    await posts.count(1);
+    for (const alert of 'abcd') source.next(alert);
+    return posts;
+  }
+
+  it.each(['close', 'unsubscribe'])('are counted in a notice on %s', async (how) => {
+    const { slack, notices } = await setUp(slow);
+    const posts = await leaveFourWaiting(slack.postAlerts({ channel: 'general' }));
+    if (how === 'close') slack.close();
+    else posts.subscription.unsubscribe();
+    expect(notices.values).toMatchObject([{ type: 'dropped', stream: 'alerts', count: 4 }]);
+  });
+
+  it('are counted by a webhook too, with those that are being posted', async () => {
+    const server = owned(await startServer({ onRequest: () => undefined }));
+    const webhook = createSlackWebhook({ url: `${server.baseUrl}/services/T/B/secret`, ...slow });
+    const notices = watch(webhook.notices$);
+    watch(range(5).pipe(map(String), webhook.postAlerts()));
+    webhook.close();
+    expect(notices.values).toMatchObject([{ type: 'dropped', count: 5 }]);
+  });
+
+  it('cause no notice when there are none', async () => {
+    const { slack, notices } = await setUp();
+    await watch(range(5).pipe(map(String), slack.postAlerts({ channel: 'general' }))).ended;
+    slack.close();
+    expect(notices.values).toEqual([]);
   });
 });

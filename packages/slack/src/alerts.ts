@@ -1,4 +1,4 @@
-import { type MillraceError, retryBackoff, type RetryOptions } from '@millrace/core';
+import { type MillraceError, type Notice, retryBackoff, type RetryOptions } from '@millrace/core';
 import { asMillraceError, requireAtLeast } from '@millrace/core/provider';
 import {
   catchError,
@@ -44,6 +44,8 @@ export interface Outlet {
   /** Posts at once, and does not retry. */
   readonly send: (message: SlackMessage) => Observable<unknown>;
   readonly closed$: Observable<unknown>;
+  /** Told of the alerts that the stream's end leaves unposted. */
+  readonly notify?: (notice: Notice) => void;
 }
 
 /** Whether the post may or may not have been made, for a reason that could pass. */
@@ -66,6 +68,8 @@ export function postAlerts<T>(
     new Observable<AlertPost>((subscriber) => {
       let waiting = EMPTY_DIGEST;
       let inDoubt = 0;
+      /** Those that wait, and those whose post Slack has yet to answer. */
+      let unposted = 0;
       let isBusy = false;
       let finish: (() => void) | undefined;
 
@@ -97,6 +101,7 @@ export function postAlerts<T>(
         isBusy = true;
         const posting = post$.subscribe({
           next(post) {
+            unposted -= post.count;
             inDoubt = post.error ? inDoubt + post.count : 0;
             subscriber.next(post);
           },
@@ -123,8 +128,15 @@ export function postAlerts<T>(
         pump();
       }
 
+      subscriber.add(() => {
+        if (!unposted) return;
+        const message = 'the stream ended before Slack had confirmed these alerts';
+        outlet.notify?.({ type: 'dropped', stream: 'alerts', count: unposted, message });
+      });
+
       return source.pipe(map(toLine)).subscribe({
         next(line) {
+          unposted++;
           waiting = foldDigests(waiting, { count: 1, lines: [line] }, maxListed);
           pump();
         },

@@ -153,7 +153,7 @@ export function createSlack(given: SlackOptions): Slack {
       const channel = requireText('channel', alertOptions.channel);
       // Now, rather than when the first alert is due.
       requireText('token', given.token);
-      const outlet = { turn$: turnOf(channel), closed$ };
+      const outlet = { turn$: turnOf(channel), closed$, notify: group.notify };
       return postAlerts(
         { ...outlet, send: (message) => send(channel, message, false) },
         alertOptions,

@@ -1,7 +1,7 @@
-import { MillraceError } from '@millrace/core';
-import { requireOptions, requireText } from '@millrace/core/provider';
+import { MillraceError, type Notice } from '@millrace/core';
+import { createClientGroup, requireOptions, requireText } from '@millrace/core/provider';
 import { createHttp, type HttpSettings } from '@millrace/http';
-import { type Observable, type OperatorFunction, ReplaySubject, switchMap } from 'rxjs';
+import { type Observable, type OperatorFunction, switchMap } from 'rxjs';
 import { type AlertOptions, type AlertPost, postAlerts } from './alerts.js';
 import { postToHook } from './hook.js';
 import type { Markup } from './markup.js';
@@ -18,6 +18,8 @@ export interface SlackWebhook {
   readonly post: (message: SlackMessage | string | Markup) => Observable<void>;
   /** Posts a stream's values within the rate limit, folding bursts into digests. */
   readonly postAlerts: <T>(options?: AlertOptions<T>) => OperatorFunction<T, AlertPost>;
+  /** Counts the alerts that the end of a `postAlerts` left unposted. */
+  readonly notices$: Observable<Notice>;
   /** Final: completes `postAlerts` and fails unfinished posts with `CLOSED`. */
   readonly close: () => void;
 }
@@ -32,7 +34,7 @@ export function createSlackWebhook(options: SlackWebhookOptions): SlackWebhook {
       'url must be like https://hooks.slack.com/services/…',
     );
   }
-  const closed$ = new ReplaySubject<void>(1);
+  const { notices$, notify, closed$, close } = createClientGroup();
   const secrets = [url.slice(url.lastIndexOf('/') + 1)];
   const http = createHttp({ ...options, secrets, closed$ });
   const turn$ = createPostPacer(options, closed$)('');
@@ -44,7 +46,8 @@ export function createSlackWebhook(options: SlackWebhookOptions): SlackWebhook {
       const post$ = postToHook(http, { url, body: toPayload(message) });
       return turn$.pipe(switchMap(() => post$));
     },
-    postAlerts: (alertOptions = {}) => postAlerts({ turn$, send, closed$ }, alertOptions),
-    close: () => closed$.next(),
+    postAlerts: (alertOptions = {}) => postAlerts({ turn$, send, closed$, notify }, alertOptions),
+    notices$,
+    close,
   };
 }
