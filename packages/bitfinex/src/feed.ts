@@ -9,6 +9,7 @@ import {
   type SubscriptionSpec,
 } from '@millrace/core';
 import { type ClientGroup, createRateLimiter, requireAtLeast } from '@millrace/core/provider';
+import { shareKeyText } from '@millrace/core/internal';
 import { Observable } from 'rxjs';
 import { confFrame } from './checks.js';
 import { type BitfinexFrame, type ControlFrame, parseFrame } from './frames.js';
@@ -108,7 +109,7 @@ export function createFeed(options: BitfinexOptions, group: ClientGroup): Feed {
   function stream<P, T>(request: ChannelRequest, spec: Spec<P, T>): Observable<T> {
     requireAtLeast(1, { idleTimeoutMs: spec.idleTimeoutMs });
     const topic = topicOf(request);
-    const key = JSON.stringify([request, spec.key, spec.idleTimeoutMs, spec.onGap]);
+    const key = shareKeyText([JSON.stringify(request), spec.key, spec.idleTimeoutMs, spec.onGap]);
     return new Observable<T>((subscriber) => {
       const { mux, tenants, use } = lineFor(topic, key);
       const tenant = tenants.get(topic) ?? { key, observers: 0 };

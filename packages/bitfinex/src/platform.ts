@@ -25,7 +25,7 @@ export function watchPlatform(
   const resets$ = new Subject<void>();
   const deadline$ = connection.messages$.pipe(
     ignoreElements(),
-    stallTimeout({ timeoutMs: MAINTENANCE_TIMEOUT_MS }),
+    stallTimeout({ timeoutMs: MAINTENANCE_TIMEOUT_MS, paused$: connection.paused$ }),
   );
   inMaintenance$.pipe(switchMap((isOn) => (isOn ? deadline$ : NEVER))).subscribe({
     error() {

@@ -1,3 +1,4 @@
+import { isObservable } from 'rxjs';
 import { MillraceError } from './errors.js';
 
 /** Returns a key, URL or name without the white space that files and shells add around it. */
@@ -28,4 +29,10 @@ export function requireAtLeast(minimum: number, options: Record<string, unknown>
       throw new MillraceError('INVALID_ARGUMENT', `${name} must be a number, ${minimum} or more`);
     }
   }
+}
+
+/** Checks a user's `paused$` option. `undefined` passes. */
+export function requirePaused(paused$: unknown): void {
+  if (paused$ === undefined || isObservable(paused$)) return;
+  throw new MillraceError('INVALID_ARGUMENT', 'paused$ must be an Observable of booleans');
 }

@@ -19,7 +19,7 @@ export {
   boundedConcatMap,
 } from './flow/bounded-concat-map.js';
 export { iterate } from './flow/iterate.js';
-export type { PacedStream } from './flow/paced-stream.js';
+export type { PacedStream } from './flow/paced-stream-type.js';
 export type { Rate } from './flow/rate.js';
 export type { GapPolicy } from './gap.js';
 export { parseJson, parseJsonVerbatim } from './json/parse.js';

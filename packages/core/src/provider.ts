@@ -1,5 +1,5 @@
 // What the author of a provider needs beyond the main entry point, and an application does not.
-export { requireAtLeast, requireOptions, requireText } from './arguments.js';
+export { requireAtLeast, requireOptions, requirePaused, requireText } from './arguments.js';
 export { asMillraceError } from './errors.js';
 export {
   consumeDeliveries,
@@ -8,7 +8,7 @@ export {
   whenFinished,
 } from './flow/deliveries.js';
 export type { Hold } from './flow/hold.js';
-export { type OpenPaced, pacedStream, pauseWhile, requirePaused } from './flow/paced-stream.js';
+export { type OpenPaced, pacedStream, pauseWhile } from './flow/paced-stream.js';
 export {
   createRateLimiter,
   type RateLimiter,
@@ -17,6 +17,7 @@ export {
 export { createValve, type Valve } from './flow/valve.js';
 export { reportGap } from './gap.js';
 export { requireHeap } from './heap.js';
+export type { ShareKey } from './multiplex/share-key.js';
 export { createSharing, type Sharing } from './multiplex/sharing.js';
 export { createRedactor, type Redactor } from './redactor.js';
 export { parseRetryAfter } from './retry-after.js';

@@ -80,7 +80,9 @@ export function keepBook<M, L extends Level = Level>(
             subscriber.error(verdict);
           }
         }
-        const deadline$ = NEVER.pipe(stallTimeout({ timeoutMs: SNAPSHOT_TIMEOUT_MS }));
+        const deadline$ = NEVER.pipe(
+          stallTimeout({ timeoutMs: SNAPSHOT_TIMEOUT_MS, paused$: connection.paused$ }),
+        );
         const deadline = deadline$.subscribe({ error });
         subscriber.add(deadline);
         let states = 0;

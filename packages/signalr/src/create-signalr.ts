@@ -33,7 +33,6 @@ interface Listener {
 export function createSignalR(options: SignalROptions): SignalR {
   requireOptions(options, 'url, hub');
   const listeners = new Map<number, Listener>();
-  const codecIds = new WeakMap<object, number>();
   /** Each completes once its `unsubscribe` call is over. */
   const leavings = new Map<string, Subject<never>>();
   let lastId = 0;
@@ -51,10 +50,6 @@ export function createSignalR(options: SignalROptions): SignalR {
     },
   });
 
-  function codecId(codec: object = c.unknown): number {
-    if (!codecIds.has(codec)) codecIds.set(codec, ++lastId);
-    return codecIds.get(codec) as number;
-  }
   const keyOf = (call: HubCall | undefined): string =>
     call ? stringifyJson([call.method.toLowerCase(), call.args]) : '';
 
@@ -106,7 +101,7 @@ export function createSignalR(options: SignalROptions): SignalR {
 
     return hub.stream<T | typeof SKIPPED, T>({
       ...{ name, idleTimeoutMs, onGap },
-      key: [method, keyOf(subscribe), leaveKey, codecId(codec), codecId(subscribe?.codec)].join(),
+      key: [method, keyOf(subscribe), leaveKey, codec, subscribe?.codec],
       codec: c.codec(codec.name, (input) =>
         input === SKIPPED ? SKIPPED : decodeValue(codec, input),
       ),

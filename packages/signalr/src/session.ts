@@ -1,5 +1,5 @@
 import { type Connection, MillraceError } from '@millrace/core';
-import { BehaviorSubject, filter, type Observable, Subject } from 'rxjs';
+import { BehaviorSubject, filter, type Observable, of, Subject, switchMap } from 'rxjs';
 import { type Batch, connectionError, type HubFrame } from './frames.js';
 import type { Terms } from './negotiate.js';
 import { createResumption, type Memberships, type ResumePoint } from './resumption.js';
@@ -90,6 +90,7 @@ export function createSession(terms: Terms, canResume: boolean): Session {
     host: terms.endpoint.url.host,
     messages$: inbox.asObservable(),
     links$: links.pipe(filter((link): link is Link => !!link?.isOpen())),
+    paused$: links.pipe(switchMap((link) => link?.paused$ ?? of(false))),
     isOpen: () => isOpen,
     error: () => links.value?.error(),
     send: (value, beforeWrite) => links.value?.send(value, beforeWrite),

@@ -1,4 +1,5 @@
 import type { Connection, Socket } from '@millrace/core';
+import { shareKeyText } from '@millrace/core/internal';
 import type { ClientGroup } from '@millrace/core/provider';
 import { map } from 'rxjs';
 import type { Filter } from '../filter/types.js';
@@ -11,7 +12,11 @@ export interface Feed {
 }
 
 /** `owner` keeps apart feeds that are paused separately. Subscribe to the result at once. */
-export type FeedPool = (topic: string, filter: Filter | undefined, owner: number) => Feed;
+export type FeedPool = (
+  topic: string,
+  filter: Filter | undefined,
+  owner: object | undefined,
+) => Feed;
 
 /** Gives equal streams one socket, and forgets a socket once it has lingered unused. */
 export function createFeedPool(group: ClientGroup, open: (topic: string) => Socket): FeedPool {
@@ -20,7 +25,7 @@ export function createFeedPool(group: ClientGroup, open: (topic: string) => Sock
   const failed: Socket[] = [];
 
   return (topic, filter, owner) => {
-    const key = JSON.stringify([topic, filter, owner]);
+    const key = shareKeyText([topic, JSON.stringify(filter), owner]);
     const existing = feeds.get(key);
     if (existing) return existing;
 

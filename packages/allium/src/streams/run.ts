@@ -110,7 +110,7 @@ export function runStream<T>(plan: StreamPlan<T>): Observable<T> {
     function watchIdle$({ connection }: Link): Observable<never> {
       if (!idleTimeoutMs) return EMPTY;
       return activity$.pipe(
-        stallTimeout({ timeoutMs: idleTimeoutMs }),
+        stallTimeout({ timeoutMs: idleTimeoutMs, paused$: connection.paused$ }),
         ignoreElements(),
         catchError((error: MillraceError) => {
           connection.drop(error);

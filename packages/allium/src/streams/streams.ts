@@ -25,29 +25,17 @@ export function createStreams(context: StreamContext): AlliumStreams['stream'] {
   const { notify } = group;
   const pool = createFeedPool(group, context.open);
   const running = createSharing();
-  const identities = new WeakMap<object, number>();
-  let lastIdentity = 0;
-
-  function identity(value: object | undefined): number {
-    if (value && !identities.has(value)) identities.set(value, ++lastIdentity);
-    return (value && identities.get(value)) ?? 0;
-  }
 
   return <T>(topicName: string, options: AlliumStreamOptions<T> = {}): Observable<T> => {
     const topic = alliumTopic(topicName);
     const { filter, codec = topic.codec, idleTimeoutMs, onGap = context.onGap } = options;
     requireAtLeast(1, { idleTimeoutMs });
     const controls = alliumControls(options);
-    const owner = identity(options.paused$);
-    const filterKey = isObservable(filter) ? identity(filter) : filter && normalizeFilter(filter);
-    const key = JSON.stringify([
-      topic.name,
-      filterKey,
-      owner,
-      identity(codec),
-      idleTimeoutMs,
-      onGap,
-    ]);
+    const owner = options.paused$;
+    const filterKey = isObservable(filter)
+      ? filter
+      : JSON.stringify(filter && normalizeFilter(filter));
+    const key = [topic.name, filterKey, owner, codec, idleTimeoutMs, onGap];
 
     const run$ = runStream<unknown>({
       ...{ ...topic, ...controls, codec, notify, redact, onGap, idleTimeoutMs },

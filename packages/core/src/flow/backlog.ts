@@ -1,10 +1,11 @@
 import { type Observable, Subscription } from 'rxjs';
 import { requireAtLeast } from '../arguments.js';
 import { MillraceError } from '../errors.js';
-import { subscribeWithin } from '../operators/subscribe-within.js';
+import { createBrake } from './brake.js';
+import { emittingSource, type Follower, type Source, subscribeFollowing } from './discovery.js';
 import { createFifo } from './fifo.js';
-import { type Receipt, settle, takeReceipt } from './hold.js';
-import { collectValves, emittingValve, type Valve } from './valve.js';
+import type { Hold } from './hold.js';
+import { createReceipts } from './receipts.js';
 
 export interface BufferOptions<T = unknown> {
   /** The most values held for the consumer. Default 100,000. */
@@ -25,17 +26,45 @@ export interface Backlog<T> {
   /** Subscribes to the source. */
   readonly start: () => void;
   readonly size: () => number;
-  /** Adds the value's receipt, if it has one, to `receipts`. The taker must settle it. */
-  readonly take: (receipts: Receipt[]) => T;
+  /** The oldest value, which is being handled until `finish`. */
+  readonly take: () => T;
+  /** One hold on the values that are being handled, if their source offered any. */
+  readonly hold: () => Hold | undefined;
+  /** Says that the values taken so far have been handled. */
+  readonly finish: () => void;
+  /** The source that emitted the latest value, if that is known. */
+  readonly emitter: () => Source | undefined;
+  /** Keeps a source from being paused, since the handler is waiting for it. */
+  readonly spare: Follower;
   /** How the source ended, if it has. Values may still be waiting. */
   readonly end: () => { readonly failed: boolean; readonly error?: unknown } | undefined;
-  readonly stop: () => void;
+  /** Unsubscribes, and gives up what is unfinished. `isDone` says that nothing is. */
+  readonly stop: (isDone?: boolean) => void;
 }
 
+function overflowed(maxBuffered: number, hasSources: boolean): MillraceError {
+  const behind = `The consumer fell ${maxBuffered} values behind`;
+  const remedy = 'raise `maxBuffered` or choose an `overflow` policy.';
+  if (hasSources) {
+    return new MillraceError('LIMIT_EXCEEDED', `${behind}, although it asked its source to pause`, {
+      hint:
+        'A socket goes on in a browser and while a reply is due, and so does an operator with a ' +
+        `queue of its own, such as \`concatMap\`. Consume faster, ${remedy}`,
+    });
+  }
+  return new MillraceError('LIMIT_EXCEEDED', `${behind}, and found no source that it could pause`, {
+    hint:
+      'A Subject or `share()` with an asynchronous step can hide one. Read a chain or Kafka ' +
+      `stream directly with \`for await\`, or give it \`paused$\`. Otherwise ${remedy}`,
+  });
+}
+
+/** `passOn` is for a consumer whose results go on to another: see `createReceipts`. */
 export function createBacklog<T>(
   source: Observable<T>,
   { maxBuffered = 100_000, overflow = 'error', onDrop, ...options }: BufferOptions<T>,
   onChange: () => void,
+  passOn?: (hold: Hold) => void,
 ): Backlog<T> {
   const { pauseAt = Math.min(1000, Math.ceil(maxBuffered / 2)) } = options;
   requireAtLeast(1, { maxBuffered, pauseAt });
@@ -43,84 +72,77 @@ export function createBacklog<T>(
     const summary = "overflow must be 'error', 'drop-oldest' or 'drop-newest'";
     throw new MillraceError('INVALID_ARGUMENT', summary);
   }
+  const mayDrop = overflow !== 'error';
   const values = createFifo<T>();
-  /** Few sources offer holds, so receipts are kept apart, each with its value's position. */
-  const held = createFifo<{ position: number; receipt: Receipt }>();
-  const upstream = new Set<Valve>();
-  const paused = new Map<Valve, () => void>();
-  const subscription = new Subscription(resume);
+  const receipts = createReceipts(mayDrop, passOn);
+  const brake = createBrake();
+  const subscription = new Subscription(brake.release);
+  let emitter: Source | undefined;
   let end: ReturnType<Backlog<T>['end']>;
   let dropped = 0;
-  let shifted = 0;
 
-  function push(value: T): void {
-    const receipt = takeReceipt();
-    if (receipt) held.push({ position: shifted + values.size(), receipt });
-    values.push(value);
+  function follow(upstream: Source): Subscription {
+    const meeting = brake.follow(upstream);
+    meeting.add(receipts.follow(upstream));
+    subscription.add(meeting);
+    return meeting;
   }
-  function shift(receipts: Receipt[]): T {
-    const oldest = held.peek();
-    if (oldest?.position === shifted) {
-      held.shift();
-      receipts.push(oldest.receipt);
-    }
-    shifted++;
-    return values.shift() as T;
-  }
-  function pause(): void {
-    for (const valve of [emittingValve(), ...upstream]) {
-      if (valve && !paused.has(valve)) paused.set(valve, valve.pause());
-    }
-  }
-  function resume(): void {
-    const releases = [...paused.values()];
-    paused.clear();
-    for (const release of releases) release();
-  }
-  function finish(failed: boolean, error?: unknown): void {
+
+  function endWith(failed: boolean, error?: unknown): void {
     end ??= { failed, error };
     subscription.unsubscribe();
     onChange();
   }
+
+  function push(value: T): void {
+    emitter = emittingSource();
+    receipts.arrive();
+    values.push(value);
+  }
+
   function next(value: T): void {
     if (values.size() < maxBuffered) {
       push(value);
-      if (overflow === 'error' && values.size() >= pauseAt) pause();
+      if (!mayDrop && values.size() >= pauseAt) brake.apply(emitter);
       onChange();
-    } else if (overflow === 'error') {
-      const hint = 'Consume faster, raise `maxBuffered` or choose an `overflow` policy.';
-      const summary = `The consumer fell ${maxBuffered} values behind`;
-      finish(true, new MillraceError('LIMIT_EXCEEDED', summary, { hint }));
-    } else {
-      const receipts: Receipt[] = [];
-      if (overflow === 'drop-oldest') push(value);
-      const lost = overflow === 'drop-oldest' ? shift(receipts) : value;
-      onDrop?.(lost, ++dropped);
-      settle(receipts, true);
-    }
+    } else if (overflow === 'drop-oldest') {
+      push(value);
+      const oldest = values.shift() as T;
+      dropped++;
+      onDrop?.(oldest, dropped);
+      receipts.drop();
+    } else if (overflow === 'drop-newest') {
+      dropped++;
+      onDrop?.(value, dropped);
+    } else endWith(true, overflowed(maxBuffered, brake.hasSources()));
   }
 
   return {
     size: values.size,
+    hold: receipts.hold,
+    finish: receipts.finish,
+    spare: brake.spare,
+    emitter: () => emitter,
     end: () => end,
-    start: () =>
-      collectValves(upstream, () =>
-        subscribeWithin(subscription, source, {
-          next,
-          error: (error: unknown) => finish(true, error),
-          complete: () => finish(false),
-        }),
-      ),
-    take(receipts) {
-      const value = shift(receipts);
-      if (paused.size && values.size() <= pauseAt / 2) resume();
+    start() {
+      const observer = {
+        next,
+        error: (error: unknown) => endWith(true, error),
+        complete: () => endWith(false),
+      };
+      subscribeFollowing(subscription, source, observer, follow);
+    },
+    take() {
+      const value = values.shift() as T;
+      receipts.take();
+      if (values.size() <= pauseAt / 2) brake.release();
       return value;
     },
-    stop() {
+    stop(isDone = false) {
       values.drain();
       end = { failed: false };
-      finish(false);
-      for (const { receipt } of held.drain()) receipt.release(false);
+      endWith(false);
+      receipts.end(isDone);
     },
   };
 }

@@ -2,7 +2,15 @@
  * Lets a source learn when a value has been handled. A consumer that keeps the value beyond the
  * emission calls this, and later the result: with `false` if it gave the value up unhandled.
  */
-export type Hold = () => (handled: boolean) => void;
+export interface Hold {
+  (): (handled: boolean) => void;
+  /**
+   * Taken for a value that did not reach its consumer during the emission, and so was dropped or
+   * delayed on the way. It can last ten seconds longer than the consumer's work, so the source
+   * must go on delivering meanwhile. Default: such a value counts as handled.
+   */
+  readonly provisional?: (() => (handled: boolean) => void) | undefined;
+}
 
 /** A hold that a consumer has taken. */
 export interface Receipt {
@@ -10,22 +18,7 @@ export interface Receipt {
   readonly release: (handled: boolean) => void;
 }
 
-let offered: Hold | undefined;
-
-/** Takes the hold of the value being emitted, if its source offers one. */
-export function takeReceipt(): Receipt | undefined {
-  return offered && { hold: offered, release: offered() };
-}
-
-export function emitWithHold<T>(deliver: (value: T) => void, value: T, hold?: Hold): void {
-  const outer = offered;
-  offered = hold;
-  try {
-    deliver(value);
-  } finally {
-    offered = outer;
-  }
-}
+export const takeReceipt = (hold: Hold): Receipt => ({ hold, release: hold() });
 
 /** Releases these receipts and empties the list. */
 export function settle(receipts: Receipt[], handled: boolean): void {
@@ -34,8 +27,13 @@ export function settle(receipts: Receipt[], handled: boolean): void {
 
 /** One hold on all the values that a result was made from. */
 export function holdAll(receipts: readonly Receipt[]): Hold {
-  return () => {
-    const taken = receipts.map(({ hold }) => ({ hold, release: hold() }));
-    return (handled) => settle(taken, handled);
+  const holds = receipts.map(({ hold }) => hold);
+  const provisionals = holds.flatMap(({ provisional }) => provisional ?? []);
+  const combine = (parts: readonly Hold[]) => () => {
+    const taken = parts.map(takeReceipt);
+    return (handled: boolean) => settle(taken, handled);
   };
+  return Object.assign(combine(holds), {
+    provisional: provisionals.length ? combine(provisionals) : undefined,
+  });
 }

@@ -1,6 +1,5 @@
 import type { Observable } from 'rxjs';
 import { type BufferOptions, createBacklog } from './backlog.js';
-import { type Receipt, settle } from './hold.js';
 
 /**
  * Reads any Observable with `for await`. It subscribes on the first read and unsubscribes when
@@ -15,10 +14,10 @@ export function iterate<T>(
   const backlog = createBacklog(source, options, () => {
     if (waiting.length) for (const wake of waiting.splice(0)) wake();
   });
-  /** Of the values given out. Asking for another is the only sign that they were handled. */
-  const receipts: Receipt[] = [];
   let started = false;
+  /** Reads whose results the caller cannot have seen yet. */
   let unseen = 0;
+  const markSeen = (): number => unseen--;
 
   async function read(): Promise<IteratorResult<T>> {
     if (!started) {
@@ -28,32 +27,29 @@ export function iterate<T>(
     while (!backlog.size()) {
       const end = backlog.end();
       if (end) {
-        backlog.stop();
+        backlog.stop(!end.failed);
         if (end.failed) throw end.error;
         return { done: true, value: undefined };
       }
       await new Promise<void>((wake) => waiting.push(wake));
     }
-    return { done: false, value: backlog.take(receipts) };
+    return { done: false, value: backlog.take() };
   }
 
   // Not a generator: its `return` would wait behind a read that may never finish.
   return {
     next() {
-      // A read that overlaps another says nothing about what the other returns.
-      if (!unseen) settle(receipts, true);
+      // Asking for another value is the only sign that the last was handled. A read that overlaps
+      // another says nothing about what the other returns.
+      if (!unseen) backlog.finish();
       const result = read();
-      if (receipts.length || waiting.length) {
-        unseen++;
-        const seen = (): number => unseen--;
-        result.then(seen, seen);
-      }
+      unseen++;
+      result.then(markSeen, markSeen);
       return result;
     },
     return() {
+      // A `break` and a throw look alike here, so the last value does not count as handled.
       backlog.stop();
-      // A `break` and a throw look alike here.
-      settle(receipts, false);
       return Promise.resolve({ done: true, value: undefined });
     },
     [Symbol.asyncIterator]() {

@@ -1,6 +1,18 @@
 import { watch } from '@millrace/support';
-import { asyncScheduler, BehaviorSubject, Observable, observeOn, of, Subject } from 'rxjs';
-import { describe, expect, it } from 'vitest';
+import {
+  asyncScheduler,
+  BehaviorSubject,
+  bufferCount,
+  filter,
+  map,
+  NEVER,
+  Observable,
+  observeOn,
+  of,
+  share,
+  Subject,
+} from 'rxjs';
+import { describe, expect, it, vi } from 'vitest';
 import {
   consumeDeliveries,
   createValve,
@@ -37,6 +49,26 @@ describe('pacedStream', () => {
       if (value === 20) break;
     }
     expect(state).toEqual({ emitted: 21, isOpen: false });
+  });
+
+  it('keeps that pace through pipe', async () => {
+    const { state, open } = counter(1000);
+    const pairs = pacedStream(open)
+      .pipe(filter((value) => value % 2 === 1))
+      .pipe(bufferCount(2));
+    for await (const pair of pairs) {
+      await turn();
+      expect(state.emitted).toBe(pair[1]! + 1);
+      if (state.emitted === 20) break;
+    }
+    expect(state).toEqual({ emitted: 20, isOpen: false });
+  });
+
+  it('lets share() in a pipe share one subscription', () => {
+    const open = vi.fn(() => NEVER);
+    const shared$ = pacedStream(open).pipe(share());
+    for (const stream$ of [shared$, shared$.pipe(map(String))]) watch(stream$);
+    expect(open).toHaveBeenCalledOnce();
   });
 
   it('is an ordinary Observable for a subscriber', () => {

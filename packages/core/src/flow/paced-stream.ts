@@ -2,19 +2,17 @@ import {
   BehaviorSubject,
   defer,
   distinctUntilChanged,
-  isObservable,
   map,
   Observable,
   of,
+  type OperatorFunction,
   tap,
 } from 'rxjs';
-import { asMillraceError, MillraceError } from '../errors.js';
+import { asMillraceError } from '../errors.js';
 import { subscribeWithin } from '../operators/subscribe-within.js';
 import { iterate } from './iterate.js';
+import type { PacedStream } from './paced-stream-type.js';
 import type { Valve } from './valve.js';
-
-/** An Observable that `for await` can also read, at the loop's pace. Each loop subscribes anew. */
-export interface PacedStream<T> extends Observable<T>, AsyncIterable<T> {}
 
 /**
  * Opens a source for one reader. `paused$` emits at once and on each change, and the source
@@ -43,13 +41,32 @@ export function iterateAtPace<T>(open: OpenPaced<T>): AsyncIterableIterator<T> {
   };
 }
 
+function withLoop<T>(plain$: Observable<T>, open: OpenPaced<T>): PacedStream<T> {
+  function pipe(...operators: OperatorFunction<T, T>[]): Observable<T> {
+    const apply = (source: Observable<T>): Observable<T> =>
+      operators.reduce((piped, operator) => operator(piped), source);
+    // Subscribers get one application of the operators, since `share` keeps its state there.
+    const piped$ = apply(plain$);
+    // A wrapper would hide the members of a subclass, such as `connect`.
+    if (Object.getPrototypeOf(piped$) !== Observable.prototype) return piped$;
+    return withLoop(piped$, (paused$) => apply(open(paused$)));
+  }
+  const members = { pipe, [Symbol.asyncIterator]: () => iterateAtPace(open) };
+  return Object.assign(
+    defer(() => plain$),
+    members,
+  ) as unknown as PacedStream<T>;
+}
+
 /**
  * Makes a source readable by `for await`. The loop steers it through `paused$`, an argument, so
  * the pace does not depend on what lies between the two. A plain subscriber never pauses it.
  */
 export function pacedStream<T>(open: OpenPaced<T>): PacedStream<T> {
-  const stream$ = defer(() => open(of(false)));
-  return Object.assign(stream$, { [Symbol.asyncIterator]: () => iterateAtPace(open) });
+  return withLoop(
+    defer(() => open(of(false))),
+    open,
+  );
 }
 
 /**
@@ -71,10 +88,4 @@ export function pauseWhile(valve: Valve, paused$: Observable<boolean>): Observab
         subscriber.error(asMillraceError(cause, 'INVALID_ARGUMENT', 'paused$ failed')),
     });
   });
-}
-
-/** Checks a user's `paused$` option. `undefined` passes. */
-export function requirePaused(paused$: unknown): void {
-  if (paused$ === undefined || isObservable(paused$)) return;
-  throw new MillraceError('INVALID_ARGUMENT', 'paused$ must be an Observable of booleans');
 }

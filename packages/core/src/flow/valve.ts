@@ -1,11 +1,8 @@
-import type { Subscription } from 'rxjs';
-import { emitWithHold, type Hold } from './hold.js';
+import { BehaviorSubject, combineLatest, map, type Observable, type Subscription } from 'rxjs';
+import { attachSource, emitAs, type Offer, type Source } from './discovery.js';
+import type { Hold } from './hold.js';
 
-/**
- * Lets a slow consumer pause a source. RxJS has no channel for that, so the two find each other
- * on the call stack: a consumer learns of a valve while it subscribes to the source, or while
- * the source emits to it. Either works through the operators in between.
- */
+/** Lets slow consumers pause a source, and find it through the operators in between. */
 export interface Valve {
   readonly isPaused: () => boolean;
   /** Pauses until the returned function is called. Several consumers may pause at once. */
@@ -19,50 +16,72 @@ export interface Valve {
   readonly emit: <T>(deliver: (value: T) => void, value: T, hold?: Hold) => void;
 }
 
-let emitting: Valve | undefined;
-let subscribing: Set<Valve> | undefined;
-
-export function emittingValve(): Valve | undefined {
-  return emitting;
-}
-
-/** Gathers into `valves` those of the sources that `subscribe` reaches synchronously. */
-export function collectValves<T>(valves: Set<Valve> | undefined, subscribe: () => T): T {
-  const outer = subscribing;
-  subscribing = valves;
-  try {
-    return subscribe();
-  } finally {
-    subscribing = outer;
-  }
-}
-
-/** For authors of sources. `onChange` is called when the valve closes and when it opens again. */
-export function createValve(onChange: (paused: boolean) => void): Valve {
+/** The consumers' side of a valve. */
+export function createSource(
+  onChange: (paused: boolean) => void,
+  waiting$?: Observable<boolean>,
+): Source & Pick<Valve, 'isPaused'> {
   const pauses = new Set<unknown>();
-  const valve: Valve = {
+  const paused$ = new BehaviorSubject(false);
+
+  function change(paused: boolean): void {
+    paused$.next(paused);
+    onChange(paused);
+  }
+
+  return {
+    consumers: new Set(),
+    isAttached: false,
+    holdingBack$: waiting$
+      ? combineLatest([paused$, waiting$]).pipe(map((reasons) => reasons.includes(true)))
+      : paused$,
     isPaused: () => pauses.size > 0,
     pause() {
       const resume = (): void => {
-        if (pauses.delete(resume) && pauses.size === 0) onChange(false);
+        if (pauses.delete(resume) && pauses.size === 0) change(false);
       };
-      if (pauses.add(resume).size === 1) onChange(true);
+      pauses.add(resume);
+      if (pauses.size === 1) change(true);
       return resume;
     },
-    attach(subscribe) {
-      subscribing?.add(valve);
-      return collectValves(undefined, subscribe);
-    },
+  };
+}
+
+/**
+ * Emits a value with the hold that `owner` offers on it. `emitter` is the source to pause. Each
+ * of the owner's consumers that the value does not reach at once is told to expect it.
+ */
+export function emitHeld<T>(
+  owner: Source,
+  emitter: Source | undefined,
+  deliver: (value: T) => void,
+  value: T,
+  hold: Hold,
+): void {
+  const offer: Offer = { hold, source: owner, takers: [] };
+  emitAs(emitter, offer, deliver, value);
+  for (const consumer of owner.consumers) {
+    if (!offer.takers.includes(consumer)) consumer.expect(hold);
+  }
+}
+
+/**
+ * For authors of sources. `onChange` is called when the valve closes and when it opens again.
+ * `waiting$` starts with its current state, and is `true` while the source waits for its consumers
+ * without being paused. `stallTimeout` takes neither for silence.
+ */
+export function createValve(
+  onChange: (paused: boolean) => void,
+  waiting$?: Observable<boolean>,
+): Valve {
+  const source = createSource(onChange, waiting$);
+  return {
+    isPaused: source.isPaused,
+    pause: source.pause,
+    attach: (subscribe, subscriber) => attachSource(source, subscribe, subscriber),
     emit(deliver, value, hold) {
-      const outer = emitting;
-      emitting = valve;
-      try {
-        if (hold) emitWithHold(deliver, value, hold);
-        else deliver(value);
-      } finally {
-        emitting = outer;
-      }
+      if (hold) emitHeld(source, source, deliver, value, hold);
+      else emitAs(source, undefined, deliver, value);
     },
   };
-  return valve;
 }

@@ -1,5 +1,5 @@
 import { watch } from '@millrace/support';
-import { concatMap, range, retry, Subject, take, tap } from 'rxjs';
+import { concatMap, range, retry, Subject, take, tap, throwError, withLatestFrom } from 'rxjs';
 import { expect, it } from 'vitest';
 import { createSharing } from './sharing.js';
 
@@ -48,4 +48,25 @@ it('stops a synchronous source with its subscriber', () => {
       .pipe(take(2)),
   );
   expect(produced).toBe(2);
+});
+
+it('starts nothing for a subscriber that is already closed', () => {
+  const { started, start, stream } = setUp();
+  watch(stream('k', start).pipe(withLatestFrom(throwError(() => new Error('failed')))));
+  expect(started).toEqual([]);
+  const later = watch(stream('k', start));
+  started[0]!.next(1);
+  expect(later.values).toEqual([1]);
+});
+
+it('compares keys part by part, and objects by identity', () => {
+  const { started, start, stream } = setUp();
+  const [one, twin] = [{}, {}];
+  const keys = () => [
+    ...[one, twin, 'a,b', '1'],
+    ...[['a', one], ['a', twin], ['a', 'b'], ['a,b'], [['a'], 'b']],
+    ...[[1], ['1'], [1n], [undefined], [null], ['undefined'], [start], []],
+  ];
+  for (const key of [...keys(), ...keys()]) watch(stream(key, start));
+  expect(started).toHaveLength(keys().length);
 });

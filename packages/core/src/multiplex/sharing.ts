@@ -1,50 +1,107 @@
-import { defer, Observable, Subscription } from 'rxjs';
+import { defer, Observable, type Observer, Subscription } from 'rxjs';
 import { type Broadcast, createBroadcast } from '../broadcast.js';
-import { subscribeWithin } from '../operators/subscribe-within.js';
+import { createJunction, type Junction, subscribeFollowing } from '../flow/discovery.js';
+import { type ShareKey, shareKeyText } from './share-key.js';
 
 /** Runs equal work once, for as long as anyone wants it. A subscriber after its end starts it anew. */
 export interface Sharing {
-  readonly stream: <T>(key: string, start: () => Observable<T>) => Observable<T>;
+  readonly stream: <T>(key: ShareKey, start: () => Observable<T>) => Observable<T>;
   /** For work with one result: a call made in response to that result does not join it. */
-  readonly call: <T>(key: string, start: () => Observable<T>) => Observable<T>;
+  readonly call: <T>(key: ShareKey, start: () => Observable<T>) => Observable<T>;
   /** Lets the work under way finish, but takes no more subscribers for it. */
-  readonly forget: (key: string) => void;
+  readonly forget: (key: ShareKey) => void;
 }
 
-interface Run {
-  readonly output: Broadcast<unknown>;
-  readonly upstream: Subscription;
+/** Shared work, from its first subscriber to its last. What it emits goes to all of them. */
+export interface Run<T> extends Observer<T> {
+  /** Ends with the run. */
+  readonly lifetime: Subscription;
+  /** Subscribes for the run's lifetime, on behalf of all its subscribers. */
+  readonly subscribe: <V>(source: Observable<V>, observer: Partial<Observer<V>>) => void;
+  /** Takes no more subscribers. */
+  readonly forget: () => void;
+  /** While it is set, each subscriber that joins gets this value first. */
+  latest: [T] | undefined;
+}
+
+/** The one place where streams are shared. */
+export interface Runs {
+  readonly share: <T>(key: ShareKey, start: (run: Run<T>) => void) => Observable<T>;
+  readonly forget: (key: ShareKey) => void;
+}
+
+interface Entry<T> {
+  readonly run: Run<T>;
+  readonly output: Broadcast<T>;
+  readonly junction: Junction;
+}
+
+export function createRuns(): Runs {
+  const entries = new Map<string, Entry<unknown>>();
+
+  function open(id: string): Entry<unknown> {
+    const output = createBroadcast();
+    const junction = createJunction();
+    const forget = (): void => {
+      if (entries.get(id) === entry) entries.delete(id);
+    };
+    const lifetime = new Subscription(forget);
+    // A run ends before its subscribers are told, since they may ask again at once.
+    const run: Run<unknown> = {
+      lifetime,
+      forget,
+      latest: undefined,
+      subscribe: (source, observer) =>
+        subscribeFollowing(lifetime, source, observer, junction.follower),
+      next: output.next,
+      error(error: unknown) {
+        lifetime.unsubscribe();
+        output.error(error);
+      },
+      complete() {
+        lifetime.unsubscribe();
+        output.complete();
+      },
+    };
+    const entry = { run, output, junction };
+    entries.set(id, entry);
+    return entry;
+  }
+
+  function share<T>(key: ShareKey, start: (run: Run<T>) => void): Observable<T> {
+    const id = shareKeyText(key);
+    return new Observable<T>((subscriber) => {
+      // Operators such as `withLatestFrom` subscribe even when they have already ended.
+      if (subscriber.closed) return;
+      const existing = entries.get(id);
+      const { run, output, junction } = (existing ?? open(id)) as Entry<T>;
+      junction.join(subscriber);
+      output.values$.subscribe(subscriber);
+      subscriber.add(() => {
+        if (!output.isObserved()) run.lifetime.unsubscribe();
+      });
+      if (!existing) start(run);
+      else if (run.latest) subscriber.next(run.latest[0]);
+    });
+  }
+
+  return { share, forget: (key) => void entries.delete(shareKeyText(key)) };
 }
 
 export function createSharing(): Sharing {
-  const runs = new Map<string, Run>();
-
-  const share =
-    (isCall: boolean) =>
-    <T>(key: string, start: () => Observable<T>): Observable<T> =>
-      new Observable<unknown>((subscriber) => {
-        const existing = runs.get(key);
-        const run = existing ?? { output: createBroadcast(), upstream: new Subscription() };
-        const { output, upstream } = run;
-        /** Comes before subscribers are told, since they may ask again at once. */
-        const forget = (): Broadcast<unknown> => {
-          if (runs.get(key) === run) runs.delete(key);
-          return output;
-        };
-        runs.set(key, run);
-        output.values$.subscribe(subscriber);
-        subscriber.add(() => {
-          if (output.isObserved()) return;
-          forget();
-          upstream.unsubscribe();
-        });
-        if (existing) return;
-        subscribeWithin(upstream, defer(start), {
-          next: isCall ? (value) => forget().next(value) : output.next,
-          error: (error: unknown) => forget().error(error),
-          complete: () => forget().complete(),
-        });
-      }) as Observable<T>;
-
-  return { stream: share(false), call: share(true), forget: (key) => void runs.delete(key) };
+  const { share, forget } = createRuns();
+  return {
+    forget,
+    stream: (key, start) => share(key, (run) => run.subscribe(defer(start), run)),
+    call: (key, start) =>
+      share(key, (run) =>
+        run.subscribe(defer(start), {
+          ...run,
+          next(result) {
+            run.forget();
+            run.next(result);
+          },
+        }),
+      ),
+  };
 }

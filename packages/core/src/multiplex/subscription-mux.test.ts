@@ -1,5 +1,5 @@
 import { watch } from '@millrace/support';
-import { firstValueFrom, map, merge, scan, take } from 'rxjs';
+import { firstValueFrom, map, merge, scan, take, throwError, withLatestFrom } from 'rxjs';
 import { expect, it } from 'vitest';
 import * as c from '../codecs/index.js';
 import { MillraceError } from '../errors.js';
@@ -164,4 +164,23 @@ it('completes streams at close, also those still subscribing', async () => {
     undefined,
     undefined,
   ]);
+});
+
+it('opens nothing for a subscriber that is already closed, and serves the next', async () => {
+  const { stream, push, calls, statuses } = await rpc();
+  const failed$ = throwError(() => new Error('failed'));
+  await watch(stream('a').pipe(withLatestFrom(failed$))).ended;
+  expect(statuses.values).toEqual([{ state: 'idle' }]);
+  const later = watch(stream('a'));
+  await calls.count(1);
+  push('a', 1);
+  expect(await later.count(1)).toEqual([1]);
+});
+
+it('shares a subscription only among streams whose keys hold the same objects', async () => {
+  const { stream, calls, request } = await rpc();
+  const [one, twin] = [{}, {}];
+  for (const part of [one, twin, one]) watch(stream('a', { key: ['a', part] }));
+  await firstValueFrom(request('echo', 0));
+  expect(calls.values.filter(({ method }) => method === 'sub')).toHaveLength(2);
 });

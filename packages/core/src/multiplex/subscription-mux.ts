@@ -1,6 +1,6 @@
-import { catchError, NEVER, Observable, Subscription, switchMap, takeUntil } from 'rxjs';
+import { catchError, NEVER, Observable, switchMap, takeUntil } from 'rxjs';
 import { requireAtLeast } from '../arguments.js';
-import { type Broadcast, createBroadcast } from '../broadcast.js';
+import { createBroadcast } from '../broadcast.js';
 import { decodeFailure, readerOf } from '../codecs/codec.js';
 import { createDecodeGuard, guarded } from '../codecs/guard.js';
 import { asMillraceError, isRetryable, MillraceError } from '../errors.js';
@@ -11,25 +11,20 @@ import { subscribeWithin } from '../operators/subscribe-within.js';
 import type { Connection } from '../socket/connection.js';
 import type { Socket } from '../socket/create-socket.js';
 import { createRouter, type Router } from './router.js';
+import { shareKeyText } from './share-key.js';
+import { createRuns, type Run } from './sharing.js';
 import type {
   SubscriptionMux,
   SubscriptionMuxOptions,
   SubscriptionSpec,
 } from './subscription-options.js';
 
-/** One server subscription and its observers. */
-interface Shared<T> {
-  readonly output: Broadcast<T>;
-  readonly upstream: Subscription;
-  latest: [T] | undefined;
-}
-
 /** Runs many server subscriptions on one socket. Routing is one lookup, however many there are. */
 export function createSubscriptionMux<M>(
   socket: Socket<M>,
   options: SubscriptionMuxOptions<M>,
 ): SubscriptionMux<M> {
-  const streams = new Map<string, Shared<unknown>>();
+  const { share } = createRuns();
   const routers = new WeakMap<Connection<M>, Router<M>>();
 
   function routerOf(connection: Connection<M>): Router<M> {
@@ -46,26 +41,24 @@ export function createSubscriptionMux<M>(
     return router;
   }
 
-  /** Keeps one subscription alive. Records go straight to `shared`, past the operators here. */
-  function run<P, T>(key: string, spec: SubscriptionSpec<M, P, T>, shared: Shared<T>): void {
+  /** Keeps one subscription alive. Records go straight to `run`, past the operators here. */
+  function keepAlive<P, T>(key: string, spec: SubscriptionSpec<M, P, T>, run: Run<T>): void {
     const { name, transform, idleTimeoutMs, onGap = options.onGap } = spec;
     const read = readerOf(spec.codec);
     let resumed = false;
 
     const finish = (error?: unknown): void => {
-      streams.delete(key);
-      shared.upstream.unsubscribe();
-      if (error === undefined) shared.output.complete();
-      else shared.output.error(socket.redact(asMillraceError(error, 'DECODE_FAILED', name)));
+      if (error === undefined) run.complete();
+      else run.error(socket.redact(asMillraceError(error, 'DECODE_FAILED', name)));
     };
     const guard = createDecodeGuard(name, socket.notify, finish);
-    shared.upstream.add(guard.stop);
+    run.lifetime.add(guard.stop);
 
     const publishLatest = (value: T): void => {
-      shared.latest = [value];
-      shared.output.next(value);
+      run.latest = [value];
+      run.next(value);
     };
-    const publish = spec.replayLatest ? publishLatest : shared.output.next;
+    const publish = spec.replayLatest ? publishLatest : run.next;
 
     /** Emits once when the server accepts, which tells the backoff that it is up. */
     const subscribeOn = (connection: Connection<M>): Observable<void> =>
@@ -82,7 +75,9 @@ export function createSubscriptionMux<M>(
           }
           if (!payloads) return;
           const watched$ = idleTimeoutMs
-            ? payloads.values$.pipe(stallTimeout({ timeoutMs: idleTimeoutMs }))
+            ? payloads.values$.pipe(
+                stallTimeout({ timeoutMs: idleTimeoutMs, paused$: connection.paused$ }),
+              )
             : payloads.values$;
           const records$ = transform?.(watched$, context) ?? (watched$ as Observable<unknown>);
           subscribeWithin(subscriber, records$ as Observable<T>, {
@@ -92,7 +87,7 @@ export function createSubscriptionMux<M>(
           });
         }
 
-        subscriber.add(() => (shared.latest = undefined));
+        subscriber.add(() => (run.latest = undefined));
         return routerOf(connection).lease(key, spec, {
           opened() {
             try {
@@ -135,34 +130,14 @@ export function createSubscriptionMux<M>(
         takeUntil(routerOf(connection).ended$),
       );
 
-    subscribeWithin(shared.upstream, socket.connections$.pipe(switchMap(keepOn)), {
-      error: finish,
-      complete: finish,
-    });
+    run.subscribe(socket.connections$.pipe(switchMap(keepOn)), { error: finish, complete: finish });
   }
 
   function stream<P, T>(spec: SubscriptionSpec<M, P, T>): Observable<T> {
     const { name, idleTimeoutMs, onGap = options.onGap } = spec;
     requireAtLeast(1, { idleTimeoutMs });
-    const key = [spec.key ?? name, idleTimeoutMs, onGap].join();
-    return new Observable<T>((subscriber) => {
-      const existing = streams.get(key) as Shared<T> | undefined;
-      const shared = existing ?? {
-        output: createBroadcast<T>(),
-        upstream: new Subscription(),
-        latest: undefined,
-      };
-      shared.output.values$.subscribe(subscriber);
-      subscriber.add(() => {
-        if (shared.output.isObserved() || shared.upstream.closed) return;
-        streams.delete(key);
-        shared.upstream.unsubscribe();
-      });
-      if (shared.latest) subscriber.next(shared.latest[0]);
-      if (existing) return;
-      streams.set(key, shared as Shared<unknown>);
-      run(key, spec, shared);
-    });
+    const key = shareKeyText([spec.key ?? name, idleTimeoutMs, onGap]);
+    return share<T>(key, (run) => keepAlive(key, spec, run));
   }
 
   return { stream };

@@ -3,6 +3,7 @@ import type { Codec } from '../codecs/codec.js';
 import type { GapPolicy } from '../gap.js';
 import type { RetryOptions } from '../operators/retry-backoff.js';
 import type { Connection } from '../socket/connection.js';
+import type { ShareKey } from './share-key.js';
 
 /** What ties a push to its subscription. Compared by identity, so `1` is not `'1'`. */
 export type RouteId = string | number | bigint;
@@ -17,7 +18,7 @@ export interface SubscriptionMuxOptions<M> {
 
 /** The options that a user may set on one pushed stream. */
 export interface StreamOptions {
-  /** Subscribes again if no record comes for this long, whatever else the link carries. Off by default. */
+  /** Subscribes again if no record comes for this long, whatever else the link carries. A pause does not count. Off by default. */
   readonly idleTimeoutMs?: number | undefined;
   /** Overrides the client's `onGap`. */
   readonly onGap?: GapPolicy | undefined;
@@ -26,8 +27,11 @@ export interface StreamOptions {
 export interface SubscriptionSpec<M, P, T = P> extends StreamOptions {
   /** Names the stream in notices and errors. */
   readonly name: string;
-  /** Streams with equal keys share one server subscription. Defaults to `name`. */
-  readonly key?: string;
+  /**
+   * Streams with equal keys share one server subscription. An array is compared part by part, and
+   * an object, such as a codec, by identity. Defaults to `name`.
+   */
+  readonly key?: ShareKey;
   /**
    * Subscribes on one connection and emits the id that the pushes will carry, synchronously with
    * the reply so that none is missed. It stays subscribed, so it may still error afterwards.

@@ -2,7 +2,7 @@ import { noop, Observable, type OperatorFunction } from 'rxjs';
 import type { BadFrameNotice } from '../client.js';
 import { type Codec, decodeFailure, readerOf } from '../codecs/codec.js';
 import { createDecodeGuard, guarded } from '../codecs/guard.js';
-import { subscribeWithin } from './subscribe-within.js';
+import { followerOf, subscribeFollowing } from '../flow/discovery.js';
 
 export interface DecodeOptions {
   /**
@@ -26,14 +26,15 @@ export function guardedMap<A, B>(
       const guard = onBadFrame && createDecodeGuard(stream, onBadFrame, fail);
       const strict = { good: noop, bad: (error: unknown) => fail(decodeFailure(error)) };
       subscriber.add(guard?.stop);
-      subscribeWithin(subscriber, source, {
+      const observer = {
         next: guarded(read, guard ?? strict, (value) => subscriber.next(value)),
         error: fail,
-        complete() {
+        complete(): void {
           guard?.conclude();
           subscriber.complete();
         },
-      });
+      };
+      subscribeFollowing(subscriber, source, observer, followerOf(subscriber));
     });
 }
 

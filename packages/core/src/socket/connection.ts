@@ -1,17 +1,36 @@
-import { defer, EMPTY, Observable, type ObservableInput, ReplaySubject, take } from 'rxjs';
+import {
+  BehaviorSubject,
+  defer,
+  EMPTY,
+  map,
+  Observable,
+  type ObservableInput,
+  ReplaySubject,
+  take,
+  throwError,
+  timeout,
+} from 'rxjs';
 import { createBroadcast } from '../broadcast.js';
 import type { DecodeGuard } from '../codecs/guard.js';
 import { asMillraceError, MillraceError } from '../errors.js';
 import type { Valve } from '../flow/valve.js';
+import { subscribeWithin } from '../operators/subscribe-within.js';
 import type { Redactor } from '../redactor.js';
 import { watchLiveness } from './liveness.js';
 import type { HeartbeatOptions, SocketOptions } from './options.js';
 import type { Outbox } from './outbox.js';
 import { type ConnectionInfo, openConnections } from './registry.js';
+import { resolve } from './target.js';
 import type { Tracer } from './trace.js';
 import type { Frame, Target, Transport } from './transport.js';
 
 const MAX_HANDSHAKE_MESSAGES = 10_000;
+const PROBE_READY_MS = 10_000;
+
+function lateProbe(): MillraceError {
+  const summary = `heartbeat.message gave nothing in ${PROBE_READY_MS} ms`;
+  return new MillraceError('TIMEOUT', summary, { retryable: true });
+}
 
 /** One physical connection, from the end of its handshake to its loss. */
 export interface Connection<T = unknown> {
@@ -19,6 +38,8 @@ export interface Connection<T = unknown> {
   /** Completes when the connection ends, for any reason. Subscribing does not keep it open. */
   readonly messages$: Observable<T>;
   readonly isOpen: () => boolean;
+  /** Whether reading is paused for a slow consumer, now and on each change. Absent: never. */
+  readonly paused$?: Observable<boolean> | undefined;
   /** Why it ended, unless it is open or was released on purpose. */
   readonly error: () => MillraceError | undefined;
   /**
@@ -68,7 +89,7 @@ export function connect<T>(
     let ended = false;
     let failure: MillraceError | undefined;
     const readers = new Set<() => boolean>();
-    let paused = false;
+    const paused$ = new BehaviorSubject(false);
     let keepAlive: HeartbeatOptions | undefined;
 
     function end(error?: MillraceError): void {
@@ -83,8 +104,9 @@ export function connect<T>(
 
     function syncPause(): void {
       const wanted = valve.isPaused() && !readers.size && !early;
-      if (ended || wanted === paused || !wire.setPaused) return;
-      wire.setPaused((paused = wanted));
+      if (ended || wanted === paused$.value || !wire.setPaused) return;
+      paused$.next(wanted);
+      wire.setPaused(wanted);
     }
 
     function write(frame: Frame): void {
@@ -116,16 +138,26 @@ export function connect<T>(
         );
     }
 
+    function sendProbe(message: () => unknown, onSent: () => void): void {
+      const beforeWrite = (): boolean => {
+        onSent();
+        return true;
+      };
+      const sent$ = resolve(message).pipe(
+        // A probe that never comes would leave a dead link unnoticed.
+        timeout({ first: PROBE_READY_MS, with: () => throwError(lateProbe) }),
+        map((frame) => outbox.sendFirst(frame, beforeWrite)),
+      );
+      subscribeWithin(subscriber, sent$, {
+        error: (error: unknown) =>
+          end(asMillraceError(error, 'INVALID_ARGUMENT', 'heartbeat.message failed')),
+      });
+    }
+
     function probe(onSent: () => void): void {
       if (keepAlive) onSent();
-      else if (heartbeat && heartbeat.message) {
-        try {
-          outbox.sendFirst(heartbeat.message(), () => (onSent(), true));
-        } catch (error) {
-          // This runs on a timer, where a throw would end the process.
-          end(asMillraceError(error, 'INVALID_ARGUMENT', 'heartbeat.message failed'));
-        }
-      } else {
+      else if (heartbeat && heartbeat.message) sendProbe(heartbeat.message, onSent);
+      else {
         wire.ping?.();
         onSent();
       }
@@ -134,6 +166,7 @@ export function connect<T>(
     const connection: Connection<T> = {
       host,
       messages$: inbox.values$,
+      paused$: paused$.asObservable(),
       isOpen: () => !ended,
       error: () => failure,
       drop: end,
@@ -164,7 +197,7 @@ export function connect<T>(
         subscriber.add(
           watchLiveness(keepAlive ?? heartbeat, {
             activity,
-            isExcused: () => paused || [...readers].some((isBusy) => isBusy()),
+            isExcused: () => paused$.value || [...readers].some((isBusy) => isBusy()),
             probe,
             onStall,
           }),
@@ -181,12 +214,16 @@ export function connect<T>(
       if (ended) return;
       const openedAt = Date.now();
       const snapshot = (): ConnectionInfo => ({
-        ...{ host, openedAt, reconnects, paused, queuedFrames: outbox.size() },
+        host,
+        openedAt,
+        reconnects,
+        paused: paused$.value,
+        queuedFrames: outbox.size(),
         ...counters,
       });
       openConnections.add(snapshot);
       subscriber.add(() => openConnections.delete(snapshot));
-      outbox.attach({ send: write, bufferedBytes: wire.bufferedBytes });
+      outbox.attach({ send: write, bufferedBytes: wire.bufferedBytes, isClosing: wire.isClosing });
       const greeting$ = defer(() => {
         const messages$ = (early as ReplaySubject<T>).asObservable();
         const result = handshake?.({

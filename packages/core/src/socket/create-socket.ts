@@ -113,7 +113,9 @@ export function createSocket<T = unknown>(options: SocketOptions<T>): Socket<T> 
     filter((connection) => connection.isOpen()),
   );
   const withValve = <V>(source: Observable<V>): Observable<V> =>
-    new Observable((subscriber) => valve.attach(() => source.subscribe(subscriber)));
+    new Observable((subscriber) => {
+      if (!subscriber.closed) valve.attach(() => source.subscribe(subscriber), subscriber);
+    });
 
   const messages$ = shared$.pipe(
     switchMap((connection, index) => {

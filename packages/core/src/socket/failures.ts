@@ -32,6 +32,12 @@ export function tooLarge({ url, maxFrameBytes }: Target): MillraceError {
   );
 }
 
+/** `ws` bounds the fragments of a message, and the network reads that make up one frame. */
+export function tooManyParts({ url }: Target, cause: Error): MillraceError {
+  const summary = `${url.host} sent a message in too many fragments (${cause.message})`;
+  return new MillraceError('LIMIT_EXCEEDED', summary, { cause, retryable: true });
+}
+
 /** A network or TLS error, before or after the connection opened. */
 export function networkFailure({ url }: Target, opened: boolean, cause: Error): MillraceError {
   const { code = '' } = cause as { code?: string };

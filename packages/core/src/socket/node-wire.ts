@@ -3,13 +3,14 @@ import type { MillraceError } from '../errors.js';
 import { requireHeap } from '../heap.js';
 import { after } from '../timers.js';
 import { basicToken } from '../userinfo.js';
-import { closedByPeer, networkFailure, refused, tooLarge } from './failures.js';
+import { closedByPeer, networkFailure, refused, tooLarge, tooManyParts } from './failures.js';
 import type { ConnectionOptions } from './options.js';
 import type { Target, Wire, WireEvents } from './transport.js';
 
 /** `ws` would wait 30 s for a peer that never finishes the close handshake. */
 const CLOSE_WAIT_MS = 500;
 const MAX_REFUSAL_LENGTH = 2000;
+const MAX_UNSENT_PONGS = 1000;
 
 interface Tcp {
   readonly bytesRead: number;
@@ -30,6 +31,28 @@ function renewFragmentList(socket: object): void {
   if (_receiver?._fragments?.length === 0) _receiver._fragments = NO_FRAGMENTS.slice();
 }
 
+/**
+ * Left to itself, `ws` drops the link when 60 pongs are unsent, and the pings of a long pause are all
+ * read at once. Past our own bound only the latest ping is answered, which RFC 6455 allows.
+ */
+function answerPings(socket: NodeWebSocket): void {
+  let unsent = 0;
+  let unanswered: Buffer | undefined;
+
+  function answer(ping: Buffer): void {
+    unanswered = ping;
+    if (unsent >= MAX_UNSENT_PONGS || socket.readyState !== socket.OPEN) return;
+    unanswered = undefined;
+    unsent++;
+    socket.pong(ping, true, () => {
+      unsent--;
+      if (unanswered) answer(unanswered);
+    });
+  }
+
+  socket.on('ping', answer);
+}
+
 /** A connection through the `ws` package. */
 export function openNodeWire(
   Constructor: unknown,
@@ -44,6 +67,7 @@ export function openNodeWire(
     ...tls,
     agent,
     headers: { ...(token && { authorization: `Basic ${token}` }), ...target.headers },
+    autoPong: false,
     closeTimeout: CLOSE_WAIT_MS,
     maxPayload: Math.min(target.maxFrameBytes, 2 ** 31 - 1),
     // Without context takeover, small outbound frames skip zlib and its thread pool.
@@ -52,6 +76,7 @@ export function openNodeWire(
   let tcp: Tcp | undefined;
   let opened = false;
 
+  answerPings(socket);
   socket.on('upgrade', (response) => (tcp = response.socket));
   socket.on('open', () => {
     opened = true;
@@ -72,8 +97,10 @@ export function openNodeWire(
     events.fail(closedByPeer(target, opened, code, String(reason))),
   );
   socket.on('error', (error: Error & { code?: string }) => {
-    const oversized = /^WS_ERR_UNSUPPORTED_.*_LENGTH$/.test(error.code ?? '');
-    events.fail(oversized ? tooLarge(target) : networkFailure(target, opened, error));
+    const { code = '' } = error;
+    if (/^WS_ERR_UNSUPPORTED_.*_LENGTH$/.test(code)) events.fail(tooLarge(target));
+    else if (code === 'WS_ERR_TOO_MANY_BUFFERED_PARTS') events.fail(tooManyParts(target, error));
+    else events.fail(networkFailure(target, opened, error));
   });
   socket.on('unexpected-response', (_, response) => {
     let body = '';
@@ -101,6 +128,7 @@ export function openNodeWire(
       queueMicrotask(() => tcp?.uncork());
     },
     bufferedBytes: () => socket.bufferedAmount,
+    isClosing: () => socket.readyState >= socket.CLOSING,
     ping: () => socket.ping(),
     bytesRead: () => tcp?.bytesRead ?? 0,
     setPaused: (paused) => (paused ? socket.pause() : socket.resume()),

@@ -18,7 +18,8 @@ export interface HeartbeatOptions {
   /** Further silence, counted from the probe, before the link is given up. Default 10,000. */
   readonly timeoutMs?: number | undefined;
   /**
-   * Gives the probe to send; any frame counts as its answer. The default is a ping frame.
+   * Gives the probe to send, or within 10 s a promise or Observable of it. Any frame counts as its
+   * answer. The default is a ping frame.
    * Browsers cannot send those, so without this they reconnect whenever a feed is quiet.
    */
   readonly message?: (() => unknown) | undefined;

@@ -15,7 +15,7 @@ interface Outgoing {
   readonly beforeWrite?: (() => boolean) | undefined;
 }
 
-type Sink = Pick<Wire, 'send' | 'bufferedBytes'>;
+type Sink = Pick<Wire, 'send' | 'bufferedBytes' | 'isClosing'>;
 
 /** A socket's bounded, paced send queue. */
 export interface Outbox {
@@ -51,9 +51,15 @@ export function createOutbox({ maxQueuedFrames = 10_000, sendRate }: ConnectionO
 
   const size = (): number => bound.size() + unbound.size();
 
+  function nextQueue(): Fifo<Outgoing> {
+    if (first.size()) return first;
+    return bound.size() || !released ? bound : unbound;
+  }
+
   function flush(): void {
-    while (sink && !timer) {
-      const queue = first.size() ? first : bound.size() || !released ? bound : unbound;
+    // The end of a closing connection can be reported much later. Frames wait for the next one.
+    while (sink && !timer && !sink.isClosing?.()) {
+      const queue = nextQueue();
       if (!queue.size()) return;
       const clogged = queue !== first && sink.bufferedBytes() > MAX_WIRE_BYTES;
       const waitMs = clogged ? WIRE_POLL_MS : takeTurn?.();

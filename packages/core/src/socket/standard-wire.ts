@@ -1,6 +1,9 @@
 import { closedByPeer, tooLarge } from './failures.js';
 import type { Target, Wire, WireEvents } from './transport.js';
 
+/** The `readyState` of a socket whose close handshake has begun. */
+const CLOSING = 2;
+
 /** A connection through the standard `WebSocket`, which has no headers, pings or pausing. */
 export function openStandardWire(Constructor: unknown, target: Target, events: WireEvents): Wire {
   const socket = new (Constructor as typeof WebSocket)(target.url.href, [...target.protocols]);
@@ -21,6 +24,7 @@ export function openStandardWire(Constructor: unknown, target: Target, events: W
   return {
     send: (frame) => socket.send(frame as string),
     bufferedBytes: () => socket.bufferedAmount,
+    isClosing: () => socket.readyState >= CLOSING,
     close: () => socket.close(1000),
   };
 }

@@ -26,6 +26,8 @@ export interface Wire {
   readonly bufferedBytes: () => number;
   /** Must release everything soon even if the peer never answers. */
   readonly close: (politely: boolean) => void;
+  /** Whether the peer has begun to close, so that a frame sent now would be lost. */
+  readonly isClosing?: (() => boolean) | undefined;
   /** Provokes an answer that `bytesRead` will count. */
   readonly ping?: () => void;
   /** Bytes received so far, so that pongs and half-arrived frames count as signs of life. */

@@ -12,7 +12,7 @@ import {
 } from '@millrace/core';
 import { requireText } from '@millrace/core/provider';
 import * as c from '@millrace/core/codecs';
-import { identity, mergeAll, Observable } from 'rxjs';
+import { identity, mergeAll, type MonoTypeOperatorFunction, Observable } from 'rxjs';
 import { invalid } from '../values/failures.js';
 import { storeArgument } from '../values/from-plain.js';
 import type { Row } from '../values/plain.js';
@@ -72,19 +72,12 @@ function toFilter(symbols: unknown): Filter {
 export function createTables<M>(socket: Socket<M>, protocol: TableProtocol<M>): Tables<M> {
   const { stream } = createSubscriptionMux(socket, protocol);
   const unions = new WeakMap<Connection<M>, Map<string, FilterUnion>>();
-  const codecIds = new WeakMap<object, number>();
-  let lastCodecId = 0;
 
   function unionOf(connection: Connection<M>, table: string): FilterUnion {
     const byTable = unions.get(connection) ?? new Map<string, FilterUnion>();
     const union = byTable.get(table) ?? createFilterUnion();
     unions.set(connection, byTable.set(table, union));
     return union;
-  }
-
-  function idOf(codec: object): number {
-    if (!codecIds.has(codec)) codecIds.set(codec, ++lastCodecId);
-    return codecIds.get(codec) as number;
   }
 
   const opener: Tables<M>['opener'] = (table, filter, id) => (connection) =>
@@ -113,15 +106,17 @@ export function createTables<M>(socket: Socket<M>, protocol: TableProtocol<M>): 
     const name = filter ? `${table}:${filter.join()}` : table;
     const typed = codec ? decode(codec, { stream: name, onBadFrame: socket.notify }) : identity;
     // The idle limit is applied here, or rows for other subscribers' symbols would satisfy it.
-    const watched = idleTimeoutMs ? stallTimeout<Row>({ timeoutMs: idleTimeoutMs }) : identity;
+    const watched = ({ paused$ }: Connection<M>): MonoTypeOperatorFunction<Row> =>
+      idleTimeoutMs ? stallTimeout({ timeoutMs: idleTimeoutMs, paused$ }) : identity;
     return stream({
       name,
-      key: JSON.stringify([table, filter, codec && idOf(codec)]),
+      key: [table, filter, codec],
       idleTimeoutMs,
       onGap,
       open: opener(table, filter, table),
       codec: c.codec('update', (batch) => (batch as Batch).select(wanted)),
-      transform: (batches$) => typed(watched(batches$.pipe(mergeAll()))) as Observable<T>,
+      transform: (batches$, { connection }) =>
+        typed(batches$.pipe(mergeAll(), watched(connection))) as Observable<T>,
     });
   }
 

@@ -122,10 +122,10 @@ export function createRelayClient<D extends RelayDefinition = RelayDefinition>(
           connection.send(encode({ type: 'unsubscribe', channel: channel as number }));
           return undefined;
         },
-        transform: (pushes$, { resumed }) =>
+        transform: (pushes$, { resumed, connection: { paused$ } }) =>
           position
             .follow(pushes$.pipe(statuses.track(name)), resumed)
-            .pipe(idleTimeoutMs ? stallTimeout({ timeoutMs: idleTimeoutMs }) : identity),
+            .pipe(idleTimeoutMs ? stallTimeout({ timeoutMs: idleTimeoutMs, paused$ }) : identity),
       });
     const records$ = shareStream(
       key,
