@@ -177,3 +177,35 @@ test("onGap: 'error' ends a book that broke", async () => {
   await say(snapshot([], [['10', '1']]), update(['buy', '10', '1']));
   expect(await books.ended).toMatchObject({ code: 'GAP', retryable: false });
 });
+
+test('an unreadable level of a snapshot is named and left out, until an update sets it', async () => {
+  const { client, say, notices } = await scripted();
+  const books = watch(client.book(BTC));
+  await say(
+    snapshot(
+      [
+        ['9', '1'],
+        ['8', '0.-10000'],
+      ],
+      [['10', '1']],
+    ),
+    update(['buy', '8', '2']),
+  );
+  const prices = (await books.count(2)).map(({ bids }) => bids.map(({ price }) => price));
+  expect(prices).toEqual([['9'], ['9', '8']]);
+  expect(notices.values).toMatchObject([
+    {
+      type: 'bad-frame',
+      stream: `book ${BTC}`,
+      field: 'bids.1',
+      message: expect.stringContaining('0.-10000'),
+    },
+  ]);
+});
+
+test('a snapshot with no readable level is not taken for an empty book', async () => {
+  const { client, say } = await scripted({ onGap: 'error' });
+  const books = watch(client.book(BTC));
+  await say(snapshot([['9', 'one']], [['10', 'one']]));
+  expect([await books.ended, books.values]).toMatchObject([{ code: 'GAP' }, []]);
+});

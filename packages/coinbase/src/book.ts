@@ -24,10 +24,43 @@ function readLevel(row: unknown, at: number): Level {
   return { price: decimal.read(row[at]), size: unsignedDecimal.read(row[at + 1]) };
 }
 
-const levels = /* @__PURE__ */ c.array(
-  /* @__PURE__ */ c.codec('level', (row) => readLevel(row, 0)),
-);
-const snapshotCodec = /* @__PURE__ */ c.object<Book>('snapshot', { bids: levels, asks: levels });
+const rows = /* @__PURE__ */ c.array(c.unknown);
+const snapshotCodec = /* @__PURE__ */ c.object<Record<BookSide, unknown[]>>('snapshot', {
+  bids: rows,
+  asks: rows,
+});
+
+type OnBadLevels = (details: { readonly message: string; readonly field: string }) => void;
+
+/**
+ * Coinbase has sent sizes such as `0.-10000`. Every new snapshot would hold that level again, so it
+ * is left out and reported, and the rest of the book goes on.
+ */
+function loadSnapshot(frame: unknown, book: OrderBook, onBadLevels: OnBadLevels): void {
+  const snapshot = decodeValue(snapshotCodec, frame);
+  let first: { field: string; reason: string } | undefined;
+  let badCount = 0;
+  book.clear();
+  for (const side of ['bids', 'asks'] as const) {
+    for (const [index, row] of snapshot[side].entries()) {
+      try {
+        book.set(side, readLevel(row, 0));
+      } catch (error) {
+        badCount++;
+        first ??= { field: `${side}.${index}`, reason: (error as Error).message };
+      }
+    }
+  }
+  if (!first) return;
+  const { field, reason } = first;
+  if (badCount === snapshot.bids.length + snapshot.asks.length) {
+    throw new MillraceError('DECODE_FAILED', `${field}: ${reason}`, { field });
+  }
+  onBadLevels({
+    field,
+    message: `left out ${badCount} of the snapshot's levels (${field}: ${reason})`,
+  });
+}
 
 /** The update's `time` is left unread: it has been seen to be nonsense beside valid changes. */
 function changeApplier(book: OrderBook): c.DirectCodec<unknown> {
@@ -45,6 +78,7 @@ function build(
   frames$: Observable<unknown>,
   book: OrderBook,
   isRejoin: boolean,
+  onBadLevels: OnBadLevels,
 ): Observable<unknown> {
   const applyChanges = changeApplier(book);
   let hasSnapshot = false;
@@ -52,12 +86,10 @@ function build(
   return frames$.pipe(
     filter((frame) => {
       if ((frame as FeedFrame).type === 'snapshot') {
-        const { bids, asks } = decodeValue(snapshotCodec, frame);
-        book.clear();
-        for (const level of bids) book.set('bids', level);
-        for (const level of asks) book.set('asks', level);
+        loadSnapshot(frame, book, onBadLevels);
         wasCrossed = book.isCrossed();
-        return (hasSnapshot = true);
+        hasSnapshot = true;
+        return true;
       }
       if (!hasSnapshot) {
         // An earlier subscription's last updates can still be on their way.
@@ -90,6 +122,8 @@ export function bookStream(
       throw new MillraceError('GAP', 'an unreadable frame may have been an update');
     }),
   );
+  const onBadLevels: OnBadLevels = (details) =>
+    feed.socket.notify({ type: 'bad-frame', stream: name, ...details });
   const spec = keepBook<FeedFrame>({
     name,
     notify: feed.socket.notify,
@@ -98,7 +132,7 @@ export function bookStream(
       const products = booksAsked.get(connection) ?? new Set();
       const isRejoin = products.has(product);
       booksAsked.set(connection, products.add(product));
-      return merge(doubts$, build(frames$, book, isRejoin));
+      return merge(doubts$, build(frames$, book, isRejoin, onBadLevels));
     },
   });
   return feed.stream(channel, product, { ...spec, idleTimeoutMs }).pipe(topLevels(depth));

@@ -110,6 +110,22 @@ describe('subscribing', () => {
 });
 
 describe('signing', () => {
+  test('a probe that cannot be signed costs a reconnect, and not the stream', async () => {
+    let asks = 0;
+    const flaky = () => (++asks === 2 ? Promise.reject(new Error('vault is down')) : credentials);
+    const { client } = await simulated({ credentials: flaky, heartbeat: { intervalMs: 40 } });
+    expect(await watch(client.book(BTC)).count(2)).toHaveLength(2);
+  });
+
+  test('covers the probe of a quiet link, whose channel would stay anonymous', async () => {
+    const heartbeat = { intervalMs: 40, timeoutMs: 3000 };
+    const { client, joined, asked, notices } = await simulated({ credentials, heartbeat });
+    await watch(client.book(BTC)).count(1);
+    await joined('heartbeat', 2);
+    const [{ timestamp, signature }] = asked('heartbeat');
+    expect([signature, notices.values]).toEqual([await sign(credentials.secret, timestamp), []]);
+  });
+
   test('matches the worked example', async () => {
     expect(await sign(credentials.secret, '1700000000')).toBe(
       '5cAt9eJV5QjA7sAESdpT4SYNiTwPSt95O9RDXn+Dv68=',

@@ -9,7 +9,7 @@ import {
 } from '@millrace/core';
 import { createRedactor, type RateLimiter } from '@millrace/core/provider';
 import * as c from '@millrace/core/codecs';
-import { ignoreElements, merge, type Observable, of, throwError, timeout } from 'rxjs';
+import { ignoreElements, map, merge, type Observable, of, throwError, timeout } from 'rxjs';
 import { type FeedFrame, parseFrame } from './frames.js';
 import { createRoster, type Roster, topicId } from './roster.js';
 import { signatures } from './sign.js';
@@ -61,12 +61,19 @@ export function createFeed(
   const routeId = (channel: string, product: string): string =>
     (channel === 'level2' && bookIds.get(product)) || `${channel} ${product}`;
 
-  /** The protocol has no ping and browsers cannot send one, so a quiet link asks for heartbeats. */
-  const probe = (): object => ({
-    type: 'subscribe',
-    product_ids: [knownProduct],
-    channels: ['heartbeat'],
-  });
+  /**
+   * The protocol has no ping and browsers cannot send one, so a quiet link asks for heartbeats.
+   * It signs like any other subscription, since the direct feed takes no anonymous one.
+   */
+  const probe = (): Observable<object> =>
+    signature$.pipe(
+      map((signature) => ({
+        type: 'subscribe',
+        product_ids: [knownProduct],
+        channels: ['heartbeat'],
+        ...signature,
+      })),
+    );
 
   const socket = createSocket<FeedFrame>({
     ...options,

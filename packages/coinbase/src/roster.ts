@@ -1,5 +1,5 @@
 import type { Connection } from '@millrace/core';
-import { asMillraceError, type RateLimiter } from '@millrace/core/provider';
+import type { RateLimiter } from '@millrace/core/provider';
 import {
   asapScheduler,
   catchError,
@@ -88,8 +88,7 @@ export function createRoster<M>(
         if (type === 'subscribe') for (const topic of frame) unanswered.set(topic.id, topic);
         connection.send({ ...request, ...signature });
       }),
-      catchError((cause: unknown) => {
-        const error = asMillraceError(cause, 'CONNECT_FAILED', 'Cannot sign', { retryable: true });
+      catchError((error: unknown) => {
         for (const topic of frame) fail(topic, error);
         return EMPTY;
       }),

@@ -1,6 +1,6 @@
 import { MillraceError } from '@millrace/core';
-import { requireText, resolve } from '@millrace/core/provider';
-import { type Observable, of, switchMap } from 'rxjs';
+import { asMillraceError, requireText, resolve } from '@millrace/core/provider';
+import { catchError, type Observable, of, switchMap } from 'rxjs';
 import type { CoinbaseCredentials, CoinbaseOptions } from './types.js';
 
 function check(credentials: Partial<CoinbaseCredentials> | undefined): CoinbaseCredentials {
@@ -42,6 +42,10 @@ export function signatures(
       const signature = await sign(secret, timestamp);
       onSecrets(signature, key, secret, passphrase);
       return { key, passphrase, timestamp, signature };
+    }),
+    catchError((cause: unknown) => {
+      // A store of secrets that is down now may be up for the next attempt.
+      throw asMillraceError(cause, 'CONNECT_FAILED', 'Cannot sign', { retryable: true });
     }),
   );
 }

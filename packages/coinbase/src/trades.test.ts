@@ -164,3 +164,20 @@ test('closing during a backfill completes the stream', async () => {
   venue.trade(BTC);
   expect(await trades.ended).toBeUndefined();
 });
+
+test.each([
+  ['names no trade', 0, 'match', [5000, 5001]],
+  ['names no trade', 0, 'last_match', [5001]],
+  ['is behind', 4990, 'last_match', [5001]],
+])(
+  'a first heartbeat that %s (%i) brings no history before a %s',
+  async (_, last_trade_id, type, expected) => {
+    const { client, say, requests, notices } = await scripted();
+    const trades = watch(client.trades(BTC));
+    await requests.count(2);
+    await say({ type: 'heartbeat', sequence: 1, last_trade_id, time: wire(0).time });
+    await say({ type, ...wire(5000) }, { type: 'match', ...wire(5001) });
+    expect(ids(await trades.count(expected.length))).toEqual(expected);
+    expect(notices.values).toEqual([]);
+  },
+);

@@ -7,6 +7,7 @@ import {
   concat,
   defer,
   EMPTY,
+  filter,
   map,
   merge,
   NEVER,
@@ -38,6 +39,8 @@ function heartbeatSightings(feed: Feed, product: string): Observable<Sighting> {
   const spec = { name, key: `${name} for trades`, handlesGaps: true, mayGoUnanswered: true };
   return feed.stream('heartbeat', product, { ...spec, codec: heartbeatCodec(product) }).pipe(
     map(({ lastTradeId }) => ({ id: Number(lastTradeId) })),
+    // Coinbase sends 0 when it does not know the last trade, even for a product with millions.
+    filter(({ id }) => id > 0),
     catchError(({ message }: Error) => {
       feed.socket.notify({ type: 'info', stream: name, message });
       return EMPTY;
@@ -56,7 +59,7 @@ export function tradeStream(
   const { read } = tradeCodec(product);
   /** The last id delivered or reported lost. It outlives connections. */
   let last: number | undefined;
-  /** A baseline taken from a heartbeat may be ahead of matches that are still on their way. */
+  /** A baseline taken from a heartbeat may be ahead of the first match, or behind it. */
   let isProvisional = false;
 
   function skipTo(to: number, reason: string): void {
@@ -94,7 +97,9 @@ export function tradeStream(
   }
 
   function follow({ id, trade, isLive }: Sighting): Observable<Trade> {
-    if (last === undefined || (isProvisional && trade && id <= last)) last = isLive ? id - 1 : id;
+    // `last_match` is from before the subscription, so nothing up to it is new.
+    const correctsBaseline = isProvisional && !!trade && (!isLive || id <= (last ?? id));
+    if (last === undefined || correctsBaseline) last = isLive ? id - 1 : id;
     else if (id > last) isProvisional = false;
     if (trade) isProvisional = false;
     if (id <= last) return EMPTY;
@@ -115,11 +120,12 @@ export function tradeStream(
       return { id: Number(trade.id), trade, isLive: (input as FeedFrame).type === 'match' };
     }),
     transform(matches$, { resumed }) {
-      if (!resumed) [last, isProvisional] = [undefined, true];
+      if (!resumed) last = undefined;
       else if (last === undefined) {
         const message = 'interrupted before any trade id was known, so trades may be lost';
         reportGap({ stream: name, message }, notify, options.onGap);
       }
+      isProvisional = last === undefined;
       // Pausing the socket for a backfill would hold up every other stream on it.
       return merge(matches$, heartbeatSightings(feed, product)).pipe(
         boundedConcatMap(follow, { pauseAt: Infinity }),
