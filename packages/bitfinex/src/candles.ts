@@ -8,7 +8,21 @@ import { type DataFrame, isSnapshot } from './frames.js';
 import { candleCodec } from './records.js';
 import type { BitfinexCandleOptions } from './types.js';
 
-const TIMEFRAMES = ['1m', '5m', '15m', '30m', '1h', '3h', '6h', '12h', '1D', '7D', '14D', '1M'];
+const TIMEFRAMES = [
+  '1m',
+  '5m',
+  '15m',
+  '30m',
+  '1h',
+  '3h',
+  '6h',
+  '12h',
+  '1D',
+  '1W',
+  '7D',
+  '14D',
+  '1M',
+];
 const REMEMBERED_CANDLES = 1000;
 
 /** Each candle when it is new or has changed. A snapshot is an array, and an update is not. */

@@ -11,6 +11,30 @@ const tick = (chanId: number, last: number, ...tail: number[]) => [
 ];
 
 describe('subscribing', () => {
+  test.each([
+    ['BTC/USDT', 'tBTCUST'],
+    ['btcusdt', 'tBTCUST'],
+    ['tBTCUSDT', 'tBTCUST'],
+    ['trxusdt', 'tTRXUST'],
+    ['USDC-USDT', 'tUDCUST'],
+    ['DOGEUSDT', 'tDOGE:UST'],
+    ['dash/usd', 'tDSHUSD'],
+    ['tETH2X:ETH', 'tETH2X:ETH'],
+    ['tXAUT:UST', 'tXAUT:UST'],
+  ])("spells %s in Bitfinex's own codes", async (given, symbol) => {
+    const { client, requests } = await simulated({}, { symbols: [symbol] });
+    watch(client.ticker(given));
+    expect((await requests.count(2))[1]).toMatchObject({ symbol });
+  });
+
+  test('takes weekly candles under their current name', async () => {
+    const { client, venue } = await simulated();
+    const week = 7 * 86_400_000;
+    venue.trade(BTC, { time: week + 86_400_000 });
+    const candles = watch(client.candles(BTC, { timeframe: '1W' }));
+    expect(await candles.count(1)).toMatchObject([{ time: week }]);
+  });
+
   test('asks for checks first, shares a channel, and leaves it after the last observer', async () => {
     const { client, requests } = await simulated();
     const both = [watch(client.ticker(BTC)), watch(client.ticker('btc/usd', { onGap: 'notice' }))];

@@ -24,7 +24,7 @@ export interface BitfinexBookOptions extends BookOptions {
 }
 
 export type Timeframe =
-  '1m' | '5m' | '15m' | '30m' | '1h' | '3h' | '6h' | '12h' | '1D' | '7D' | '14D' | '1M';
+  '1m' | '5m' | '15m' | '30m' | '1h' | '3h' | '6h' | '12h' | '1D' | '1W' | '7D' | '14D' | '1M';
 
 export interface BitfinexCandleOptions extends HistoryOptions {
   /** `'1M'` is a month. Default `'1m'`, a minute. */

@@ -15,7 +15,7 @@ export interface Channel {
 
 const SNAPSHOT_TRADES = 30;
 const SNAPSHOT_CANDLES = 240;
-const MINUTES: Readonly<Record<string, number>> = { m: 1, h: 60, D: 1440, M: 43_200 };
+const MINUTES: Readonly<Record<string, number>> = { m: 1, h: 60, D: 1440, W: 10_080, M: 43_200 };
 
 export function tickerChannel(model: MarketModel, symbol: string): Channel {
   function current(): Payload[] {

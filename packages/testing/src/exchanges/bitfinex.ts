@@ -59,7 +59,7 @@ interface Visitor {
 
 const SEQUENCE_NUMBERS = 65_536;
 const CHECKSUMS = 131_072;
-const CANDLE_KEY = /^trade:(1m|5m|15m|30m|1h|3h|6h|12h|1D|7D|14D|1M):(.+)$/;
+const CANDLE_KEY = /^trade:(1m|5m|15m|30m|1h|3h|6h|12h|1D|1W|7D|14D|1M):(.+)$/;
 
 export async function startBitfinexSimulator(
   options: BitfinexSimulatorOptions = {},
