@@ -55,6 +55,17 @@ describe('an IPC connection', () => {
     expect(await Promise.all(answers)).toEqual(sent);
   });
 
+  it('gives each query its own result from a gateway that defers its replies', async () => {
+    const { q, releases } = await simulate({ defersReplies: true });
+    const client = owned(createKdb({ url: q.tcpUrl }));
+    const answers = ['slow', 'echo'].map((name) => firstValueFrom(client.request(name, [1n])));
+    const [release] = await releases.count(1);
+    // By the time that another client is answered, the gateway has read all that the first sent.
+    await firstValueFrom(owned(createKdb({ url: q.tcpUrl })).request('echo', [2n]));
+    release!();
+    expect(await Promise.all(answers)).toEqual(['late', 1n]);
+  });
+
   it('waits out a query that keeps q silent for longer than the heartbeat allows', async () => {
     const { q, releases } = await simulate();
     const heartbeat = { intervalMs: 20, timeoutMs: 100 };
@@ -72,7 +83,7 @@ describe('an IPC connection', () => {
 
   it('sends again after a cut only what is repeatable', async () => {
     const { url, message } = await scriptIpc();
-    const client = owned(createKdb({ url, retry }));
+    const client = owned(createKdb({ url, retry, maxInFlight: 2 }));
     const write = watch(client.request('write'));
     const read = firstValueFrom(client.request('read', [], { repeatable: true }));
     (await message(2)).socket.destroy();

@@ -28,7 +28,13 @@ import { createPublish, type Publish } from './publish.js';
 import { createTickerplant, type Tickerplant } from './tickerplant.js';
 import { tcpTransport } from './transport.js';
 
-export interface KdbOptions extends KdbQueryConnectionOptions, RequestLimits {}
+export interface KdbOptions extends KdbQueryConnectionOptions, RequestLimits {
+  /**
+   * The most unanswered queries on the wire. Replies carry no ids, and a gateway may send them out
+   * of order, so raise it only for a process that never defers a reply. Default 1.
+   */
+  readonly maxInFlight?: number | undefined;
+}
 
 export interface Kdb extends Client, Tickerplant {
   readonly request: Request;
@@ -42,7 +48,7 @@ const WEBSOCKET_ONLY = ['agent', 'headers', 'protocols', 'WebSocket'] as const;
 /** A client for one q process over IPC, on TCP or TLS: to query, subscribe and publish. */
 export function createKdb(options: KdbOptions): Kdb {
   requireOptions(options, 'url');
-  const { maxFrameBytes = DEFAULT_MAX_BYTES } = options;
+  const { maxFrameBytes = DEFAULT_MAX_BYTES, maxInFlight = 1 } = options;
   const misplaced = WEBSOCKET_ONLY.find((name) => options[name]);
   if (misplaced) throw new MillraceError('UNSUPPORTED', `kdb+ IPC has no use for ${misplaced}`);
   refuseProbeMessage(options);
@@ -55,6 +61,7 @@ export function createKdb(options: KdbOptions): Kdb {
   });
   const requests = createRequestMux(socket, {
     ...options,
+    maxInFlight,
     ordered: true,
     replyId: (message) => messageTypeOf(message) === 'response' || undefined,
   });

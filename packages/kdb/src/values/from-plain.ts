@@ -9,6 +9,7 @@ import {
   type QAtom,
   type QType,
   type QValue,
+  type QVector,
   type Stored,
   vector,
 } from './model.js';
@@ -46,17 +47,24 @@ function collapse(items: QValue[]): QValue {
   );
 }
 
-function fromObject(input: object, depth: number): QValue {
-  const all = (items: Iterable<unknown>): QValue =>
-    collapse(Array.from(items, (item) => fromPlain(item, depth + 1)));
-  if (Array.isArray(input)) return all(input);
-  if (input instanceof Date) return atom('timestamp', storeArgument('timestamp', input));
+/** The numeric vector whose storage is this kind of typed array, if there is one. */
+export function storedVectorOf(input: object): QVector | undefined {
   if (input instanceof Uint8Array) return vector('byte', input);
   if (input instanceof Int16Array) return vector('short', input);
   if (input instanceof Int32Array) return vector('int', input);
   if (input instanceof BigInt64Array) return vector('long', input);
   if (input instanceof Float32Array) return vector('real', input);
   if (input instanceof Float64Array) return vector('float', input);
+  return undefined;
+}
+
+function fromObject(input: object, depth: number): QValue {
+  const all = (items: Iterable<unknown>): QValue =>
+    collapse(Array.from(items, (item) => fromPlain(item, depth + 1)));
+  if (Array.isArray(input)) return all(input);
+  if (input instanceof Date) return atom('timestamp', storeArgument('timestamp', input));
+  const stored = storedVectorOf(input);
+  if (stored) return stored;
   if (input instanceof Map) return dict(all(input.keys()), all(input.values()));
   // A Set or a Promise has no fields, and would quietly become an empty dictionary.
   const tag = Object.prototype.toString.call(input).slice(8, -1);

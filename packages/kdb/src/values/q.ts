@@ -1,5 +1,5 @@
 import { invalid } from './failures.js';
-import { fromPlain, storeArgument, stringOf } from './from-plain.js';
+import { fromPlain, storeArgument, storedVectorOf, stringOf } from './from-plain.js';
 import {
   atom,
   conform,
@@ -12,15 +12,31 @@ import {
   type QType,
   type QValue,
   type QVectorOf,
+  type Stored,
   table,
 } from './model.js';
 import type { QInputs } from './store.js';
 import { TYPES, vectorOf } from './types.js';
 
-/** Makes an atom of one value, and a vector of an array. `null` is the type's null. */
+type NumberArray =
+  | Int8Array
+  | Uint8Array
+  | Int16Array
+  | Uint16Array
+  | Int32Array
+  | Uint32Array
+  | Float32Array
+  | Float64Array;
+
+/** The typed arrays whose items are an `Item`. */
+type TypedArrayOf<Item> =
+  | (number extends Item ? NumberArray : never)
+  | (bigint extends Item ? BigInt64Array | BigUint64Array : never);
+
+/** Makes an atom of one value, and a vector of an array or typed array. `null` is the type's null. */
 export interface QConstructor<T extends QType> {
   (value: QInputs[T]): QAtomOf<T>;
-  (values: readonly QInputs[T][]): QVectorOf<T>;
+  (values: readonly QInputs[T][] | TypedArrayOf<QInputs[T]>): QVectorOf<T>;
 }
 
 type Columns = Readonly<Record<string, unknown>>;
@@ -39,10 +55,14 @@ export interface QConstructors extends TypeConstructors {
 }
 
 function typed(type: QType, input: unknown): QValue {
-  if (!Array.isArray(input)) return atom(type, storeArgument(type, input));
+  const isTypedArray = ArrayBuffer.isView(input) && 'length' in input;
+  if (!isTypedArray && !Array.isArray(input)) return atom(type, storeArgument(type, input));
+  // An array of the type's own storage holds nulls as q does, where a plain array has `null`.
+  const stored = isTypedArray ? storedVectorOf(input) : undefined;
+  if (stored?.type === type) return vectorOf(type, Array.from<Stored>(stored.values));
   return vectorOf(
     type,
-    Array.from(input, (item) => storeArgument(type, item)),
+    Array.from(input as ArrayLike<unknown>, (item) => storeArgument(type, item)),
   );
 }
 

@@ -16,6 +16,8 @@ export interface KdbSimulatorOptions extends ProcessOptions {
   readonly tls?: { readonly cert: string; readonly key: string } | undefined;
   /** With `false`, a failed WebSocket query gets no answer, as from a bare `.z.ws`. Default `true`. */
   readonly trapsErrors?: boolean | undefined;
+  /** Answers each IPC query as soon as it is done, as a gateway does with `-30!`. Default `false`. */
+  readonly defersReplies?: boolean | undefined;
 }
 
 export interface KdbSimulator {
@@ -41,14 +43,14 @@ export interface KdbSimulator {
 
 /** A tickerplant and query server on loopback. It knows literals and calls, and no more of q. */
 export async function startKdbSimulator(options: KdbSimulatorOptions = {}): Promise<KdbSimulator> {
-  const { auth, tls, trapsErrors = true } = options;
+  const { auth, tls, trapsErrors = true, defersReplies = false } = options;
   const q = createProcess(options);
   const admits = (login: string): boolean => !auth || login === `${auth.username}:${auth.password}`;
   const admitsWeb = ({ authorization = '' }: IncomingHttpHeaders): boolean =>
     admits(Buffer.from(authorization.replace(/^Basic /, ''), 'base64').toString());
   const challenge = { 'WWW-Authenticate': 'Basic realm=""' };
 
-  const serve = (socket: Socket): void => serveIpc(socket, q, admits);
+  const serve = (socket: Socket): void => serveIpc(socket, q, admits, defersReplies);
   const ipc = await listen(tls ? createTlsServer(tls, serve) : createServer(serve));
   const web = await startServer({
     refuse: ({ headers }) => (admitsWeb(headers) ? undefined : { status: 401, headers: challenge }),

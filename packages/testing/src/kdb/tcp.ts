@@ -4,7 +4,12 @@ import type { Handle, Process } from './process.js';
 import { type KdbValue, listOf, symbol } from './value.js';
 
 /** Serves one IPC connection: the login, then messages. */
-export function serveIpc(socket: Socket, q: Process, admits: (login: string) => boolean): void {
+export function serveIpc(
+  socket: Socket,
+  q: Process,
+  admits: (login: string) => boolean,
+  defersReplies: boolean,
+): void {
   const push = (...call: KdbValue[]): void => void socket.write(encode(listOf(...call)));
   const handle: Handle = {
     filters: new Map(),
@@ -42,7 +47,8 @@ export function serveIpc(socket: Socket, q: Process, admits: (login: string) => 
     while (q.handles.has(handle) && held.length > 8 && held.length >= held.readUInt32LE(4)) {
       const message = held.subarray(0, Math.max(held.readUInt32LE(4), 9));
       held = held.subarray(message.length);
-      q.inTurn(() => answer(message));
+      if (defersReplies) void answer(message);
+      else q.inTurn(() => answer(message));
     }
   });
 }
