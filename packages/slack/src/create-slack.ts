@@ -29,6 +29,7 @@ import {
   userCodec,
 } from './records.js';
 import { socketModeArrivals } from './socket-mode.js';
+import { socketUrls } from './socket-url.js';
 import { createWebApi, type WebApi } from './web-api.js';
 
 export interface SlackOptions
@@ -104,13 +105,6 @@ export function createSlack(given: SlackOptions): Slack {
   const turnOf = createPostPacer(options, closed$);
 
   // A URL works once. The socket's own backoff retries this, and an unused URL does no harm.
-  function socketUrl(): Observable<string> {
-    const codec = c.object<{ url: string }>('SocketUrl', { url: c.string });
-    return app
-      .request('apps.connections.open', {}, { codec, repeatable: true, retry: false })
-      .pipe(map(({ url }) => url));
-  }
-
   function send(channel: string, message: SlackMessage, retry?: false): Observable<PostedMessage> {
     const args = { ...toPayload(message), channel };
     return request('chat.postMessage', args, { as: 'json', codec: postedCodec(), retry });
@@ -124,7 +118,7 @@ export function createSlack(given: SlackOptions): Slack {
 
   return {
     ...{ status$, notices$, close, request, channels },
-    ...createDeliveries(socketModeArrivals(options, socketUrl, group), http, group, options),
+    ...createDeliveries(socketModeArrivals(options, socketUrls(app), group), http, group, options),
     users: () => list('users.list', 'members', userCodec()),
     user(id) {
       const codec = c.object<{ user: SlackUser }>('users.info', { user: userCodec() });

@@ -1,5 +1,10 @@
-import { decode } from '@millrace/core';
-import { type ClientGroup, createRedactor, requireAtLeast } from '@millrace/core/provider';
+import { decode, type GapPolicy } from '@millrace/core';
+import {
+  type ClientGroup,
+  createRedactor,
+  reportGap,
+  requireAtLeast,
+} from '@millrace/core/provider';
 import * as c from '@millrace/core/codecs';
 import type { Http } from '@millrace/http';
 import { defer, filter, Observable, of, share, takeUntil, tap, timer } from 'rxjs';
@@ -94,7 +99,8 @@ export function createDeliveries(
     lingerMs = 250,
     maxRememberedIds = 10_000,
     secrets,
-  }: DeliveryOptions & { secrets: readonly string[] },
+    onGap,
+  }: DeliveryOptions & { secrets: readonly string[]; onGap?: GapPolicy | undefined },
 ): { events$: Observable<SlackEvent>; commands$: Observable<SlackCommand> } {
   requireAtLeast(1, { maxRememberedIds });
   const { add, redact } = createRedactor();
@@ -107,13 +113,21 @@ export function createDeliveries(
   );
   const deliveries$ = acknowledged(lingering$, maxRememberedIds).pipe(share());
 
+  /** Slack says so in place of the events that it withholds, and never sends those. */
+  function checkRateLimit({ payload }: Delivery, stream: string): boolean {
+    if (!c.isObject(payload) || payload.type !== 'app_rate_limited') return true;
+    const message = 'the app is over its rate limit, so Slack is dropping events this minute';
+    reportGap({ stream, message }, notify, onGap);
+    return false;
+  }
+
   function streamOf<T>(
     stream: string,
     type: string,
     read: (delivery: Delivery) => T,
   ): Observable<T> {
     return deliveries$.pipe(
-      filter((delivery) => delivery.type === type),
+      filter((delivery) => delivery.type === type && checkRateLimit(delivery, stream)),
       decode(
         c.codec(stream, (delivery) => read(delivery as Delivery)),
         { onBadFrame: (notice) => notify(redact(notice)) },

@@ -78,19 +78,72 @@ describe('Socket Mode', () => {
   });
 
   it.each([
-    ['old', 0],
-    ['new', 1],
+    ['old', 'warning', 0],
+    ['new', 'refresh_requested', 1],
   ])(
-    'reports a gap when the %s connection of a refresh is cut beside the other',
-    async (_, cut) => {
+    'reports a gap when the %s connection is cut beside the other after a %s',
+    async (_, reason, cut) => {
       const { sim, peers, notices } = await connected();
-      sim.announceDisconnect();
+      sim.announceDisconnect(reason);
       await peers.count(2);
       await Promise.all([sim.sendCommand('/one'), sim.sendCommand('/other')]);
       peers.values[cut]!.terminate();
       expect(await notices.count(1)).toMatchObject([{ type: 'gap', stream: 'socket-mode' }]);
     },
   );
+
+  it('takes a bare TCP close after refresh_requested for the end of that refresh', async () => {
+    const { sim, peers, notices } = await connected();
+    sim.announceDisconnect('refresh_requested');
+    await peers.count(2);
+    await Promise.all([sim.sendCommand('/one'), sim.sendCommand('/other')]);
+    peers.values[0]!.terminate();
+    await watch(peers.values[0]!.text$).ended;
+    await sim.sendCommand('/after');
+    await sim.sendCommand('/later');
+    expect(notices.values).toEqual([]);
+  });
+
+  it('reports the events that Slack withholds from a rate-limited app as a gap', async () => {
+    const { sim, events, notices } = await connected();
+    await sim.announceRateLimit();
+    await sim.sendEvent({ type: 'message' });
+    expect(await events.count(1)).toHaveLength(1);
+    expect(notices.values).toMatchObject([{ type: 'gap', stream: 'events' }]);
+  });
+
+  it("ends only the events at a rate limit with onGap: 'error'", async () => {
+    const { sim, events, commands } = await connected({ onGap: 'error' });
+    await sim.announceRateLimit();
+    expect(await events.ended).toMatchObject({ code: 'GAP' });
+    await sim.sendCommand('/still');
+    expect(commands.values).toHaveLength(1);
+  });
+
+  it.each(['team_added_to_org', 'org_login_required', 'an_error_yet_to_be_named'])(
+    'asks for a URL again after %s',
+    async (error) => {
+      const { sim, slack } = await setUp();
+      sim.answerNext({ status: 200, body: { ok: false, error } });
+      const events = watch(slack.events$);
+      void sim.sendEvent({ type: 'message' });
+      expect(await events.count(1)).toHaveLength(1);
+    },
+  );
+
+  it("outlasts a reply that is not Slack's, once it has connected", async () => {
+    const { sim, events, peers } = await connected();
+    sim.answerNext({ status: 200, body: '<html>' }, { status: 404 });
+    peers.values[0]!.close();
+    void sim.sendEvent({ type: 'message' });
+    expect(await events.count(1)).toHaveLength(1);
+  });
+
+  it.each(['token_revoked', 'no_permission', 'forbidden_team'])('gives up at %s', async (error) => {
+    const { sim, slack } = await setUp();
+    sim.answerNext({ status: 200, body: { ok: false, error } });
+    expect(await failureOf(slack.events$)).toMatchObject({ serverCode: error });
+  });
 
   it('closes a retired connection that Slack leaves open', async () => {
     const { sim, peers } = await connected();

@@ -34,10 +34,13 @@ const PAYLOAD_SECRET = /("(?:token|response_url)"\s*:\s*")(?:[^"\\]|\\.)*/g;
 const asksForRefresh = ({ reason }: SlackFrame): boolean =>
   reason === 'warning' || reason === 'refresh_requested';
 
-/** A close frame comes after all that was sent, so nothing can have been lost before it. */
-function wasClosedInOrder(connection: Connection<SlackFrame>): boolean {
+/**
+ * A close frame comes after all that was sent, so nothing can have been lost before it. After
+ * `refresh_requested`, which is its last word on a connection, Slack may just close TCP.
+ */
+function wasClosedInOrder(connection: Connection<SlackFrame>, wasDismissed: boolean): boolean {
   const code = connection.error()?.serverCode;
-  return typeof code === 'number' && code !== NO_CLOSE_FRAME;
+  return typeof code === 'number' && (code !== NO_CLOSE_FRAME || wasDismissed);
 }
 
 function dismissal({ reason = 'no reason given' }: SlackFrame): MillraceError {
@@ -123,8 +126,10 @@ export function socketModeArrivals(
       if (hasOpened && !live.size) gap();
       hasOpened = true;
       live.add(connection);
+      let wasDismissed = false;
       return connection.messages$.pipe(
         tap((frame) => {
+          wasDismissed ||= frame.type === 'disconnect' && frame.reason === 'refresh_requested';
           if (frame.envelope_id) subscriber.next({ frame, connection });
           else if (frame.type !== 'disconnect') return;
           else if (frame.reason === 'link_disabled') throw dismissal(frame);
@@ -134,7 +139,8 @@ export function socketModeArrivals(
         tap({
           complete() {
             // Slack deals envelopes to every connection, so the other one does not cover for this.
-            if (live.size > 1 && !subscriber.closed && !wasClosedInOrder(connection)) gap();
+            if (live.size > 1 && !subscriber.closed && !wasClosedInOrder(connection, wasDismissed))
+              gap();
           },
         }),
         finalize(() => {

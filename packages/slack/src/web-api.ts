@@ -45,6 +45,8 @@ export interface WebApi {
 const READ = /\.(list|info|history|replies|members|test|get|(get|lookupBy)[A-Z]\w*)$/;
 const DENIED =
   /^(not_authed|invalid_auth|token_(revoked|expired)|account_inactive|missing_scope|not_allowed_token_type|user_removed_from_team|team_disabled)$/;
+/** The workspace is moving into an organisation, which passes. */
+const MIGRATING = /^(team_added_to_org|org_login_required)$/;
 const PAGE_SIZE = 200;
 
 /** Slack's own faults, after which a call may have partly succeeded. */
@@ -74,7 +76,7 @@ function checkReply(method: string, { status, headers, body }: HttpResponse): vo
     data: body,
     serverCode: error,
     serverMessage: error,
-    retryable: isLimited || SLACK_FAULT.test(error),
+    retryable: isLimited || SLACK_FAULT.test(error) || MIGRATING.test(error),
     retryAfterMs: isLimited ? (parseRetryAfter(headers['retry-after']) ?? 1000) : undefined,
     hint: typeof needed === 'string' ? `Add the scope ${needed}.` : hintFor(error),
   });

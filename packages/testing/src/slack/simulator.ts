@@ -30,6 +30,8 @@ export interface SlackSimulator extends ApiSimulator, Pick<TestServer, 'peers' |
   ) => Promise<void>;
   /** Resolves once the command is acknowledged, and rejects if no connection does that. */
   readonly sendCommand: (command: string, text?: string) => Promise<void>;
+  /** Says that events are being withheld, as Slack does beyond 30,000 an hour. */
+  readonly announceRateLimit: () => Promise<void>;
   /** Sends `disconnect` on every connection. They stay open until closed through `peers`. */
   readonly announceDisconnect: (reason?: string) => void;
 }
@@ -89,6 +91,10 @@ export async function startSlackSimulator(
       });
       if (reply?.text || reply?.blocks)
         workspace.post('acknowledgement', workspace.homeChannel, reply);
+    },
+    async announceRateLimit() {
+      const minute_rate_limited = Math.floor(Date.now() / 60_000) * 60;
+      await deliver('events_api', { ...origin, type: 'app_rate_limited', minute_rate_limited });
     },
     announceDisconnect(reason = 'refresh_requested') {
       for (const peer of server.peers) peer.send(JSON.stringify({ type: 'disconnect', reason }));
