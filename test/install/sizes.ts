@@ -12,7 +12,7 @@ export const EVM_BLOCKS = 'createEvm(…).blocks$';
 /** In kB, minified and gzipped, with every dependency but RxJS. An entry point counts all its exports. */
 const BUDGETS_KB: Record<string, number> = {
   [EVM_BLOCKS]: 23,
-  allium: 33,
+  allium: 34.5,
   'allium/carrier': 6,
   bitfinex: 23.5,
   blockdaemon: 37.5,

@@ -2,6 +2,9 @@ import { type ErrorDetails, MillraceError, stringifyJson } from '@millrace/core'
 import { explainRefusedKey } from '@millrace/core/provider';
 import { isObject } from '@millrace/core/codecs';
 
+/** What Allium's guides ask for after a rate limit. Its replies need not say so. */
+export const RATE_LIMIT_WAIT_MS = 1000;
+
 const MAX_WORDS_LENGTH = 2000;
 const DENIED = /unauthori[sz]ed|forbidden|(invalid|missing) api.?key/i;
 const DENIED_HINT = 'Check the key and what it may use.';
@@ -34,7 +37,7 @@ export function serverError(summary: string, data: unknown): MillraceError {
     return new MillraceError('RATE_LIMITED', summary, { ...details, retryable: true });
   }
   if (says(/rate.?limit|too many requests/i)) {
-    const advice = { retryable: true, retryAfterMs: 1000 };
+    const advice = { retryable: true, retryAfterMs: RATE_LIMIT_WAIT_MS };
     return new MillraceError('RATE_LIMITED', summary, { ...details, ...advice });
   }
   if (says(DENIED)) {

@@ -3,6 +3,7 @@ import * as c from '@millrace/core/codecs';
 import { defer, EMPTY, map, type Observable } from 'rxjs';
 import { maybeText } from '../records/fields.js';
 import { type AlliumRequest, invalid, toQuery, withQuery } from '../requests/call.js';
+import { isNearMiss } from './near-miss.js';
 import { itemsOf, type Page, withCursor } from './pages.js';
 import { spellParameters } from './parameters.js';
 
@@ -48,21 +49,38 @@ function pick(parameters: Parameters, names: readonly string[]): Parameters {
   return Object.fromEntries(names.map(bare).map((name) => [name, parameters[name]]));
 }
 
-/** Allium ignores a misnamed parameter, which would return other data than was asked for. */
-function check(route: string, given: object, names: readonly string[]): Parameters {
+/**
+ * Allium adds parameters faster than this list grows, so unknown ones are sent. But it ignores a
+ * misspelled one, which would return other data than was asked for, so those are refused.
+ */
+function unlistedIn(given: object, route: string, names: readonly string[]): Parameters {
+  if (!c.isObject(given)) invalid(`The parameters of ${route} must be an object`);
   const known = names.map(bare);
-  const stray = Object.keys(given).find((name) => !known.includes(name));
-  if (stray !== undefined) invalid(`${route} takes ${known.join(', ') || 'nothing'}, not ${stray}`);
-  const parameters = spellParameters(given);
+  const unlisted = Object.entries(given).filter(
+    ([name, value]) => value != null && !known.includes(name),
+  );
+  for (const [name] of unlisted) {
+    const meant = known.find((candidate) => isNearMiss(name, candidate));
+    if (meant) invalid(`${route} takes ${known.join(', ')}, not ${name}. Did you mean ${meant}?`);
+  }
+  return Object.fromEntries(unlisted);
+}
+
+function listedIn(given: object, route: string, names: readonly string[]): Parameters {
+  const parameters = spellParameters(pick(given as Parameters, names));
   const missing = names.find((name) => !name.endsWith('?') && !(name in parameters));
   if (missing) invalid(`${route} needs ${missing}`);
   return parameters;
 }
 
-function bodiesOf(endpoint: Endpoint<unknown>, parameters: Parameters): unknown[] {
+function bodiesOf(
+  endpoint: Endpoint<unknown>,
+  parameters: Parameters,
+  unlisted: Parameters,
+): unknown[] {
   const { body: names, fixed, bareBody, maxBatch } = endpoint;
   if (!names) return [undefined];
-  const body = { ...fixed?.(parameters), ...pick(parameters, names) };
+  const body = { ...unlisted, ...fixed?.(parameters), ...pick(parameters, names) };
   if (!maxBatch) return [body];
   const listName = names[0] as string;
   const list = parameters[listName] as unknown[];
@@ -81,15 +99,19 @@ export function createBinder(
     (given: object = {}) => {
       const { route, query = [], body = [] } = endpoint;
       const [method, path] = route.split(' ') as ['GET' | 'POST', string];
-      const parameters = check(route, given, [...body, ...query]);
-      const bodies = bodiesOf(endpoint, parameters);
+      const names = [...body, ...query];
+      const unlisted = unlistedIn(given, route, names);
+      const parameters = listedIn(given, route, names);
+      const bodies = bodiesOf(endpoint, parameters, unlisted);
+      // Unlisted parameters go in the body, unless that is absent or a bare list.
+      const unlistedQuery = endpoint.body && !endpoint.bareBody ? {} : unlisted;
       const codec = replyCodec(endpoint);
       const paged = query.includes('cursor?');
       const prefix = path.startsWith('/api/') ? '' : '/api/v1/developer';
 
       function page$(batch: number, cursors: readonly string[]): Observable<Page<T>> {
         const cursor = cursors[0] ?? parameters.cursor;
-        const search = toQuery({ ...pick(parameters, query), cursor });
+        const search = toQuery({ ...pick(parameters, query), cursor, ...unlistedQuery });
         const reply$ = request({
           ...{ method, codec, body: bodies[batch], repeatable: true },
           path: withQuery(prefix + path, search),

@@ -49,7 +49,7 @@ function toDate(name: string, value: unknown): Date {
 
 function spell(name: string, value: unknown): unknown {
   // Allium answers another spelling of a chain with an empty list rather than an error.
-  if (name === 'chain') return requireText(name, value).toLowerCase();
+  if (name === 'chain' || name === 'blockchain') return requireText(name, value).toLowerCase();
   if (/^(address|token_address|user)$/.test(name)) return requireText(name, value);
   if (name.endsWith('timestamp')) return toDate(name, value).toISOString().replace('.000Z', 'Z');
   if (/^(start|end)Time$/.test(name) && typeof value !== 'number') {

@@ -99,10 +99,46 @@ describe('REST helpers', () => {
     expect(() => allium.hyperliquid.fills({ user: '0xb', endTime: 5 })).toThrow(/startTime/);
   });
 
+  it('send parameters that they do not know, where the known ones go', async () => {
+    const { allium, calls } = await setUp();
+    const newer = { verified: true } as object;
+    await all(allium.assets.list({ blockchain: 'ethereum', ...newer }));
+    await all(allium.assets.batch({ assets: [{ id: 1 }], ...newer }));
+    await all(allium.hyperliquid.fills({ user: '0xb', ...newer }));
+    expect(calls.values).toMatchObject([
+      { query: { blockchain: 'ethereum', verified: 'true' } },
+      { query: { verified: 'true' }, body: [{ id: 1 }] },
+      { body: { user: '0xb', verified: true } },
+    ]);
+  });
+
+  it.each([
+    [{}, 1000],
+    [{ 'retry-after': '2' }, 2000],
+  ])('wait out a 429 over HTTP with the headers %o', async (headers, waitMs) => {
+    const askedAt: number[] = [];
+    const limitedOnce = (url: string, init: RequestInit) =>
+      askedAt.push(performance.now()) === 1
+        ? Promise.resolve(new Response('', { status: 429, headers }))
+        : fetch(url, init);
+    const { allium } = await setUp({}, { requestsOver: 'http', http: { fetch: limitedOnce } });
+    expect(await all(allium.assets.list())).not.toEqual([]);
+    expect(askedAt[1]! - askedAt[0]!).toBeGreaterThan(waitMs - 50);
+  });
+
   it('refuse parameters that Allium would ignore or misread', async () => {
     const { transfers } = (await setUp()).allium.tokens;
     const chain = 'base';
-    expect(() => transfers({ chain, from_date: '2026' } as never)).toThrow(/not from_date/);
+    for (const [name, meant] of [
+      ['minTimestamp', 'min_timestamp'],
+      ['adress', 'address'],
+      ['LIMIT', 'limit'],
+    ]) {
+      expect(() => transfers({ chain, [name!]: '1' })).toThrow(
+        `not ${name}. Did you mean ${meant}?`,
+      );
+    }
+    expect(() => transfers(chain as never)).toThrow(/must be an object/);
     expect(() => transfers({} as never)).toThrow(/needs chain/);
     for (const min_timestamp of ['01/02/2026', '2026-02-30', new Date(NaN)]) {
       expect(() => transfers({ chain, min_timestamp })).toThrow(/min_timestamp/);

@@ -31,7 +31,9 @@ export interface AlliumTokens {
 }
 
 export interface AlliumAssets {
-  readonly list: (parameters?: Paging) => Observable<AlliumAsset>;
+  readonly list: (
+    parameters?: Paging & { readonly blockchain?: string },
+  ) => Observable<AlliumAsset>;
   readonly batch: (parameters: {
     assets: readonly ({ id: number | string } | { slug: string } | WalletRef)[];
   }) => Observable<AlliumAsset>;
@@ -62,7 +64,7 @@ export function bindTokens(bind: Bind): AlliumTokens {
 
 export function bindAssets(bind: Bind): AlliumAssets {
   return {
-    list: bind({ route: 'GET /assets', item: asset, query: ['cursor?', 'limit?'] }),
+    list: bind({ route: 'GET /assets', item: asset, query: ['blockchain?', 'cursor?', 'limit?'] }),
     batch: bind({
       route: 'POST /assets/batch',
       item: asset,
