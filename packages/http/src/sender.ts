@@ -19,6 +19,7 @@ import { afterWrite, amend } from './failures.js';
 import { type Handling, judge, type Reply } from './judge.js';
 import type { HttpOptions } from './options.js';
 import { createPacer } from './pacer.js';
+import { patientFetch, PLATFORM_TIMEOUT_MS } from './patient-fetch.js';
 
 /** Sends a call within the client's limits, with retries. Emits one reply. */
 export type Send = <T>(call: Call, handling: Handling<T>) => Observable<Reply<T>>;
@@ -45,6 +46,7 @@ const mayHaveHappened = ({ sent, code }: MillraceError): boolean =>
 export function createSender(options: HttpOptions): Send {
   const { cookies, trace, secrets = [] } = options;
   const fetch = chooseFetch(options);
+  const usesPlatformFetch = !options.fetch && !options.agent && !options.tls;
   const defaults$ = defaultHeaders(options);
   const paced = createPacer(options);
 
@@ -56,7 +58,16 @@ export function createSender(options: HttpOptions): Send {
     const progress: Progress = { sent: [] };
     const { sent } = progress;
     const { signal } = controller;
-    const context = { fetch, cookies, trace, policy, redactor, signal, progress };
+    const needsPatience = usesPlatformFetch && policy.timeoutMs > PLATFORM_TIMEOUT_MS;
+    const context = {
+      fetch: needsPatience ? patientFetch : fetch,
+      cookies,
+      trace,
+      policy,
+      redactor,
+      signal,
+      progress,
+    };
 
     function timedOut(): MillraceError {
       const { host } = call.url;
