@@ -192,3 +192,19 @@ test('request() gives the result, or the error in the words of the server', asyn
     serverMessage: 'unknown method',
   });
 });
+
+test('REST gets the key in X-API-Key, beside the legacy Bearer header', async () => {
+  const sent: Headers[] = [];
+  const spy = (url: string, init: RequestInit) => {
+    sent.push(new Headers(init.headers));
+    return fetch(url, init);
+  };
+  const apiKey = 'the-planted-key';
+  const { simulator, client } = await setUp({ apiKey }, { apiKey, http: { fetch: spy } });
+  simulator.mine();
+  await watch(client.blocks({ from: 1001 })).count(1);
+  expect([sent[0]!.get('x-api-key'), sent[0]!.get('authorization')]).toEqual([
+    apiKey,
+    `Bearer ${apiKey}`,
+  ]);
+});

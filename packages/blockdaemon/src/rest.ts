@@ -1,5 +1,6 @@
 import { type Codec, MillraceError, type Socket } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
+import { withHeaders } from '@millrace/core/provider';
 import { createHttp, httpOptionsOf, type HttpResponse, urlPath } from '@millrace/http';
 import { catchError, map, type Observable, of, reduce } from 'rxjs';
 import { blockIdentifierCodec } from './codecs.js';
@@ -62,7 +63,9 @@ export function createRest(
   options: BlockdaemonOptions,
   { closed$ }: Pick<Socket, 'closed$'>,
 ): Rest {
-  const own = { baseUrl: root, headers: options.headers, auth: { bearer: apiKey }, rate: RATE };
+  // Blockdaemon calls Bearer legacy, but its older host may know nothing else.
+  const headers = withHeaders(options.headers, { 'x-api-key': apiKey });
+  const own = { baseUrl: root, headers, auth: { bearer: apiKey }, rate: RATE };
   const http = createHttp(httpOptionsOf(options, { ...own, parse: 'json', closed$ }));
 
   const get = <T>(url: string, codec: Codec<T>): Observable<T | null> =>

@@ -17,6 +17,7 @@ import {
 import { filter, map, mergeMap, type Observable, race, switchMap, takeUntil, tap } from 'rxjs';
 import { type GitHubEventOptions, watchEvents } from './events.js';
 import { createReplyCheck } from './failures.js';
+import { itemsOf, pageCodec } from './lists.js';
 import { ignoredBy, issueBody, type NewGitHubIssue } from './new-issue.js';
 import {
   type GitHubEvent,
@@ -111,9 +112,9 @@ export function createGitHub(options: GitHubOptions = {}): GitHub {
       .paginate({
         url,
         query: { per_page: url.includes('per_page=') ? undefined : 100, ...query },
-        codec: c.array(codec),
+        codec: pageCodec(codec),
       })
-      .pipe(mergeMap(({ body }) => body));
+      .pipe(mergeMap(itemsOf));
 
   return {
     ...{ request, list, notices$, close },

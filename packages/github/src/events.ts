@@ -11,6 +11,7 @@ import * as c from '@millrace/core/codecs';
 import { type Http, type HttpResponse, nextLink, type NextPage } from '@millrace/http';
 import { concat, defer, EMPTY, map, mergeMap, type Observable, of, toArray } from 'rxjs';
 import { msUntilRenewal } from './failures.js';
+import { itemsOf, type Page, pageCodec } from './lists.js';
 import { eventCodec, type GitHubEvent } from './records.js';
 
 export interface GitHubEventOptions {
@@ -44,7 +45,7 @@ const askedWaitMs = (headers: HttpResponse['headers']): number =>
 export function watchEvents(feed: EventFeed, options: GitHubEventOptions): Observable<GitHubEvent> {
   const { http, url, stream, isThrifty, retry, notify } = feed;
   const { history = false, intervalMs, onGap } = options;
-  const codec = c.array(c.unknown);
+  const codec = pageCodec(c.unknown);
   const onRetry = ({ error, delayMs }: { error: Error; delayMs: number }): void =>
     notify({ type: 'info', stream, message: `${error.message}; trying again in ${delayMs} ms` });
   const firstPages$ = http.poll(
@@ -56,16 +57,16 @@ export function watchEvents(feed: EventFeed, options: GitHubEventOptions): Obser
     const seen = new Set<string>();
     let lastListed: number | undefined;
 
-    const next = (page: HttpResponse<unknown[]>): NextPage | undefined =>
-      isThrifty && seen.has(idOf(page.body.at(-1))) ? undefined : nextLink(page);
+    const next = (page: Page<unknown>): NextPage | undefined =>
+      isThrifty && seen.has(idOf(page.body?.at(-1))) ? undefined : nextLink(page);
 
-    function listFrom(first: HttpResponse<unknown[]>): Observable<unknown[]> {
+    function listFrom(first: Page<unknown>): Observable<unknown[]> {
       const link = next(first)?.url;
       const rest$ = link
         ? http.paginate({ url: new URL(link, first.url), codec, retry: false }, { next })
         : EMPTY;
       return concat(of(first), rest$).pipe(
-        mergeMap(({ body }) => body),
+        mergeMap(itemsOf),
         toArray(),
         retryBackoff({ ...retry, onRetry }),
       );

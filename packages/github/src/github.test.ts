@@ -31,6 +31,21 @@ describe('requests', () => {
     },
   );
 
+  it('take a 204 for an empty list, but not a 200 with no body', async () => {
+    const { sim, github } = await setUp();
+    sim.answerNext({ status: 204 }, { status: 200 });
+    const contributors$ = github.list('/repos/acme/ops/contributors');
+    expect(await one(contributors$.pipe(toArray()))).toEqual([]);
+    expect(await watch(contributors$).ended).toMatchObject({ code: 'DECODE_FAILED' });
+  });
+
+  it('take a 204 for no events so far', async () => {
+    const { sim, add, follow } = await setUp();
+    sim.answerNext({ status: 204 });
+    const ids = add(1);
+    expect(await follow().count(1)).toEqual(ids);
+  });
+
   it('name what is wrong', async () => {
     const { github } = await setUp({ token: undefined });
     for (const name of ['ops', 'acme/ops/issues', 'acme/..', 'acme/ops?x']) {

@@ -2,9 +2,10 @@ import { MillraceError } from '@millrace/core';
 import { requireOptions, requireText } from '@millrace/core/provider';
 import * as c from '@millrace/core/codecs';
 import { createHttp, type HttpRequest, type HttpSettings } from '@millrace/http';
-import { map, mergeAll, type Observable } from 'rxjs';
+import { map, type Observable } from 'rxjs';
 import { checkReply } from './failures.js';
 import { issueFields, type JiraDeployment, type NewJiraIssue } from './issue-fields.js';
+import { type JiraProject, listProjects } from './projects.js';
 
 export interface JiraOptions extends HttpSettings {
   /** Such as `https://acme.atlassian.net`, or a Data Center address with its context path. */
@@ -15,13 +16,6 @@ export interface JiraOptions extends HttpSettings {
   readonly email?: string | undefined;
   /** Default: `'cloud'` with `email` or on an Atlassian host, and otherwise `'data-center'`. */
   readonly deployment?: JiraDeployment | undefined;
-}
-
-export interface JiraProject {
-  readonly id: string;
-  readonly key: string;
-  readonly name: string;
-  readonly [field: string]: unknown;
 }
 
 export interface JiraIssue {
@@ -73,18 +67,12 @@ export function createJira(given: JiraOptions): Jira {
     check: checkReply,
   });
   const request: Jira['request'] = (spec) => http.request(spec).pipe(map(({ body }) => body));
-  const project = c.object<JiraProject>('JiraProject', {
-    id: c.string,
-    key: c.string,
-    name: c.string,
-  });
   const created = c.object<JiraIssue>('JiraIssue', { id: c.string, key: c.string, self: c.string });
 
   return {
     request,
     close: http.close,
-    projects: () =>
-      request({ url: '/rest/api/2/project', codec: c.array(project) }).pipe(mergeAll()),
+    projects: () => listProjects(http, kind),
     createIssue: (issue) =>
       request({
         url: `/rest/api/${kind === 'cloud' ? 3 : 2}/issue`,

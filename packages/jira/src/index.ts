@@ -1,8 +1,3 @@
-export {
-  createJira,
-  type Jira,
-  type JiraIssue,
-  type JiraOptions,
-  type JiraProject,
-} from './create-jira.js';
+export { createJira, type Jira, type JiraIssue, type JiraOptions } from './create-jira.js';
 export type { JiraDeployment, NewJiraIssue } from './issue-fields.js';
+export type { JiraProject } from './projects.js';

@@ -121,3 +121,14 @@ it.each([
   await one(createJira({ baseUrl, token: 'token', fetch }).request({ url: '/rest/api/2/myself' }));
   expect(urls).toEqual([`${site}/rest/api/2/myself`]);
 });
+
+it("pages through Cloud's project search, whatever size the pages come in", async () => {
+  const projects = Array.from({ length: 120 }, (_, index) => `P${index}`);
+  const sim = owned(await startJiraSimulator({ projects }));
+  const requests = watch(sim.requests$);
+  const jira = owned(createJira({ baseUrl: sim.baseUrl, email: sim.email, token: sim.token }));
+  expect((await one(jira.projects().pipe(toArray()))).map(({ key }) => key)).toEqual(projects);
+  expect(requests.values.map(({ url }) => url.pathname)).toEqual(
+    Array(3).fill('/rest/api/3/project/search'),
+  );
+});

@@ -32,6 +32,7 @@ export interface JiraSimulator extends ApiSimulator {
 
 const TOKEN = 'simulated-jira-token';
 const EMAIL = 'alerts@example.com';
+const MAX_PAGE_SIZE = 50;
 const ISSUE_TYPES = ['Task', 'Bug', 'Story', 'Subtask'];
 
 const refuse = (status: number, errorMessages: string[], errors = {}): ApiAnswer => ({
@@ -64,6 +65,11 @@ export async function startJiraSimulator(
   const isCloud = deployment === 'cloud';
   const credential = isCloud ? `Basic ${btoa(`${EMAIL}:${TOKEN}`)}` : `Bearer ${TOKEN}`;
   const issues: SimulatedJiraIssue[] = [];
+  const listed = projects.map((key, index) => ({
+    id: String(index + 1),
+    key,
+    name: `Project ${key}`,
+  }));
 
   function createIssue({ text, headers, url }: ApiRequest, version: string): ApiAnswer {
     if (!headers['content-type']?.startsWith('application/json')) return { status: 415 };
@@ -85,19 +91,31 @@ export async function startJiraSimulator(
     return { status: 201, body: { id, key, self: `${url.href}/${id}` } };
   }
 
+  function searchProjects(url: URL): ApiAnswer {
+    const startAt = Number(url.searchParams.get('startAt'));
+    const asked = Number(url.searchParams.get('maxResults') ?? MAX_PAGE_SIZE);
+    const maxResults = Math.min(asked, MAX_PAGE_SIZE);
+    const end = startAt + maxResults;
+    const isLast = end >= listed.length;
+    const next = new URL(url);
+    next.searchParams.set('startAt', String(end));
+    const nextPage = isLast ? undefined : next.href;
+    const values = listed.slice(startAt, end);
+    return {
+      status: 200,
+      body: { startAt, maxResults, total: listed.length, isLast, nextPage, values },
+    };
+  }
+
   function handle(request: ApiRequest): ApiAnswer {
     if (request.headers.authorization !== credential) return refuse(401, ['Not authenticated']);
     const [, version = '', resource] =
-      /^\/rest\/api\/([23])\/(\w+)$/.exec(request.url.pathname) ?? [];
+      /^\/rest\/api\/([23])\/([\w/]+)$/.exec(request.url.pathname) ?? [];
     const route = version === '3' && !isCloud ? '' : `${request.method} ${resource ?? ''}`;
     if (route === 'POST issue') return createIssue(request, version);
-    if (route !== 'GET project') return refuse(404, ['No such resource']);
-    const body = projects.map((key, index) => ({
-      id: String(index + 1),
-      key,
-      name: `Project ${key}`,
-    }));
-    return { status: 200, body };
+    if (route === 'GET project/search' && isCloud) return searchProjects(request.url);
+    if (route === 'GET project') return { status: 200, body: listed };
+    return refuse(404, ['No such resource']);
   }
 
   const [api] = await startJsonApi(handle, { port });

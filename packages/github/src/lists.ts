@@ -1,0 +1,20 @@
+import { type Codec, MillraceError } from '@millrace/core';
+import * as c from '@millrace/core/codecs';
+import type { HttpResponse } from '@millrace/http';
+
+const NO_CONTENT = 204;
+
+/** One page of a list. It has no body if the list is empty, as the contributors of a new repository. */
+export type Page<T> = HttpResponse<T[] | undefined>;
+
+export function pageCodec<T>(item: Codec<T>): Codec<T[] | undefined> {
+  return c.optional(c.array(item));
+}
+
+export function itemsOf<T>({ status, body }: Page<T>): T[] {
+  if (body) return body;
+  if (status === NO_CONTENT) return [];
+  throw new MillraceError('DECODE_FAILED', `GitHub answered HTTP ${status} without a list`, {
+    status,
+  });
+}
