@@ -472,6 +472,9 @@ importers:
       '@millrace/core':
         specifier: workspace:^
         version: link:../core
+      '@millrace/http':
+        specifier: workspace:^
+        version: link:../http
       '@noble/hashes':
         specifier: ^1.8.0
         version: 1.8.0

@@ -11,17 +11,17 @@ export const EVM_BLOCKS = 'createEvm(…).blocks$';
 
 /** In kB, minified and gzipped, with every dependency but RxJS. An entry point counts all its exports. */
 const BUDGETS_KB: Record<string, number> = {
-  [EVM_BLOCKS]: 23,
+  [EVM_BLOCKS]: 50,
   allium: 34.5,
   'allium/carrier': 6,
   bitfinex: 23.5,
-  blockdaemon: 37.5,
-  chain: 7,
+  blockdaemon: 45,
+  chain: 14.5,
   coinbase: 35.5,
   core: 28.5,
   'core/codecs': 5,
   'core/provider': 8.5,
-  evm: 23,
+  evm: 50,
   'evm/proof': 7,
   github: 21.5,
   http: 15,

@@ -1,23 +1,31 @@
-import { type ChainSource, type ChainStream, followChain } from '@millrace/chain';
-import type { Client, RequestOptions } from '@millrace/core';
+import type { ChainStream } from '@millrace/chain';
+import {
+  type ChainReader,
+  chainStream,
+  readerOf,
+  refuseNearMisses,
+  type Settings,
+  type StreamSpec,
+} from '@millrace/chain/internal';
+import { type Client, MillraceError, type PacedStream, type RequestOptions } from '@millrace/core';
 import { reportGap, requireOptions } from '@millrace/core/provider';
-import { defer, type Observable } from 'rxjs';
+import type { Observable } from 'rxjs';
 import { createBackfill } from './backfill.js';
 import { blockSource, type Header } from './block-source.js';
 import { endpointOf, invalid } from './endpoint.js';
 import { createFeeds } from './feeds.js';
 import { compileFilter } from './filter.js';
 import type { BlockdaemonOptions, BlockOptions, TxOptions } from './options.js';
-import type { BlockdaemonBlock, BlockdaemonTransaction } from './records.js';
+import type { BlockdaemonBlock, BlockdaemonTransaction, MinedTransaction } from './records.js';
 import { createRest } from './rest.js';
 import { txSource } from './tx-source.js';
 import { createWire } from './wire.js';
 
 export interface Blockdaemon extends Client {
   /** The identifier of each new block of the canonical chain, with reverts after a reorg. */
-  readonly blocks$: Observable<BlockdaemonBlock>;
+  readonly blocks$: PacedStream<BlockdaemonBlock>;
   /** Each newly mined transaction, with reverts after a reorg. */
-  readonly txs$: Observable<BlockdaemonTransaction>;
+  readonly txs$: PacedStream<BlockdaemonTransaction>;
   readonly blocks: ChainStream<BlockdaemonBlock, BlockOptions>;
   /** A malformed filter throws at once. */
   readonly txs: ChainStream<BlockdaemonTransaction, TxOptions>;
@@ -51,39 +59,49 @@ export function createBlockdaemon(options: BlockdaemonOptions): Blockdaemon {
   function follow<T extends object>(
     name: string,
     given: BlockOptions,
-    createSource: () => ChainSource<T, Header>,
+    open: StreamSpec<T, Header>['open'],
+    identity = name,
   ): Observable<unknown> {
     const { onGap = options.onGap } = given;
     const { concurrency = options.http?.rate ? undefined : FREE_PLAN_CONCURRENCY } = given;
-    const open = (): Observable<unknown> =>
-      followChain(createSource(), { ...given, name, notify, onGap, concurrency });
-    // Bad options throw now. Each subscriber then gets a source of its own, since those hold state.
-    open();
-    return defer(open);
+    if (typeof given.confirmations === 'string') {
+      const summary =
+        'Blockdaemon tags no block as safe or finalized, so confirmations must be a number';
+      throw new MillraceError('UNSUPPORTED', summary);
+    }
+    const spec = { open, identity, hasHistory: !!backfill };
+    return chainStream(spec, { ...given, name, notify, onGap, concurrency });
   }
 
   function blocks(given: BlockOptions = {}): Observable<unknown> {
     if ('addresses' in given || 'assets' in given) throw invalid('Only txs takes a filter');
+    refuseNearMisses(given, ['onGap', 'idleTimeoutMs']);
     const pushes$ = feeds.blocks(given);
-    return follow('blocks', given, () => blockSource(pushes$, { backfill }));
+    return follow('blocks', given, (settings) =>
+      readerOf(blockSource(pushes$, { backfill }), settings),
+    );
   }
 
   function txs(given: TxOptions = {}): Observable<unknown> {
     const filter = compileFilter(given);
+    refuseNearMisses(given, ['addresses', 'assets', 'onGap', 'idleTimeoutMs']);
     const isHeavy = !filter && endpoint.root.endsWith('/bitcoin/mainnet');
-    const { reorgWindow = isHeavy ? BITCOIN_TX_WINDOW : REORG_WINDOW, confirmations = 0 } = given;
-    const { onGap = options.onGap } = given;
+    const { reorgWindow = isHeavy ? BITCOIN_TX_WINDOW : REORG_WINDOW } = given;
     const pushes$ = feeds.txs(given, filter);
-    return follow('txs', { ...given, reorgWindow }, () =>
-      txSource(pushes$, {
+
+    // Each filter is a subscription of its own, and only its pushes tell which blocks it has covered.
+    function open(settings: Settings, hasFrom: boolean): ChainReader<MinedTransaction, Header> {
+      const source = txSource(pushes$, {
         backfill,
         filter,
-        capacity: reorgWindow + confirmations + 1,
-        hasFrom: given.from !== undefined,
+        capacity: reorgWindow + settings.confirmations + 1,
+        hasFrom,
         onLoss: (height, message) =>
-          reportGap({ stream: 'txs', message, from: height, to: height }, notify, onGap),
-      }),
-    );
+          reportGap({ stream: 'txs', message, from: height, to: height }, notify, settings.onGap),
+      });
+      return readerOf(source, settings);
+    }
+    return follow('txs', { ...given, reorgWindow }, open, `txs ${filter?.key ?? ''}`);
   }
 
   const streams = { blocks$: blocks(), txs$: txs(), blocks, txs };

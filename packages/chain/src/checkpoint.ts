@@ -1,6 +1,7 @@
 import { MillraceError } from '@millrace/core';
+import { readStamp } from './stamp.js';
 
-/** A height and its hash. The hash is empty just below where a stream began, as any will do there. */
+/** A height and its hash. An empty hash stands for any, as just below where a stream began. */
 export type Mark = readonly [number: number, hash: string];
 
 /** A place in a chain stream, as plain JSON. Store it with the data, and pass it as `from`. */
@@ -9,45 +10,26 @@ export interface Checkpoint {
   /** The last block that the stream reached. */
   readonly number: number;
   readonly hash: string;
-  /** How many of that block's records were delivered, if not all. */
+  /** How many of that block's records were delivered, if more may follow. */
   readonly delivered?: number;
   /** The id of the last of those. */
   readonly lastId?: string;
   /** Ever sparser earlier blocks, newest first, by which a fork is found. */
   readonly ancestors: readonly (readonly [number: number, hash: string])[];
-}
-
-/** Stands in for the object that it is given, so that a subclass puts its fields on that object. */
-// eslint-disable-next-line @typescript-eslint/no-extraneous-class
-class Adopter {
-  constructor(value: object) {
-    return value;
-  }
-}
-
-/** A private field is as hidden as a `WeakMap` entry, and costs the garbage collector far less. */
-class Stamp extends Adopter {
-  /** Built on demand, since most records are never asked for theirs. */
-  readonly #checkpoint: () => Checkpoint;
-
-  constructor(value: object, checkpoint: () => Checkpoint) {
-    super(value);
-    this.#checkpoint = checkpoint;
-  }
-
-  static read(value: object): Checkpoint | undefined {
-    return #checkpoint in value ? value.#checkpoint() : undefined;
-  }
-}
-
-export function withCheckpoint<T extends object>(value: T, checkpoint: () => Checkpoint): T {
-  new Stamp(value, checkpoint);
-  return value;
+  /** A digest of the stream's kind and filter. */
+  readonly stream?: number;
+  /** What was delivered above the first ancestor and not yet audited, oldest first. */
+  readonly unaudited?: readonly (readonly [
+    number: number,
+    hash: string,
+    delivered: number,
+    digest: number,
+  ])[];
 }
 
 /** The place just after this record, revert or rollback. It takes the emitted object, not a copy. */
 export function checkpointOf(record: object): Checkpoint {
-  const checkpoint = Stamp.read(Object(record) as object);
+  const checkpoint = readStamp(Object(record) as object);
   if (checkpoint) return checkpoint;
   throw new MillraceError(
     'INVALID_ARGUMENT',
@@ -60,29 +42,11 @@ export function checkpointBelow(height: number): Checkpoint {
   return { version: 1, number: height - 1, hash: '', ancestors: [] };
 }
 
-function isWellFormed({ number, hash, ancestors, delivered }: Checkpoint): boolean {
-  if (!Array.isArray(ancestors)) return false;
-  const marks = [[number, hash], ...(ancestors as Mark[])] as (Mark | null)[];
-  const descends = marks.every(
-    (mark, index) =>
-      Number.isSafeInteger(mark?.[0]) &&
-      typeof mark?.[1] === 'string' &&
-      mark[0] < (marks[index - 1]?.[0] ?? Infinity),
-  );
-  const isInside = Number.isSafeInteger(delivered) && Number(delivered) > 0 && marks.length > 1;
-  return descends && (delivered === undefined || isInside);
-}
-
-/** Checks a `from` option, which has often been through a file or a database. */
-export function readStart(from: unknown): Checkpoint {
-  const height = typeof from === 'bigint' ? Number(from) : from;
-  if (Number.isSafeInteger(height) && Number(height) >= 0) return checkpointBelow(Number(height));
-  const version = (from as { version?: unknown } | null)?.version;
-  if (version === 1 && isWellFormed(from as Checkpoint)) return from as Checkpoint;
-  if (Number(version) > 1) {
-    throw new MillraceError('UNSUPPORTED', 'from is a checkpoint of a newer Millrace');
+/** The 32-bit FNV-1a hash of a text, going on from an earlier one. Checkpoints store these. */
+export function digestOf(text: string, earlier = 0x811c9dc5): number {
+  let digest = earlier;
+  for (let index = 0; index < text.length; index++) {
+    digest = Math.imul(digest ^ text.charCodeAt(index), 0x01000193);
   }
-  throw new MillraceError('INVALID_ARGUMENT', 'from must be a height or a whole checkpoint', {
-    hint: typeof from === 'string' ? 'It is text: parse it first.' : undefined,
-  });
+  return digest >>> 0;
 }

@@ -172,7 +172,7 @@ describe('a server that fails', () => {
     const { ended, noticed, subscription } = await follow(source, { from: 1 });
     await pass(55_000);
     expect(subscription.closed).toBe(false);
-    expect(noticed('info')[0]?.message).toContain('does not give block 1');
+    expect(noticed('info')[0]?.message).toContain('does not give the records of block 1');
     await pass(15_000);
     expect(await ended).toMatchObject({ code: 'GAP', data: { from: 1 } });
   });

@@ -1,16 +1,31 @@
-import type { GapPolicy, Notice, RetryOptions } from '@millrace/core';
+import type { GapPolicy, Notice, PacedStream, RetryOptions } from '@millrace/core';
 import type { Observable } from 'rxjs';
 import type { Checkpoint } from './checkpoint.js';
 
+/** A start that is looked up at each subscription. `undefined` means the next block. */
+type LookedUp<T> = () => T | undefined | PromiseLike<T | undefined>;
+
 export interface ChainOptions {
-  /** The first height, or a saved checkpoint. Default: the next block to be announced. */
-  readonly from?: number | bigint | Checkpoint | undefined;
-  /** Holds each block back until this many are built on it. Default 0. */
-  readonly confirmations?: number | undefined;
+  /**
+   * The first height, or a saved checkpoint, or a function that gives either at each subscription.
+   * Default: the next block to be announced.
+   */
+  readonly from?: number | bigint | Checkpoint | LookedUp<number | bigint | Checkpoint> | undefined;
+  /** The last height. The stream completes once it is delivered. By default there is no end. */
+  readonly to?: number | bigint | undefined;
+  /** Holds each block back until this many are built on it, or the node gives it this tag. Default 0. */
+  readonly confirmations?: number | 'safe' | 'finalized' | undefined;
   /** How many blocks are remembered, and so the deepest reorg that can be undone. Default 128. */
   readonly reorgWindow?: number | undefined;
-  /** The most blocks fetched at once while catching up. Default 32, unless the provider has its own. */
+  /** The most blocks or ranges fetched at once. Default 32, unless the provider has its own. */
   readonly concurrency?: number | undefined;
+  /** Holds records back while its latest value is `true`. None is lost. */
+  readonly paused$?: Observable<boolean> | undefined;
+  /**
+   * Called when the stream has moved on past its last record. The checkpoint may be stored once the
+   * `emitted` values that came before it have been handled.
+   */
+  readonly onCheckpoint?: ((checkpoint: Checkpoint, emitted: number) => void) | undefined;
 }
 
 export interface FollowOptions extends ChainOptions {
@@ -26,7 +41,7 @@ export interface FollowOptions extends ChainOptions {
 
 /** Options that name no checkpoint, and so cannot lead to a `Rollback`. */
 export interface FromHeight {
-  readonly from?: number | bigint | undefined;
+  readonly from?: number | bigint | LookedUp<number | bigint> | undefined;
 }
 
 /** A record of a chain stream. One that a reorg undoes comes again with `reverted: true`. */
@@ -48,6 +63,6 @@ export function isRollback(value: object): value is Rollback {
 
 /** Opens a chain stream. Only one that may resume from a checkpoint can emit a `Rollback`. */
 export interface ChainStream<T, Options extends ChainOptions = ChainOptions> {
-  (options?: Options & FromHeight): Observable<T>;
-  (options: Options): Observable<T | Rollback>;
+  (options?: Options & FromHeight): PacedStream<T>;
+  (options: Options): PacedStream<T | Rollback>;
 }

@@ -4,20 +4,33 @@ const INTERVAL_MS = 200;
 /** A stream this close to its target is live, not catching up. */
 const LIVE_BLOCKS = 2;
 
-/** Returns a function to call at each height. It reports a catch-up's start, course and end. */
-export function createProgress(
-  stream: string,
-  notify: (notice: Notice) => void,
-): (current: number, to: number) => void {
+/** Reports a catch-up's start, course and end. */
+export interface Progress {
+  /** Starts a catch-up if the stream is far from its target, or reports on the one under way. */
+  readonly begin: (current: number, to: number) => void;
+  /** Reports on the catch-up under way, if there is one. */
+  readonly update: (current: number, to: number) => void;
+}
+
+export function createProgress(stream: string, notify: (notice: Notice) => void): Progress {
+  /** Where the catch-up that is under way began. */
   let from: number | undefined;
-  let reportedAt = 0;
-  return (current, to) => {
-    if (from === undefined) {
-      if (to - current <= LIVE_BLOCKS) return;
-      from = current + 1;
-    } else if (current < to && Date.now() - reportedAt < INTERVAL_MS) return;
-    reportedAt = Date.now();
+  let reportedAt = -Infinity;
+
+  function update(current: number, to: number): void {
+    // A stream from block 0 has no height to report until that block is delivered.
+    if (from === undefined || current < 0) return;
+    const isOver = current >= to;
+    if (!isOver && Date.now() - reportedAt < INTERVAL_MS) return;
     notify({ type: 'progress', stream, message: `block ${current} of ${to}`, from, current, to });
-    if (current >= to) from = undefined;
-  };
+    reportedAt = isOver ? -Infinity : Date.now();
+    if (isOver) from = undefined;
+  }
+
+  function begin(current: number, to: number): void {
+    if (to - current > LIVE_BLOCKS) from ??= current + 1;
+    update(current, to);
+  }
+
+  return { begin, update };
 }

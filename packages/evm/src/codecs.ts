@@ -135,7 +135,8 @@ export const receipt = c.object<RpcReceipt>('Receipt', {
   transactionIndex: c.integer,
   blockHash: hex,
   blockNumber: c.integer,
-  from: hex,
+  // Some nodes leave it out of old receipts.
+  from: someHex as Codec<Hex>,
   to: c.nullable(hex),
   contractAddress: c.nullable(hex),
   status: someInteger,

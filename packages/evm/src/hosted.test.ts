@@ -34,7 +34,10 @@ type Tamper = (method: string, params: any[], honest: any) => unknown;
 async function hostedNode(head: number, tamper: Tamper, firstLog = 0) {
   const chain = { head };
   const heightOf = (hash: string) => Number(hash) - 1;
-  const blockOrNull = (height: number) => (height <= chain.head ? blockAt(height) : null);
+  const blockOrNull = (height: number) =>
+    height <= chain.head
+      ? { ...blockAt(height), ...(height < firstLog && { logsBloom: '0x00' }) }
+      : null;
   function answer(method: string, query: any) {
     if (method === 'eth_getBlockByHash') return blockOrNull(heightOf(query));
     if (method === 'eth_getBlockByNumber')
@@ -140,7 +143,10 @@ test('a range size that timed out is not tried again at once', async () => {
     return sizes.at(-1)! > 100 ? new Promise(() => undefined) : honest;
   });
   await watch(client({ url: node.url, requestTimeoutMs: 1000 }).eth.logs({ from: 0 })).count(200);
-  expect(sizes.filter((size) => size > 100)).toEqual([128]);
+  // Several were sent at once, before the first had timed out.
+  const firstSmaller = sizes.indexOf(100);
+  expect(Math.max(...sizes.slice(0, firstSmaller))).toBe(500);
+  expect(Math.max(...sizes.slice(firstSmaller))).toBe(100);
 });
 
 test('a passing refusal to subscribe again after a drop does not end the stream', async () => {

@@ -1,5 +1,4 @@
 import { MillraceError } from '@millrace/core';
-import type { RpcLog } from './records.js';
 
 /** One value, any of several, or `null` for anything. */
 type Choice = string | readonly string[] | null | undefined;
@@ -36,13 +35,4 @@ export function normalizeFilter({ address, topics = [] }: LogFilter): LogFilter 
   if (address?.length === 0) throw new MillraceError('INVALID_ARGUMENT', 'address is empty');
   const addresses = readChoice('address', address, /^0x[\da-f]{40}$/, 40);
   return { address: addresses ?? undefined, topics: positions.length ? positions : undefined };
-}
-
-export function createMatcher({ address, topics = [] }: LogFilter): (log: RpcLog) => boolean {
-  const wanted = [address, ...topics].map((values) => values && new Set<unknown>([values].flat()));
-  return (log) =>
-    wanted.every(
-      (values, index) =>
-        !values || values.has((index ? log.topics[index - 1] : log.address)?.toLowerCase()),
-    );
 }

@@ -114,4 +114,6 @@ export interface RpcReceipt {
 
 export type EvmBlock = ChainRecord<RpcBlock>;
 export type EvmTransaction = ChainRecord<MinedTransaction>;
+/** A transaction with its outcome: `receipt.status` is 1 if it succeeded, and 0 if it failed. */
+export type EvmTransactionWithReceipt = EvmTransaction & { readonly receipt: RpcReceipt };
 export type EvmLog = ChainRecord<RpcLog>;

@@ -6,6 +6,8 @@ export interface LogVerifier {
   readonly name: string;
   /** Holds a header against its own hash. Its bloom may be trusted only after this. */
   readonly checkHeader: (header: unknown) => void;
+  /** Whether a checked header's bloom allows for a log with one of each list's addresses or topics. */
+  readonly mayHaveLog: (header: unknown, choices: readonly (readonly string[])[]) => boolean;
   /**
    * Holds the receipts against the block's header, and gives all the logs that they prove, in
    * order. Some chains also have logs that no header commits to. Those are never given, and one for

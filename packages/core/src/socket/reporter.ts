@@ -9,7 +9,7 @@ export interface ClientHandle extends Client {
   readonly notify: (notice: Notice) => void;
 }
 
-interface Reporter extends ClientHandle {
+export interface Reporter extends ClientHandle {
   readonly isClosed: () => boolean;
   readonly setStatus: (status: Status) => void;
 }

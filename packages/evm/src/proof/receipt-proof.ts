@@ -1,4 +1,5 @@
 import type { LogContents, LogVerifier } from '../verifier.js';
+import { mayHaveLog } from './bloom.js';
 import { mismatch, unprovable } from './errors.js';
 import { readBytes, readHex, readList, readObject, toQuantity } from './fields.js';
 import { proveHeader, type ProvenHeader } from './header.js';
@@ -126,5 +127,6 @@ export const receiptProof: LogVerifier = {
   checkHeader(header) {
     proveHeader(header);
   },
+  mayHaveLog,
   provenLogs,
 };

@@ -1,0 +1,39 @@
+import { retryBackoff } from '@millrace/core';
+import {
+  defer,
+  distinctUntilChanged,
+  exhaustMap,
+  interval,
+  merge,
+  type Observable,
+  type ObservableInput,
+  of,
+  ReplaySubject,
+  scan,
+  share,
+  take,
+  throttleTime,
+} from 'rxjs';
+import { backoffFor, type RetryContext } from './patience.js';
+
+/** A tag moves far less often than the head of a fast chain does. */
+const MIN_INTERVAL_MS = 1000;
+/** On a rollup, a tag also moves while no block is built. */
+const MAX_INTERVAL_MS = 15_000;
+
+/** Follows the height of a tag such as `finalized`, for any number of subscribers. */
+export function watchFinality(
+  lookUpHeight: () => ObservableInput<number>,
+  headChanges$: Observable<unknown>,
+  context: RetryContext,
+): Observable<number> {
+  const height$ = defer(lookUpHeight).pipe(take(1), retryBackoff(backoffFor(context)));
+  return merge(of(0), headChanges$, interval(MAX_INTERVAL_MS)).pipe(
+    throttleTime(MIN_INTERVAL_MS, undefined, { leading: true, trailing: true }),
+    exhaustMap(() => height$),
+    // A node that is behind does not make a block any less final.
+    scan((highest, height) => Math.max(highest, height)),
+    distinctUntilChanged(),
+    share({ connector: () => new ReplaySubject(1) }),
+  );
+}

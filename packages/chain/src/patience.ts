@@ -1,0 +1,74 @@
+import {
+  MillraceError,
+  type Notice,
+  retryBackoff,
+  type RetryBackoffOptions,
+  type RetryOptions,
+} from '@millrace/core';
+import { asMillraceError } from '@millrace/core/provider';
+import { defer, type MonoTypeOperatorFunction } from 'rxjs';
+import type { BlockLink } from './source.js';
+import type { Tracker } from './tracker.js';
+
+/** How long a server may fail to give a block that it claims to have. */
+const PATIENCE_MS = 60_000;
+/** A block that was just announced often takes a try or two. */
+const QUIET_ATTEMPTS = 2;
+
+/** Who is retrying, and whom to tell. */
+export interface RetryContext {
+  readonly stream: string;
+  readonly notify: (notice: Notice) => void;
+  readonly retry?: RetryOptions | undefined;
+}
+
+/** The error for something that the server should have at this height, and may have soon. */
+export function notGiven(stream: string, height: number, part?: string): MillraceError {
+  const what = part ? `the ${part} of block ${height}` : `block ${height}`;
+  return new MillraceError('GAP', `${stream}: the server does not give ${what}`, {
+    retryable: true,
+    data: { from: height },
+  });
+}
+
+export function backoffFor({ stream, notify, retry }: RetryContext): RetryBackoffOptions {
+  return {
+    initialDelayMs: 50,
+    maxDelayMs: 5000,
+    ...retry,
+    onRetry({ error, attempt }) {
+      if (attempt <= QUIET_ATTEMPTS) return;
+      notify({ type: 'info', stream, message: `retrying: ${error.message}` });
+    },
+  };
+}
+
+/** An outage, a rate limit and a server that is behind all pass in time. A refusal may not. */
+function isRefusal(error: MillraceError, tracker: Tracker<BlockLink>): boolean {
+  if (!tracker.isAnswering()) return false;
+  if (error.code === 'SERVER_ERROR') return !tracker.isOutage(error);
+  const height = (error.data as { from?: number } | undefined)?.from ?? Infinity;
+  return error.code === 'GAP' && height <= tracker.servedHeight();
+}
+
+/** Retries a lookup through any outage, but for only a minute against a server that refuses it. */
+export function persist<T>(
+  tracker: Tracker<BlockLink>,
+  context: RetryContext,
+): MonoTypeOperatorFunction<T> {
+  return (lookup$) =>
+    defer(() => {
+      let refusedSince: number | undefined;
+
+      function shouldRetry(cause: Error): boolean {
+        const error = asMillraceError(cause, 'CONNECT_FAILED', '', { retryable: true });
+        refusedSince = isRefusal(error, tracker) ? (refusedSince ?? Date.now()) : undefined;
+        // The block may have been replaced meanwhile.
+        tracker.check();
+        return error.retryable && Date.now() - (refusedSince ?? Infinity) < PATIENCE_MS;
+      }
+
+      const wake$ = tracker.changes$;
+      return lookup$.pipe(retryBackoff({ ...backoffFor(context), shouldRetry, wake$ }));
+    });
+}

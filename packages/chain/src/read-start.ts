@@ -1,0 +1,77 @@
+import { MillraceError } from '@millrace/core';
+import { type Checkpoint, checkpointBelow } from './checkpoint.js';
+
+const isInteger = (value: unknown): value is number => Number.isSafeInteger(value);
+const isCount = (value: unknown): boolean => isInteger(value) && value > 0;
+
+/** Whether these are `[number, hash, …]` lists whose heights fall, all of them below `limit`. */
+function isDescending(marks: unknown, limit: number): boolean {
+  if (!Array.isArray(marks)) return false;
+  let above = limit;
+  for (const mark of marks as unknown[]) {
+    const [number, hash] = Array.isArray(mark) ? (mark as unknown[]) : [];
+    if (!isInteger(number) || typeof hash !== 'string' || number >= above) return false;
+    above = number;
+  }
+  return true;
+}
+
+function isUnauditedWhole({ number, ancestors, unaudited }: Checkpoint): boolean {
+  if (!Array.isArray(unaudited) || !ancestors[0]) return false;
+  const blocks = unaudited as NonNullable<Checkpoint['unaudited']>;
+  return (
+    isDescending([...blocks.toReversed(), ancestors[0]], Infinity) &&
+    blocks.at(-1)?.[0] === number &&
+    blocks.every(([, , delivered, digest]) => isCount(delivered) && isInteger(digest))
+  );
+}
+
+function findBadField(checkpoint: Checkpoint): keyof Checkpoint | undefined {
+  const { version, number, hash, ancestors, delivered, lastId, stream, unaudited } = checkpoint;
+  if ((version as unknown) !== 1) return 'version';
+  if (!isInteger(number)) return 'number';
+  if (typeof hash !== 'string') return 'hash';
+  if (!isDescending(ancestors, number)) return 'ancestors';
+  if (delivered !== undefined && !(isCount(delivered) && ancestors.length)) return 'delivered';
+  if (lastId !== undefined && typeof lastId !== 'string') return 'lastId';
+  if (stream !== undefined && !isInteger(stream)) return 'stream';
+  if (unaudited !== undefined && !isUnauditedWhole(checkpoint)) return 'unaudited';
+  return undefined;
+}
+
+function readCheckpoint(stored: object): Checkpoint {
+  // SQL gives an absent field back as `null`.
+  const present = Object.entries(stored).filter(([, value]) => value !== null);
+  const checkpoint = Object.fromEntries(present) as Checkpoint;
+  if ((checkpoint.version as number) > 1) {
+    throw new MillraceError('UNSUPPORTED', 'from is a checkpoint of a newer Millrace');
+  }
+  const field = findBadField(checkpoint);
+  if (!field) return checkpoint;
+  const summary = `from must be a height or a whole checkpoint, but its \`${field}\` is missing or damaged`;
+  throw new MillraceError('INVALID_ARGUMENT', summary, { field });
+}
+
+function hintFor(from: unknown): string | undefined {
+  if (typeof from !== 'string') return undefined;
+  if (/^(safe|finalized)$/.test(from)) return `To wait for that tag, set \`confirmations\`.`;
+  if (/^(latest|pending)$/.test(from)) return 'Leave it out to start at the next block.';
+  return from === 'earliest' ? 'Use 0.' : 'It is text: parse it first.';
+}
+
+/** Gives a height as a number, or `undefined` for anything that is not one. */
+export function readHeight(value: unknown): number | undefined {
+  const height = typeof value === 'bigint' ? Number(value) : value;
+  return isInteger(height) && height >= 0 ? height : undefined;
+}
+
+/** Checks a `from` option, which has often been through a file or a database. */
+export function readStart(from: unknown): Checkpoint | undefined {
+  if (from === undefined) return undefined;
+  const height = readHeight(from);
+  if (height !== undefined) return checkpointBelow(height);
+  if (typeof from === 'object' && from) return readCheckpoint(from);
+  throw new MillraceError('INVALID_ARGUMENT', 'from must be a height or a whole checkpoint', {
+    hint: hintFor(from),
+  });
+}

@@ -1,0 +1,169 @@
+import { type Change, toChange, toRollback } from './changes.js';
+import { type Checkpoint, digestOf } from './checkpoint.js';
+import type { DeliveredBlock, DeliveredBlocks } from './delivered-blocks.js';
+import type { Span } from './engine-source.js';
+
+/** The first `count` records of a block, which were delivered before the block's audit. */
+export interface UnauditedBlock<T> {
+  readonly number: number;
+  readonly hash: string;
+  readonly count: number;
+  /** Absent for a block that is known only from a checkpoint. */
+  readonly records?: readonly T[];
+  /** Gives the digest of that many of its first records. */
+  readonly digest: (count: number) => number;
+}
+
+type SpanBlock<T> = Span<T>['blocks'][number];
+
+/** Called before any revert, with the first height that is wrong and the block delivered there or above. */
+export type OnDifference<T> = (height: number, delivered: UnauditedBlock<T>) => void;
+
+/** What a subscriber holds above its delivered blocks, and may yet have to take back. */
+export interface UnauditedBlocks<T> {
+  /** Only blocks with records, oldest first. */
+  readonly blocks: () => readonly UnauditedBlock<T>[];
+  /** Makes the subscriber hold exactly the span, which starts just above the delivered blocks. */
+  readonly apply: (span: Span<T>, onDifference: OnDifference<T>) => Iterable<Change<T>>;
+  /** Takes back the block at this index and all above it. */
+  readonly undoFrom: (index: number) => Iterable<Change<T>>;
+  /** The place after everything that the subscriber holds. */
+  readonly checkpoint: () => Checkpoint;
+}
+
+export function createUnauditedBlocks<T extends object>(
+  start: Checkpoint,
+  delivered: DeliveredBlocks<T>,
+  fingerprintOf: (record: T) => string = () => '',
+): UnauditedBlocks<T> {
+  /** Replaced and never changed, since checkpoints that are not yet built refer to it. */
+  let held: readonly UnauditedBlock<T>[] = (start.unaudited ?? []).map(
+    ([number, hash, count, digest]) => ({ number, hash, count, digest: () => digest }),
+  );
+
+  function toUnaudited({ number, hash, records }: SpanBlock<T>, count: number): UnauditedBlock<T> {
+    const digests: number[] = [];
+    function digest(upTo: number): number {
+      for (const record of records.slice(digests.length, upTo)) {
+        digests.push(digestOf(fingerprintOf(record), digests.at(-1)));
+      }
+      return digests[upTo - 1] as number;
+    }
+    return { number, hash, count, records, digest };
+  }
+
+  function checkpointAt(base: DeliveredBlock<T>, above: readonly UnauditedBlock<T>[]): Checkpoint {
+    const audited = delivered.checkpointAfter(base);
+    const last = above.at(-1);
+    if (!last) return audited;
+    return {
+      ...audited,
+      number: last.number,
+      hash: last.hash,
+      delivered: last.count,
+      ancestors: [[base.number, base.hash], ...base.ancestors],
+      unaudited: above.map(({ number, hash, count, digest }) => [
+        number,
+        hash,
+        count,
+        digest(count),
+      ]),
+    };
+  }
+
+  function currentCheckpoint(): () => Checkpoint {
+    const base = delivered.top();
+    const above = held;
+    return () => checkpointAt(base, above);
+  }
+
+  /** Takes back all but the blocks below `index`, and the first `keep` records of that one. */
+  function* undoFrom(index: number, keep = 0): Iterable<Change<T>> {
+    const firstUnknown = held.findIndex(({ records }) => !records);
+    if (firstUnknown >= 0) {
+      const lost = held.slice(Math.max(index, firstUnknown));
+      const [from, to] = [lost[0]?.number, lost.at(-1)?.number];
+      held = held.slice(0, held.length - lost.length);
+      if (from !== undefined && to !== undefined) yield toRollback(from, to, currentCheckpoint());
+    }
+    while (held.length > index) {
+      const block = held.at(-1) as UnauditedBlock<T>;
+      if (held.length === index + 1 && block.count === keep) return;
+      const count = block.count - 1;
+      held = count ? held.with(-1, { ...block, count }) : held.slice(0, -1);
+      yield toChange(block.records?.[count] as T, true, currentCheckpoint());
+    }
+  }
+
+  /** How many of the first records of `mine` are right. */
+  function countRight(mine: UnauditedBlock<T>, block: SpanBlock<T>): number {
+    const { records } = block;
+    if (mine.hash !== block.hash) return 0;
+    if (!mine.records) {
+      const { count } = mine;
+      const isSame = toUnaudited(block, count).digest(count) === mine.digest(count);
+      return isSame ? count : 0;
+    }
+    for (let index = 0; index < mine.count; index++) {
+      const given = mine.records[index] as T;
+      const right = records[index];
+      if (given === right) continue;
+      if (!right || fingerprintOf(given) !== fingerprintOf(right)) return index;
+    }
+    return mine.count;
+  }
+
+  function* deliverUnaudited(
+    block: SpanBlock<T>,
+    index: number,
+    skip: number,
+  ): Iterable<Change<T>> {
+    const whole = toUnaudited(block, block.records.length);
+    const below = held.slice(0, index);
+    for (let count = skip + 1; count <= whole.count; count++) {
+      held = [...below, { ...whole, count }];
+      yield toChange(block.records[count - 1] as T, false, currentCheckpoint());
+    }
+  }
+
+  function* apply(span: Span<T>, onDifference: OnDifference<T>): Iterable<Change<T>> {
+    const { to, end, auditedTo = to } = span;
+    /** One reply may be short, so what an earlier run delivered is only held against an audit. */
+    const canJudge = (mine: UnauditedBlock<T>, height: number): boolean =>
+      height <= (mine.records ? to : auditedTo);
+    let index = 0;
+
+    for (const block of span.blocks) {
+      const mine = held[index];
+      const right = mine ? countRight(mine, block) : 0;
+      if (mine) {
+        const height = Math.min(mine.number, block.number);
+        const isPrefix = right === mine.count;
+        if (!isPrefix && !canJudge(mine, height)) break;
+        if (isPrefix && !mine.records) held = held.with(index, toUnaudited(block, right));
+        // A record can only be added at the very end, so later blocks make way for it.
+        const wrong = isPrefix ? right < block.records.length && held[index + 1] : mine;
+        if (wrong) {
+          onDifference(height, wrong);
+          yield* undoFrom(index, right);
+        }
+      }
+      if (block.number <= auditedTo) {
+        held = held.slice(1);
+        yield* delivered.append([block.number, block.hash], block.records, right);
+      } else {
+        if (right < block.records.length) yield* deliverUnaudited(block, index, right);
+        index++;
+      }
+    }
+
+    const surplus = held[index];
+    if (surplus && canJudge(surplus, surplus.number)) {
+      onDifference(surplus.number, surplus);
+      yield* undoFrom(index);
+    }
+    if (end && end[0] > delivered.top().number) delivered.pass(end);
+  }
+
+  return { blocks: () => held, apply, undoFrom, checkpoint: () => currentCheckpoint()() };
+}

@@ -1,0 +1,150 @@
+import { task } from '@millrace/chain/internal';
+import { decodeValue, MillraceError } from '@millrace/core';
+import * as c from '@millrace/core/codecs';
+import { createSharing } from '@millrace/core/provider';
+import type { Observable } from 'rxjs';
+import { blocks } from '../codecs.js';
+import { ask, lacksHistory, type Node, type Work } from '../endpoints/ask.js';
+import type { Pool } from '../endpoints/pool.js';
+import { noteHead, noteShown } from '../endpoints/traits.js';
+import { createQuorum, type Quorum } from '../heads/quorum.js';
+import { blockBelowSkipped } from '../quirks/null-rounds.js';
+import type { EvmHeader, RpcBlock } from '../records.js';
+
+/** A node that lacks a block this far below its head has pruned it, and is not merely behind. */
+const PRUNED_DEPTH = 10_000;
+/** The deepest that endpoints may disagree before the stream says that it is waiting for them. */
+const MAX_DISAGREEMENT = 256;
+
+const announced = new WeakSet<EvmHeader>();
+const rawForms = new WeakMap<EvmHeader, unknown>();
+
+export function markAnnounced(head: EvmHeader): EvmHeader {
+  announced.add(head);
+  return head;
+}
+
+/** Whether a header was pushed. Any other came from a lookup, and so is a whole block. */
+export const isAnnounced = (header: EvmHeader): boolean => announced.has(header);
+
+/** A looked-up block as the node spelled it, which is what its hash covers. */
+export const rawFormOf = (header: EvmHeader): unknown => rawForms.get(header);
+
+const blockCodec = c.codec('Block', (raw) => {
+  const block = decodeValue(blocks.hashes.mined, raw) as RpcBlock | null;
+  if (block) rawForms.set(block, raw);
+  return block;
+});
+
+export async function latestOn({ call, member }: Node): Promise<EvmHeader> {
+  const head = await call('eth_getBlockByNumber', ['latest'], { codec: blockCodec });
+  if (!head)
+    throw new MillraceError('SERVER_ERROR', 'The node has no latest block', { retryable: true });
+  noteHead(member.traits, head);
+  return head;
+}
+
+export async function blockByHashOn(
+  { call, member }: Node,
+  hash: string,
+): Promise<RpcBlock | null> {
+  const block = await call('eth_getBlockByHash', [hash], { codec: blockCodec });
+  if (block?.hash !== hash) return null;
+  noteShown(member.traits, block);
+  return block;
+}
+
+/** With `isFull`, the block comes with whole transactions. */
+export async function blockAtOn(
+  node: Node,
+  height: number,
+  isFull = false,
+): Promise<EvmHeader | null> {
+  const options = isFull ? {} : { codec: blockCodec };
+  const block = await node.call<EvmHeader | null>(
+    'eth_getBlockByNumber',
+    [height, isFull],
+    options,
+  );
+  if (block?.number !== height) return null;
+  noteShown(node.member.traits, block);
+  return block;
+}
+
+/** The block at this height, or the one before it if the chain skipped this height. */
+export async function blockAtOrBelowOn(
+  node: Node,
+  height: number,
+  isFull = false,
+): Promise<EvmHeader | null> {
+  const block = await blockAtOn(node, height, isFull);
+  if (block) return block;
+  const { traits } = node.member;
+  const lookUp = (other: number): Promise<EvmHeader | null> => blockAtOn(node, other);
+  const below = await blockBelowSkipped(lookUp, height, traits.height, traits.skipsHeights);
+  if (below || height > traits.height - PRUNED_DEPTH) return below;
+  // A balancer may have asked a node that has it only the next time, so this is retried for a while.
+  throw Object.assign(lacksHistory(node, height, `block ${height}`), { retryable: true });
+}
+
+/** Header lookups for all streams of a client. Equal ones in flight share a call. */
+export interface Headers {
+  /** Absent unless several endpoints must agree. */
+  readonly quorum: Quorum | undefined;
+  readonly latest: () => Observable<EvmHeader>;
+  /** `isFull` asks for whole transactions too, where that saves a call. */
+  readonly at: (height: number, isFull?: boolean) => Observable<EvmHeader | null | 'skipped'>;
+  readonly byHash: (hash: string) => Observable<EvmHeader | null>;
+}
+
+export function createHeaders(pool: Pool): Headers {
+  const { quorum: size = 1 } = pool.options;
+  const quorum = size > 1 ? createQuorum(pool, size) : undefined;
+  const inFlight = createSharing();
+  const linkOf = ({ number, hash, parentHash }: EvmHeader): string =>
+    `${number} ${hash} ${parentHash}`;
+
+  function lookUp(
+    what: string,
+    work: Work<EvmHeader>,
+    height?: number,
+  ): Observable<EvmHeader | null> {
+    return quorum ? quorum.vote(what, work, linkOf) : ask(pool, work, height);
+  }
+
+  function at(height: number, isFull = false): Observable<EvmHeader | null | 'skipped'> {
+    const asksForAll = isFull && !quorum;
+    const work: Work<EvmHeader> = (node) => blockAtOrBelowOn(node, height, asksForAll);
+    return inFlight.call(`${height} ${String(asksForAll)}`, () =>
+      task(async (wait) => {
+        const header = await wait(lookUp(`block ${height}`, work, height));
+        return header && header.number < height ? 'skipped' : header;
+      }),
+    );
+  }
+
+  /** The newest block that enough endpoints have. Each step down from a dispute is twice the last. */
+  function agreedHead({ height }: Quorum): Observable<EvmHeader> {
+    return task(async (wait) => {
+      const answered = await wait(height(async (node) => (await latestOn(node)).number));
+      // An endpoint that was too slow to answer may have announced its head meanwhile.
+      const heights = pool.members.map(({ traits }) => traits.height).sort((a, b) => b - a);
+      const top = Math.max(answered, heights[size - 1] ?? -1);
+      for (let depth = 0; depth <= Math.min(top, MAX_DISAGREEMENT); depth = 2 * depth || 1) {
+        const work: Work<EvmHeader> = (node) => blockAtOrBelowOn(node, top - depth);
+        const header = await wait(lookUp(`block ${top - depth}`, work));
+        if (header) return header;
+      }
+      const summary = `No ${size} endpoints agree on block ${top} or those before it`;
+      throw new MillraceError('CONNECT_FAILED', summary, { retryable: true });
+    });
+  }
+
+  return {
+    quorum,
+    at,
+    latest: () => (quorum ? agreedHead(quorum) : (ask(pool, latestOn) as Observable<EvmHeader>)),
+    byHash: (hash) =>
+      inFlight.call(hash, () => lookUp(`block ${hash}`, (node) => blockByHashOn(node, hash))),
+  };
+}

@@ -1,0 +1,107 @@
+import { MillraceError, type Wire, type WireEvents } from '@millrace/core';
+import { type RpcMessage, serverError } from './server-error.js';
+
+/** Free on metered plans. The multiplexer's ids start at 1, so it ignores the answer. */
+export const PROBE = { jsonrpc: '2.0', id: 0, method: 'eth_chainId', params: [] };
+
+export type Carrier = 'socket' | 'http';
+
+export interface Discovery {
+  /** Absent if the upgrade is not to be tried. */
+  readonly openSocket: ((events: WireEvents) => Wire) | undefined;
+  readonly openHttp: (events: WireEvents) => Wire;
+  /** `isLasting` is `false` if the upgrade failed for a reason that may pass. */
+  readonly onFound: (carrier: Carrier, isLasting: boolean) => void;
+  /** Called if the connection is given up while its upgrade is still unanswered. */
+  readonly onHang: () => void;
+}
+
+/** Gives an error unless the answer to the probe is a node's, and not that of a gateway or a web site. */
+function checkProbe(frame: string): MillraceError | undefined {
+  const { error } = JSON.parse(frame) as RpcMessage;
+  if (!error?.http || typeof error.code === 'number') return undefined;
+  const { message, status = 0, retryAfterMs } = serverError(PROBE.method, error);
+  const retryable = status >= 500 || status === 429;
+  return new MillraceError('CONNECT_FAILED', message, { status, retryAfterMs, retryable });
+}
+
+/** Opens an `http(s)` URL as a socket if it upgrades, and otherwise once a call over HTTP is answered. */
+export function discoverWire(discovery: Discovery, events: WireEvents): Wire {
+  let state: 'upgrading' | 'probing' | 'open' | 'closed' = 'upgrading';
+  let wire: Wire | undefined;
+  let upgradeError: MillraceError | undefined;
+  let upgrades = 0;
+
+  function open(carrier: Carrier): void {
+    state = 'open';
+    const mayUpgradeLater = carrier === 'http' && !!upgradeError?.status && upgradeError.retryable;
+    discovery.onFound(carrier, !mayUpgradeLater);
+    events.open();
+  }
+
+  function failProbe(error: MillraceError): void {
+    // A URL that only takes sockets answers a post with anything, so its upgrade says more.
+    const saysMore = error.retryable || error.code === 'UNAUTHORIZED';
+    events.fail(saysMore ? error : (upgradeError ?? error));
+  }
+
+  function onProbeAnswer(frame: string): void {
+    const error = checkProbe(frame);
+    if (error) failProbe(error);
+    // The server may have come up between the two tries.
+    else if (upgradeError?.retryable && upgrades === 1) upgrade();
+    else open('http');
+  }
+
+  function probe(): void {
+    state = 'probing';
+    wire?.close(false);
+    const own: Wire = discovery.openHttp({
+      open: () => own.send(JSON.stringify(PROBE)),
+      frame: (frame) => (state === 'open' ? events.frame(frame) : onProbeAnswer(frame as string)),
+      fail(error) {
+        if (wire !== own) return;
+        if (state === 'open') events.fail(error);
+        else failProbe(error);
+      },
+    });
+    wire = own;
+  }
+
+  function upgrade(): void {
+    state = 'upgrading';
+    upgrades++;
+    wire?.close(false);
+    const own = discovery.openSocket?.({
+      open: () => open('socket'),
+      frame: events.frame,
+      fail(error) {
+        if (wire !== own || state === 'closed') return;
+        if (state === 'open') {
+          events.fail(error);
+          return;
+        }
+        upgradeError = error;
+        // Closing a wire makes it report again, which must find the next one in its place.
+        wire = undefined;
+        own?.close(false);
+        probe();
+      },
+    });
+    wire = own;
+    if (!own) probe();
+  }
+
+  upgrade();
+  return {
+    send: (frame) => wire?.send(frame),
+    bufferedBytes: () => wire?.bufferedBytes() ?? 0,
+    bytesRead: () => wire?.bytesRead?.() ?? 0,
+    setPaused: (isPaused) => wire?.setPaused?.(isPaused),
+    close(politely) {
+      if (state === 'upgrading') discovery.onHang();
+      state = 'closed';
+      wire?.close(politely);
+    },
+  };
+}

@@ -1,0 +1,112 @@
+import type { Notice, Status } from '@millrace/core';
+import { createReporter } from '@millrace/core/internal';
+import type { ClientHandle } from '@millrace/core/provider';
+import { BehaviorSubject, type Observable } from 'rxjs';
+import type { EvmOptions } from '../options.js';
+import { createEndpoints } from './create-endpoints.js';
+import { byHealth, type Member, statusOf, toMember } from './health.js';
+
+/** The endpoints of one client, shown as one, and the order in which to ask them. */
+export interface Pool extends ClientHandle {
+  readonly options: EvmOptions;
+  readonly members: readonly Member[];
+  /** The best first, now and on each change. */
+  readonly ranking$: Observable<readonly Member[]>;
+  readonly ranking: () => readonly Member[];
+  /** Passes over an endpoint until it is restored. `reason` completes "Passing over host, which …". */
+  readonly demote: (member: Member, reason: string) => void;
+  readonly restore: (member: Member) => void;
+  /** Lets endpoints whose sockets have given up be tried afresh. */
+  readonly forgetFailures: () => void;
+  /** Emits an `info` notice about the endpoints. */
+  readonly inform: (message: string) => void;
+  readonly redact: <V>(value: V) => V;
+}
+
+export function createPool(options: EvmOptions): Pool {
+  const members = createEndpoints(options).map(toMember);
+  const reporter = createReporter();
+  const ranking$ = new BehaviorSubject<readonly Member[]>(members);
+  let shown: Status = { state: 'idle' };
+
+  const redact = <V>(value: V): V =>
+    members.reduce((masked, { socket }) => socket.redact(masked), value);
+  const notify = (notice: Notice): void =>
+    reporter.notify({ ...notice, message: redact(notice.message) });
+  const inform = (message: string): void => notify({ type: 'info', stream: 'endpoints', message });
+
+  function update(latest: Status): void {
+    const ranked = members.toSorted(byHealth);
+    const status = statusOf(ranked, latest);
+    const staysFailed = shown.state === 'failed' && status.state === 'idle';
+    const isSame = status === shown || (status.state === 'idle' && shown.state === 'idle');
+    if (!isSame && !staysFailed) {
+      shown = status;
+      reporter.setStatus(status);
+    }
+    // Reporting runs user code, which may have changed the order again.
+    ranking$.next(members.toSorted(byHealth));
+  }
+
+  function passOver(member: Member, reason: string): void {
+    if (members.length === 1) return;
+    if (member.demotedAt === undefined) {
+      member.demotions++;
+      inform(`passing over ${member.host()}, which ${reason}`);
+    }
+    // Each demotion comes after the one before, even within a millisecond.
+    member.demotedAt = Math.max(Date.now(), ...members.map(({ demotedAt = 0 }) => demotedAt + 1));
+  }
+
+  function onStatus(member: Member, status: Status): void {
+    if (status.state === 'closed') return;
+    member.status = status;
+    if (status.state === 'open') {
+      member.linkError = undefined;
+      member.hasFailed = false;
+    } else if ('error' in status) {
+      member.linkError = status.error;
+      member.hasFailed ||= status.state === 'failed';
+      passOver(member, `failed: ${status.error.message}`);
+    }
+    update(status);
+  }
+
+  function forgetFailures(): void {
+    for (const member of members) member.hasFailed = false;
+    ranking$.next(members.toSorted(byHealth));
+  }
+
+  for (const member of members) {
+    member.socket.status$.subscribe((status) => onStatus(member, status));
+    member.socket.notices$.subscribe(notify);
+  }
+
+  return {
+    options,
+    members,
+    status$: reporter.status$,
+    notices$: reporter.notices$,
+    closed$: reporter.closed$,
+    ranking$,
+    ranking: () => ranking$.value,
+    notify,
+    inform,
+    redact,
+    forgetFailures,
+    demote(member, reason) {
+      passOver(member, reason);
+      update(shown);
+    },
+    restore(member) {
+      member.demotedAt = undefined;
+      member.refusals = 0;
+      inform(`${member.host()} is in use again`);
+      update(shown);
+    },
+    close() {
+      reporter.close();
+      for (const { socket } of members) socket.close();
+    },
+  };
+}

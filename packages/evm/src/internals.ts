@@ -1,0 +1,37 @@
+// What this package's other entry points need of a client, and its users do not.
+import type { Rollback } from '@millrace/chain';
+import { MillraceError, type Notice, type PacedStream } from '@millrace/core';
+import type { AnyLogsOptions, ChainStreams } from './chain-streams.js';
+import type { Evm } from './evm.js';
+import type { LogFilter } from './log-filter.js';
+import type { EvmLog } from './records.js';
+
+interface Internals {
+  readonly logs: ChainStreams['logs'];
+  readonly notify: (notice: Notice) => void;
+}
+
+/** By the client's `logs` function, which a copy of the client has too. */
+const internals = new WeakMap<object, Internals>();
+
+export function registerInternals(eth: Evm, parts: Internals): void {
+  internals.set(eth.logs, parts);
+}
+
+function internalsOf(eth: Evm | undefined): Internals {
+  const parts = eth?.logs && internals.get(eth.logs);
+  if (parts) return parts;
+  throw new MillraceError('INVALID_ARGUMENT', 'The first argument must be a client from createEvm');
+}
+
+/** One chain stream of the logs that match any of the filters, each once. */
+export function logsMatchingAny(
+  eth: Evm,
+  filters: readonly LogFilter[],
+  options: AnyLogsOptions = {},
+): PacedStream<EvmLog | Rollback> {
+  return internalsOf(eth).logs(filters, options);
+}
+
+/** Gives the function that emits on a client's `notices$`. */
+export const notifierOf = (eth: Evm): Internals['notify'] => internalsOf(eth).notify;

@@ -1,0 +1,75 @@
+import type { LogFilter } from '../log-filter.js';
+import { type Pattern, toFilter } from './pattern.js';
+
+type Draft = (Set<string> | undefined)[];
+
+/** Many filters, as the few that a node is asked for. Those may match more, never less. */
+export type MergedFilters = (maxValues: number, maxFilters: number) => readonly LogFilter[];
+
+/** Splits a pattern whose lists are longer than a node allows. */
+function split(pattern: Pattern, maxValues: number): Pattern[] {
+  const position = pattern.findIndex((values) => values && values.size > maxValues);
+  if (position < 0) return [pattern];
+  const values = [...(pattern[position] ?? [])];
+  const parts: Pattern[] = [];
+  for (let start = 0; start < values.length; start += maxValues) {
+    const part = pattern.with(position, new Set(values.slice(start, start + maxValues)));
+    parts.push(...split(part, maxValues));
+  }
+  return parts;
+}
+
+function fits(draft: Draft, pattern: Pattern, maxValues: number): boolean {
+  return draft.every((values, position) => {
+    const added = [...(pattern[position] ?? [])].filter((value) => !values?.has(value));
+    return !values || values.size + added.length <= maxValues;
+  });
+}
+
+/** Joins patterns that name the same positions, in the order given, so that adding one changes little. */
+function join(patterns: readonly Pattern[], maxValues: number): Draft[] {
+  const drafts: Draft[] = [];
+  const newestByShape = new Map<string, Draft>();
+  for (const pattern of patterns.flatMap((whole) => split(whole, maxValues))) {
+    const shape = pattern.map((values) => Number(!!values)).join('');
+    let draft = newestByShape.get(shape);
+    if (!draft || !fits(draft, pattern, maxValues)) {
+      draft = pattern.map((values) => values && new Set());
+      newestByShape.set(shape, draft);
+      drafts.push(draft);
+    }
+    for (const [position, values] of pattern.entries()) {
+      for (const value of values ?? []) draft[position]?.add(value);
+    }
+  }
+  return drafts;
+}
+
+/** One pattern for all. It keeps only the positions that every one names, with few enough values. */
+function widen(patterns: readonly Pattern[], maxValues: number): Pattern {
+  return (patterns[0] ?? []).map((_, position) => {
+    if (patterns.some((pattern) => !pattern[position])) return undefined;
+    const values = new Set(patterns.flatMap((pattern) => [...(pattern[position] ?? [])]));
+    return values.size > maxValues ? undefined : values;
+  });
+}
+
+export const isUnfiltered = ({ address, topics }: LogFilter): boolean => !address && !topics;
+
+/** Merging takes time in proportion to the filters, so each result is worked out once. */
+export function mergeFilters(patterns: readonly Pattern[]): MergedFilters {
+  const results = new Map<string, LogFilter[]>();
+
+  function merge(maxValues: number, maxFilters: number): LogFilter[] {
+    const filters = join(patterns, maxValues).map(toFilter);
+    const isTooMany = filters.length > maxFilters || filters.some(isUnfiltered);
+    return isTooMany ? [toFilter(widen(patterns, maxValues))] : filters;
+  }
+
+  return (maxValues, maxFilters) => {
+    const key = `${maxValues} ${maxFilters}`;
+    const filters = results.get(key) ?? merge(maxValues, maxFilters);
+    results.set(key, filters);
+    return filters;
+  };
+}

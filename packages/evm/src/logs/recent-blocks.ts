@@ -1,0 +1,245 @@
+import type { Tracker } from '@millrace/chain/internal';
+import { auditTime, ignoreElements, merge, type Observable, Subject, tap } from 'rxjs';
+import { type Headers, isAnnounced } from '../blocks/headers.js';
+import type { Pool } from '../endpoints/pool.js';
+import type { EvmHeader, RpcLog } from '../records.js';
+import { audit, type AuditContext, SETTLE_MS } from './audit.js';
+import { createHeaderWindow, type WindowChange } from './header-window.js';
+import { createLimiter } from './limiter.js';
+import { isSameSequence } from './order.js';
+import { createPushes } from './pushes.js';
+import { addLog, createRecentBlock, type RecentBlock, replaceLogs } from './recent-block.js';
+import { wake, type Watcher, type Watchers } from './watchers.js';
+
+export const WINDOW_BLOCKS = 192;
+const READS_AT_ONCE = 16;
+/** A block that was this much older than the tip when it was first seen has long settled. */
+const OLD_SECONDS = 10;
+/** How many blocks may have logs pushed before their headers. */
+const MAX_EARLY_BLOCKS = 64;
+
+/** The newest blocks of the chain, which all log streams of a client read from memory. */
+export interface RecentBlocks {
+  /** Does the work, and forgets all when it is unsubscribed from. */
+  readonly run$: Observable<never>;
+  /** Linked and without holes, oldest first. */
+  readonly blocks: readonly RecentBlock[];
+  readonly isOrphan: (hash: string) => boolean;
+  /** Has the blocks from this height up read for a watcher that was not there when they came. */
+  readonly cover: (watcher: Watcher, height: number) => void;
+}
+
+export interface RecentBlocksOptions {
+  readonly pool: Pool;
+  readonly headers: Headers;
+  readonly tracker: Tracker<EvmHeader>;
+  readonly watchers: Watchers;
+  /** Whether each block is fetched whole and checked, in place of taking pushes. */
+  readonly readsWholeBlock: boolean;
+}
+
+const lowest = (a: number | undefined, b: number): number => Math.min(a ?? b, b);
+
+export function createRecentBlocks(options: RecentBlocksOptions): RecentBlocks {
+  const { pool, headers, tracker, watchers, readsWholeBlock } = options;
+  const blocks: RecentBlock[] = [];
+  const early = new Map<string, RpcLog[]>();
+  const orphans = new Set<string>();
+  const reopened$ = new Subject<void>();
+  const failures$ = new Subject<never>();
+  const pushes = createPushes(pool, watchers.merged$);
+  const context: AuditContext = {
+    stream: 'logs',
+    notify: pool.notify,
+    pool,
+    tracker,
+    readsWholeBlock,
+    merged: watchers.merged,
+    isWanted: (log) => watchers.of(log).length > 0,
+    limited: createLimiter(READS_AT_ONCE),
+  };
+  const window = createHeaderWindow(blocks, tracker, headers, context);
+  /** Whether the node has accepted the subscriptions but failed to push a block's logs. */
+  let isSilent = false;
+  let wasBehind = false;
+
+  function noteChanged(block: RecentBlock, changed: readonly Watcher[]): void {
+    const { number } = block.header;
+    for (const watcher of changed) {
+      if (number <= (watcher.place?.number ?? -1))
+        watcher.lateHeight = lowest(watcher.lateHeight, number);
+    }
+    wake(changed);
+  }
+
+  /** Earlier blocks that seemed empty are probably not, so no log may overtake their audits. */
+  function distrustPushes(witness: RecentBlock): void {
+    isSilent = true;
+    for (const block of blocks.slice(0, blocks.indexOf(witness))) {
+      if (block.state === 'unaudited' && !block.logs.length) block.state = 'unread';
+    }
+  }
+
+  function onRead(block: RecentBlock, logs: readonly RpcLog[], hasPassed: boolean): void {
+    const wasDelivered = block.state === 'unaudited';
+    block.state = hasPassed ? 'audited' : 'unaudited';
+    if (!wasDelivered || !isSameSequence(logs, block.logs)) {
+      if (wasDelivered && !block.logs.length) distrustPushes(block);
+      const changed = replaceLogs(block, logs, watchers);
+      for (const watcher of wasDelivered ? changed : []) {
+        watcher.correctedHeight = lowest(watcher.correctedHeight, block.header.number);
+      }
+      noteChanged(block, changed);
+    }
+    wake(watchers.attentive);
+  }
+
+  function startAudit(block: RecentBlock): void {
+    const audited = {
+      header: block.header,
+      settlesAt: block.settlesAt,
+      isUnread: block.state === 'unread',
+      // A stream may have left since its logs were pushed, and replies no longer have them.
+      known: () => block.logs.filter(context.isWanted),
+      update: (logs: readonly RpcLog[], hasPassed: boolean) => onRead(block, logs, hasPassed),
+    };
+    block.auditing.unsubscribe();
+    block.auditing = audit(audited, context).subscribe({
+      error: (error: unknown) => failures$.error(error),
+    });
+  }
+
+  function onPush(log: RpcLog): void {
+    if (log.removed) return;
+    isSilent = false;
+    const block = blocks.findLast(({ header }) => header.hash === log.blockHash);
+    if (!block) {
+      const logs = early.get(log.blockHash) ?? [];
+      logs.push(log);
+      const [oldest = ''] = early.set(log.blockHash, logs).keys();
+      if (early.size > MAX_EARLY_BLOCKS) early.delete(oldest);
+      return;
+    }
+    const changed = addLog(block, log, watchers);
+    if (changed.length && block.state === 'audited') {
+      block.state = 'unaudited';
+      startAudit(block);
+    }
+    noteChanged(block, changed);
+  }
+
+  function toBlock(header: EvmHeader, mayBePushed: boolean): RecentBlock {
+    const ageSeconds = (tracker.tip()?.timestamp ?? 0) - header.timestamp;
+    const settlesAt = ageSeconds >= OLD_SECONDS ? 0 : Date.now() + SETTLE_MS;
+    const isPushed =
+      mayBePushed && !isSilent && isAnnounced(header) && pushes.covers(watchers.merged());
+    const block = createRecentBlock(header, settlesAt, isPushed);
+    for (const log of early.get(header.hash) ?? []) addLog(block, log, watchers);
+    early.delete(header.hash);
+    orphans.delete(header.hash);
+    startAudit(block);
+    return block;
+  }
+
+  function dropFrom(index: number): RecentBlock[] {
+    const dropped = blocks.splice(index);
+    for (const block of dropped) block.auditing.unsubscribe();
+    return dropped;
+  }
+
+  function reorganize(index: number, firstNewHeight: number): void {
+    const dropped = dropFrom(index).map(({ header }) => header);
+    const from = dropped[0]?.number as number;
+    const to = dropped.at(-1)?.number as number;
+    for (const { hash } of dropped) {
+      const [oldest = ''] = orphans.add(hash);
+      if (orphans.size > WINDOW_BLOCKS) orphans.delete(oldest);
+    }
+    for (const watcher of watchers.all) {
+      watcher.coveredFrom = Math.min(watcher.coveredFrom, from, firstNewHeight);
+      if (from <= (watcher.place?.number ?? -1)) watcher.place = undefined;
+    }
+    pool.notify({
+      type: 'reorg',
+      stream: 'logs',
+      message: `blocks ${from} to ${to} were replaced`,
+      from,
+      to,
+    });
+    wake(watchers.all);
+  }
+
+  function evictOldest(): void {
+    const block = blocks.shift() as RecentBlock;
+    block.auditing.unsubscribe();
+    const affected = block.state === 'audited' ? [...block.byWatcher.keys()] : [...watchers.all];
+    const losers = affected.filter(
+      ({ place }) => (place?.number ?? Infinity) < block.header.number,
+    );
+    for (const watcher of losers) watcher.place = undefined;
+    wake(losers);
+  }
+
+  function onChange({ kind, headers: added }: WindowChange): void {
+    const [first] = added as [EvmHeader];
+    if (kind === 'older') {
+      blocks.unshift(...added.map((header) => toBlock(header, false)));
+    } else if (kind === 'restart') {
+      dropFrom(0);
+      for (const watcher of watchers.all)
+        Object.assign(watcher, { coveredFrom: first.number, place: undefined });
+      blocks.push(...added.map((header) => toBlock(header, false)));
+      wake(watchers.all);
+    } else {
+      const index = blocks.findLastIndex(({ header }) => header.hash === first.parentHash) + 1;
+      const isNext = index === blocks.length && added.length === 1;
+      if (index < blocks.length) reorganize(index, first.number);
+      for (const header of added) {
+        const block = toBlock(header, isNext);
+        blocks.push(block);
+        wake(block.byWatcher.keys());
+      }
+      while (blocks.length > WINDOW_BLOCKS) evictOldest();
+    }
+  }
+
+  /** Streams that sleep would not otherwise say that the node has fallen behind. */
+  function noteLag(): void {
+    const isBehind = tracker.height() < (blocks.at(-1)?.header.number ?? -1);
+    if (isBehind && !wasBehind) wake(watchers.all);
+    wasBehind = isBehind;
+  }
+
+  function cover(watcher: Watcher, height: number): void {
+    for (const block of blocks) {
+      const { number } = block.header;
+      if (number < height || number >= watcher.coveredFrom) continue;
+      block.auditing.unsubscribe();
+      block.state = 'unread';
+    }
+    watcher.coveredFrom = Math.min(watcher.coveredFrom, height);
+    reopened$.next();
+    window.reachBackTo(height);
+  }
+
+  function readReopened(): void {
+    for (const block of blocks) {
+      if (block.state === 'unread' && block.auditing.closed) startAudit(block);
+    }
+  }
+
+  const work$ = merge(
+    failures$,
+    reopened$.pipe(auditTime(0), tap(readReopened)),
+    window.changes$.pipe(tap(onChange)),
+    tracker.changes$.pipe(tap(noteLag)),
+    readsWholeBlock ? [] : pushes.logs$.pipe(tap(onPush)),
+  );
+
+  return {
+    run$: work$.pipe(ignoreElements(), tap({ finalize: () => dropFrom(0) })),
+    blocks,
+    isOrphan: (hash) => orphans.has(hash),
+    cover,
+  };
+}

@@ -1,0 +1,33 @@
+// What all the logs of a block must look like. Some chains break these rules by design, so a
+// failed check is a reason to ask another way, and no more than that.
+import type { EvmHeader, RpcLog } from '../records.js';
+
+/** Some chains fill every bloom with ones, which says nothing. */
+const FULL_BLOOM = /^0xf*$/i;
+const FEW_LOGS_BITS = 48;
+const FEW_LOGS_GAS = 2_000_000;
+const BITS_IN_DIGIT = '0112122312232334';
+
+export function countBloomBits({ logsBloom = '0x' }: EvmHeader): number {
+  if (FULL_BLOOM.test(logsBloom)) return 0;
+  let count = 0;
+  for (const digit of logsBloom.slice(2)) count += Number(BITS_IN_DIGIT[parseInt(digit, 16)]);
+  return count;
+}
+
+/** Whether a block has logs, but only about as many as a few transfers leave. */
+export function hasFewLogs(header: EvmHeader): boolean {
+  const bits = (header.gasUsed ?? 0) > FEW_LOGS_GAS ? 0 : countBloomBits(header);
+  return bits > 0 && bits <= FEW_LOGS_BITS;
+}
+
+/** Each address and topic sets at most three bits, so a bloom with more has logs that are not here. */
+function explainsBloom(header: EvmHeader, logs: readonly RpcLog[]): boolean {
+  const values = new Set(logs.flatMap(({ address, topics }) => [address, ...topics]));
+  return countBloomBits(header) <= 3 * values.size;
+}
+
+/** Whether these, in order, can be all the logs of this block. */
+export function looksWhole(header: EvmHeader, logs: readonly RpcLog[]): boolean {
+  return logs.every(({ logIndex }, index) => logIndex === index) && explainsBloom(header, logs);
+}
