@@ -129,6 +129,12 @@ it("pages through Cloud's project search, whatever size the pages come in", asyn
   const jira = owned(createJira({ baseUrl: sim.baseUrl, email: sim.email, token: sim.token }));
   expect((await one(jira.projects().pipe(toArray()))).map(({ key }) => key)).toEqual(projects);
   expect(requests.values.map(({ url }) => url.pathname)).toEqual(
-    Array(3).fill('/rest/api/3/project/search'),
+    Array(3).fill('/rest/api/2/project/search'),
   );
+});
+
+it('lists the projects of a Data Center that was taken for Cloud', async () => {
+  const { baseUrl, token } = owned(await startJiraSimulator({ deployment: 'data-center' }));
+  const jira = owned(createJira({ baseUrl, token, deployment: 'cloud' }));
+  expect(await one(jira.projects().pipe(toArray()))).toMatchObject([{ key: 'OPS' }]);
 });

@@ -1,6 +1,7 @@
+import type { MillraceError } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
 import type { Http, HttpResponse, NextPage } from '@millrace/http';
-import { mergeMap, type Observable } from 'rxjs';
+import { catchError, defer, mergeMap, type Observable, tap } from 'rxjs';
 import type { JiraDeployment } from './issue-fields.js';
 
 export interface JiraProject {
@@ -30,18 +31,35 @@ export function listProjects(http: Http, deployment: JiraDeployment): Observable
   const projects = c.array(
     c.object<JiraProject>('JiraProject', { id: c.string, key: c.string, name: c.string }),
   );
-  if (deployment === 'data-center') {
-    return http
-      .request({ url: '/rest/api/2/project', codec: projects })
-      .pipe(mergeMap(({ body }) => body));
-  }
-  const codec = c.object<Page>('page', {
+  const listed$ = http
+    .request({ url: '/rest/api/2/project', codec: projects })
+    .pipe(mergeMap(({ body }) => body));
+  if (deployment === 'data-center') return listed$;
+
+  const page = c.object<Page>('page', {
     values: projects,
     isLast: c.optional(c.boolean),
     nextPage: c.optional(c.string),
   });
+  // Jira gives a bare list wherever it does not page.
+  const codec = c.codec('page', (input) =>
+    page.read(Array.isArray(input) ? { values: input } : input),
+  );
   const query = { startAt: 0, maxResults: PAGE_SIZE };
-  return http
-    .paginate({ url: '/rest/api/3/project/search', query, codec }, { next: nextPage })
-    .pipe(mergeMap(({ body }) => body.values));
+  const pages$ = http.paginate(
+    { url: '/rest/api/2/project/search', query, codec },
+    { next: nextPage },
+  );
+  return defer(() => {
+    let hasBegun = false;
+    return pages$.pipe(
+      tap(() => (hasBegun = true)),
+      mergeMap(({ body }) => body.values),
+      catchError((error: MillraceError) => {
+        // A Data Center that is given a user's `email` is taken for Cloud.
+        if (error.status === 404 && !hasBegun) return listed$;
+        throw error;
+      }),
+    );
+  });
 }
