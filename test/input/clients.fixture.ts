@@ -1,6 +1,7 @@
 import { createAllium } from '@millrace/allium';
 import { createBitfinex } from '@millrace/bitfinex';
 import { createBlockdaemon } from '@millrace/blockdaemon';
+import { createBlockdaemonEvents } from '@millrace/blockdaemon/events';
 import { createCoinbase } from '@millrace/coinbase';
 import { createSocket } from '@millrace/core';
 import { createEvm } from '@millrace/evm';
@@ -34,6 +35,7 @@ const blockdaemon = (baseUrl: string, apiKey: string) => ({
   apiKey,
   protocol: 'ethereum',
 });
+const blockdaemonEvents = (baseUrl: string, apiKey: string) => ({ baseUrl, apiKey, target: 'id' });
 const kdb = (url: string, key: string) => ({ url, ...asPassword(key) });
 const query = (client: any) => client.request('1+1');
 
@@ -61,6 +63,12 @@ export const CLIENTS = {
     createBlockdaemon,
     (url, key) => ({ ...blockdaemon(url, key), backfill: false }),
     (it) => it.blocks$,
+  ),
+  'blockdaemon events': entry('socket', createBlockdaemonEvents, blockdaemonEvents, (it) =>
+    it.deliveries(),
+  ),
+  'blockdaemon events REST': entry('http', createBlockdaemonEvents, blockdaemonEvents, (it) =>
+    it.createTarget({ name: 'app' }),
   ),
   bitfinex: entry('socket', createBitfinex, inHeader, (it) => it.ticker('tBTCUSD')),
   coinbase: entry(

@@ -86,6 +86,8 @@ const HAS_DEFAULT_URL: Name[] = [
   'allium request',
   'allium REST',
   'blockdaemon',
+  'blockdaemon events',
+  'blockdaemon events REST',
   'slack',
   'slack events',
 ];

@@ -16,6 +16,7 @@ const BUDGETS_KB: Record<string, number> = {
   'allium/carrier': 6,
   bitfinex: 23.5,
   blockdaemon: 45,
+  'blockdaemon/events': 29,
   chain: 14.5,
   coinbase: 35.5,
   core: 28.5,

@@ -35,7 +35,11 @@ function protocolOf(given: unknown): Protocol {
   return protocol;
 }
 
-function originOf(baseUrl: string): URL {
+export function keyOf(given: string): string {
+  return requireText('apiKey', given).replace(/^bearer +/i, '');
+}
+
+export function originOf(baseUrl: string): URL {
   const text = requireText('baseUrl', baseUrl).replace(/^ws/i, 'http');
   const url = /^https?:\/\//i.test(text) && URL.canParse(text) ? new URL(text) : undefined;
   if (!url || url.search || url.username || url.password) {
@@ -48,7 +52,7 @@ function originOf(baseUrl: string): URL {
 }
 
 export function endpointOf(options: BlockdaemonOptions): Endpoint {
-  const apiKey = requireText('apiKey', options.apiKey).replace(/^bearer +/i, '');
+  const apiKey = keyOf(options.apiKey);
   const protocol = protocolOf(options.protocol);
   const network = requireText('network', options.network ?? 'mainnet').toLowerCase();
   if (!/^[a-z\d][\w-]*$/.test(network)) throw invalid('network must be a name such as mainnet');

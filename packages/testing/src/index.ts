@@ -8,6 +8,7 @@ export {
 } from './server.js';
 export * from './allium/index.js';
 export * from './blockdaemon/index.js';
+export * from './blockdaemon-events/index.js';
 export * from './recording/index.js';
 export * from './exchanges/index.js';
 export * from './kdb/index.js';

@@ -1,6 +1,7 @@
 import type { Scenario } from '../scenario.js';
 import { alliumRequests, alliumStreams } from './allium.js';
 import { blockdaemon } from './blockdaemon.js';
+import { blockdaemonEvents } from './blockdaemon-events.js';
 import { core } from './core.js';
 import { evm } from './evm.js';
 import { bitfinex, bittrex, coinbase } from './exchanges.js';
@@ -12,4 +13,5 @@ import { slack } from './slack.js';
 export const SCENARIOS: readonly Scenario[] = [
   ...[core, evm, alliumStreams, alliumRequests, blockdaemon, bitfinex, coinbase, signalr, bittrex],
   ...[kdbTcp, kdbPublish, kdbWebSocket('binary'), kdbWebSocket('json'), kdbFeed, slack, relay],
+  blockdaemonEvents,
 ];

@@ -1,0 +1,6 @@
+export {
+  type BlockdaemonEventsSimulator,
+  type BlockdaemonEventsSimulatorOptions,
+  type SimulatedBlockdaemonEvent,
+  startBlockdaemonEventsSimulator,
+} from './simulator.js';
