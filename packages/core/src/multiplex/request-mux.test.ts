@@ -138,3 +138,15 @@ it('passes on a fatal socket error, and starts afresh for a request made in its 
   proxy.restore();
   expect(await retried.count(1)).toEqual([2]);
 });
+
+it('sends nothing behind an exclusive request until its reply, even if it was cancelled', async () => {
+  const { request, calls } = await rpc();
+  watch(request('hold', 'before'));
+  const exclusive = watch(request('hold', 'exclusive', { exclusive: true }));
+  const behind = watch(request('echo', 1, { timeoutMs: 300 }));
+  await calls.count(2);
+  exclusive.subscription.unsubscribe();
+  expect(await behind.ended).toMatchObject({ code: 'TIMEOUT', sent: false });
+  calls.values[1].reply(null);
+  expect(await firstValueFrom(request('echo', 2))).toBe(2);
+});

@@ -88,10 +88,15 @@ export function createRequestMux<M>(
     pump();
   }
 
+  function hasRoom(): boolean {
+    const isBlocked = inFlight.get(lastId)?.spec.exclusive;
+    return !isBlocked && inFlight.size < maxInFlight;
+  }
+
   function pump(): void {
     for (let call = queue.peek(); call; call = queue.peek()) {
       const cancelled = call.subscriber.closed;
-      if (!cancelled && !(connection?.isOpen() && inFlight.size < maxInFlight)) break;
+      if (!cancelled && !(connection?.isOpen() && hasRoom())) break;
       queue.shift();
       if (!cancelled) dispatch(call, connection as Connection<M>);
     }

@@ -45,6 +45,8 @@ export interface RequestSpec<M, R> {
   readonly repeatable?: boolean | undefined;
   /** The server answers nothing else meanwhile, not even pings, so silence is excused until the timeout. */
   readonly blocking?: boolean | undefined;
+  /** Nothing else is sent until its reply has come, for a server that may answer it out of order. */
+  readonly exclusive?: boolean | undefined;
   readonly timeoutMs?: number | undefined;
   /** Ties it to one connection: it fails when that ends, and does not keep the socket open. */
   readonly connection?: Connection<M> | undefined;
