@@ -10,6 +10,10 @@ onlyBuiltDependencies:
   - '@foundry-rs/anvil'
   - esbuild
 
+# The docs need only its types. `pnpm confluent` builds a copy for the tests.
+ignoredBuiltDependencies:
+  - '@confluentinc/kafka-javascript'
+
 # The core is tested with `testing`, which builds on it.
 ignoreWorkspaceCycles: true
 

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Builds Confluent's Kafka client for the tests, and prints the folder that holds it.
+# Builds Confluent's Kafka client for the tests, and the scripted mock cluster that comes from
+# the same sources. With --where, it only prints the folder that holds them.
 #
 # The package's own install step downloads a binary, or the sources of librdkafka's dependencies.
 # This needs only npm, a C++ compiler and the headers of OpenSSL, zlib and zstd. The build is
@@ -10,6 +11,11 @@ version=1.11.1
 abi=$(node -p process.versions.modules)
 cache="${XDG_CACHE_HOME:-$HOME/.cache}/millrace/confluent-$version-node-abi-$abi"
 package="$cache/node_modules/@confluentinc/kafka-javascript"
+
+if [[ ${1:-} == --where ]]; then
+  echo "$cache"
+  exit
+fi
 
 loads() { node -e 'require(process.argv[1])' "$package" 2>/dev/null; }
 
@@ -40,4 +46,6 @@ if ! loads; then
   loads
   trap - EXIT
 fi
-echo "$package"
+
+"${CC:-cc}" "$(dirname "$0")/../test/kafka/scripted-cluster.c" -o "$cache/scripted-cluster" \
+  -I"$cache/include/librdkafka" -L"$cache/lib" -Wl,-rpath,"$cache/lib" -lrdkafka

@@ -12,7 +12,8 @@ describe.skipIf(noKcat).concurrent('Allium on Kafka', () => {
   const setUp = useCluster();
 
   it('gives one pipeline the same records as the socket does', async (test) => {
-    const { settings, groupId, own, write } = setUp(test);
+    const { settings, groupId, own, write, createTopic } = setUp(test);
+    await Promise.all(['base.transactions', 'base.blocks'].map(createTopic));
     const to_address = `0x${'ab'.repeat(20)}`;
     const filter = and(
       where('value').gt(10n ** 18n + 4n),

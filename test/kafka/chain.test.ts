@@ -31,6 +31,7 @@ describe.skipIf(noKcat).concurrent('the chain publisher', () => {
   async function setUp(test: TestContext) {
     const cluster = setUpCluster(test);
     const { own, topic, dump } = cluster;
+    await cluster.createTopic(`${topic}.journal`);
     const anvil = own(await startAnvil());
     const token = await deployToken(anvil);
     const eth = own(createEvm({ url: anvil.url }));

@@ -229,16 +229,19 @@ describe.skipIf(noKcat).concurrent('the source', () => {
     expect(notices.values).toMatchObject([{ type: 'gap', from: lost[0], to: lost.at(-1) }]);
   });
 
-  it('reads lz4 with Confluent, and says that kafkajs cannot', async (test) => {
-    const { connect, topic, groupId, write } = setUp(test);
-    const text = 'a'.repeat(1000);
-    await write([`"${text}"`], topic, '-z', 'lz4');
-    const values = watch(connect().stream(topic, { groupId }));
-    if (confluent) expect(await values.count(1)).toEqual([text]);
-    else
-      expect(await values.ended).toMatchObject({
-        code: 'UNSUPPORTED',
-        message: expect.stringMatching(/LZ4/),
-      });
-  });
+  it.for(['lz4', 'zstd'])(
+    'reads %s with Confluent, and says that kafkajs cannot',
+    async (codec, test) => {
+      const { connect, topic, groupId, write } = setUp(test);
+      const text = 'a'.repeat(1000);
+      await write([`"${text}"`], topic, '-z', codec);
+      const values = watch(connect().stream(topic, { groupId }));
+      if (confluent) expect(await values.count(1)).toEqual([text]);
+      else
+        expect(await values.ended).toMatchObject({
+          code: 'UNSUPPORTED',
+          message: expect.stringContaining(codec.toUpperCase()),
+        });
+    },
+  );
 });

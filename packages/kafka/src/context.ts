@@ -1,6 +1,13 @@
 import { MillraceError, retryBackoff, type RetryOptions, type Status } from '@millrace/core';
 import { type ClientGroup, requireText } from '@millrace/core/provider';
-import { BehaviorSubject, EMPTY, type MonoTypeOperatorFunction } from 'rxjs';
+import {
+  BehaviorSubject,
+  EMPTY,
+  firstValueFrom,
+  type MonoTypeOperatorFunction,
+  race,
+  timer,
+} from 'rxjs';
 import type { Connectable, Driver } from './clients/driver.js';
 
 /** What the sources and sinks of one client share. */
@@ -11,6 +18,8 @@ export interface Context {
   readonly maxInFlight: number;
   readonly lingerMs: number;
   readonly closeTimeoutMs: number;
+  /** Whether `close()` has been called. */
+  readonly isClosing: () => boolean;
   /** Work that `close()` waits for. It must not reject. */
   readonly track: (work: Promise<unknown>) => void;
 }
@@ -46,9 +55,15 @@ export function createLink({ group, retry }: Context): Link {
   };
 }
 
-/** A connection that cannot be closed politely is gone already. */
+const DISCONNECT_TIMEOUT_MS = 10_000;
+
+/**
+ * A connection that cannot be closed politely is gone already. Confluent's consumer can wait for
+ * ever for a coordinator that no longer lets it in.
+ */
 export async function disconnect(...connections: Pick<Connectable, 'disconnect'>[]): Promise<void> {
-  await Promise.allSettled(connections.map(async (connection) => connection.disconnect()));
+  const closed = Promise.allSettled(connections.map(async (it) => it.disconnect()));
+  await firstValueFrom(race(closed, timer(DISCONNECT_TIMEOUT_MS)));
 }
 
 export function requireTopic(topic: unknown): string {

@@ -1,26 +1,47 @@
-import { decodeValue, MillraceError } from '@millrace/core';
-import { requireOptions } from '@millrace/core/provider';
-import type { Observable, OperatorFunction } from 'rxjs';
+import { decodeValue, MillraceError, type PacedStream } from '@millrace/core';
+import {
+  consumeDeliveries,
+  iterateDeliveries,
+  pacedStream,
+  requireOptions,
+} from '@millrace/core/provider';
+import { map, type Observable, type OperatorFunction } from 'rxjs';
 import type { Fetched } from './clients/driver.js';
 import { requireFunctions } from './context.js';
 import { createRuntime, type KafkaHandle, type KafkaOptions } from './runtime.js';
 import type { KafkaPublishOptions } from './sink/options.js';
 import { publish } from './sink/publish.js';
 import { type KafkaChainOptions, type OpenChain, publishChain } from './sink/publish-chain.js';
+import { asDeliveries, withManualAcks } from './source/acknowledged.js';
 import { recordOf, valueOf } from './source/message.js';
-import type { KafkaRecord, KafkaStreamOptions } from './source/options.js';
+import type { KafkaDelivery, KafkaRecord, KafkaStreamOptions } from './source/options.js';
+import type { ReadOptions } from './source/read.js';
 
 export interface Kafka extends KafkaHandle {
   /**
-   * A topic's values, at least once. Handle them in `subscribe`, `boundedConcatMap`,
-   * `boundedConcatBatch` or `iterate`: an offset is committed when those have finished with it.
+   * Runs `handler` on one record at a time, for as long as the result is subscribed to. A record is
+   * committed, and its value emitted, once the handler's promise or Observable has finished.
    */
-  readonly stream: <T = unknown>(topic: string, options: KafkaStreamOptions<T>) => Observable<T>;
+  readonly consume: <T = unknown>(
+    topic: string,
+    handler: (value: T, record: KafkaRecord<T>) => unknown,
+    options: KafkaStreamOptions<T>,
+  ) => Observable<T>;
+  /** A topic's records, each of which waits for its `ack()`. Any operator may come before that. */
+  readonly deliveries: <T = unknown>(
+    topic: string,
+    options: KafkaStreamOptions<T>,
+  ) => PacedStream<KafkaDelivery<T>>;
+  /**
+   * A topic's values, at least once. Read it with `for await`, or handle them in
+   * `boundedConcatMap` or `boundedConcatBatch`: a record is committed when those are done with it.
+   */
+  readonly stream: <T = unknown>(topic: string, options: KafkaStreamOptions<T>) => PacedStream<T>;
   /** `stream`, with each value's key, headers and place. */
   readonly records: <T = unknown>(
     topic: string,
     options: KafkaStreamOptions<T>,
-  ) => Observable<KafkaRecord<T>>;
+  ) => PacedStream<KafkaRecord<T>>;
   /** An operator that publishes its source. It emits each batch once Kafka has acknowledged it. */
   readonly publish: <T>(
     topic: string,
@@ -49,22 +70,47 @@ function decoderOf<T>(options: KafkaStreamOptions<T> | undefined): (message: Fet
   };
 }
 
+function asValues<T>(options: KafkaStreamOptions<T>): ReadOptions<T> {
+  const decode = decoderOf(options);
+  return { ...options, unpack: (message) => [decode(message)] };
+}
+
+function asRecords<T>(options: KafkaStreamOptions<T>): ReadOptions<KafkaRecord<T>> {
+  const decode = decoderOf(options);
+  return { ...options, unpack: (message, source) => [recordOf(message, source, decode(message))] };
+}
+
 /** Typed streams from and to Kafka. It does no I/O until something is subscribed to. */
 export function createKafka(options: KafkaOptions): Kafka {
   requireOptions(options, 'client');
-  const { handle, context, read } = createRuntime(options);
+  const { handle, context, readers } = createRuntime(options);
+  const { read, open } = readers;
+
+  /** A loop on the stream itself acknowledges explicitly, and one on a `pipe` of it as `iterate` does. */
+  function stream<T>(topic: string, settings: ReadOptions<T>): PacedStream<T> {
+    const values$ = read(topic, settings);
+    const deliveries = asDeliveries(open(topic, settings));
+    return Object.assign(
+      pacedStream(() => values$),
+      { [Symbol.asyncIterator]: () => iterateDeliveries(deliveries) },
+    );
+  }
+
   return {
     ...handle,
-    stream(topic, settings) {
-      const decode = decoderOf(settings);
-      return read(topic, { ...settings, unpack: (message) => [decode(message)] });
+    stream: (topic, settings) => stream(topic, asValues(settings)),
+    records: (topic, settings) => stream(topic, asRecords(settings)),
+    consume(topic, handler, settings) {
+      if (typeof handler !== 'function') {
+        throw new MillraceError('INVALID_ARGUMENT', 'consume takes a topic, a handler and options');
+      }
+      const records = asDeliveries(open(topic, asRecords(settings)));
+      const handled$ = consumeDeliveries(records, (record) => handler(record.value, record));
+      return handled$.pipe(map(({ value }) => value));
     },
-    records(topic, settings) {
-      const decode = decoderOf(settings);
-      return read(topic, {
-        ...settings,
-        unpack: (message, source) => [recordOf(message, source, decode(message))],
-      });
+    deliveries(topic, settings) {
+      const records$ = withManualAcks(open(topic, asRecords(settings)), context.maxInFlight);
+      return pacedStream(() => records$);
     },
     publish:
       (topic, settings = {}) =>

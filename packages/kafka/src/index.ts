@@ -5,6 +5,7 @@ export type { KafkaPublishOptions } from './sink/options.js';
 export type { KafkaChainOptions, OpenChain } from './sink/publish-chain.js';
 export type {
   DeadLetter,
+  KafkaDelivery,
   KafkaGroupOptions,
   KafkaRecord,
   KafkaStreamOptions,

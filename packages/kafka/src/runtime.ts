@@ -3,7 +3,7 @@ import { createClientGroup, requireAtLeast } from '@millrace/core/provider';
 import { driverFor } from './clients/choose.js';
 import type { ClientSettings, KafkaClient } from './clients/driver.js';
 import type { Context } from './context.js';
-import { createRead, type Read } from './source/read.js';
+import { createReaders, type Readers } from './source/read.js';
 
 export interface KafkaOptions {
   /** Holds the brokers, TLS, SASL and logging. Millrace makes its own connections with it. */
@@ -36,7 +36,7 @@ export interface KafkaHandle extends Omit<Client, 'close'> {
 export function createRuntime(options: KafkaOptions): {
   handle: KafkaHandle;
   context: Context;
-  read: Read;
+  readers: Readers;
 } {
   const { client, consumer = {}, producer = {}, retry, onGap } = options;
   const { maxInFlight = 500, lingerMs = 250, closeTimeoutMs = 10_000 } = options;
@@ -45,6 +45,7 @@ export function createRuntime(options: KafkaOptions): {
   const driver = driverFor(client, { consumer, producer, maxInFlight });
   const group = createClientGroup();
   const unfinished = new Set<Promise<unknown>>();
+  let isClosing = false;
 
   function track(work: Promise<unknown>): void {
     unfinished.add(work);
@@ -52,11 +53,21 @@ export function createRuntime(options: KafkaOptions): {
   }
 
   async function close(): Promise<void> {
+    isClosing = true;
     group.close();
     while (unfinished.size) await Promise.all(unfinished);
   }
 
-  const context = { driver, group, retry, maxInFlight, lingerMs, closeTimeoutMs, track };
+  const context = {
+    driver,
+    group,
+    retry,
+    maxInFlight,
+    lingerMs,
+    closeTimeoutMs,
+    track,
+    isClosing: () => isClosing,
+  };
   const { status$, notices$ } = group;
-  return { context, handle: { status$, notices$, close }, read: createRead(context, onGap) };
+  return { context, handle: { status$, notices$, close }, readers: createReaders(context, onGap) };
 }

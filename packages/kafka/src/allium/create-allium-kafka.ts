@@ -26,7 +26,7 @@ export function createAlliumKafka<Chain extends string = 'ethereum'>(
 ): AlliumKafka<Chain> {
   requireOptions(options, 'client, groupId');
   const { groupId, from = 'latest', onDeadLetter } = options;
-  const { handle, read } = createRuntime(options);
+  const { handle, readers } = createRuntime(options);
 
   function stream<T>(name: string, settings: AlliumStreamOptions<T> = {}): Observable<T> {
     const topic = alliumTopic(name);
@@ -46,7 +46,7 @@ export function createAlliumKafka<Chain extends string = 'ethereum'>(
         startWith(true),
       );
       const halted$ = combineLatest([waiting$, paused$.pipe(startWith(false))]);
-      return read(topic.name, {
+      return readers.read(topic.name, {
         ...{ groupId, from, onDeadLetter, onGap },
         paused$: halted$.pipe(map((reasons) => reasons.includes(true))),
         unpack: (message) =>

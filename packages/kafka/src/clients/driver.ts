@@ -13,6 +13,16 @@ export interface Partition {
   readonly partition: number;
 }
 
+export const keyOf = ({ topic, partition }: Partition): string => `${topic} ${partition}`;
+
+/** Offsets in which the client found no record, such as those of transaction markers. */
+export interface Hole extends Partition {
+  /** Absent if it has read no record since the partition was assigned. */
+  readonly from: number | undefined;
+  /** The offset after the hole. */
+  readonly end: number;
+}
+
 export interface Position extends Partition {
   readonly offset: string;
 }
@@ -35,7 +45,10 @@ export interface Outgoing {
 }
 
 export interface BatchPayload {
-  readonly batch: Partition & { readonly messages: readonly Fetched[] };
+  readonly batch: Partition & {
+    readonly messages: readonly Fetched[];
+    readonly lastOffset: () => string;
+  };
   /** Whatever is left unresolved is fetched again. */
   readonly resolveOffset: (offset: string) => void;
   /** In kafkajs, this throws once the group has begun to rebalance. */
@@ -68,6 +81,8 @@ export interface Producer extends Connectable {
 
 export interface MemberEvents {
   readonly onAssign: (partitions: Partition[]) => void;
+  readonly onRevoke: (partitions: Partition[]) => void;
+  readonly onHole: (hole: Hole) => void;
   readonly onCrash: (error: unknown) => void;
 }
 
@@ -77,6 +92,7 @@ export interface Member {
   readonly consumer: Consumer;
   /** Ends the consumer, from any context. */
   readonly disconnect: () => Promise<void>;
+  /** Connects, and joins the group. */
   readonly start: (
     topics: string[],
     each: (payload: BatchPayload) => Promise<void>,

@@ -1,4 +1,5 @@
 import { type ErrorCode, MillraceError } from '@millrace/core';
+import { createRedactor } from '@millrace/core/provider';
 
 interface ClientError {
   readonly name?: string;
@@ -44,8 +45,25 @@ const VERDICTS: readonly Verdict[] = [
   { code: 'SERVER_ERROR', hint: 'Check the name, or create the topic.', codes: UNKNOWN_TOPIC },
 ];
 
-function rootOf(error: ClientError, depth = 0): ClientError {
-  return error.cause && depth < 8 ? rootOf(error.cause, depth + 1) : error;
+const LOGIN_REFUSED = [58, -169];
+/** How Kafka and the two libraries word a refused login. */
+const USUAL_LOGIN_WORDS =
+  /^SASL ([A-Z\d -]+ )?authentication failed(: Authentication failed(: Invalid username or password| during authentication due to invalid credentials with SASL mechanism [A-Z\d-]+)?)?$/;
+
+export function rootOf(error: unknown, depth = 0): ClientError {
+  const { cause } = (error ?? {}) as ClientError;
+  return cause && depth < 8 ? rootOf(cause, depth + 1) : (error ?? {});
+}
+
+/** The password stays inside the client, so it cannot be masked. Words that might quote it are. */
+function maskLoginWords(error: unknown): void {
+  const { name = '', message = '', code } = rootOf(error);
+  const isAboutLogin =
+    name.includes('SASLAuthentication') || LOGIN_REFUSED.includes(code as number);
+  if (!isAboutLogin || USUAL_LOGIN_WORDS.test(message)) return;
+  const redactor = createRedactor();
+  redactor.add(message.replace(/^SASL [A-Z\d -]+ authentication failed: /, ''));
+  redactor.redact(error);
 }
 
 /**
@@ -54,7 +72,8 @@ function rootOf(error: ClientError, depth = 0): ClientError {
  */
 export function kafkaFailure(error: unknown, summary: string, worked: boolean): MillraceError {
   if (error instanceof MillraceError) return error;
-  const { name = '', message = String(error), code } = rootOf(error ?? {});
+  maskLoginWords(error);
+  const { name = '', message = String(error), code } = rootOf(error);
   const serverCode = typeof code === 'number' ? code : undefined;
   const details = { cause: error, serverCode, serverMessage: message };
   const verdict = VERDICTS.find(
@@ -66,3 +85,6 @@ export function kafkaFailure(error: unknown, summary: string, worked: boolean): 
   const kind = worked ? 'DISCONNECTED' : 'CONNECT_FAILED';
   return new MillraceError(kind, summary, { ...details, retryable: true });
 }
+
+/** Whether trying again cannot heal this error of either library. */
+export const isFinal = (error: unknown): boolean => !kafkaFailure(error, '', true).retryable;

@@ -1,11 +1,11 @@
-import { firstValueFrom, merge, type Observable, Subject, timer } from 'rxjs';
-import type { BatchPayload, Fetched, Position } from '../clients/driver.js';
+import { filter, firstValueFrom, map, merge, type Observable, timer } from 'rxjs';
+import type { BatchPayload, Fetched } from '../clients/driver.js';
 import type { Feed } from './feed.js';
-import { createLedger } from './ledger.js';
+import { type Progress, TICK_MS } from './progress.js';
 
-export interface Shift {
+/** What the delivery of a batch must know of its member. */
+export interface MemberState {
   readonly maxInFlight: number;
-  readonly commit: (position: Position) => Promise<void>;
   /** The member is leaving: deliver no more. */
   readonly isStopping: () => boolean;
   /** It has waited long enough for the records that are out. */
@@ -14,70 +14,73 @@ export interface Shift {
   readonly changes$: Observable<unknown>;
 }
 
-/** How often a slow handler's progress is committed and the group hears from this member. */
-const TICK_MS = 250;
-
 /**
- * Delivers some records of one partition, and returns how many are handled and resolved. It
- * returns only when none is out: the client gives up a partition between batches, so no handler
- * is still at work on one when its next owner starts.
+ * Delivers some records of one partition, and returns how many. It returns only when no handler is
+ * at work on one: the client gives up a partition between batches, so its next owner starts alone.
  */
 async function deliverRun(
   payload: BatchPayload,
   messages: readonly Fetched[],
   feed: Feed,
-  shift: Shift,
-): Promise<{ handled: number; broken: boolean }> {
+  progress: Progress,
+  member: MemberState,
+): Promise<number> {
   const { topic, partition } = payload.batch;
   const source = { topic, partition };
-  const idle$ = new Subject<void>();
-  const ledger = createLedger(() => idle$.next());
-  const wake$ = merge(idle$, feed.changes$, shift.changes$, timer(TICK_MS));
-  let committed = 0;
+  const { tracker } = progress;
+  const idle$ = progress.releases$.pipe(filter(() => !tracker.isBusy()));
+  const changed$ = merge(idle$, feed.changes$, member.changes$).pipe(map(() => false));
+  const timedOut$ = merge(changed$, timer(TICK_MS).pipe(map(() => true)));
+  let count = 0;
+  let hasWaited = false;
   let rebalance: { error: unknown } | undefined;
 
-  const canDeliver = (): boolean =>
-    ledger.size() < messages.length &&
-    feed.isReady() &&
-    !(rebalance || ledger.isBroken() || shift.isStopping() || payload.isStale());
-
-  async function commit(): Promise<void> {
-    if (ledger.handled() === committed) return;
-    committed = ledger.handled();
-    const { offset } = messages[committed - 1] as Fetched;
-    payload.resolveOffset(offset);
-    await shift.commit({ topic, partition, offset: String(BigInt(offset) + 1n) });
-  }
+  const hasMore = (): boolean =>
+    count < messages.length &&
+    feed.isUsed() &&
+    !(rebalance || tracker.isBroken() || member.isStopping() || payload.isStale());
 
   for (;;) {
-    while (canDeliver()) feed.deliver(messages[ledger.size()] as Fetched, source, ledger.add());
-    if (!ledger.isBusy() || shift.isOverdue()) break;
-    await firstValueFrom(wake$);
-    await commit();
+    while (hasMore() && feed.isReady()) {
+      const message = messages[count++] as Fetched;
+      feed.deliver(message, source, tracker.add(Number(message.offset)));
+      hasWaited = false;
+    }
+    // A short pause is waited out, since what is left of a batch has to be fetched again.
+    const shouldWait = tracker.isBusy() || (hasMore() && !hasWaited);
+    if (!shouldWait || member.isOverdue()) break;
+    hasWaited = await firstValueFrom(timedOut$);
     await payload.heartbeat().catch((error: unknown) => (rebalance ??= { error }));
   }
-  await commit();
+
+  const last = messages[count - 1];
+  if (last) payload.resolveOffset(last.offset);
+  // The marker that ends a transaction takes an offset, and kafkajs counts it in the batch.
+  if (last && last === payload.batch.messages.at(-1)) {
+    tracker.skipTo(Number(payload.batch.lastOffset()) + 1);
+  }
+  await progress.commit();
   if (rebalance) throw rebalance.error;
-  return { handled: committed, broken: ledger.isBroken() };
+  return count;
 }
 
-/** Delivers a fetched batch from `index` on. What it leaves, the client fetches again. */
+/** Delivers a fetched batch. What it leaves, the client fetches again. */
 export async function deliverBatch(
   payload: BatchPayload,
-  index: number,
   feed: Feed,
-  shift: Shift,
+  progress: Progress,
+  member: MemberState,
 ): Promise<void> {
   const { messages } = payload.batch;
-  for (let next = index; next < messages.length;) {
+  for (let next = 0; next < messages.length; next += member.maxInFlight) {
     await payload.heartbeat();
-    if (shift.isStopping() || payload.isStale() || !feed.isReady()) return;
-    const run = messages.slice(next, next + shift.maxInFlight);
-    const { handled, broken } = await deliverRun(payload, run, feed, shift);
-    next += handled;
-    if (!broken) continue;
-    // A subscriber that fails on a record and retries at once must not spin.
-    if (!shift.isStopping()) await firstValueFrom(merge(shift.changes$, timer(TICK_MS)));
-    return;
+    const run = messages.slice(next, next + member.maxInFlight);
+    const count = await deliverRun(payload, run, feed, progress, member);
+    if (progress.tracker.isBroken()) {
+      // A subscriber that fails on a record and retries at once must not spin.
+      if (!member.isStopping()) await firstValueFrom(merge(member.changes$, timer(TICK_MS)));
+      return;
+    }
+    if (count < run.length) return;
   }
 }

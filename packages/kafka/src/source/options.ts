@@ -14,6 +14,12 @@ export interface KafkaRecord<T> {
   readonly value: T;
 }
 
+/** A record that is committed only once it, and all before it in its partition, are acknowledged. */
+export interface KafkaDelivery<T> extends KafkaRecord<T> {
+  /** Says that the record has been handled. It needs no `this`, and a second call does nothing. */
+  readonly ack: () => void;
+}
+
 /** A record that could not be read, with its bytes as they came. */
 export interface DeadLetter extends KafkaRecord<Uint8Array | null> {
   /** Names the field and the reason. */

@@ -1,9 +1,20 @@
 import { type GapPolicy, MillraceError } from '@millrace/core';
-import { asMillraceError, type Hold, reportGap, requireText } from '@millrace/core/provider';
-import { isObservable, lastValueFrom, Observable, type Subscriber, takeUntil } from 'rxjs';
+import {
+  asMillraceError,
+  createValve,
+  pauseWhile,
+  reportGap,
+  requirePaused,
+  requireText,
+  type Valve,
+  whenFinished,
+} from '@millrace/core/provider';
+import { defer, NEVER, Observable, type Subscriber, takeUntil } from 'rxjs';
 import type { Fetched, Partition } from '../clients/driver.js';
 import { type Context, requireFunctions, requireTopic } from '../context.js';
-import type { Gap, Start } from './feed.js';
+import type { RecordHold } from './ack-tracker.js';
+import type { OpenHeld } from './acknowledged.js';
+import type { Feed, Gap, Start } from './feed.js';
 import { createGroups } from './groups.js';
 import { gapsBefore, recordOf } from './message.js';
 import type { KafkaStreamOptions } from './options.js';
@@ -16,6 +27,25 @@ export interface ReadOptions<T> extends Omit<KafkaStreamOptions, 'codec' | 'pars
 }
 
 export type Read = <T>(topic: string, options: ReadOptions<T>) => Observable<T>;
+
+/** The two ways to turn a topic into a stream. Malformed options throw at once. */
+export interface Readers {
+  /** Values, whose consumers are found through the operators in between. */
+  readonly read: Read;
+  /** Values with their holds. */
+  readonly open: <T>(topic: string, options: ReadOptions<T>) => OpenHeld<T>;
+}
+
+/** Hands one value to a subscriber. */
+type Emit<T, Out> = (subscriber: Subscriber<Out>, value: T, hold: RecordHold, valve: Valve) => void;
+
+function emitValue<T>(subscriber: Subscriber<T>, value: T, hold: RecordHold, valve: Valve): void {
+  valve.emit((it) => subscriber.next(it), value, hold);
+  // An operator that throws and a `take` that is satisfied look alike from here.
+  if (subscriber.closed) giveUp(hold);
+}
+
+const giveUp = (hold: RecordHold): void => hold()(false);
 
 const latest: Start = ({ high }) => high;
 
@@ -32,28 +62,24 @@ function unreadable(cause: unknown, { offset }: Fetched, source: Partition): Mil
   return new MillraceError('DECODE_FAILED', summary, { cause, field, data });
 }
 
-async function finished(work: () => unknown): Promise<void> {
-  const result = work();
-  await (isObservable(result) ? lastValueFrom(result, { defaultValue: undefined }) : result);
-}
-
-/** The function that turns a topic into a stream. Malformed options throw at once. */
-export function createRead(context: Context, clientOnGap: GapPolicy | undefined): Read {
+export function createReaders(context: Context, clientOnGap: GapPolicy | undefined): Readers {
   const { notify, closed$ } = context.group;
   const join = createGroups(context);
 
-  return <T>(name: string, options: ReadOptions<T>): Observable<T> => {
+  function prepare<T, Out>(
+    name: string,
+    options: ReadOptions<T>,
+    emit: Emit<T, Out>,
+  ): (consumerPaused$: Observable<boolean>) => Observable<Out> {
     const topic = requireTopic(name);
     const groupId = requireText('groupId', options.groupId);
-    const { unpack, onDeadLetter, paused$, onGap = clientOnGap } = options;
+    const { unpack, onDeadLetter, paused$ = NEVER, onGap = clientOnGap } = options;
     const { start = startOf(options.from) } = options;
     requireFunctions({ onDeadLetter });
-    if (paused$ && !isObservable(paused$)) {
-      throw new MillraceError('INVALID_ARGUMENT', 'paused$ must be an Observable of booleans');
-    }
+    requirePaused(paused$);
 
-    function subscribe(subscriber: Subscriber<T>): void {
-      const deliver = (value: T): void => subscriber.next(value);
+    function subscribe(subscriber: Subscriber<Out>, consumerPaused$: Observable<boolean>): void {
+      if (subscriber.closed) return;
       const error = (failure: unknown): void => subscriber.error(failure);
 
       function gap(found: Gap): void {
@@ -64,9 +90,10 @@ export function createRead(context: Context, clientOnGap: GapPolicy | undefined)
         }
       }
 
-      function reject(cause: unknown, message: Fetched, source: Partition, hold: Hold): void {
+      function reject(cause: unknown, message: Fetched, source: Partition, hold: RecordHold): void {
         const failure = unreadable(cause, message, source);
         if (!onDeadLetter) {
+          giveUp(hold);
           error(failure);
           return;
         }
@@ -74,16 +101,16 @@ export function createRead(context: Context, clientOnGap: GapPolicy | undefined)
         notify({ type: 'bad-frame', stream: topic, message: text, ...(field && { field }) });
         const letter = { ...recordOf(message, source, message.value), error: failure };
         const release = hold();
-        finished(() => onDeadLetter(letter)).then(
-          () => release(true),
-          (refusal: unknown) => {
+        whenFinished(() => onDeadLetter(letter)).subscribe({
+          complete: () => release(true),
+          error(refusal: unknown) {
             release(false);
             error(asMillraceError(refusal, 'DECODE_FAILED', `onDeadLetter failed on ${text}`));
           },
-        );
+        });
       }
 
-      function next(message: Fetched, source: Partition, hold: Hold): void {
+      function next(message: Fetched, source: Partition, hold: RecordHold): void {
         let values: readonly T[];
         try {
           gapsBefore(message)?.forEach(gap);
@@ -92,27 +119,35 @@ export function createRead(context: Context, clientOnGap: GapPolicy | undefined)
           reject(cause, message, source, hold);
           return;
         }
-        for (const value of values) feed.valve.emit(deliver, value, hold);
+        for (const value of values) {
+          if (subscriber.closed) giveUp(hold);
+          else emit(subscriber, value, hold, valve);
+        }
       }
 
-      const { feed, leave } = join({ groupId, topic, start }, { next, gap, error });
-      let resume: (() => void) | undefined;
-      subscriber.add(leave);
-      subscriber.add(() => resume?.());
-      const steering = feed.valve.attach(() =>
-        paused$?.subscribe({
-          next(isPaused) {
-            const before = resume;
-            resume = isPaused ? feed.valve.pause() : undefined;
-            before?.();
-          },
-          error: (cause: unknown) =>
-            error(asMillraceError(cause, 'INVALID_ARGUMENT', 'paused$ failed')),
-        }),
-      );
-      subscriber.add(steering);
+      const waiting$ = defer(() => feed.waiting$);
+      const valve = createValve(() => feed.changed(), waiting$);
+      const reader = { next, gap, error, isPaused: valve.isPaused };
+      const place = join({ groupId, topic, start }, reader);
+      const feed: Feed = place.feed;
+      subscriber.add(place.leave);
+      valve.attach(() => {
+        for (const steering$ of [paused$, consumerPaused$]) {
+          subscriber.add(pauseWhile(valve, steering$).subscribe({ error }));
+        }
+      }, subscriber);
     }
 
-    return new Observable<T>(subscribe).pipe(takeUntil(closed$));
+    return (consumerPaused$) =>
+      new Observable<Out>((subscriber) => subscribe(subscriber, consumerPaused$)).pipe(
+        takeUntil(closed$),
+      );
+  }
+
+  return {
+    read: <T>(topic: string, options: ReadOptions<T>) =>
+      prepare<T, T>(topic, options, emitValue)(NEVER),
+    open: (topic, options) =>
+      prepare(topic, options, (subscriber, value, hold) => subscriber.next({ value, hold })),
   };
 }

@@ -1,11 +1,20 @@
 import { asMillraceError } from '@millrace/core/provider';
-import { filter, Observable, Subject, Subscription, take, timer } from 'rxjs';
-import type { BatchPayload, Member } from '../clients/driver.js';
+import {
+  filter,
+  firstValueFrom,
+  merge,
+  Observable,
+  Subject,
+  Subscription,
+  take,
+  timer,
+} from 'rxjs';
+import type { BatchPayload, Member, Position } from '../clients/driver.js';
 import { kafkaFailure } from '../clients/failures.js';
 import { type Context, disconnect } from '../context.js';
-import { deliverBatch, type Shift } from './batch.js';
+import { createAssignment } from './assignment.js';
+import { deliverBatch, type MemberState } from './batch.js';
 import type { Feed } from './feed.js';
-import { createPositions } from './positions.js';
 
 export interface Membership {
   readonly groupId: string;
@@ -47,44 +56,52 @@ export function session$(context: Context, membership: Membership): Observable<v
   return new Observable<void>((subscriber) => {
     const changes$ = new Subject<void>();
     const pauses = new Subscription();
-    let [joined, overdue] = [false, false];
+    let hasJoined = false;
+    let isOverdue = false;
+    /** Changes of assignment, in their order. A batch waits for those before it. */
     let assigned: Promise<unknown> = Promise.resolve();
     let working: Promise<unknown> = assigned;
 
     const failureOf = (error: unknown): ReturnType<typeof kafkaFailure> =>
-      kafkaFailure(error, `The consumer of group ${groupId} failed`, joined);
+      kafkaFailure(error, `The consumer of group ${groupId} failed`, hasJoined);
     const fail = (error: unknown): void => subscriber.error(failureOf(error));
+
+    function inOrder(change: () => unknown): void {
+      assigned = assigned.then(change).catch(fail);
+    }
+
     let member: Member;
     try {
       member = driver.member(groupId, {
         onCrash: fail,
         onAssign(partitions) {
-          joined = true;
-          const next = assigned.then(() => positions.assign(partitions));
-          assigned = next.then(() => subscriber.next(), fail);
+          hasJoined = true;
+          inOrder(() => assignment.add(partitions).then(() => subscriber.next()));
         },
+        onRevoke: (partitions) => inOrder(() => assignment.remove(partitions)),
+        onHole: (hole) => inOrder(() => assignment.get(hole)?.noteHole(hole)),
       });
     } catch (error) {
       throw asMillraceError(error, 'INVALID_ARGUMENT', 'The client refused the consumer settings');
     }
-    const positions = createPositions(member, feeds);
-
-    const shift: Shift = {
-      ...{ maxInFlight, changes$ },
+    const assignment = createAssignment(feeds, { member, commit, fail });
+    const state: MemberState = {
+      maxInFlight,
+      changes$,
       isStopping: () => subscriber.closed,
-      isOverdue: () => overdue,
-      async commit(position) {
-        positions.advance(position);
-        try {
-          await member.consumer.commitOffsets([position]);
-        } catch (error) {
-          const failure = failureOf(error);
-          const message = `a commit failed, so records may be repeated: ${failure.serverMessage}`;
-          if (failure.retryable) group.notify({ type: 'info', stream: position.topic, message });
-          else fail(failure);
-        }
-      },
+      isOverdue: () => isOverdue,
     };
+
+    async function commit(position: Position): Promise<void> {
+      try {
+        await member.consumer.commitOffsets([position]);
+      } catch (error) {
+        const failure = failureOf(error);
+        const message = `a commit failed, so records may be repeated: ${failure.serverMessage}`;
+        if (failure.retryable) group.notify({ type: 'info', stream: position.topic, message });
+        else fail(failure);
+      }
+    }
 
     function pauseUntilReady(payload: BatchPayload, feed: Feed | undefined): void {
       const resume = payload.pause();
@@ -93,9 +110,13 @@ export function session$(context: Context, membership: Membership): Observable<v
 
     async function each(payload: BatchPayload): Promise<void> {
       await assigned;
-      const feed = feeds.get(payload.batch.topic);
-      if (feed?.isReady() && !subscriber.closed) {
-        await deliverBatch(payload, await positions.enter(payload, feed), feed, shift);
+      const { batch } = payload;
+      const feed = feeds.get(batch.topic);
+      const progress = assignment.get(batch);
+      if (feed?.isReady() && progress && !subscriber.closed && !payload.isStale()) {
+        const deliver = (): Promise<void> => deliverBatch(payload, feed, progress, state);
+        const first = Number(batch.messages[0]?.offset);
+        await feed.whileDelivering(() => progress.enter(first, deliver));
       }
       if (subscriber.closed) pauseUntilReady(payload, undefined);
       else if (!feed?.isReady()) pauseUntilReady(payload, feed);
@@ -105,20 +126,31 @@ export function session$(context: Context, membership: Membership): Observable<v
       if (!subscriber.closed) await member.admin.connect();
       const topics = subscriber.closed ? [] : await survey(member, membership);
       if (subscriber.closed || !topics.length) return;
-      await member.consumer.connect();
       await member.start(topics, (payload) => (working = each(payload)));
+    }
+
+    /** `close()` completes the streams, so their consumers are working off what they still have. */
+    async function awaitAcknowledgements(): Promise<void> {
+      const all = assignment.all();
+      const wake$ = merge(changes$, ...all.map(({ releases$ }) => releases$));
+      while (!isOverdue && all.some(({ tracker }) => tracker.isPending())) {
+        await firstValueFrom(wake$);
+      }
     }
 
     async function leave(joining: Promise<void>): Promise<void> {
       pauses.unsubscribe();
       changes$.next();
       const deadline = timer(closeTimeoutMs).subscribe(() => {
-        overdue = true;
+        isOverdue = true;
         changes$.next();
       });
       // kafkajs commits nothing once told to stop, and cannot be stopped while it joins.
       await Promise.allSettled([joining, working, assigned]);
+      if (context.isClosing()) await awaitAcknowledgements();
       deadline.unsubscribe();
+      await Promise.allSettled(assignment.all().map((progress) => progress.commit()));
+      assignment.stop();
       await disconnect(member, member.admin);
     }
 

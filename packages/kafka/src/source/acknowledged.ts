@@ -1,0 +1,54 @@
+import type { Delivery, Hold, OpenPaced } from '@millrace/core/provider';
+import { BehaviorSubject, defer, distinctUntilChanged, map, type Observable, tap } from 'rxjs';
+import type { RecordHold } from './ack-tracker.js';
+import type { KafkaDelivery, KafkaRecord } from './options.js';
+
+/** Opens a topic for a reader that takes each record's hold itself, as the record is emitted. */
+export type OpenHeld<T> = (
+  paused$: Observable<boolean>,
+) => Observable<{ readonly value: T; readonly hold: RecordHold }>;
+
+/** For `consume` and `for await`. A rebalance waits for the record that is being handled. */
+export function asDeliveries<T>(open: OpenHeld<T>): OpenPaced<Delivery<T>> {
+  return (paused$) =>
+    open(paused$).pipe(
+      map(({ value, hold }) => {
+        const release = hold();
+        return { value, ack: () => release(true), giveUp: () => release(false) };
+      }),
+    );
+}
+
+/**
+ * Records that their reader acknowledges. Nothing waits for one `ack`, since a reader may be
+ * gathering a batch. The topic pauses at `maxInFlight` that lack one, and resumes at half of that.
+ */
+export function withManualAcks<T>(
+  open: OpenHeld<KafkaRecord<T>>,
+  maxInFlight: number,
+): Observable<KafkaDelivery<T>> {
+  return defer(() => {
+    const unacknowledged = new Set<ReturnType<Hold>>();
+    const isFull$ = new BehaviorSubject(false);
+
+    function withAck(record: KafkaRecord<T>, hold: RecordHold): KafkaDelivery<T> {
+      const release = hold.provisional();
+      unacknowledged.add(release);
+      if (unacknowledged.size >= maxInFlight) isFull$.next(true);
+
+      function ack(): void {
+        unacknowledged.delete(release);
+        release(true);
+        if (unacknowledged.size <= maxInFlight / 2) isFull$.next(false);
+      }
+      return { ...record, ack };
+    }
+
+    // Only `close()` completes the stream, and it waits for the acknowledgements.
+    const giveUp = (): void => unacknowledged.forEach((release) => release(false));
+    return open(isFull$.pipe(distinctUntilChanged())).pipe(
+      map(({ value, hold }) => withAck(value, hold)),
+      tap({ error: giveUp, unsubscribe: giveUp }),
+    );
+  });
+}
