@@ -16,6 +16,9 @@ importers:
       '@noble/hashes':
         specifier: ^1.8.0
         version: 1.8.0
+      abitype:
+        specifier: ^1.2.3
+        version: 1.2.3(typescript@6.0.3)
       agent-base:
         specifier: ^9.0.0
         version: 9.0.0
@@ -43,6 +46,9 @@ importers:
       leven:
         specifier: ^4.1.0
         version: 4.1.0
+      ox:
+        specifier: ^0.16.4
+        version: 0.16.4(typescript@6.0.3)
       pako:
         specifier: ^3.0.3
         version: 3.0.3
@@ -478,6 +484,12 @@ importers:
       '@noble/hashes':
         specifier: ^1.8.0
         version: 1.8.0
+      abitype:
+        specifier: ^1.2.3
+        version: 1.2.3(typescript@6.0.3)
+      ox:
+        specifier: ^0.16.4
+        version: 0.16.4(typescript@6.0.3)
       rxjs:
         specifier: ^7.8.0
         version: 7.8.2

@@ -23,6 +23,7 @@ const BUDGETS_KB: Record<string, number> = {
   'core/codecs': 5,
   'core/provider': 8.5,
   evm: 50,
+  'evm/events': 23,
   'evm/proof': 7,
   github: 21.5,
   http: 15,

@@ -1,5 +1,6 @@
 // The engine, as our own providers use it. It is not public, and may change in any release.
 export { type ChainReader, chainStream, type StreamSpec } from './chain-stream.js';
+export { toRollback } from './changes.js';
 export type { Mark } from './checkpoint.js';
 export type * from './engine-source.js';
 export { readerOf } from './follow-chain.js';

@@ -7,6 +7,8 @@ const OPCODES: Record<string, number> = {
   shr: 0x1c,
   caller: 0x33,
   calldataload: 0x35,
+  calldatasize: 0x36,
+  calldatacopy: 0x37,
   codecopy: 0x39,
   mload: 0x51,
   mstore: 0x52,

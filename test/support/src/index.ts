@@ -1,4 +1,5 @@
 export { type Anvil, startAnvil } from './anvil.js';
+export { assemble } from './assemble.js';
 export { deployFactory, type Factory, FACTORY_ABI, PAIR_ABI } from './factory.js';
 export { capturePath, findProgram, lacks, lacksCaptures, repositoryRoot } from './prerequisites.js';
 export { watch, type Watched } from './watch.js';
