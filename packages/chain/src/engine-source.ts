@@ -60,10 +60,10 @@ export interface LiveView<T> {
   /**
    * Gives what is known above `base`, up to `last`, from memory. The answer is `'pending'` while that
    * is being fetched, `'diverged'` if `base` has left the chain, and `'outside'` if it is out of reach.
+   * It reaches further back for a subscriber who has fetched all the spans that there were.
    */
   readonly read: (
-    base: BlockPlace,
-    last: number,
+    base: BlockPlace, last: number, isPastSpans: boolean,
   ) => LiveSpan<T> | 'pending' | 'diverged' | 'outside';
   /** While set, `news$` also emits whenever any block has been fetched or audited. */
   readonly setAttentive: (isAttentive: boolean) => void;

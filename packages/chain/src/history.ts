@@ -1,5 +1,5 @@
 import { reportGap } from '@millrace/core/provider';
-import { map, type Observable } from 'rxjs';
+import { map, type Observable, Subscription } from 'rxjs';
 import type { CursorContext } from './cursor-context.js';
 import { type Contents, hasHash } from './delivered-blocks.js';
 import type { Span } from './engine-source.js';
@@ -20,6 +20,8 @@ type Segment<T, Header> = Fetched &
 export interface History {
   /** The height that the subscriber has reached. Heights without a block may lie above its top. */
   readonly reached: () => number;
+  /** Whether the last span that was delivered went as near the head as spans may. */
+  readonly isPastSpans: () => boolean;
   /** Delivers the next block or span, up to `last`. */
   readonly advance: (last: number) => Promise<boolean>;
   /** Goes on with a block of which only the first records have been delivered. */
@@ -31,15 +33,17 @@ export interface History {
 export function createHistory<T extends object, Header extends BlockLink>(
   context: CursorContext<T, Header>,
   forks: Forks<T>,
+  lastHeight: () => number,
 ): History {
   const { settings, source, tracker, delivered, wait, emit } = context;
   const { stream, reorgWindow, notify } = settings;
   const { headerAt, spans, live } = source;
   let passedHeight = -1;
   let topHeader: Header | undefined;
+  let watching = Subscription.EMPTY;
   let isTopFinal = false;
   /** On a fast chain there is always one more span to fetch, so they stop once they have caught up. */
-  let haveSpansCaughtUp = false;
+  let lastSpanHeight = Infinity;
 
   const reached = (): number => Math.max(delivered.top().number, passedHeight);
   const tipHeight = (): number => tracker.tip()?.number ?? -1;
@@ -66,14 +70,14 @@ export function createHistory<T extends object, Header extends BlockLink>(
   function spanLimit(from: number): number {
     if (!spans) return -1;
     const limit = tipHeight() - Math.min(spans.depth(), reorgWindow);
-    return haveSpansCaughtUp && !live && limit - from < reorgWindow ? -1 : limit;
+    return from > lastSpanHeight && !live && limit - from < reorgWindow ? -1 : limit;
   }
 
   function plan(from: number, last: number): Plan<Segment<T, Header>> | undefined {
     const limit = spanLimit(from);
     if (spans && from <= limit) {
       const { to, span$ } = spans.plan(from, Math.min(last, limit), tipHeight() - reorgWindow);
-      haveSpansCaughtUp = to === limit;
+      if (to === limit) lastSpanHeight = to;
       return { to, result$: span$.pipe(map(toSegment)) };
     }
     if (live) return undefined;
@@ -142,7 +146,9 @@ export function createHistory<T extends object, Header extends BlockLink>(
     if (from > last) return false;
     if (!headerAt) return advanceByAnnouncements(last);
     if (live && from > spanLimit(from)) return false;
-    const segment = await prefetch.take(from, last);
+    // Blocks may come faster than a round trip, so each is asked for as soon as it is announced.
+    watching = tracker.changes$.subscribe(() => prefetch.extendTo(lastHeight()));
+    const segment = await prefetch.take(from, last).finally(() => watching.unsubscribe());
     if (segment) await add(segment);
     return true;
   }
@@ -165,10 +171,11 @@ export function createHistory<T extends object, Header extends BlockLink>(
   }
 
   function reset(): void {
+    watching.unsubscribe();
     prefetch.clear();
     passedHeight = -1;
     isTopFinal = false;
   }
 
-  return { reached, advance, extendOpenBlock, reset };
+  return { reached, isPastSpans: () => reached() >= lastSpanHeight, advance, extendOpenBlock, reset };
 }

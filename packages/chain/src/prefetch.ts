@@ -20,6 +20,8 @@ export interface Plan<Result> {
 export interface Prefetch<Result> {
   /** Gives what starts at `from`, and starts on what follows it, up to `last`. */
   readonly take: (from: number, last: number) => Promise<Result | undefined>;
+  /** Starts on the heights up to `last` too, if a `take` is waiting. */
+  readonly extendTo: (last: number) => void;
   /** Cancels and forgets all, as it may belong to an orphaned branch. */
   readonly clear: () => void;
 }
@@ -45,6 +47,7 @@ export function createPrefetch<Result extends Fetched>(
   const slots = new Map<number, Slot<Result>>();
   let width = Math.min(FIRST_WIDTH, concurrency);
   let hasHitLimit = false;
+  let awaitedHeight: number | undefined;
 
   function start(from: number, { to, result$ }: Plan<Result>, isNewest: boolean): Slot<Result> {
     const fetching = new Subscription();
@@ -113,8 +116,12 @@ export function createPrefetch<Result extends Fetched>(
 
   return {
     clear,
+    extendTo(last) {
+      if (awaitedHeight !== undefined && slots.has(awaitedHeight)) fill(awaitedHeight, last);
+    },
     async take(from, last) {
-      const fetched = await fill(from, last)?.result;
+      awaitedHeight = from;
+      const fetched = await fill(from, last)?.result.finally(() => (awaitedHeight = undefined));
       // Only a width that is in use has been shown to work.
       const isFullyUsed = slots.size + 1 > width;
       slots.delete(from);

@@ -38,7 +38,9 @@ export function createReconciler<T extends object, Header extends BlockLink>(
   const { settings, source, tracker, delivered, unaudited, emit } = context;
   const { stream, notify, to, confirmations, reorgWindow } = settings;
   const forks = createForks(context, () => history.reset());
-  const history = createHistory(context, forks);
+  /** The highest block that may be delivered now. */
+  const lastHeight = (): number => Math.min(to, (tracker.tip()?.number ?? -1) - confirmations, finalHeight());
+  const history = createHistory(context, forks, lastHeight);
   const progress = createProgress(stream, notify);
   /** How far the live view has been read, audited or not. */
   let seenHeight = -1;
@@ -88,7 +90,7 @@ export function createReconciler<T extends object, Header extends BlockLink>(
 
   /** Gives `undefined` if the subscriber is out of the live view's reach. */
   async function followLive(live: LiveView<T>, last: number): Promise<Next | undefined> {
-    const span = live.read(delivered.top(), last);
+    const span = live.read(delivered.top(), last, history.isPastSpans());
     if (span === 'outside') return undefined;
     if (span === 'pending') {
       progress.begin(Math.max(delivered.top().number, seenHeight), last);
@@ -106,7 +108,7 @@ export function createReconciler<T extends object, Header extends BlockLink>(
     const tip = tracker.tip();
     if (!tip) return 'watch';
     const top = delivered.top();
-    const last = Math.min(to, tip.number - confirmations, finalHeight());
+    const last = lastHeight();
 
     if (!top.isOpen) {
       const next = live && history.reached() < to && (await followLive(live, last));

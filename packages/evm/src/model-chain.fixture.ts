@@ -107,7 +107,7 @@ export function modelChain(shape: Shape = () => [[1]], secondsPerBlock = 12) {
     logIds: (from = 0, to = Infinity, contracts?: number[]) =>
       between(from, to)
         .flatMap(({ logs }) => logs)
-        .filter(({ address }) => contracts?.map(addressOf).includes(address) ?? true)
+        .filter(({ address }) => contracts?.includes(parseInt(address.slice(3), 16)) ?? true)
         .map(({ data }) => data as string),
     txIds: (from = 0, to = Infinity) =>
       between(from, to).flatMap(({ txs }) => txs.map(({ hash }) => hash as string)),

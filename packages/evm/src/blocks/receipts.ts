@@ -1,4 +1,4 @@
-import { decodeValue, type MillraceError } from '@millrace/core';
+import type { MillraceError } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
 import { from, mergeMap, toArray } from 'rxjs';
 import type { Node } from '../endpoints/ask.js';
@@ -25,7 +25,12 @@ const rawReceipts = c.nullable(c.array(rawReceipt));
 export const isDeadEnd = (error: unknown): boolean =>
   ['SERVER_ERROR', 'DECODE_FAILED', 'LIMIT_EXCEEDED'].includes((error as MillraceError).code);
 
-export const hashOf = (transaction: Hex | RpcTransaction): Hex =>
+export function nullIfDeadEnd(error: unknown): null {
+  if (isDeadEnd(error)) return null;
+  throw error;
+}
+
+const hashOf = (transaction: Hex | RpcTransaction): Hex =>
   typeof transaction === 'string' ? transaction : transaction.hash;
 
 /** Calls `lookUp` for each item, a few at a time. */
@@ -39,13 +44,8 @@ export function forEachOf<T>(
 
 async function inOneCall(node: Node, hash: string): Promise<(RawReceipt | null)[]> {
   if (node.member.traits.lackedMethods.has('eth_getBlockReceipts')) return [];
-  try {
-    const reply = await node.call('eth_getBlockReceipts', [hash], { codec: c.unknown });
-    return decodeValue(rawReceipts, reply) ?? [];
-  } catch (error) {
-    if (isDeadEnd(error)) return [];
-    throw error;
-  }
+  const reply = node.call('eth_getBlockReceipts', [hash], { codec: rawReceipts });
+  return (await reply.catch(nullIfDeadEnd)) ?? [];
 }
 
 /**

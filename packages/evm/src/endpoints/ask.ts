@@ -145,8 +145,8 @@ export function ask<T>(
         noteFailure(pool, member, error);
       }
     }
-    const passing = errors.find(({ retryable }) => retryable);
-    if (isLacking && !passing) return null;
-    throw passing ?? errors[0];
+    const error = errors.find(({ retryable }) => retryable) ?? (isLacking ? undefined : errors[0]);
+    if (error) throw error;
+    return null;
   });
 }

@@ -1,7 +1,7 @@
 // The logs of one block. Each way of asking fails on some node, so they are tried in turn.
 import { decodeValue } from '@millrace/core';
 import { blockAtOn, blockByHashOn } from '../blocks/headers.js';
-import { isDeadEnd, receiptsOn } from '../blocks/receipts.js';
+import { isDeadEnd, nullIfDeadEnd, receiptsOn } from '../blocks/receipts.js';
 import { logs as logsCodec } from '../codecs.js';
 import type { Node } from '../endpoints/ask.js';
 import { isRefusal } from '../endpoints/server-error.js';
@@ -73,10 +73,6 @@ async function uncut(
   return combine(logs, all);
 }
 
-function nullIfDeadEnd(error: unknown): null {
-  if (isDeadEnd(error)) return null;
-  throw error;
-}
 
 const isOfBlock = (replies: readonly LogReply[], hash: string): boolean =>
   replies.every(({ logs }) => logs.every(({ blockHash }) => blockHash === hash));

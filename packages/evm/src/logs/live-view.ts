@@ -14,6 +14,8 @@ import { createWatchers, type Watcher } from './watchers.js';
 
 /** How far the chain may move on during the last range, and the rest still be read block by block. */
 const HANDOVER_BLOCKS = 32;
+/** Fewer blocks than this are not worth a range and the lookups that tie it to the chain. */
+const SMALLEST_SPAN = 4;
 
 export type OpenLiveView = (patterns: readonly Pattern[], timestamps: boolean) => LiveView<RpcLog>;
 
@@ -99,7 +101,7 @@ export function createLiveViews(
       return logs && (timestamps ? withTimestamp(logs, header) : logs.slice());
     }
 
-    function read(base: BlockPlace, last: number): ReturnType<LiveView<RpcLog>['read']> {
+    function read(base: BlockPlace, last: number, isPastSpans: boolean): ReturnType<LiveView<RpcLog>['read']> {
       const behind = (tracker.tip()?.number ?? Infinity) - base.number;
       const { place } = watcher;
       const isAtPlace = place?.number === base.number && place.hash === base.hash;
@@ -111,7 +113,8 @@ export function createLiveViews(
 
       const isBelowWindow = base.number < first.number - 1;
       if (!isAtPlace && (isBelowWindow || base.number + 1 < watcher.coveredFrom)) {
-        if (behind > spanDepth() + HANDOVER_BLOCKS) return 'outside';
+        const slack = isPastSpans ? HANDOVER_BLOCKS : SMALLEST_SPAN;
+        if (behind > spanDepth() + slack) return 'outside';
         cover(watcher, base.number + 1);
         return 'pending';
       }

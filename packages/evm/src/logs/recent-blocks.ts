@@ -128,11 +128,13 @@ export function createRecentBlocks(options: RecentBlocksOptions): RecentBlocks {
     noteChanged(block, changed);
   }
 
-  function toBlock(header: EvmHeader, mayBePushed: boolean): RecentBlock {
+  /** A block is `'next'` if it alone was added to the tip, and `'older'` if it was there before the window. */
+  function toBlock(header: EvmHeader, arrival: 'next' | 'older' | 'other'): RecentBlock {
     const ageSeconds = (tracker.tip()?.timestamp ?? 0) - header.timestamp;
-    const settlesAt = ageSeconds >= OLD_SECONDS ? 0 : Date.now() + SETTLE_MS;
+    const isOld = arrival === 'older' && ageSeconds >= OLD_SECONDS;
+    const settlesAt = isOld ? 0 : Date.now() + SETTLE_MS;
     const isPushed =
-      mayBePushed && !isSilent && isAnnounced(header) && pushes.covers(watchers.merged());
+      arrival === 'next' && !isSilent && isAnnounced(header) && pushes.covers(watchers.merged());
     const block = createRecentBlock(header, settlesAt, isPushed);
     for (const log of early.get(header.hash) ?? []) addLog(block, log, watchers);
     early.delete(header.hash);
@@ -183,19 +185,19 @@ export function createRecentBlocks(options: RecentBlocksOptions): RecentBlocks {
   function onChange({ kind, headers: added }: WindowChange): void {
     const [first] = added as [EvmHeader];
     if (kind === 'older') {
-      blocks.unshift(...added.map((header) => toBlock(header, false)));
+      blocks.unshift(...added.map((header) => toBlock(header, 'older')));
     } else if (kind === 'restart') {
       dropFrom(0);
       for (const watcher of watchers.all)
         Object.assign(watcher, { coveredFrom: first.number, place: undefined });
-      blocks.push(...added.map((header) => toBlock(header, false)));
+      blocks.push(...added.map((header) => toBlock(header, 'other')));
       wake(watchers.all);
     } else {
       const index = blocks.findLastIndex(({ header }) => header.hash === first.parentHash) + 1;
       const isNext = index === blocks.length && added.length === 1;
       if (index < blocks.length) reorganize(index, first.number);
       for (const header of added) {
-        const block = toBlock(header, isNext);
+        const block = toBlock(header, isNext ? 'next' : 'other');
         blocks.push(block);
         wake(block.byWatcher.keys());
       }

@@ -78,7 +78,8 @@ export function createLogSpans(
 
   function endpointFor(from: number): Member {
     if (!chosen.size) timer(0).subscribe(() => chosen.clear());
-    const member = chosen.get(from) ?? orderFor(pool, from)[0];
+    const [best] = orderFor(pool, from) as [Member];
+    const member = chosen.get(from) ?? best;
     chosen.set(from, member);
     return member;
   }

@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import type { LogOptions } from '../index.js';
 import { addressOf, hex, modelChain, type Shape } from '../model-chain.fixture.js';
 import { type Quirks, refuse } from '../model-node.fixture.js';
-import { held, idOf, inVirtualTime, pass } from '../virtual-network.fixture.js';
+import { held, idOf, inVirtualTime, pass } from '../virtual-time.fixture.js';
 
 const { node, client } = inVirtualTime();
 const address = addressOf(1);

@@ -1,7 +1,7 @@
 // A node can give a block with transactions left out or listed twice.
 import * as c from '@millrace/core/codecs';
 import { blockByHashOn } from '../blocks/headers.js';
-import { forEachOf, isDeadEnd } from '../blocks/receipts.js';
+import { forEachOf, nullIfDeadEnd } from '../blocks/receipts.js';
 import type { Node } from '../endpoints/ask.js';
 import type { MinedTransaction, RpcBlock } from '../records.js';
 
@@ -18,12 +18,7 @@ export function lacksBody({ transactions, transactionsRoot, gasUsed }: RpcBlock<
 /** The node's own count of a block's transactions, if it gives one. Only this shows a list cut short. */
 export async function countOn(node: Node, hash: string): Promise<number | null> {
   if (node.member.traits.lackedMethods.has(COUNT_METHOD)) return null;
-  try {
-    return await node.call(COUNT_METHOD, [hash], { codec: c.nullable(c.integer) });
-  } catch (error) {
-    if (isDeadEnd(error)) return null;
-    throw error;
-  }
+  return node.call(COUNT_METHOD, [hash], { codec: c.nullable(c.integer) }).catch(nullIfDeadEnd);
 }
 
 /**

@@ -11,7 +11,10 @@ const BITS_IN_DIGIT = '0112122312232334';
 export function countBloomBits({ logsBloom = '0x' }: EvmHeader): number {
   if (FULL_BLOOM.test(logsBloom)) return 0;
   let count = 0;
-  for (const digit of logsBloom.slice(2)) count += Number(BITS_IN_DIGIT[parseInt(digit, 16)]);
+  for (let index = 2; index < logsBloom.length; index++) {
+    const digit = logsBloom.charAt(index);
+    if (digit !== '0') count += Number(BITS_IN_DIGIT[parseInt(digit, 16)]);
+  }
   return count;
 }
 

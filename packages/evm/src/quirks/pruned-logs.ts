@@ -1,9 +1,12 @@
 // A node that has pruned old receipts but kept their headers answers for those blocks as if they
 // had no logs. Pruning takes the oldest first, so one log seen vouches for every block above it.
+import { notGiven } from '@millrace/chain/internal';
+import { timer } from 'rxjs';
 import { blockAtOn } from '../blocks/headers.js';
-import { isDeadEnd } from '../blocks/receipts.js';
+import { nullIfDeadEnd } from '../blocks/receipts.js';
 import { lacksHistory, type Node } from '../endpoints/ask.js';
 import { logsFromReceipts } from '../logs/block-logs.js';
+import { getLogs } from '../logs/query.js';
 import type { EvmHeader, RpcBlock, RpcLog } from '../records.js';
 import { countBloomBits } from './partial-logs.js';
 
@@ -11,6 +14,9 @@ import { countBloomBits } from './partial-logs.js';
 const VOUCHED_FOR_MS = 60_000;
 /** The heights of an empty stretch that are looked at, counted from its start. */
 const OFFSETS = [1, 2, 3, 4, 6, 8, 16, 32, 64, 256, 1024, 4096, 16_384];
+
+/** The verdict ends the stream, so a passing failure must not lead to it. */
+const RECEIPT_DELAYS_MS = [0, 100, 400];
 
 const showsLogs = (header: EvmHeader | null): header is RpcBlock =>
   !!header && countBloomBits(header) > 0 && (header as RpcBlock).transactions.length > 0;
@@ -28,19 +34,20 @@ async function findBlockWithLogs(
 }
 
 async function hasLogsOf(node: Node, header: EvmHeader): Promise<boolean> {
+  const { number } = header;
   async function findsAny(address?: string): Promise<boolean> {
-    const query = { address, fromBlock: header.number, toBlock: header.number };
-    return !!(await node.call<RpcLog[]>('eth_getLogs', [query]))?.length;
+    const logs = await getLogs(node, { address }, { fromBlock: number, toBlock: number });
+    if (!logs) throw notGiven('logs', number, 'logs');
+    return logs.length > 0;
   }
-  const findsUnfiltered = await findsAny().catch((error: unknown) => {
-    if (isDeadEnd(error)) return false;
-    throw error;
-  });
-  if (findsUnfiltered) return true;
+  if (await findsAny().catch(nullIfDeadEnd)) return true;
   // Some chains set bloom bits for logs that they never serve, but those blocks still have receipts.
-  const logs = await logsFromReceipts(node, header);
-  if (!logs) return false;
-  return !logs[0] || findsAny(logs[0].address);
+  for (const delayMs of RECEIPT_DELAYS_MS) {
+    await node.wait(timer(delayMs));
+    const logs = await logsFromReceipts(node, header);
+    if (logs) return !logs[0] || findsAny(logs[0].address);
+  }
+  return false;
 }
 
 /** Throws if the reply for a range is empty at its start only because the node has pruned there. */

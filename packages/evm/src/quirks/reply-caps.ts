@@ -1,5 +1,6 @@
 // Some nodes cut every `eth_getLogs` reply at a fixed number of logs, with no error. A reply that
 // is smaller than an earlier one cannot have been cut, so only the largest yet need checking.
+import { roundDown } from '../endpoints/adaptive-limit.js';
 import type { Node } from '../endpoints/ask.js';
 import type { Traits } from '../endpoints/traits.js';
 
@@ -13,7 +14,7 @@ export function mayBeCut(traits: Traits, size: number, isOneBlock: boolean): boo
   if (size === traits.replyCap) return true;
   if (!isOneBlock) return isLargest && size >= SMALLEST_RANGE_CAP;
   // A contract may emit the same number of logs in every block, which is no reason to check each.
-  const isRound = size % 50 === 0 || Number.isInteger(Math.log2(size));
+  const isRound = size === roundDown(size) || Number.isInteger(Math.log2(size));
   return isLargest && size >= SMALLEST_BLOCK_CAP && (isRound || size !== traits.wholeBlockReply);
 }
 

@@ -2,7 +2,7 @@ import { watch } from '@millrace/support';
 import { describe, expect, test } from 'vitest';
 import { modelChain } from '../model-chain.fixture.js';
 import { type Quirks, refuse } from '../model-node.fixture.js';
-import { idOf, inVirtualTime, pass } from '../virtual-network.fixture.js';
+import { idOf, inVirtualTime, pass } from '../virtual-time.fixture.js';
 
 const { node, client } = inVirtualTime();
 

@@ -1,0 +1,46 @@
+import type { Notice } from '@millrace/core';
+import { watch } from '@millrace/support';
+import { afterEach, beforeEach, expect, vi } from 'vitest';
+import { createEvm, type Evm, type EvmOptions } from './index.js';
+import type { ModelChain } from './model-chain.fixture.js';
+import type { Quirks } from './model-node.fixture.js';
+import { virtualNetwork } from './virtual-network.fixture.js';
+
+export { held, idOf } from './virtual-network.fixture.js';
+
+export const pass = (ms = 5000) => vi.advanceTimersByTimeAsync(ms);
+
+/** Gives each test of a file virtual time and a network, and checks that its clients leave no timer. */
+export function inVirtualTime() {
+  let network: ReturnType<typeof virtualNetwork>;
+  const clients: Evm[] = [];
+  beforeEach(() => {
+    vi.useFakeTimers();
+    network = virtualNetwork();
+    vi.stubGlobal('fetch', network.fetch);
+  });
+  afterEach(async () => {
+    for (const eth of clients.splice(0)) eth.close();
+    await pass(1500);
+    const timers = vi.getTimerCount();
+    vi.useRealTimers();
+    vi.unstubAllGlobals();
+    expect(timers).toBe(0);
+  });
+
+  return {
+    node: (chain: ModelChain, quirks?: Quirks, name = 'a') => network.add(name, chain, quirks),
+    client: (url: EvmOptions['url'], options: Partial<EvmOptions> = {}) => {
+      const eth = createEvm({ url, WebSocket: network.WebSocket, ...options });
+      clients.push(eth);
+      const notices = watch<Notice>(eth.notices$).values;
+      const noticed = (type: string) => notices.filter((notice) => notice.type === type);
+      const told = () =>
+        noticed('info')
+          .map(({ message }) => message)
+          .join('\n');
+      return { eth, noticed, told };
+    },
+  };
+}
+
