@@ -66,9 +66,17 @@ export function sendQuery<M extends Frame, R>(
   requests: RequestMux<M>,
   frame: Frame,
   read: (reply: M) => R,
-  { timeoutMs, repeatable }: RequestOptions = {},
+  { timeoutMs, repeatable, exclusive }: RequestOptions & { exclusive?: boolean } = {},
 ): Observable<R> {
   return requests
-    .request({ name: 'The query', frame: () => frame, read, timeoutMs, repeatable, blocking: true })
+    .request({
+      name: 'The query',
+      frame: () => frame,
+      read,
+      timeoutMs,
+      repeatable,
+      exclusive,
+      blocking: true,
+    })
     .pipe(catchError(nameOversize));
 }

@@ -191,7 +191,7 @@ describe('a tickerplant', () => {
 
   it('may push between a query and its answer, and may push nonsense', async () => {
     const { url, message } = await scriptIpc();
-    const client = owned(createKdb({ url, maxInFlight: 2 }));
+    const client = owned(createKdb({ url }));
     const notices = watch(client.notices$);
     const trades = watch(client.subscribe('trade'));
     const { socket } = await message(1);

@@ -31,7 +31,8 @@ import { tcpTransport } from './transport.js';
 export interface KdbOptions extends KdbQueryConnectionOptions, RequestLimits {
   /**
    * The most unanswered queries on the wire. Replies carry no ids, and a gateway may send them out
-   * of order, so raise it only for a process that never defers a reply. Default 1.
+   * of order, so set it only for a process that never defers a reply. By default nothing is sent
+   * behind an unanswered query.
    */
   readonly maxInFlight?: number | undefined;
 }
@@ -48,7 +49,7 @@ const WEBSOCKET_ONLY = ['agent', 'headers', 'protocols', 'WebSocket'] as const;
 /** A client for one q process over IPC, on TCP or TLS: to query, subscribe and publish. */
 export function createKdb(options: KdbOptions): Kdb {
   requireOptions(options, 'url');
-  const { maxFrameBytes = DEFAULT_MAX_BYTES, maxInFlight = 1 } = options;
+  const { maxFrameBytes = DEFAULT_MAX_BYTES } = options;
   const misplaced = WEBSOCKET_ONLY.find((name) => options[name]);
   if (misplaced) throw new MillraceError('UNSUPPORTED', `kdb+ IPC has no use for ${misplaced}`);
   refuseProbeMessage(options);
@@ -61,11 +62,12 @@ export function createKdb(options: KdbOptions): Kdb {
   });
   const requests = createRequestMux(socket, {
     ...options,
-    maxInFlight,
     ordered: true,
     replyId: (message) => messageTypeOf(message) === 'response' || undefined,
   });
   const readTyped = (reply: Uint8Array): QValue => readResponse(reply, maxFrameBytes);
+  // A tickerplant answers its own calls in order, so only queries hold others back.
+  const exclusive = options.maxInFlight === undefined;
 
   return {
     status$: socket.status$,
@@ -78,14 +80,12 @@ export function createKdb(options: KdbOptions): Kdb {
         requests,
         syncMessage(messageOf(toCall(query, args, settings))),
         (reply) => applyCodec(toPlain(readTyped(reply)), settings?.codec),
-        settings,
+        { ...settings, exclusive },
       ),
     requestTyped: (query, args, settings) =>
-      sendQuery(
-        requests,
-        syncMessage(messageOf(toCall(query, args, settings))),
-        readTyped,
-        settings,
-      ),
+      sendQuery(requests, syncMessage(messageOf(toCall(query, args, settings))), readTyped, {
+        ...settings,
+        exclusive,
+      }),
   };
 }
