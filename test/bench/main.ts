@@ -6,8 +6,9 @@ import { promisify } from 'node:util';
 import { repositoryRoot } from '@millrace/support';
 import { EVM_BLOCKS, measure } from '../install/sizes.js';
 import { timeCatchUps } from './catch-up.js';
+import { CHAIN_SECTIONS } from './chain/sections.js';
 import { TXS_PER_BLOCK } from './frames.js';
-import { median, ROUNDS, startHarness } from './harness.js';
+import { median, print, ROUNDS, startHarness } from './harness.js';
 import type { Plan } from './plan.js';
 import { READERS, type ReaderName } from './readers.js';
 import type { TrialName } from './trials.js';
@@ -15,9 +16,6 @@ import type { TrialName } from './trials.js';
 const BARE = 'ws with JSON.parse';
 const LOGS: Plan = { feed: 'logs', records: 400_000 };
 const run = await startHarness();
-
-const print = (label: string, figure: string): void =>
-  console.log(`  ${label.padEnd(58)}${figure}`);
 
 /** Runs the bare socket and a reader in turn, so that both meet the same state of the machine. */
 async function pairs(
@@ -50,6 +48,7 @@ async function ratio(
 }
 
 const SECTIONS: Record<string, () => Promise<void>> = {
+  ...CHAIN_SECTIONS,
   async logs() {
     await ratio('CPU against bare, 1 subscription', 'cpu', LOGS);
     await ratio('CPU against bare, 1,000 subscriptions', 'cpu', { ...LOGS, subscriptions: 1000 });

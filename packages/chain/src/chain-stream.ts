@@ -1,6 +1,6 @@
 import { MillraceError, type PacedStream } from '@millrace/core';
 import { asMillraceError, createValve, pacedStream, pauseWhile } from '@millrace/core/provider';
-import { catchError, defer, EMPTY, map, NEVER, Observable, of, type Subscriber } from 'rxjs';
+import { catchError, defer, EMPTY, map, Observable, of, type Subscriber } from 'rxjs';
 import type { Change } from './changes.js';
 import { type Checkpoint, digestOf } from './checkpoint.js';
 import { runCursor } from './cursor.js';
@@ -71,8 +71,8 @@ export function chainStream<T extends object, Header extends BlockLink>(
     }
 
     valve.attach(() => {
-      for (const paused$ of [loopPaused$, options.paused$ ?? NEVER]) {
-        subscriber.add(pauseWhile(valve, paused$).subscribe({ error }));
+      for (const paused$ of [loopPaused$, options.paused$]) {
+        if (paused$) subscriber.add(pauseWhile(valve, paused$).subscribe({ error }));
       }
       subscriber.add(lookUpStart(options.from).subscribe({ next: follow, error }));
     }, subscriber);

@@ -4,7 +4,7 @@ import { defer, type Observable, type Subscriber } from 'rxjs';
 import type { Change } from './changes.js';
 import { type Checkpoint, checkpointBelow } from './checkpoint.js';
 import { createDeliveredBlocks } from './delivered-blocks.js';
-import type { RecordSource } from './engine-source.js';
+import type { LiveView, RecordSource } from './engine-source.js';
 import { persist } from './patience.js';
 import { createReconciler, type Next } from './reconciler.js';
 import type { Settings } from './settings.js';
@@ -115,11 +115,25 @@ export function runCursor<T extends object, Header extends BlockLink>(
       if (!subscriber.closed) onCheckpoint?.(unaudited.checkpoint(), emitted);
     }
 
+    const news = (): Promise<void> => new Promise((resolve) => (endWait = resolve));
+
+    /** Delivers plain additions as they come, and returns at the first news that needs a whole step. */
+    async function sleep({ takeAdditions }: LiveView<T>): Promise<void> {
+      for (let newsBefore = newsCount; ;) {
+        if (newsCount === newsBefore) await news();
+        newsBefore = newsCount;
+        const additions = takeAdditions();
+        if (!additions) return;
+        await emit(unaudited.add(additions));
+      }
+    }
+
     async function waitForNews(next: Next): Promise<void> {
       live?.setAttentive(next !== 'sleep');
+      if (live && next === 'sleep' && !options.waitsForAudit) return sleep(live);
       const watching = next === 'watch' ? tracker.changes$.subscribe(wake) : undefined;
       subscriber.add(watching);
-      await new Promise<void>((resolve) => (endWait = resolve));
+      await news();
       watching?.unsubscribe();
     }
 
@@ -139,7 +153,7 @@ export function runCursor<T extends object, Header extends BlockLink>(
 
   return task((wait) => {
     tracker.remember(reorgWindow + settings.confirmations);
-    subscriber.add(tracker.retractions$.subscribe(onRetraction));
+    subscriber.add(tracker.retractions$?.subscribe(onRetraction));
     subscriber.add(source.growth$?.subscribe({ next: wake, error: fail }));
     subscriber.add(source.live?.news$.subscribe({ next: wake, error: fail }));
     if (tag) subscriber.add(tracker.finality$(tag).subscribe({ next: onFinality, error: fail }));

@@ -7,8 +7,8 @@ export interface DeliveredBlock<T> {
   readonly number: number;
   readonly hash: string;
   readonly ancestors: readonly Mark[];
-  /** Gives its records again. Absent for a block that is known only from a checkpoint. */
-  recall?: () => readonly T[];
+  /** Its records, or a function that gives them again. Absent for a block known only from a checkpoint. */
+  kept?: readonly T[] | (() => readonly T[]);
   /** Whether more of its records may follow. */
   isOpen?: boolean;
 }
@@ -41,7 +41,11 @@ export interface DeliveredOptions<T> {
 export const hasHash = (block: { readonly hash: string }, hash: string): boolean =>
   !block.hash || block.hash === hash;
 
-const noRecords = (): readonly never[] => [];
+const NO_RECORDS: readonly never[] = [];
+
+function recall<T>({ kept }: DeliveredBlock<T>): readonly T[] | undefined {
+  return typeof kept === 'function' ? kept() : kept;
+}
 
 function recordsIn<T>(contents: Contents<T>): readonly T[] {
   if ('soFar' in contents) return contents.soFar;
@@ -90,24 +94,26 @@ export function createDeliveredBlocks<T extends object>(
 
   function push([number, hash]: Mark): DeliveredBlock<T> {
     // An empty stretch of final history ends without a hash, and is of no use once it is passed.
-    if (!top().hash && top().recall) blocks.pop();
+    if (!top().hash && top().kept) blocks.pop();
     const parent = top();
     const older: Mark[] = [[parent.number, parent.hash], ...parent.ancestors];
-    blocks.push({ number, hash, ancestors: thin(older, number, reorgWindow), recall: noRecords });
+    blocks.push({
+      number,
+      hash,
+      ancestors: thin(older, number, reorgWindow),
+      kept: NO_RECORDS,
+      isOpen: false,
+    });
     while (number - (blocks[1] as DeliveredBlock<T>).number >= reorgWindow) blocks.shift();
     return top();
   }
 
-  function* fill(
+  function* changesOf(
     block: DeliveredBlock<T>,
-    contents: Contents<T>,
+    records: readonly T[],
     skip: number,
   ): Iterable<Change<T>> {
-    const isOpen = 'soFar' in contents;
-    // An open block is copied, as its source may go on adding to it.
-    const records = isOpen ? [...contents.soFar] : recordsIn(contents);
-    block.isOpen = isOpen;
-    block.recall = 'recall' in contents ? contents.recall : () => records;
+    const { isOpen } = block;
     for (let index = skip; index < records.length; index++) {
       const record = records[index] as T;
       const last = isOpen || index + 1 < records.length ? record : undefined;
@@ -115,11 +121,23 @@ export function createDeliveredBlocks<T extends object>(
     }
   }
 
+  function fill(
+    block: DeliveredBlock<T>,
+    contents: Contents<T>,
+    skip: number,
+  ): Iterable<Change<T>> {
+    // An open block is copied, as its source may go on adding to it.
+    const records = 'soFar' in contents ? [...contents.soFar] : recordsIn(contents);
+    block.isOpen = 'soFar' in contents;
+    block.kept = 'recall' in contents ? contents.recall : records;
+    return skip < records.length ? changesOf(block, records, skip) : NO_RECORDS;
+  }
+
   function* undoTo(fork: DeliveredBlock<T>): Iterable<Change<T>> {
     while (top() !== fork) {
       const block = top();
       // In this order, so that a recall which throws leaves the block to be undone on the retry.
-      const records = block.recall?.();
+      const records = recall(block);
       if (!records) {
         blocks.length = blocks.indexOf(fork) + 1;
         yield toRollback(fork.number + 1, block.number, () => checkpoint(fork));
@@ -139,14 +157,14 @@ export function createDeliveredBlocks<T extends object>(
   function restartTop(parentHash: string): Iterable<Change<T>> {
     const number = top().number - 1;
     const below = blocks.at(-2) as DeliveredBlock<T>;
-    if (below.number < number && !top().recall) {
+    if (below.number < number && !top().kept) {
       blocks.splice(-1, 0, { number, hash: parentHash, ancestors: top().ancestors });
     }
     return undoTo(blocks.at(-2) as DeliveredBlock<T>);
   }
 
   function extend(parentHash: string, contents: Contents<T>): Iterable<Change<T>> {
-    const given = top().recall?.();
+    const given = recall(top());
     if (!given && mustRedoTop) return restartTop(parentHash);
     const count = given?.length ?? start.delivered ?? 0;
     const records = recordsIn(contents);

@@ -53,6 +53,13 @@ export interface LiveSpan<T> extends Span<T> {
   readonly correctedHeight: number | undefined;
 }
 
+export interface Additions<T> {
+  /** Each with all its records so far. The first may be the last block of the read before. */
+  readonly blocks: ChainRange<T>['blocks'];
+  /** The newest block that has passed its audit, which is below all of `blocks`. */
+  readonly audited: Mark | undefined;
+}
+
 /** One subscriber's view of the newest blocks, which all subscribers of a client share. */
 export interface LiveView<T> {
   /** Emits when there is news for this subscriber. It stays silent in blocks that hold none. */
@@ -63,8 +70,15 @@ export interface LiveView<T> {
    * It reaches further back for a subscriber who has fetched all the spans that there were.
    */
   readonly read: (
-    base: BlockPlace, last: number, isPastSpans: boolean,
+    base: BlockPlace,
+    last: number,
+    isPastSpans: boolean,
   ) => LiveSpan<T> | 'pending' | 'diverged' | 'outside';
+  /**
+   * The short way for the usual news: records that only follow those of the last read. It gives
+   * `undefined` if anything else has happened, and `read` must be used.
+   */
+  readonly takeAdditions: () => Additions<T> | undefined;
   /** While set, `news$` also emits whenever any block has been fetched or audited. */
   readonly setAttentive: (isAttentive: boolean) => void;
   /** Whether this block has left the chain in a reorg that a notice has reported. */

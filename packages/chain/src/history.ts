@@ -177,5 +177,11 @@ export function createHistory<T extends object, Header extends BlockLink>(
     isTopFinal = false;
   }
 
-  return { reached, isPastSpans: () => reached() >= lastSpanHeight, advance, extendOpenBlock, reset };
+  return {
+    reached,
+    isPastSpans: () => reached() >= lastSpanHeight,
+    advance,
+    extendOpenBlock,
+    reset,
+  };
 }

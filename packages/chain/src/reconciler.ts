@@ -39,7 +39,8 @@ export function createReconciler<T extends object, Header extends BlockLink>(
   const { stream, notify, to, confirmations, reorgWindow } = settings;
   const forks = createForks(context, () => history.reset());
   /** The highest block that may be delivered now. */
-  const lastHeight = (): number => Math.min(to, (tracker.tip()?.number ?? -1) - confirmations, finalHeight());
+  const lastHeight = (): number =>
+    Math.min(to, (tracker.tip()?.number ?? -1) - confirmations, finalHeight());
   const history = createHistory(context, forks, lastHeight);
   const progress = createProgress(stream, notify);
   /** How far the live view has been read, audited or not. */
@@ -57,16 +58,12 @@ export function createReconciler<T extends object, Header extends BlockLink>(
     notify({ type: 'info', stream, message });
   }
 
-  /** Takes back what the live view knows to be wrong. Gives `false` if that is nothing. */
-  async function undoKnownErrors(live: LiveView<T>): Promise<boolean> {
+  /** Takes back what the live view knows to be wrong. Gives `undefined` if that is nothing. */
+  function undoKnownErrors(live: LiveView<T>): Promise<void> | undefined {
     const changed = live.takeLateCorrection();
-    if (changed !== undefined && changed <= delivered.top().number) {
-      await forks.redoFrom(changed);
-      return true;
-    }
+    if (changed !== undefined && changed <= delivered.top().number) return forks.redoFrom(changed);
     const orphan = unaudited.blocks().findIndex(({ hash }) => live.isOrphan(hash));
-    if (orphan >= 0) await emit(unaudited.undoFrom(orphan));
-    return orphan >= 0;
+    return orphan < 0 ? undefined : emit(unaudited.undoFrom(orphan));
   }
 
   async function deliverLive(span: LiveSpan<T>, last: number): Promise<Next> {
@@ -83,8 +80,10 @@ export function createReconciler<T extends object, Header extends BlockLink>(
     if (auditedTo >= to) return 'complete';
     noteLag();
     if (span.hasMore || to < Infinity) return 'watch';
-    const hasUnaudited = (blocks.at(-1)?.number ?? -1) > auditedTo || unaudited.blocks().length > 0;
-    const isAttentive = hasUnaudited || span.to < last || settings.onCheckpoint;
+    // An audit that changes this subscriber's records wakes it anyway.
+    const isHeldBack = waitsForAudit && (blocks.at(-1)?.number ?? -1) > auditedTo;
+    const isUnverified = unaudited.blocks().some(({ records }) => !records);
+    const isAttentive = isHeldBack || isUnverified || span.to < last || settings.onCheckpoint;
     return isAttentive ? 'await audit' : 'sleep';
   }
 
@@ -104,7 +103,8 @@ export function createReconciler<T extends object, Header extends BlockLink>(
   async function step(): Promise<Next> {
     for (const hash of retracted.splice(0)) await forks.retract(hash);
     const { live } = source;
-    if (live && (await undoKnownErrors(live))) return 'step again';
+    const undoing = live && undoKnownErrors(live);
+    if (undoing) return undoing.then(() => 'step again');
     const tip = tracker.tip();
     if (!tip) return 'watch';
     const top = delivered.top();

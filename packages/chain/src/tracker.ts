@@ -33,7 +33,7 @@ export interface Tracker<Header> {
   /** Emits when the tip or the server's height has changed. */
   readonly changes$: Observable<void>;
   /** Hashes of blocks that the server has withdrawn. */
-  readonly retractions$: Observable<string>;
+  readonly retractions$: Observable<string> | undefined;
   readonly tip: () => Header | undefined;
   /** The tip and those of its ancestors that are known without a lookup, oldest first. */
   readonly line: () => readonly Header[];
@@ -172,7 +172,7 @@ function runTracker<Header extends BlockLink>(
 
   const tracker: Tracker<Header> = {
     changes$: changes.values$,
-    retractions$: retractions.values$,
+    retractions$: source.retractions$ && retractions.values$,
     tip,
     line: () => line.headers,
     firstNewHeight: () => firstNewHeight,

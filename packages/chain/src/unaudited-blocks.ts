@@ -1,7 +1,7 @@
 import { type Change, toChange, toRollback } from './changes.js';
-import { type Checkpoint, digestOf } from './checkpoint.js';
+import { type Checkpoint, digestOf, type Mark } from './checkpoint.js';
 import type { DeliveredBlock, DeliveredBlocks } from './delivered-blocks.js';
-import type { Span } from './engine-source.js';
+import type { Additions, Span } from './engine-source.js';
 
 /** The first `count` records of a block, which were delivered before the block's audit. */
 export interface UnauditedBlock<T> {
@@ -10,11 +10,15 @@ export interface UnauditedBlock<T> {
   readonly count: number;
   /** Absent for a block that is known only from a checkpoint. */
   readonly records?: readonly T[];
-  /** Gives the digest of that many of its first records. */
-  readonly digest: (count: number) => number;
+  /** The digest that the checkpoint gave for those records. */
+  readonly digest?: number;
 }
 
 type SpanBlock<T> = Span<T>['blocks'][number];
+
+function toUnaudited<T>({ number, hash, records }: SpanBlock<T>, count: number): UnauditedBlock<T> {
+  return { number, hash, count, records };
+}
 
 /** Called before any revert, with the first height that is wrong and the block delivered there or above. */
 export type OnDifference<T> = (height: number, delivered: UnauditedBlock<T>) => void;
@@ -25,6 +29,8 @@ export interface UnauditedBlocks<T> {
   readonly blocks: () => readonly UnauditedBlock<T>[];
   /** Makes the subscriber hold exactly the span, which starts just above the delivered blocks. */
   readonly apply: (span: Span<T>, onDifference: OnDifference<T>) => Iterable<Change<T>>;
+  /** Delivers records that only follow what the subscriber holds. */
+  readonly add: (additions: Additions<T>) => Iterable<Change<T>>;
   /** Takes back the block at this index and all above it. */
   readonly undoFrom: (index: number) => Iterable<Change<T>>;
   /** The place after everything that the subscriber holds. */
@@ -38,18 +44,21 @@ export function createUnauditedBlocks<T extends object>(
 ): UnauditedBlocks<T> {
   /** Replaced and never changed, since checkpoints that are not yet built refer to it. */
   let held: readonly UnauditedBlock<T>[] = (start.unaudited ?? []).map(
-    ([number, hash, count, digest]) => ({ number, hash, count, digest: () => digest }),
+    ([number, hash, count, digest]) => ({ number, hash, count, digest }),
   );
 
-  function toUnaudited({ number, hash, records }: SpanBlock<T>, count: number): UnauditedBlock<T> {
-    const digests: number[] = [];
-    function digest(upTo: number): number {
-      for (const record of records.slice(digests.length, upTo)) {
-        digests.push(digestOf(fingerprintOf(record), digests.at(-1)));
-      }
-      return digests[upTo - 1] as number;
+  /** For each list of records, the digests of its first one, its first two and so on. */
+  let knownDigests: WeakMap<readonly T[], number[]> | undefined;
+
+  function digestOfBlock({ records, count, digest }: UnauditedBlock<T>): number {
+    if (!records) return digest as number;
+    knownDigests ??= new WeakMap();
+    const digests = knownDigests.get(records) ?? [];
+    knownDigests.set(records, digests);
+    for (const record of records.slice(digests.length, count)) {
+      digests.push(digestOf(fingerprintOf(record), digests.at(-1)));
     }
-    return { number, hash, count, records, digest };
+    return digests[count - 1] as number;
   }
 
   function checkpointAt(base: DeliveredBlock<T>, above: readonly UnauditedBlock<T>[]): Checkpoint {
@@ -62,11 +71,11 @@ export function createUnauditedBlocks<T extends object>(
       hash: last.hash,
       delivered: last.count,
       ancestors: [[base.number, base.hash], ...base.ancestors],
-      unaudited: above.map(({ number, hash, count, digest }) => [
-        number,
-        hash,
-        count,
-        digest(count),
+      unaudited: above.map((block) => [
+        block.number,
+        block.hash,
+        block.count,
+        digestOfBlock(block),
       ]),
     };
   }
@@ -98,10 +107,11 @@ export function createUnauditedBlocks<T extends object>(
   /** How many of the first records of `mine` are right. */
   function countRight(mine: UnauditedBlock<T>, block: SpanBlock<T>): number {
     const { records } = block;
+    if (mine.records === records) return mine.count;
     if (mine.hash !== block.hash) return 0;
     if (!mine.records) {
       const { count } = mine;
-      const isSame = toUnaudited(block, count).digest(count) === mine.digest(count);
+      const isSame = digestOfBlock(toUnaudited(block, count)) === mine.digest;
       return isSame ? count : 0;
     }
     for (let index = 0; index < mine.count; index++) {
@@ -118,10 +128,9 @@ export function createUnauditedBlocks<T extends object>(
     index: number,
     skip: number,
   ): Iterable<Change<T>> {
-    const whole = toUnaudited(block, block.records.length);
     const below = held.slice(0, index);
-    for (let count = skip + 1; count <= whole.count; count++) {
-      held = [...below, { ...whole, count }];
+    for (let count = skip + 1; count <= block.records.length; count++) {
+      held = [...below, toUnaudited(block, count)];
       yield toChange(block.records[count - 1] as T, false, currentCheckpoint());
     }
   }
@@ -149,8 +158,9 @@ export function createUnauditedBlocks<T extends object>(
         }
       }
       if (block.number <= auditedTo) {
-        held = held.slice(1);
-        yield* delivered.append([block.number, block.hash], block.records, right);
+        if (mine) held = held.slice(1);
+        const changes = delivered.append([block.number, block.hash], block.records, right);
+        if (right < block.records.length) yield* changes;
       } else {
         if (right < block.records.length) yield* deliverUnaudited(block, index, right);
         index++;
@@ -165,5 +175,25 @@ export function createUnauditedBlocks<T extends object>(
     if (end && end[0] > delivered.top().number) delivered.pass(end);
   }
 
-  return { blocks: () => held, apply, undoFrom, checkpoint: () => currentCheckpoint()() };
+  function passAuditUpTo(audited: Mark): void {
+    let passed = 0;
+    for (const { number, hash, records = [], count } of held) {
+      if (number > audited[0]) break;
+      delivered.append([number, hash], records, count);
+      passed++;
+    }
+    held = held.slice(passed);
+    if (audited[0] > delivered.top().number) delivered.pass(audited);
+  }
+
+  function* add({ blocks, audited }: Additions<T>): Iterable<Change<T>> {
+    if (audited) passAuditUpTo(audited);
+    for (const block of blocks) {
+      const last = held.at(-1);
+      if (last?.hash === block.hash) yield* deliverUnaudited(block, held.length - 1, last.count);
+      else yield* deliverUnaudited(block, held.length, 0);
+    }
+  }
+
+  return { blocks: () => held, add, apply, undoFrom, checkpoint: () => currentCheckpoint()() };
 }

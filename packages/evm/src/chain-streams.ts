@@ -20,8 +20,6 @@ import type { EvmBlock, EvmHeader, EvmLog, EvmTransaction } from './records.js';
 
 /** A block without its transactions is small, so many more than usual fit in flight. */
 const BLOCKS_AT_ONCE = 256;
-/** A range is heavy work for a node, and may hold thousands of logs. */
-const RANGES_AT_ONCE = 16;
 
 export interface AnyLogsOptions extends Omit<LogOptions, keyof LogFilter> {
   /** Delivers a block only once it has passed its audit, so that it comes and goes whole. */
@@ -83,14 +81,13 @@ export function createChainStreams(pool: Pool): ChainStreams {
       refuseNearMisses(options, ['address', 'topics', 'verify', 'timestamps']);
       const patterns = filters.map(normalizeFilter).map(toPattern);
       const request = readLogRequest(patterns, options);
-      const { concurrency = RANGES_AT_ONCE } = options;
 
       function sourceFor(tracker: Tracker<EvmHeader>): ReturnType<OpenLogSource> {
         const open = logSources.get(tracker) ?? createLogSources(pool, headers, tracker);
         logSources.set(tracker, open);
         return open(request);
       }
-      return follow('logs', { ...options, concurrency }, sourceFor, `logs ${identityOf(patterns)}`);
+      return follow('logs', options, sourceFor, `logs ${identityOf(patterns)}`);
     },
     waitForReceipt: createWaitForReceipt(pool, headers, tracker$),
   };

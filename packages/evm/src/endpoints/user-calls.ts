@@ -63,7 +63,8 @@ export function requestAnywhere<T>(
           errors.push(error);
         }
       }
-      const best = errors.find(isNodeFault) ?? errors.find(({ retryable }) => retryable) ?? errors[0];
+      const best =
+        errors.find(isNodeFault) ?? errors.find(({ retryable }) => retryable) ?? errors[0];
       throw best as MillraceError;
     });
   }

@@ -60,9 +60,10 @@ export function audit(block: AuditedBlock, context: AuditContext): Observable<vo
   /** A known log is not taken back on one reply's word: the receipts must lack it too. */
   const settledRead: Work<RpcLog[]> = async (node) => {
     const earlier = { count: known().length, wasByHash: block.isUnread };
-    const reply = (await blockLogsOn(node, header, merged(), earlier))?.filter(isWanted);
-    if (!reply || isSameSequence(reply, known()) || includesAll(reply, known()))
-      return reply ?? null;
+    const given = await blockLogsOn(node, header, merged(), earlier);
+    if (!given || isSameSequence(given, known())) return given;
+    const reply = given.filter(isWanted);
+    if (includesAll(reply, known())) return reply;
     try {
       const confirmed = await logsFromReceipts(node, header);
       return confirmed && combine(reply, confirmed.filter(isWanted));

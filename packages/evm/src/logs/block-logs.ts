@@ -73,7 +73,6 @@ async function uncut(
   return combine(logs, all);
 }
 
-
 const isOfBlock = (replies: readonly LogReply[], hash: string): boolean =>
   replies.every(({ logs }) => logs.every(({ blockHash }) => blockHash === hash));
 

@@ -1,6 +1,6 @@
-import type { BlockPlace, LiveSpan, LiveView, Mark } from '@millrace/chain/internal';
+import type { Additions, BlockPlace, LiveSpan, LiveView } from '@millrace/chain/internal';
 import { Observable, Subject, type Subscription } from 'rxjs';
-import type { RpcLog } from '../records.js';
+import type { EvmHeader, RpcLog } from '../records.js';
 import type { Pattern } from './pattern.js';
 import type { RecentBlock } from './recent-block.js';
 import {
@@ -9,8 +9,7 @@ import {
   type RecentBlocksOptions,
   WINDOW_BLOCKS,
 } from './recent-blocks.js';
-import { withTimestamp } from './timestamps.js';
-import { createWatchers, type Watcher } from './watchers.js';
+import { createWatchers, type Share, type Watcher } from './watchers.js';
 
 /** How far the chain may move on during the last range, and the rest still be read block by block. */
 const HANDOVER_BLOCKS = 32;
@@ -19,36 +18,39 @@ const SMALLEST_SPAN = 4;
 
 export type OpenLiveView = (patterns: readonly Pattern[], timestamps: boolean) => LiveView<RpcLog>;
 
-/** What a watcher has in the blocks from `start` on, up to the height `last`. */
+/** What a watcher has in the blocks from the index `start` on, up to the height `last`. */
 function spanOf(
+  watcher: Watcher,
   blocks: readonly RecentBlock[],
   start: number,
-  base: BlockPlace,
+  baseHeight: number,
   last: number,
-  logsIn: (block: RecentBlock) => RpcLog[] | undefined,
-): Omit<LiveSpan<RpcLog>, 'correctedHeight'> {
-  const found: { number: number; hash: string; records: RpcLog[] }[] = [];
-  let to = base.number;
-  let auditedTo = base.number;
-  let end: Mark | undefined;
+): LiveSpan<RpcLog> {
+  const shares: Share[] = [];
+  let to = baseHeight;
+  let auditedTo = baseHeight;
+  let newestAudited: EvmHeader | undefined;
   let index = start;
   for (; index < blocks.length; index++) {
-    const block = blocks[index] as RecentBlock;
-    const { number, hash } = block.header;
+    const { header, state, shares: all } = blocks[index] as RecentBlock;
     const isAllAudited = auditedTo === to;
     // Any heights between two blocks were skipped by the chain.
-    to = Math.max(to, Math.min(last, number - 1));
+    to = Math.max(to, Math.min(last, header.number - 1));
     if (isAllAudited) auditedTo = to;
-    if (number > last || block.state === 'unread') break;
-    const records = logsIn(block);
-    if (records) found.push({ number, hash, records });
-    to = number;
-    if (!isAllAudited || block.state !== 'audited') continue;
-    auditedTo = number;
-    end = [number, hash];
+    if (header.number > last || state === 'unread') break;
+    const share = all.get(watcher);
+    if (share) {
+      share.isHandedOut = true;
+      shares.push(share);
+    }
+    to = header.number;
+    if (!isAllAudited || state !== 'audited') continue;
+    auditedTo = to;
+    newestAudited = header;
   }
-  const hasMore = blocks.slice(index).some(logsIn);
-  return { blocks: found, to, auditedTo, end, hasMore };
+  const end = newestAudited && ([newestAudited.number, newestAudited.hash] as const);
+  const hasMore = blocks.slice(index).some((block) => block.shares.has(watcher));
+  return { blocks: shares, to, auditedTo, end, hasMore, correctedHeight: watcher.correctedHeight };
 }
 
 /** Gives each subscriber its view of the newest blocks, which are followed while any is near them. */
@@ -87,21 +89,22 @@ export function createLiveViews(
   return (patterns, timestamps) => {
     const watcher: Watcher = {
       patterns,
+      timestamps,
       news$: new Subject(),
       coveredFrom: Infinity,
       place: undefined,
+      additions: undefined,
+      newestHeight: -1,
       correctedHeight: undefined,
       lateHeight: undefined,
     };
     let hasLeft = false;
 
-    function logsIn({ byWatcher, header }: RecentBlock): RpcLog[] | undefined {
-      const logs = byWatcher.get(watcher);
-      // A copy, since pushes may add to the list while the subscriber is paused.
-      return logs && (timestamps ? withTimestamp(logs, header) : logs.slice());
-    }
-
-    function read(base: BlockPlace, last: number, isPastSpans: boolean): ReturnType<LiveView<RpcLog>['read']> {
+    function read(
+      base: BlockPlace,
+      last: number,
+      isPastSpans: boolean,
+    ): ReturnType<LiveView<RpcLog>['read']> {
       const behind = (tracker.tip()?.number ?? Infinity) - base.number;
       const { place } = watcher;
       const isAtPlace = place?.number === base.number && place.hash === base.hash;
@@ -123,15 +126,29 @@ export function createLiveViews(
       const rightHash = blocks[start]?.header.parentHash ?? top.hash;
       if (!isBelowWindow && base.hash && base.hash !== rightHash) return 'diverged';
 
-      const span = spanOf(blocks, start, base, last, logsIn);
-      const { correctedHeight } = watcher;
+      const span = spanOf(watcher, blocks, start, base.number, last);
       watcher.correctedHeight = undefined;
       watcher.place = span.end ? { number: span.end[0], hash: span.end[1] } : base;
-      return { ...span, correctedHeight };
+      watcher.additions = [];
+      watcher.newestHeight = span.blocks.at(-1)?.number ?? base.number + 1;
+      return span;
+    }
+
+    function takeAdditions(): Additions<RpcLog> | undefined {
+      const { additions: blocks, place } = watcher;
+      const audited = recent?.auditedEnd();
+      if (!blocks?.[0] || !place || audited === 'unread') return undefined;
+      if (audited && audited[0] >= blocks[0].number) return undefined;
+      for (const share of blocks) share.isHandedOut = true;
+      watcher.additions = [];
+      if (audited && audited[0] > place.number)
+        watcher.place = { number: audited[0], hash: audited[1] };
+      return { blocks, audited };
     }
 
     return {
       read,
+      takeAdditions,
       news$: new Observable((subscriber) => {
         watcher.news$.subscribe(subscriber);
         return () => {

@@ -68,7 +68,11 @@ export function createLogSources(
       return batched(key, patterns, (all) =>
         fetchBlock(header, all).pipe(map((logs) => logs && { logs })),
       ).pipe(
-        map((found) => found && (timestamps ? withTimestamp(found.logs, header) : found.logs)),
+        map(
+          (found) =>
+            found &&
+            (timestamps ? found.logs.map((log) => withTimestamp(log, header)) : found.logs),
+        ),
       );
     }
 

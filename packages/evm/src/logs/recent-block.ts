@@ -1,7 +1,8 @@
 import { Subscription } from 'rxjs';
 import type { EvmHeader, RpcLog } from '../records.js';
 import { insertLog, isSameSequence } from './order.js';
-import type { Watcher, Watchers } from './watchers.js';
+import { withTimestamp } from './timestamps.js';
+import type { Share, Watcher, Watchers } from './watchers.js';
 
 /** One of the newest blocks, with the logs that a client's streams want of it. */
 export interface RecentBlock {
@@ -11,7 +12,7 @@ export interface RecentBlock {
   /** No log of an `'unread'` block is delivered, since some may be missing. */
   state: 'unread' | 'unaudited' | 'audited';
   logs: RpcLog[];
-  byWatcher: Map<Watcher, RpcLog[]>;
+  shares: Map<Watcher, Share>;
   auditing: Subscription;
 }
 
@@ -21,20 +22,31 @@ export function createRecentBlock(
   isPushed: boolean,
 ): RecentBlock {
   const state = isPushed ? 'unaudited' : 'unread';
-  return { header, settlesAt, state, logs: [], byWatcher: new Map(), auditing: Subscription.EMPTY };
+  return { header, settlesAt, state, logs: [], shares: new Map(), auditing: Subscription.EMPTY };
 }
 
-function addTo(byWatcher: Map<Watcher, RpcLog[]>, watcher: Watcher, log: RpcLog): void {
-  const logs = byWatcher.get(watcher);
-  if (logs) insertLog(logs, log);
-  else byWatcher.set(watcher, [log]);
+function addToShare({ header, shares }: RecentBlock, watcher: Watcher, given: RpcLog): void {
+  const log = watcher.timestamps ? withTimestamp(given, header) : given;
+  const { number, hash } = header;
+  const before = shares.get(watcher);
+  let share = before;
+  if (!share || share.isHandedOut) {
+    // Most lists hold one log, and one that starts empty would reserve room for seventeen.
+    share = { number, hash, records: before ? [...before.records] : [log], isHandedOut: false };
+    shares.set(watcher, share);
+    watcher.additions?.push(share);
+  }
+  if (before) insertLog(share.records, log);
+  const isAtEnd = number >= watcher.newestHeight && share.records.at(-1) === log;
+  if (isAtEnd) watcher.newestHeight = number;
+  else watcher.additions = undefined;
 }
 
 /** Adds a pushed log, and gives the watchers for whom it is new. */
 export function addLog(block: RecentBlock, log: RpcLog, watchers: Watchers): Watcher[] {
   const wanting = watchers.of(log);
   if (!wanting.length || !insertLog(block.logs, log)) return [];
-  for (const watcher of wanting) addTo(block.byWatcher, watcher, log);
+  for (const watcher of wanting) addToShare(block, watcher, log);
   return wanting;
 }
 
@@ -44,15 +56,16 @@ export function replaceLogs(
   logs: readonly RpcLog[],
   watchers: Watchers,
 ): Watcher[] {
-  const before = block.byWatcher;
-  const after = new Map<Watcher, RpcLog[]>();
-  for (const log of logs) {
-    for (const watcher of watchers.of(log)) addTo(after, watcher, log);
-  }
+  const before = block.shares;
   block.logs = [...logs];
-  block.byWatcher = after;
-  const involved = new Set([...before.keys(), ...after.keys()]);
-  return [...involved].filter(
-    (watcher) => !isSameSequence(before.get(watcher) ?? [], after.get(watcher) ?? []),
-  );
+  block.shares = new Map();
+  for (const log of logs) {
+    for (const watcher of watchers.of(log)) {
+      watcher.additions = undefined;
+      addToShare(block, watcher, log);
+    }
+  }
+  const hasChanged = (watcher: Watcher): boolean =>
+    !isSameSequence(before.get(watcher)?.records ?? [], block.shares.get(watcher)?.records ?? []);
+  return [...new Set([...before.keys(), ...block.shares.keys()])].filter(hasChanged);
 }

@@ -1,4 +1,4 @@
-import type { Tracker } from '@millrace/chain/internal';
+import type { Mark, Tracker } from '@millrace/chain/internal';
 import { auditTime, ignoreElements, merge, type Observable, Subject, tap } from 'rxjs';
 import { type Headers, isAnnounced } from '../blocks/headers.js';
 import type { Pool } from '../endpoints/pool.js';
@@ -11,7 +11,9 @@ import { createPushes } from './pushes.js';
 import { addLog, createRecentBlock, type RecentBlock, replaceLogs } from './recent-block.js';
 import { wake, type Watcher, type Watchers } from './watchers.js';
 
-export const WINDOW_BLOCKS = 192;
+/** Enough for the deepest that a stream joins at, and for the default reorg window. */
+export const WINDOW_BLOCKS = 144;
+const REMIND_DEPTH = WINDOW_BLOCKS / 2;
 const READS_AT_ONCE = 16;
 /** A block that was this much older than the tip when it was first seen has long settled. */
 const OLD_SECONDS = 10;
@@ -24,6 +26,8 @@ export interface RecentBlocks {
   readonly run$: Observable<never>;
   /** Linked and without holes, oldest first. */
   readonly blocks: readonly RecentBlock[];
+  /** The newest block up to which all have passed their audit, or `'unread'` while any block is. */
+  readonly auditedEnd: () => Mark | 'unread' | undefined;
   readonly isOrphan: (hash: string) => boolean;
   /** Has the blocks from this height up read for a watcher that was not there when they came. */
   readonly cover: (watcher: Watcher, height: number) => void;
@@ -62,6 +66,20 @@ export function createRecentBlocks(options: RecentBlocksOptions): RecentBlocks {
   /** Whether the node has accepted the subscriptions but failed to push a block's logs. */
   let isSilent = false;
   let wasBehind = false;
+  /** Every watcher of a block's logs asks for this, so it is kept until any block's state changes. */
+  let cachedEnd: { readonly end: Mark | 'unread' | undefined } | undefined;
+
+  function findAuditedEnd(): Mark | 'unread' | undefined {
+    if (blocks.some(({ state }) => state === 'unread')) return 'unread';
+    const count = blocks.findIndex(({ state }) => state !== 'audited');
+    const header = blocks[(count < 0 ? blocks.length : count) - 1]?.header;
+    return header && [header.number, header.hash];
+  }
+
+  function setState(block: RecentBlock, state: RecentBlock['state']): void {
+    block.state = state;
+    cachedEnd = undefined;
+  }
 
   function noteChanged(block: RecentBlock, changed: readonly Watcher[]): void {
     const { number } = block.header;
@@ -76,13 +94,13 @@ export function createRecentBlocks(options: RecentBlocksOptions): RecentBlocks {
   function distrustPushes(witness: RecentBlock): void {
     isSilent = true;
     for (const block of blocks.slice(0, blocks.indexOf(witness))) {
-      if (block.state === 'unaudited' && !block.logs.length) block.state = 'unread';
+      if (block.state === 'unaudited' && !block.logs.length) setState(block, 'unread');
     }
   }
 
   function onRead(block: RecentBlock, logs: readonly RpcLog[], hasPassed: boolean): void {
     const wasDelivered = block.state === 'unaudited';
-    block.state = hasPassed ? 'audited' : 'unaudited';
+    setState(block, hasPassed ? 'audited' : 'unaudited');
     if (!wasDelivered || !isSameSequence(logs, block.logs)) {
       if (wasDelivered && !block.logs.length) distrustPushes(block);
       const changed = replaceLogs(block, logs, watchers);
@@ -95,18 +113,25 @@ export function createRecentBlocks(options: RecentBlocksOptions): RecentBlocks {
   }
 
   function startAudit(block: RecentBlock): void {
+    const mergedAtFirst = block.state === 'unread' ? undefined : watchers.merged();
     const audited = {
       header: block.header,
       settlesAt: block.settlesAt,
       isUnread: block.state === 'unread',
       // A stream may have left since its logs were pushed, and replies no longer have them.
-      known: () => block.logs.filter(context.isWanted),
+      known: () =>
+        watchers.merged() === mergedAtFirst ? block.logs : block.logs.filter(context.isWanted),
       update: (logs: readonly RpcLog[], hasPassed: boolean) => onRead(block, logs, hasPassed),
     };
     block.auditing.unsubscribe();
     block.auditing = audit(audited, context).subscribe({
       error: (error: unknown) => failures$.error(error),
     });
+  }
+
+  function onAddition(block: RecentBlock, watcher: Watcher): void {
+    if (block.header.number <= (watcher.place?.number ?? -1)) noteChanged(block, [watcher]);
+    else watcher.news$.next();
   }
 
   function onPush(log: RpcLog): void {
@@ -122,10 +147,12 @@ export function createRecentBlocks(options: RecentBlocksOptions): RecentBlocks {
     }
     const changed = addLog(block, log, watchers);
     if (changed.length && block.state === 'audited') {
-      block.state = 'unaudited';
+      setState(block, 'unaudited');
       startAudit(block);
+      noteChanged(block, changed);
+    } else {
+      for (const watcher of changed) onAddition(block, watcher);
     }
-    noteChanged(block, changed);
   }
 
   /** A block is `'next'` if it alone was added to the tip, and `'older'` if it was there before the window. */
@@ -171,10 +198,17 @@ export function createRecentBlocks(options: RecentBlocksOptions): RecentBlocks {
     wake(watchers.all);
   }
 
+  /** An audit that finds nothing wakes nobody, so a stream that has slept since is woken to note it. */
+  function remindSleepers(addedCount: number): void {
+    for (const { header, shares } of blocks.slice(-REMIND_DEPTH - addedCount, -REMIND_DEPTH)) {
+      wake([...shares.keys()].filter(({ place }) => (place?.number ?? -1) < header.number));
+    }
+  }
+
   function evictOldest(): void {
     const block = blocks.shift() as RecentBlock;
     block.auditing.unsubscribe();
-    const affected = block.state === 'audited' ? [...block.byWatcher.keys()] : [...watchers.all];
+    const affected = block.state === 'audited' ? [...block.shares.keys()] : [...watchers.all];
     const losers = affected.filter(
       ({ place }) => (place?.number ?? Infinity) < block.header.number,
     );
@@ -184,6 +218,7 @@ export function createRecentBlocks(options: RecentBlocksOptions): RecentBlocks {
 
   function onChange({ kind, headers: added }: WindowChange): void {
     const [first] = added as [EvmHeader];
+    cachedEnd = undefined;
     if (kind === 'older') {
       blocks.unshift(...added.map((header) => toBlock(header, 'older')));
     } else if (kind === 'restart') {
@@ -199,8 +234,9 @@ export function createRecentBlocks(options: RecentBlocksOptions): RecentBlocks {
       for (const header of added) {
         const block = toBlock(header, isNext ? 'next' : 'other');
         blocks.push(block);
-        wake(block.byWatcher.keys());
+        for (const watcher of block.shares.keys()) watcher.news$.next();
       }
+      remindSleepers(added.length);
       while (blocks.length > WINDOW_BLOCKS) evictOldest();
     }
   }
@@ -217,7 +253,7 @@ export function createRecentBlocks(options: RecentBlocksOptions): RecentBlocks {
       const { number } = block.header;
       if (number < height || number >= watcher.coveredFrom) continue;
       block.auditing.unsubscribe();
-      block.state = 'unread';
+      setState(block, 'unread');
     }
     watcher.coveredFrom = Math.min(watcher.coveredFrom, height);
     reopened$.next();
@@ -241,6 +277,7 @@ export function createRecentBlocks(options: RecentBlocksOptions): RecentBlocks {
   return {
     run$: work$.pipe(ignoreElements(), tap({ finalize: () => dropFrom(0) })),
     blocks,
+    auditedEnd: () => (cachedEnd ??= { end: findAuditedEnd() }).end,
     isOrphan: (hash) => orphans.has(hash),
     cover,
   };

@@ -25,7 +25,7 @@ const FIRST_SPAN = 20;
 /** A span is at most this many times as wide as the widest that has been answered. */
 const MAX_GROWTH = 50;
 /** Spans aim at about this many logs, which bounds the frame and the memory. */
-const LOGS_PER_SPAN = 4000;
+const LOGS_PER_SPAN = 2000;
 /** Generous, since a reply that overruns `maxFrameBytes` costs the connection. */
 const BYTES_PER_LOG = 2000;
 
@@ -94,7 +94,11 @@ export function createLogSpans(
         const header = await wait(headers.at(block.number));
         if (header === 'skipped' || header?.hash !== block.hash)
           throw notGiven('logs', block.number);
-        if (needsTime) blocks[index] = { ...block, records: withTimestamp(block.records, header) };
+        if (needsTime)
+          blocks[index] = {
+            ...block,
+            records: block.records.map((log) => withTimestamp(log, header)),
+          };
       });
       return { ...span, blocks };
     });

@@ -8,9 +8,18 @@ import { createLogRouter } from './router.js';
 /** Streams that come and go within this time change the node's subscriptions once. */
 const REGROUP_MS = 20;
 
+/** One watcher's logs in one block. Once the watcher has been handed it, it is replaced and never changed. */
+export interface Share {
+  readonly number: number;
+  readonly hash: string;
+  readonly records: RpcLog[];
+  isHandedOut: boolean;
+}
+
 /** One subscriber's interest in the newest blocks. */
 export interface Watcher {
   readonly patterns: readonly Pattern[];
+  readonly timestamps: boolean;
   readonly news$: Subject<void>;
   /** Blocks from this height up are read with its filters too. */
   coveredFrom: number;
@@ -19,6 +28,10 @@ export interface Watcher {
    * every later log of the watcher's is still in the window, however long ago that was.
    */
   place: BlockPlace | undefined;
+  /** Its blocks that have grown since it last read, while nothing else has happened to it. */
+  additions: Share[] | undefined;
+  /** The height of the newest block in which it has, or had, a log. */
+  newestHeight: number;
   /** The lowest height at which an audit has changed its logs since it last read. */
   correctedHeight: number | undefined;
   /** The same, for a block that it had been handed as audited. */
@@ -38,8 +51,12 @@ export interface Watchers {
   readonly merged$: Observable<MergedFilters>;
 }
 
+/** Has these watchers read all their blocks afresh. */
 export function wake(watchers: Iterable<Watcher>): void {
-  for (const { news$ } of watchers) news$.next();
+  for (const watcher of watchers) {
+    watcher.additions = undefined;
+    watcher.news$.next();
+  }
 }
 
 export function createWatchers(): Watchers {
