@@ -858,6 +858,57 @@ importers:
         specifier: ^7.8.2
         version: 7.8.2
 
+  test/contract:
+    dependencies:
+      '@millrace/allium':
+        specifier: workspace:^
+        version: link:../../packages/allium
+      '@millrace/bitfinex':
+        specifier: workspace:^
+        version: link:../../packages/bitfinex
+      '@millrace/blockdaemon':
+        specifier: workspace:^
+        version: link:../../packages/blockdaemon
+      '@millrace/coinbase':
+        specifier: workspace:^
+        version: link:../../packages/coinbase
+      '@millrace/core':
+        specifier: workspace:^
+        version: link:../../packages/core
+      '@millrace/evm':
+        specifier: workspace:^
+        version: link:../../packages/evm
+      '@millrace/github':
+        specifier: workspace:^
+        version: link:../../packages/github
+      '@millrace/http':
+        specifier: workspace:^
+        version: link:../../packages/http
+      '@millrace/jira':
+        specifier: workspace:^
+        version: link:../../packages/jira
+      '@millrace/kdb':
+        specifier: workspace:^
+        version: link:../../packages/kdb
+      '@millrace/relay':
+        specifier: workspace:^
+        version: link:../../packages/relay
+      '@millrace/signalr':
+        specifier: workspace:^
+        version: link:../../packages/signalr
+      '@millrace/slack':
+        specifier: workspace:^
+        version: link:../../packages/slack
+      '@millrace/support':
+        specifier: workspace:^
+        version: link:../support
+      '@millrace/testing':
+        specifier: workspace:^
+        version: link:../../packages/testing
+      rxjs:
+        specifier: ^7.8.2
+        version: 7.8.2
+
   test/docs:
     dependencies:
       '@confluentinc/kafka-javascript':
@@ -1010,6 +1061,9 @@ importers:
       '@millrace/allium':
         specifier: workspace:^
         version: link:../../packages/allium
+      '@millrace/contract':
+        specifier: workspace:^
+        version: link:../contract
       '@millrace/core':
         specifier: workspace:^
         version: link:../../packages/core

@@ -21,9 +21,11 @@ export function built(path: string) {
 }
 
 export function clientFor(brokers: string[], settings: object = {}): KafkaClient {
-  if (!confluent) return new Kafka({ brokers, logLevel: logLevel.NOTHING, ...settings });
+  // The mock takes few connections at a time, and the tests make many.
+  const config = { brokers, connectionTimeout: 10_000, ...settings };
+  if (!confluent) return new Kafka({ ...config, logLevel: logLevel.NOTHING });
   const load = createRequire(import.meta.url);
   const { KafkaJS } = load(built('node_modules/@confluentinc/kafka-javascript'));
-  const kafkaJS = { brokers, logLevel: KafkaJS.logLevel.NOTHING, ...settings };
+  const kafkaJS = { ...config, logLevel: KafkaJS.logLevel.NOTHING };
   return new KafkaJS.Kafka({ kafkaJS });
 }

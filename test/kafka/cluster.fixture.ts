@@ -11,6 +11,12 @@ import { startScriptedCluster } from './scripted-cluster.fixture.js';
 
 export const noKcat = lacks('kcat', findProgram('kcat'));
 
+export async function runKcat(brokers: string[], flags: string[], input: string | Uint8Array = '') {
+  const run = promisify(execFile)('kcat', ['-b', brokers.join(), ...flags], { maxBuffer: 1e8 });
+  run.child.stdin!.end(input);
+  return (await run).stdout;
+}
+
 /** What a test needs to work on a topic and a group of its own. */
 export function workbench(brokers: string[], { onTestFinished }: TestContext) {
   const [topic, groupId] = [`topic-${randomUUID()}`, `group-${randomUUID()}`];
@@ -25,11 +31,7 @@ export function workbench(brokers: string[], { onTestFinished }: TestContext) {
   const connect = (options: Partial<KafkaOptions> = {}) =>
     own(createKafka({ ...settings(), ...options }));
 
-  async function kcat(flags: string[], input: string | Uint8Array = '') {
-    const run = promisify(execFile)('kcat', ['-b', brokers.join(), ...flags], { maxBuffer: 1e8 });
-    run.child.stdin!.end(input);
-    return (await run).stdout;
-  }
+  const kcat = (flags: string[], input?: string | Uint8Array) => runKcat(brokers, flags, input);
   /** Writes lines to partition 0, with kcat. */
   const write = (lines: unknown[], to = topic, ...flags: string[]) =>
     kcat(['-P', '-t', to, '-p', '0', ...flags], `${lines.join('\n')}\n`);
@@ -42,7 +44,11 @@ export function workbench(brokers: string[], { onTestFinished }: TestContext) {
 
   /** The group's offset on partition 0, as the broker has it. */
   async function committed(of = topic) {
-    const admin = new Kafka({ brokers, logLevel: logLevel.NOTHING }).admin();
+    const admin = new Kafka({
+      brokers,
+      connectionTimeout: 10_000,
+      logLevel: logLevel.NOTHING,
+    }).admin();
     await admin.connect();
     const [found] = await admin.fetchOffsets({ groupId, topics: [of] });
     await admin.disconnect();
@@ -65,14 +71,19 @@ export function workbench(brokers: string[], { onTestFinished }: TestContext) {
 }
 
 /** One cluster for a file. Its tests run at once, as most of their time goes on joining groups. */
-export function useCluster() {
+export function useBrokers() {
   vi.setConfig({ maxConcurrency: 20 });
   let cluster: MockCluster;
   // Confluent's admin client waits for a controller, and kcat's mock has none.
   const start = confluent ? () => startScriptedCluster(3) : startMockCluster;
   beforeAll(async () => void (cluster = await start()));
   afterAll(() => cluster.close());
-  return (test: TestContext) => workbench(cluster.brokers, test);
+  return () => cluster.brokers;
+}
+
+export function useCluster() {
+  const brokers = useBrokers();
+  return (test: TestContext) => workbench(brokers(), test);
 }
 
 export const range = (length: number, first = 0) => Array.from({ length }, (_, i) => first + i);

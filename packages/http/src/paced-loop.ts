@@ -7,6 +7,7 @@ import { BehaviorSubject, first, Observable, repeat, switchMap, takeWhile } from
  */
 export function pacedLoop<T>(step: () => Observable<T>, hasMore: () => boolean): Observable<T> {
   return new Observable((subscriber) => {
+    if (subscriber.closed) return undefined;
     const paused$ = new BehaviorSubject(false);
     const valve = createValve((paused) => paused$.next(paused));
     const deliver = (value: T): void => subscriber.next(value);
@@ -16,12 +17,14 @@ export function pacedLoop<T>(step: () => Observable<T>, hasMore: () => boolean):
       repeat(),
       takeWhile(hasMore, true),
     );
-    return valve.attach(() =>
-      values$.subscribe({
-        next: (value) => valve.emit(deliver, value),
-        error: (error: unknown) => subscriber.error(error),
-        complete: () => subscriber.complete(),
-      }),
+    return valve.attach(
+      () =>
+        values$.subscribe({
+          next: (value) => valve.emit(deliver, value),
+          error: (error: unknown) => subscriber.error(error),
+          complete: () => subscriber.complete(),
+        }),
+      subscriber,
     );
   });
 }

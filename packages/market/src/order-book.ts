@@ -79,6 +79,7 @@ export function topLevels<L extends Level>(depth = 25): OperatorFunction<OrderBo
   checkDepth(depth);
   return (source) =>
     new Observable((subscriber) => {
+      if (subscriber.closed) return undefined;
       let watched: OrderBook<L> | undefined;
       let read: () => Book<L>;
       let shown: Book<L> | undefined;

@@ -67,6 +67,7 @@ export function overSocket(
   // Nearly every call succeeds at once, so the backoff is built only after a failure.
   return (call) =>
     new Observable((subscriber) => {
+      if (subscriber.closed) return undefined;
       const { timeoutMs = requestTimeoutMs } = call;
       const deadline = performance.now() + timeoutMs;
       return attempt$(call, timeoutMs).subscribe({

@@ -11,6 +11,7 @@ export interface Page<T> {
 /** Emits the items of each page in turn, and asks for no page while the consumer is behind. */
 export function itemsOf<T>(first$: Observable<Page<T>>): Observable<T> {
   return new Observable<T>((subscriber) => {
+    if (subscriber.closed) return undefined;
     const paused = new BehaviorSubject(false);
     const valve = createValve((isPaused) => paused.next(isPaused));
     const deliver = (item: T): void => subscriber.next(item);
@@ -22,12 +23,14 @@ export function itemsOf<T>(first$: Observable<Page<T>>): Observable<T> {
     const pages$ = of<Page<T>>({ items: [], next$: first$ }).pipe(
       expand(({ next$ }) => (next$ && !subscriber.closed ? whenReady(next$) : EMPTY)),
     );
-    return valve.attach(() =>
-      pages$.subscribe({
-        next: ({ items }) => items.forEach((item) => valve.emit(deliver, item)),
-        error: (error: unknown) => subscriber.error(error),
-        complete: () => subscriber.complete(),
-      }),
+    return valve.attach(
+      () =>
+        pages$.subscribe({
+          next: ({ items }) => items.forEach((item) => valve.emit(deliver, item)),
+          error: (error: unknown) => subscriber.error(error),
+          complete: () => subscriber.complete(),
+        }),
+      subscriber,
     );
   });
 }

@@ -42,20 +42,22 @@ export function iterateAtPace<T>(open: OpenPaced<T>): AsyncIterableIterator<T> {
 }
 
 function withLoop<T>(plain$: Observable<T>, open: OpenPaced<T>): PacedStream<T> {
+  const stream$ = new Observable<T>((subscriber) => {
+    // Operators such as `withLatestFrom` subscribe even when they have already ended.
+    if (!subscriber.closed) plain$.subscribe(subscriber);
+  });
+
   function pipe(...operators: OperatorFunction<T, T>[]): Observable<T> {
     const apply = (source: Observable<T>): Observable<T> =>
       operators.reduce((piped, operator) => operator(piped), source);
     // Subscribers get one application of the operators, since `share` keeps its state there.
-    const piped$ = apply(plain$);
+    const piped$ = apply(stream$);
     // A wrapper would hide the members of a subclass, such as `connect`.
     if (Object.getPrototypeOf(piped$) !== Observable.prototype) return piped$;
     return withLoop(piped$, (paused$) => apply(open(paused$)));
   }
   const members = { pipe, [Symbol.asyncIterator]: () => iterateAtPace(open) };
-  return Object.assign(
-    defer(() => plain$),
-    members,
-  ) as unknown as PacedStream<T>;
+  return Object.assign(stream$, members) as unknown as PacedStream<T>;
 }
 
 /**

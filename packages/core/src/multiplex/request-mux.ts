@@ -182,6 +182,7 @@ export function createRequestMux<M>(
 
   const request = <R>(spec: RequestSpec<M, R>): Observable<R> =>
     new Observable<R>((subscriber) => {
+      if (subscriber.closed) return;
       const { timeoutMs = requestTimeoutMs, connection: tied } = spec;
       if (queue.size() >= maxQueuedRequests) {
         throw new MillraceError('LIMIT_EXCEEDED', `${maxQueuedRequests} requests are queued`, {

@@ -1,0 +1,90 @@
+import { randomUUID } from 'node:crypto';
+import { describeContract } from '@millrace/contract/clauses';
+import { contract } from '@millrace/contract/contract';
+import { tolerateObserverErrors } from '@millrace/contract/stage';
+import { createEvm } from '@millrace/evm';
+import { createKafka } from '@millrace/kafka';
+import { createAlliumKafka } from '@millrace/kafka/allium';
+import { startAnvil } from '@millrace/support';
+import { noop, tap } from 'rxjs';
+import { describe } from 'vitest';
+import { clientFor, quick } from './client.fixture.js';
+import { noKcat, runKcat, useBrokers } from './cluster.fixture.js';
+
+describe.skipIf(noKcat)('the contract', () => {
+  const brokers = useBrokers();
+  const settings = () => ({ client: clientFor(brokers()), consumer: quick });
+  // Each anvil that is running listens for the end of this process.
+  process.setMaxListeners(50);
+  tolerateObserverErrors();
+
+  /** Creates the topics, and writes a record to each of those that have one on every tick. */
+  async function startWriter(records: Record<string, object | undefined>) {
+    await Promise.all(Object.keys(records).map((topic) => runKcat(brokers(), ['-L', '-t', topic])));
+    const producer: any = clientFor(brokers()).producer(undefined as never);
+    await producer.connect();
+    const topicMessages = Object.entries(records).flatMap(([topic, record]) =>
+      record ? { topic, messages: [{ partition: 0, value: JSON.stringify(record) }] } : [],
+    );
+    return {
+      tick: () => producer.sendBatch({ topicMessages }),
+      close: () => producer.disconnect(),
+    };
+  }
+
+  describeContract(
+    contract({
+      name: 'kafka',
+      async start() {
+        const [topic, output] = [randomUUID(), randomUUID()];
+        const writer = await startWriter({ [topic]: {}, [`${output}.journal`]: undefined });
+        const anvil = await startAnvil();
+        const eth = createEvm({ url: anvil.url });
+        return {
+          topic,
+          output,
+          eth,
+          group: { groupId: randomUUID() },
+          tick: () => Promise.all([writer.tick(), anvil.rpc('evm_mine')]),
+          async close() {
+            eth.close();
+            await Promise.all([writer.close(), anvil.close()]);
+          },
+        };
+      },
+      connect: () => createKafka(settings()),
+      streams: {
+        stream: (it, { topic, group }) => it.stream(topic, group),
+        records: (it, { topic, group }) => it.records(topic, group),
+        consume: (it, { topic, group }) => it.consume(topic, noop, group),
+        deliveries: (it, { topic, group }) =>
+          it.deliveries(topic, group).pipe(tap(({ ack }) => ack())),
+        publishChain: (it, { output, eth }) =>
+          it.publishChain(output, (from) => eth.blocks({ from })),
+      },
+      operators: { publish: (it, { output }) => it.publish(output) },
+    }),
+  );
+
+  describeContract(
+    contract({
+      name: 'kafka/allium',
+      async start() {
+        const chain = `chain_${randomUUID().slice(0, 8)}`;
+        const writer = await startWriter({
+          [`${chain}.blocks`]: { number: 1 },
+          [`${chain}.transactions`]: { hash: '0x1' },
+          [`${chain}.logs`]: { address: '0xa' },
+        });
+        return { ...writer, chain };
+      },
+      connect: (_, { chain }) => createAlliumKafka({ ...settings(), chain, groupId: chain }),
+      streams: {
+        blocks$: (it) => it.blocks$,
+        txs$: (it) => it.txs$,
+        logs$: (it) => it.logs$,
+        stream: (it, { chain }) => it.stream(`${chain}.blocks`),
+      },
+    }),
+  );
+});
