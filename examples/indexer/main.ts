@@ -1,31 +1,25 @@
-import { iterate } from '@millrace/core';
-import { checkpointOf, createEvm, type EvmLog, isRollback, type Rollback } from '@millrace/evm';
-import { type Change, openStore } from './store.js';
+import { createEvm } from '@millrace/evm';
+import { events } from '@millrace/evm/events';
+import { syncTables } from '@millrace/sql';
+import { eventTables } from '@millrace/sql/events';
+import pg from 'pg';
+import { factoryAbi, pairAbi } from './abis.js';
 
-const TRANSFER = '0xddf252ad1be2c89b69c2b068fc378daa952ba7f163c4a11628f55a4df523b3ef';
-
-const [url, address, firstHeight = '0', path = 'transfers.jsonl'] = process.argv.slice(2);
-if (!url || !address) {
-  console.error('Usage: main.ts <socket URL> <token address> [first height] [journal file]');
-  process.exit(2);
-}
-
-function changeOf(log: EvmLog | Rollback): Change {
-  if (isRollback(log)) return { undoFrom: log.from };
-  if (log.reverted) return { undo: true };
-  const [from = '', to = ''] = log.topics.slice(1).map((topic) => `0x${topic.slice(-40)}`);
-  return { add: { height: log.blockNumber, from, to, amount: BigInt(log.data) } };
-}
-
-const store = openStore(path);
+const [url = '', connectionString = '', factory = '', firstHeight = '0'] = process.argv.slice(2);
+const from = Number(firstHeight);
 const eth = createEvm({ url });
-eth.notices$.subscribe(({ message }) => console.error(message));
+const pairs = { createdBy: 'Factory', eventName: 'PairCreated', arg: 'pair', since: from };
+const contracts = {
+  Factory: { abi: factoryAbi, address: factory },
+  Pair: { abi: pairAbi, address: pairs },
+};
 
-const from = store.checkpoint() ?? Number(firstHeight);
-for await (const log of iterate(eth.logs({ address, topics: [TRANSFER], from }))) {
-  const change = changeOf(log);
-  const checkpoint = checkpointOf(log);
-  store.save(change, checkpoint);
-  const what = 'add' in change ? `${change.add.amount} to ${change.add.to}` : 'undone';
-  console.log(`${checkpoint.number} ${checkpoint.hash} ${what}`);
-}
+syncTables({
+  db: new pg.Pool({ connectionString }),
+  from,
+  stream: (resume) => events(eth, { contracts, ...resume }),
+  tables: eventTables({ contracts }),
+  notify: ({ message }) => console.warn(message),
+}).subscribe(({ checkpoint, inserted, deleted }) => {
+  console.log(`block ${checkpoint.number}: ${inserted} rows in, ${deleted} out`);
+});

@@ -11,6 +11,7 @@ import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { checkRootManifest } from '../../scripts/root-manifest.js';
 import { readManifest } from '../../scripts/workspace.js';
 import { bundle } from './bundles.fixture.js';
+import { expectPgliteHint, followIndexerReadme } from './indexer.fixture.js';
 import {
   entryNames,
   installAll,
@@ -111,6 +112,16 @@ describe.skipIf(lacks('git and a clone', isClone))('Millrace', () => {
   it('gets the same files from git as from the tarball', () => {
     expect(installed(scratch, 'millrace', 'git').files).toEqual(
       installed(scratch, 'millrace').files,
+    );
+  });
+
+  describe("the README's indexer", SLOW, () => {
+    it('fills a database in an empty folder, and resumes', () =>
+      followIndexerReadme(join(scratch, 'indexer'), tarballOf(scratch, 'millrace')));
+
+    it.each(['packages', 'tarball'] as const)(
+      'says what to install for a folder, beside the %s',
+      (source) => expectPgliteHint(join(scratch, source), anvil.url),
     );
   });
 

@@ -34,6 +34,8 @@ const BUDGETS_KB: Record<string, number> = {
   signalr: 29.5,
   'signalr/bittrex': 45,
   slack: 26,
+  sql: 11,
+  'sql/events': 10,
 };
 /** For a new entry point, until it is given its own. */
 const DEFAULT_BUDGET_KB = 25;

@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { copyFileSync, mkdtempSync, rmSync } from 'node:fs';
+import { copyFileSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
@@ -20,11 +20,14 @@ let files = 0;
 beforeAll(async () => {
   scratch = mkdtempSync(join(tmpdir(), 'millrace-cli-'));
   copyFileSync(join(import.meta.dirname, '../package.json'), join(scratch, 'package.json'));
+  // PGlite finds its WebAssembly beside its own code, so it stays out of the bundle.
+  symlinkSync(join(import.meta.dirname, '../node_modules'), join(scratch, 'node_modules'));
   await build({
     entryPoints: [join(import.meta.dirname, 'main.ts')],
     outdir: join(scratch, 'dist'),
     bundle: true,
     splitting: true,
+    external: ['@electric-sql/pglite'],
     format: 'esm',
     platform: 'node',
     banner: {
@@ -36,6 +39,12 @@ beforeAll(async () => {
 afterAll(() => rmSync(scratch, { recursive: true, force: true }));
 
 export const freshPath = () => join(scratch, `${++files}.jsonl`);
+export function fileWith(contents: string | Uint8Array) {
+  const path = freshPath();
+  writeFileSync(path, contents);
+  return path;
+}
+
 export const mainPath = () => join(scratch, 'dist/main.js');
 
 function linesOf(input: Readable) {

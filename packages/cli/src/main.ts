@@ -2,7 +2,7 @@
 import { CommanderError } from 'commander';
 import { EXIT, exitCodeOf } from './exit-codes.js';
 import { createProgram } from './program.js';
-import { say } from './report.js';
+import { say } from './terminal.js';
 
 // With nobody reading the status there is nobody to tell.
 process.stderr.on('error', () => undefined);

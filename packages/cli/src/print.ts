@@ -1,6 +1,7 @@
 import { constants } from 'node:os';
-import { iterate, MillraceError } from '@millrace/core';
-import { identity, NEVER, Observable, race, take, takeUntil, timer } from 'rxjs';
+import { boundedConcatBatch, MillraceError } from '@millrace/core';
+import { lastValueFrom, NEVER, Observable, race, takeUntil, takeWhile, timer } from 'rxjs';
+import { clearStatusLine } from './terminal.js';
 
 export interface Limits {
   readonly count?: number;
@@ -8,6 +9,15 @@ export interface Limits {
   readonly duration?: number;
   /** For a source that cannot be paused. Default: the core's. */
   readonly maxBuffered?: number;
+}
+
+/** One step of the output. */
+export interface Entry {
+  readonly line?: string;
+  /** A heading does not count toward `--count`. */
+  readonly isHeading?: boolean;
+  /** Called once all up to here is written. Of the entries written together, only the last is. */
+  readonly onWritten?: () => void;
 }
 
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
@@ -27,34 +37,52 @@ const interrupted$ = new Observable<void>((subscriber) => {
   };
 });
 
+/** Resolves once the system has taken every line, with the error if it would not. */
+function writeLines(lines: readonly string[]): Promise<NodeJS.ErrnoException | null | undefined> {
+  const { stdout } = process;
+  if (!lines.length) return Promise.resolve(undefined);
+  if (stdout.isTTY) clearStatusLine();
+  return new Promise((resolve) => {
+    let left = lines.length;
+    for (const line of lines) {
+      stdout.write(`${line}\n`, (error) => {
+        left--;
+        if (error || !left) resolve(error);
+      });
+    }
+  });
+}
+
+/** Gives `false` if the reader has closed the pipe. */
+async function write(entries: readonly Entry[]): Promise<boolean> {
+  const failure = await writeLines(entries.flatMap(({ line }) => line ?? []));
+  if (failure?.code === 'EPIPE' || failure?.code === 'ECONNRESET') return false;
+  if (failure) throw new MillraceError('CLOSED', `Cannot write the output: ${failure.message}`);
+  entries.at(-1)?.onWritten?.();
+  return true;
+}
+
 /**
  * Writes lines to stdout until they end, a limit is reached, a signal comes or the pipe closes.
  * A slow reader pauses the source.
  */
 export async function print(
-  lines$: Observable<string>,
-  { count, duration, maxBuffered }: Limits,
+  entries$: Observable<Entry>,
+  { count = Infinity, duration, maxBuffered }: Limits,
 ): Promise<void> {
-  const { stdout } = process;
+  // Each write's own callback is told of its failure.
+  process.stdout.on('error', () => undefined);
   const stop$ = race(interrupted$, duration === undefined ? NEVER : timer(duration));
-  const lines = iterate(lines$.pipe(count ? take(count) : identity, takeUntil(stop$)), {
-    maxBuffered,
-  });
-  let failure: NodeJS.ErrnoException | undefined;
-  let resume = (): void => undefined;
-  stdout.on('drain', () => resume());
-  stdout.on('error', (error) => {
-    failure = error as NodeJS.ErrnoException;
-    void lines.return?.();
-    resume();
-  });
-
-  for await (const line of lines) {
-    if (!stdout.write(`${line}\n`)) await new Promise<void>((resolve) => (resume = resolve));
+  let counted = 0;
+  function leavesRoom({ line, isHeading }: Entry): boolean {
+    if (line !== undefined && !isHeading) counted++;
+    return counted < count;
   }
-  // The last write may yet fail.
-  if (!failure) await new Promise((resolve) => stdout.write('', resolve));
-  if (failure && failure.code !== 'EPIPE' && failure.code !== 'ECONNRESET') {
-    throw new MillraceError('CLOSED', `Cannot write the output: ${failure.message}`);
-  }
+  const written$ = entries$.pipe(
+    takeWhile(leavesRoom, true),
+    takeUntil(stop$),
+    boundedConcatBatch(write, { maxBuffered }),
+    takeWhile((isRead) => isRead),
+  );
+  await lastValueFrom(written$, { defaultValue: undefined });
 }

@@ -3,7 +3,7 @@ import { type Command, Option } from 'commander';
 import { map, type Observable } from 'rxjs';
 import { type Flags, recordOption, withConnection, withExamples } from './flags.js';
 import { recordLine } from './format.js';
-import { type Invocation, run } from './run.js';
+import { type Invocation, type Output, run } from './run.js';
 import { repeated } from './values.js';
 
 export interface Provider<C extends Client, F> {
@@ -16,14 +16,36 @@ export interface Provider<C extends Client, F> {
   readonly commands: readonly ProviderCommand<C, F>[];
 }
 
-export interface ProviderCommand<C, F> {
+interface CommandHelp {
   /** The name and arguments, such as `book <symbol>`. */
   readonly usage: string;
   readonly description: string;
   readonly options?: () => Option[];
   /** What follows the name. */
   readonly example: string;
+}
+
+/** A command whose records are printed as JSON Lines. */
+interface RecordCommand<C, F> extends CommandHelp {
   readonly records: (client: C, args: string[], flags: F) => Observable<unknown>;
+}
+
+/** A command that makes its own output. */
+interface OutputCommand<C, F> extends CommandHelp {
+  readonly output: (client: C, invocation: Invocation<Flags & F>) => Output;
+}
+
+export type ProviderCommand<C, F> = RecordCommand<C, F> | OutputCommand<C, F>;
+
+function outputOf<C, F>(
+  command: ProviderCommand<C, F>,
+  client: C,
+  invocation: Invocation<Flags & F>,
+): Output {
+  if ('output' in command) return command.output(client, invocation);
+  const { args, flags } = invocation;
+  const records$ = command.records(client, args, flags);
+  return records$.pipe(map((record) => ({ line: recordLine(record, flags.bigints) })));
 }
 
 /** An option with a value, and the function that parses it if it is not text. */
@@ -62,10 +84,7 @@ export function addProvider<C extends Client, F extends object>(
           { args: command.args, flags: command.opts() },
           {
             open: (invocation) => provider.open(invocation, command.name()),
-            lines: (client, { args, flags }) =>
-              spec
-                .records(client, args, flags)
-                .pipe(map((record) => recordLine(record, flags.bigints))),
+            output: (client, invocation) => outputOf(spec, client, invocation),
           },
         ),
       );

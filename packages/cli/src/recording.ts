@@ -3,7 +3,7 @@ import { MillraceError } from '@millrace/core';
 import type { RestOptions } from '@millrace/http';
 import type { Recorder } from '@millrace/testing';
 import type { Flags } from './flags.js';
-import { say } from './report.js';
+import { say } from './terminal.js';
 
 export type Recording = Partial<Pick<Recorder, 'trace' | 'close'>> & RestOptions;
 

@@ -1,12 +1,9 @@
-import type { Client, Notice, Status } from '@millrace/core';
-import { merge, type Observable, filter, map } from 'rxjs';
+import type { Client, Notice, ProgressNotice, Status } from '@millrace/core';
+import { EMPTY, filter, finalize, map, merge, type Observable, Subscription } from 'rxjs';
+import { measureProgress, type Progress, progressBar, progressLine } from './progress.js';
+import { canRedraw, clearStatusLine, say, showStatusLine, statusLineWidth } from './terminal.js';
 
 const PROGRESS_INTERVAL_MS = 1000;
-
-/** Writes one line to stderr. A server's words must not be able to steer the terminal. */
-export function say(text: string): void {
-  process.stderr.write(`millrace: ${text.replace(/\p{Cc}+/gu, ' ')}\n`);
-}
 
 function describeStatus(status: Status): string | undefined {
   if (status.state === 'open') return `connected to ${status.host}`;
@@ -14,28 +11,46 @@ function describeStatus(status: Status): string | undefined {
   return `${status.error.message}; retry ${status.attempt} in ${Math.round(status.delayMs)} ms`;
 }
 
-function describeNotice(notice: Notice): string {
-  if (notice.type !== 'progress') return `${notice.type}: ${notice.stream}: ${notice.message}`;
-  const { stream, from, current, to } = notice;
-  const percent = Math.floor((100 * Math.max(0, current - from + 1)) / (to - from + 1));
-  return `catching up: ${stream}: ${current} of ${to} (${percent}%)`;
-}
+const isProgress = (notice: Notice): notice is ProgressNotice => notice.type === 'progress';
 
 /** The lines that a client's status and notices deserve. Losses are told even when `quiet`. */
-export function commentary(client: Client, quiet: boolean): Observable<string> {
-  let progressAt = -Infinity;
-  function isWorthSaying(notice: Notice): boolean {
-    if (notice.type === 'info') return !quiet;
-    if (notice.type !== 'progress') return true;
-    const isDue = performance.now() - progressAt >= PROGRESS_INTERVAL_MS;
-    if (isDue) progressAt = performance.now();
-    return !quiet && (isDue || notice.current >= notice.to);
-  }
-  return merge(
-    client.status$.pipe(
-      map(describeStatus),
-      filter((line): line is string => !quiet && !!line),
-    ),
-    client.notices$.pipe(filter(isWorthSaying), map(describeNotice)),
+function commentary(client: Client, quiet: boolean): Observable<string> {
+  const statusLines$ = client.status$.pipe(
+    map(describeStatus),
+    filter((line) => line !== undefined),
   );
+  const noticeLines$ = client.notices$.pipe(
+    filter((notice) => !isProgress(notice) && !(quiet && notice.type === 'info')),
+    map(({ type, stream, message }) => `${type}: ${stream}: ${message}`),
+  );
+  return merge(quiet ? EMPTY : statusLines$, noticeLines$);
+}
+
+/** Draws a bar on a terminal, and elsewhere writes a line each second. The end is always a line. */
+function showProgress(client: Client): Subscription {
+  let saidAt = -Infinity;
+  function show(progress: Progress): void {
+    const isDone = progress.share === 1;
+    if (canRedraw() && !isDone) {
+      showStatusLine(progressBar(progress, statusLineWidth()));
+    } else if (isDone || performance.now() - saidAt >= PROGRESS_INTERVAL_MS) {
+      saidAt = performance.now();
+      say(progressLine(progress));
+    }
+  }
+  return client.notices$
+    .pipe(filter(isProgress), measureProgress(), finalize(clearStatusLine))
+    .subscribe(show);
+}
+
+/** Tells on stderr how a client fares, until it is unsubscribed. */
+export function report(
+  client: Client,
+  quiet: boolean,
+  redact: (line: string) => string,
+): Subscription {
+  const subscription = new Subscription();
+  subscription.add(commentary(client, quiet).subscribe((line) => say(redact(line))));
+  if (!quiet) subscription.add(showProgress(client));
+  return subscription;
 }

@@ -1,13 +1,14 @@
 import { type Client, type ConnectionOptions, MillraceError } from '@millrace/core';
 import { createRedactor } from '@millrace/core/provider';
 import type { RestOptions } from '@millrace/http';
-import { materialize, type Observable, Subject, takeUntil, takeWhile } from 'rxjs';
+import { type Observable, Subject, takeUntil, takeWhile } from 'rxjs';
 import { connectionOptions } from './connection.js';
 import { createEnvironment } from './environment.js';
 import type { Flags } from './flags.js';
-import { print } from './print.js';
+import { type Entry, print } from './print.js';
 import { type Recording, startRecording } from './recording.js';
-import { commentary, say } from './report.js';
+import { report } from './report.js';
+import { say } from './terminal.js';
 
 /** A command line, with its `{env:NAME}`s replaced. */
 export interface Invocation<F> {
@@ -17,14 +18,19 @@ export interface Invocation<F> {
   readonly connection: ConnectionOptions & RestOptions;
   /** Reads a variable that must be set. Call it before creating the client, which then masks it. */
   readonly secret: (name: string) => string;
+  /** Writes a line to stderr with secrets masked, unless `--quiet` is given. */
+  readonly inform: (line: string) => void;
 }
+
+/** What a command prints. It may first have to load a module or read a file. */
+export type Output = Observable<Entry> | Promise<Observable<Entry>>;
 
 export interface Job<C extends Client, F> {
   readonly open: (invocation: Invocation<F>) => C | Promise<C>;
-  readonly lines: (client: C, invocation: Invocation<F>) => Observable<string>;
+  readonly output: (client: C, invocation: Invocation<F>) => Output;
 }
 
-const FIRST_ATTEMPTS = 3;
+export const FIRST_ATTEMPTS = 3;
 
 /** Connects, prints lines and reports on stderr until the end, then releases everything. */
 export async function run<C extends Client, F extends Flags>(
@@ -42,15 +48,15 @@ export async function run<C extends Client, F extends Flags>(
     recording = await startRecording(flags, secrets, onError);
     const { trace, http } = recording;
     const connection = { ...(await connectionOptions(flags)), trace, http, secrets };
-    const invocation = { args, flags, connection, secret };
+    const inform = (line: string): void => (flags.quiet ? undefined : say(redact(line)));
+    const invocation = { args, flags, connection, secret, inform };
     client = await job.open(invocation);
     add(...secrets);
-    const lines$ = job.lines(client, invocation);
+    const entries$ = await job.output(client, invocation);
     const unreached = watchFirstConnection(client, flags, onError);
-    commentary(client, !!flags.quiet)
-      .pipe(takeUntil(failures$.pipe(materialize())))
-      .subscribe((line) => say(redact(line)));
-    await print(lines$.pipe(takeUntil(failures$)), flags);
+    const reporting = report(client, !!flags.quiet, redact);
+    failures$.subscribe({ error: () => reporting.unsubscribe() });
+    await print(entries$.pipe(takeUntil(failures$)), flags);
     // Otherwise a short --duration would make an unreachable server look like a quiet one.
     const failure = unreached();
     if (failure && !process.exitCode) throw failure;

@@ -5,3 +5,4 @@ export { capturePath, findProgram, lacks, lacksCaptures, repositoryRoot } from '
 export { watch, type Watched } from './watch.js';
 export { deployToken, type Token, TRANSFER_TOPIC } from './token.js';
 export { oddVariants } from './variants.js';
+export { lacksPostgres, type Postgres, startPostgres } from './postgres.js';

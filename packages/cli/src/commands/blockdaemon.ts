@@ -1,7 +1,8 @@
 import type { Blockdaemon, Protocol } from '@millrace/blockdaemon';
+import { fieldColumns } from '../csv.js';
 import { option, type Provider } from '../provider.js';
 import { json, list } from '../values.js';
-import { blocksCommand, type ChainFlags, chainOptions, rangeOf } from './chains.js';
+import { type ChainFlags, chainOptions, describeStream, printChain } from './chains.js';
 
 interface BlockdaemonFlags extends ChainFlags {
   readonly protocol: Protocol;
@@ -11,6 +12,14 @@ interface BlockdaemonFlags extends ChainFlags {
   readonly backfill?: boolean;
   readonly address?: string[];
   readonly asset?: string[];
+}
+
+const BLOCK_COLUMNS = fieldColumns('number id parent_id date num_txs');
+const TX_COLUMNS = fieldColumns('block_number id block_id date status events');
+
+function nameOf(command: string, flags: BlockdaemonFlags): string {
+  const { protocol, network = 'mainnet', address, asset } = flags;
+  return describeStream(`blockdaemon ${command} on ${protocol} ${network}`, { address, asset });
 }
 
 export const blockdaemon: Provider<Blockdaemon, BlockdaemonFlags> = {
@@ -40,7 +49,18 @@ export const blockdaemon: Provider<Blockdaemon, BlockdaemonFlags> = {
     });
   },
   commands: [
-    blocksCommand('--protocol bitcoin --confirmations 2'),
+    {
+      usage: 'blocks',
+      description: 'stream blocks, and their reverts after a reorg',
+      options: chainOptions,
+      example: '--protocol bitcoin --confirmations 2',
+      output: (client, invocation) =>
+        printChain(invocation, {
+          name: nameOf('blocks', invocation.flags),
+          columns: BLOCK_COLUMNS,
+          open: (range) => client.blocks(range),
+        }),
+    },
     {
       usage: 'txs',
       description: 'stream mined transactions, and their reverts',
@@ -50,8 +70,15 @@ export const blockdaemon: Provider<Blockdaemon, BlockdaemonFlags> = {
         option('--asset <paths>', 'only in these, such as ethereum/native/eth', list),
       ],
       example: '--protocol ethereum --address 0x28c6…',
-      records: (client, _, flags) =>
-        client.txs({ ...rangeOf(flags), addresses: flags.address, assets: flags.asset }),
+      output: (client, invocation) =>
+        printChain(invocation, {
+          name: nameOf('txs', invocation.flags),
+          columns: TX_COLUMNS,
+          open(range) {
+            const { address: addresses, asset: assets } = invocation.flags;
+            return client.txs({ ...range, addresses, assets });
+          },
+        }),
     },
     {
       usage: 'request <method> [params]',

@@ -1,16 +1,49 @@
 import { MillraceError } from '@millrace/core';
-import type { Evm } from '@millrace/evm';
-import { option, type Provider, urlOption } from '../provider.js';
-import { json, jsonOrText, list, repeated } from '../values.js';
-import { blocksCommand, type ChainFlags, chainOptions, rangeOf } from './chains.js';
+import type { Evm, EvmLog } from '@millrace/evm';
+import type { Observable } from 'rxjs';
+import { type CsvColumn, fieldColumns } from '../csv.js';
+import type { Flags } from '../flags.js';
+import type { Entry } from '../print.js';
+import { type Provider, urlOption } from '../provider.js';
+import type { Invocation } from '../run.js';
+import { json, jsonOrText } from '../values.js';
+import { chainOptions, printChain } from './chains.js';
+import { type EventsFlags, eventsCommand } from './evm-events.js';
+import {
+  addressOption,
+  describeFilter,
+  type FilterFlags,
+  readFilter,
+  topicOption,
+} from './evm-filter.js';
 
-interface EvmFlags extends ChainFlags {
-  readonly address?: string[];
-  readonly topic?: string[];
+const BLOCK_COLUMNS = fieldColumns(
+  'number hash parentHash timestamp miner gasUsed gasLimit baseFeePerGas',
+);
+const TX_COLUMNS = fieldColumns(
+  'blockNumber transactionIndex hash from to value nonce type gas gasPrice input blockHash',
+);
+const TOPIC_COLUMNS = [0, 1, 2, 3].map((position): CsvColumn => ({
+  name: `topic${position}`,
+  read: (log) => (log as EvmLog).topics[position],
+}));
+const LOG_COLUMNS = [
+  ...fieldColumns('blockNumber logIndex transactionHash address'),
+  ...TOPIC_COLUMNS,
+  ...fieldColumns('data blockHash'),
+];
+
+async function printLogs(
+  client: Evm,
+  invocation: Invocation<Flags & FilterFlags>,
+): Promise<Observable<Entry>> {
+  const filter = await readFilter(invocation.flags);
+  return printChain(invocation, {
+    name: describeFilter('evm logs', filter),
+    columns: LOG_COLUMNS,
+    open: (range) => client.logs({ ...range, ...filter }),
+  });
 }
-
-const readTopic = (text: string): string[] | null =>
-  /^\s*(any|null)\s*$/i.test(text) ? null : list(text);
 
 /** People paste the whole `params` array as often as they list its items. */
 function readParams(args: string[]): unknown[] {
@@ -18,9 +51,9 @@ function readParams(args: string[]): unknown[] {
   return params.length === 1 && Array.isArray(params[0]) ? (params[0] as unknown[]) : params;
 }
 
-export const evm: Provider<Evm, EvmFlags> = {
+export const evm: Provider<Evm, EventsFlags> = {
   name: 'evm',
-  description: 'any Ethereum JSON-RPC socket, at --url or ETH_RPC_URL',
+  description: 'any Ethereum JSON-RPC node, at --url or ETH_RPC_URL',
   options: () => [urlOption('the node (default: ETH_RPC_URL)')],
   async open({ flags: { url }, connection, secret }) {
     if (!url && !process.env.ETH_RPC_URL?.trim()) {
@@ -30,34 +63,38 @@ export const evm: Provider<Evm, EvmFlags> = {
     return createEvm({ ...connection, url: url ?? secret('ETH_RPC_URL') });
   },
   commands: [
-    blocksCommand('--url wss://node.example.com --from 19000000'),
+    {
+      usage: 'blocks',
+      description: 'stream blocks, and their reverts after a reorg',
+      options: chainOptions,
+      example: '--url wss://node.example.com --from 19000000',
+      output: (client, invocation) =>
+        printChain(invocation, {
+          name: 'evm blocks',
+          columns: BLOCK_COLUMNS,
+          open: (range) => client.blocks(range),
+        }),
+    },
     {
       usage: 'txs',
       description: 'stream mined transactions, and their reverts',
       options: chainOptions,
-      example: '--confirmations 3',
-      records: (client, _, flags) => client.txs(rangeOf(flags)),
+      example: '--confirmations 3 --checkpoint txs.checkpoint',
+      output: (client, invocation) =>
+        printChain(invocation, {
+          name: 'evm txs',
+          columns: TX_COLUMNS,
+          open: (range) => client.txs(range),
+        }),
     },
     {
       usage: 'logs',
       description: 'stream logs, and their reverts',
-      options: () => [
-        ...chainOptions(),
-        option('--address <addresses>', 'only from these contracts, between commas', list),
-        option(
-          '--topic <values>',
-          'once for each position: values between commas, or any',
-          repeated,
-        ),
-      ],
-      example: '--address 0xa0b8… --topic 0xddf2… --topic any --topic 0x28c6…',
-      records: (client, _, flags) =>
-        client.logs({
-          ...rangeOf(flags),
-          address: flags.address,
-          topics: flags.topic?.map(readTopic),
-        }),
+      options: () => [...chainOptions(), addressOption(), topicOption('signatures too')],
+      example: `--address 0xa0b8… --topic 'Transfer(address,address,uint256)' --topic any --topic 0x28c6…`,
+      output: printLogs,
     },
+    eventsCommand,
     {
       usage: 'subscribe <kind> [params]',
       description: "stream the node's own pushes, with no holes filled",

@@ -7,8 +7,8 @@ import { concatMap, from, map, NEVER, type Observable, of, startWith, timer } fr
 import { EXIT } from '../exit-codes.js';
 import { withExamples, withLimits } from '../flags.js';
 import { frameLine, recordLine } from '../format.js';
-import { type Limits, print } from '../print.js';
-import { say } from '../report.js';
+import { type Entry, type Limits, print } from '../print.js';
+import { say } from '../terminal.js';
 import { duration, positiveNumber, wholeNumber } from '../values.js';
 
 interface ReplayFlags extends Limits {
@@ -38,7 +38,7 @@ async function load(file: string): Promise<RecordingEntry[]> {
 function inboundLines(
   entries: RecordingEntry[],
   { speed = Infinity, raw }: ReplayFlags,
-): Observable<string> {
+): Observable<Entry> {
   const frames = entries.flatMap((entry) => (entry.dir === 'in' ? [entry] : []));
   if (!frames.length)
     say('the recording has no inbound frames; --serve also gives its HTTP replies');
@@ -46,7 +46,9 @@ function inboundLines(
   return from(frames).pipe(
     concatMap(({ t, data }) => {
       const earlyMs = origin + t / speed - performance.now();
-      return (earlyMs > 1 ? timer(earlyMs) : of(0)).pipe(map(() => frameLine(data, raw)));
+      return (earlyMs > 1 ? timer(earlyMs) : of(0)).pipe(
+        map(() => ({ line: frameLine(data, raw) })),
+      );
     }),
   );
 }
@@ -62,7 +64,7 @@ async function serve(entries: RecordingEntry[], flags: ReplayFlags): Promise<voi
   }).catch((error: unknown) => {
     throw asMillraceError(error, 'INVALID_ARGUMENT', 'Cannot serve the recording');
   });
-  await print(NEVER.pipe(startWith(recordLine({ url, baseUrl }))), flags).finally(close);
+  await print(NEVER.pipe(startWith({ line: recordLine({ url, baseUrl }) })), flags).finally(close);
 }
 
 export function addReplay(program: Command): void {

@@ -49,9 +49,9 @@ function watch(url: string, flags: WatchFlags): Promise<void> {
             for (const greeting of greetings) send(greeting);
           },
         }),
-      lines: (socket) =>
+      output: (socket) =>
         merge(socket.messages$, stdin ? sendInput(socket) : []).pipe(
-          map((frame) => frameLine(frame, flags.raw)),
+          map((frame) => ({ line: frameLine(frame, flags.raw) })),
         ),
     },
   );

@@ -1,0 +1,103 @@
+import { MillraceError } from '@millrace/core';
+import { type EventsAbi, listEvents } from '@millrace/evm/events';
+import { readTextFile } from '../text-file.js';
+
+/** Where Foundry, Hardhat and Truffle, solc's metadata, and Etherscan's reply keep the ABI. */
+const WRAPPERS = ['abi', 'output', 'result'];
+const COMMENT = /\/\*[^]*?\*\/|(\/\/|#).*/g;
+const NOT_AN_EVENT = /^(function|error|constructor|fallback|receive)\b/;
+
+const invalid = (summary: string, hint?: string): MillraceError =>
+  new MillraceError('INVALID_ARGUMENT', summary, { hint });
+
+const looksLikeJson = (text: string): boolean => /^\s*([[{]|"\s*\[)/.test(text);
+
+function unwrap(value: unknown): EventsAbi | undefined {
+  if (Array.isArray(value)) return value as EventsAbi;
+  // Some tools keep the ABI as a string of JSON.
+  if (typeof value === 'string')
+    return looksLikeJson(value) ? unwrap(JSON.parse(value)) : undefined;
+  const members = Object(value) as Record<string, unknown>;
+  if (members.type === 'event') return [members];
+  const wrapper = WRAPPERS.find((name) => name in members);
+  return wrapper === undefined ? undefined : unwrap(members[wrapper]);
+}
+
+function readJson(path: string, text: string): EventsAbi {
+  let abi: EventsAbi | undefined;
+  try {
+    abi = unwrap(text.trim());
+  } catch (error) {
+    // The parser quotes the text around the fault, which is left out like any other contents.
+    const reason = (error as Error).message.replace(/, (\.\.\.)?".*/s, '');
+    throw invalid(`${path} is not valid JSON: ${reason}`);
+  }
+  if (abi) return abi;
+  throw invalid(`${path} holds no ABI`, 'Give a JSON array, or an artifact with one under "abi".');
+}
+
+interface Declaration {
+  /** The number of its first line. */
+  readonly line: number;
+  text: string;
+}
+
+const isOpen = (text: string): boolean => text.split(/[({]/).length > text.split(/[)}]/).length;
+
+/** A declaration is a line, or goes on until its brackets close, as in Solidity source. */
+function splitDeclarations(source: string): Declaration[] {
+  const withoutComments = source.replace(COMMENT, (comment) => comment.replace(/[^\n]/g, ' '));
+  const declarations: Declaration[] = [];
+  for (const [index, text] of withoutComments.split('\n').entries()) {
+    const last = declarations.at(-1);
+    if (last && isOpen(last.text)) last.text += ` ${text}`;
+    else if (text.trim()) declarations.push({ line: index + 1, text });
+  }
+  return declarations;
+}
+
+/** Spells a signature as the ABI parser wants it, without what was copied along from source code. */
+export function tidySignature(text: string): string {
+  const signature = text
+    .replace(/^[\s'"`]+|[\s'"`,;]+$/g, '')
+    .replace(/\s+/g, ' ')
+    .replace(/ ?\( ?/g, '(')
+    .replace(/ ([),])/g, '$1');
+  const isBare = /^[\w$]+\(/.test(signature) && !NOT_AN_EVENT.test(signature);
+  return isBare ? `event ${signature}` : signature;
+}
+
+function readSignatures(path: string, source: string): EventsAbi {
+  const declarations = splitDeclarations(source)
+    .map(({ line, text }) => ({ line, text: tidySignature(text) }))
+    .filter(({ text }) => !NOT_AN_EVENT.test(text));
+  const signatures = declarations.map(({ text }) => text);
+  const structs = signatures.filter((text) => text.startsWith('struct '));
+  for (const { line, text } of declarations) {
+    const place = `Line ${line} of ${path}`;
+    if (structs.includes(text)) continue;
+    // The line is not quoted back, since a file given by mistake may hold a key.
+    if (!text.startsWith('event ')) {
+      const example = 'event Transfer(address indexed from, address indexed to, uint256 value)';
+      throw invalid(`${place} is not a signature`, `One is like: ${example}`);
+    }
+    requireReadable(place, [...structs, text]);
+  }
+  return signatures;
+}
+
+function requireReadable(place: string, abi: EventsAbi): number {
+  try {
+    return listEvents(abi).length;
+  } catch (error) {
+    throw invalid(`${place}: ${(error as Error).message}`);
+  }
+}
+
+/** Reads a JSON array, a compiler's artifact, or lines of signatures. */
+export function readAbiFile(path: string): EventsAbi {
+  const text = readTextFile('--abi', path);
+  const abi = looksLikeJson(text) ? readJson(path, text) : readSignatures(path, text);
+  if (requireReadable(path, abi)) return abi;
+  throw invalid(`${path} has no events`, "For a proxy, give its implementation's ABI.");
+}

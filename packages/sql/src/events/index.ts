@@ -1,0 +1,1 @@
+export { eventTables, type EventTablesOptions } from './event-tables.js';

@@ -1,0 +1,32 @@
+import { Observable } from 'rxjs';
+import { type PGlite, runQuery, type Session, type Session$ } from './database.js';
+import { asDatabaseError, secondWriter } from './failures.js';
+
+/** PGlite has one connection for all its users, so PostgreSQL's locks cannot tell them apart. */
+const lockedTables = new WeakMap<PGlite, Set<string>>();
+
+export function pgliteSession(db: PGlite): Session$ {
+  return new Observable<Session>((subscriber) => {
+    const locked = lockedTables.get(db) ?? new Set();
+    lockedTables.set(db, locked);
+
+    function lock(tables: readonly string[]): Promise<void> {
+      const taken = tables.filter((table) => locked.has(table));
+      if (taken.length) return Promise.reject(secondWriter(taken));
+      for (const table of tables) {
+        locked.add(table);
+        subscriber.add(() => locked.delete(table));
+      }
+      return Promise.resolve();
+    }
+
+    const transaction: Session['transaction'] = (work) =>
+      db
+        .transaction((inner) => work((text, values) => runQuery(inner, text, values)))
+        .catch((error: unknown) => {
+          throw asDatabaseError(error, 'CLOSED');
+        });
+
+    subscriber.next({ lock, transaction });
+  });
+}
