@@ -1,9 +1,10 @@
 import type { Checkpoint } from '@millrace/chain';
 import type { MillraceError, Notice } from '@millrace/core';
-import { Subscription } from 'rxjs';
+import { defer, map, merge, type Observable, Subject, Subscription, tap } from 'rxjs';
 import { judge, type Sighting } from './judge.js';
 import { Breach } from './patience.js';
 import type { Random } from './random.js';
+import { type Route, ROUTES } from './routes.js';
 import type { Delivery, Feed } from './scenario.js';
 import type { Story } from './story.js';
 
@@ -29,6 +30,7 @@ export interface Audience {
 interface Subscriber {
   readonly name: string;
   readonly joinedAt: number;
+  readonly route: Route;
   readonly sightings: Sighting[];
   subscription: Subscription;
   checkpoint?: Checkpoint | undefined;
@@ -45,19 +47,46 @@ function describe(delivery: Delivery): string {
   return `${delivery.text}${delivery.reverted ? ', reverted' : ''}`;
 }
 
-export function createAudience(feed: Feed, story: Story): Audience {
+/** `routes` picks each subscriber's route. `isPaused` says whether the client has paused a socket. */
+export function createAudience(
+  feed: Feed,
+  story: Story,
+  routes: Random,
+  isPaused: () => boolean,
+): Audience {
   const { stream, label = stream, guarantee } = feed;
   const present: Subscriber[] = [];
   /** Judged once more, since a record can arrive before its sender has told us of it. */
   const departed: Subscriber[] = [];
+  const listeners = new Set<Subject<Sighting>>();
   let joins = 0;
 
+  /** Notices take the same route as records, so that they keep their place among them. */
+  function sightingsOf({ checkpoint }: Subscriber): Observable<Sighting> {
+    return defer(() => {
+      const notices$ = new Subject<Sighting>();
+      listeners.add(notices$);
+      const records$ = feed.open(checkpoint).pipe(
+        map((delivery): Sighting => ({ type: 'record', delivery })),
+        tap({ complete: () => notices$.complete(), finalize: () => listeners.delete(notices$) }),
+      );
+      return merge(notices$, records$);
+    });
+  }
+
+  function countPause(): void {
+    if (isPaused()) story.count('paused');
+  }
+
   function subscribe(subscriber: Subscriber): void {
-    subscriber.subscription = feed.open(subscriber.checkpoint).subscribe({
-      next(delivery) {
+    const routed$ = sightingsOf(subscriber).pipe(subscriber.route.operator(countPause));
+    subscriber.subscription = routed$.subscribe({
+      next(sighting) {
+        subscriber.sightings.push(sighting);
+        if (sighting.type !== 'record') return;
+        const { delivery } = sighting;
         story.count('records');
         story.tell(`${subscriber.name} gets ${describe(delivery)}`, label);
-        subscriber.sightings.push({ type: 'record', delivery });
         subscriber.checkpoint = feed.checkpointOf?.(delivery);
       },
       error({ code, message }: MillraceError) {
@@ -74,8 +103,9 @@ export function createAudience(feed: Feed, story: Story): Audience {
   function join(): void {
     const name = `${label} #${++joins}`;
     const { EMPTY: subscription } = Subscription;
-    const subscriber = { name, subscription, joinedAt: feed.sent().length, sightings: [] };
-    story.tell(`${name} joins`, label);
+    const route = routes.pick(ROUTES);
+    const subscriber = { name, route, subscription, joinedAt: feed.sent().length, sightings: [] };
+    story.tell(`${name} joins, ${route.name}`, label);
     present.push(subscriber);
     subscribe(subscriber);
   }
@@ -108,7 +138,7 @@ export function createAudience(feed: Feed, story: Story): Audience {
     hear({ type, stream: about }) {
       if (type !== 'bad-frame' && (type !== 'gap' || about !== stream)) return;
       const sighting = { type, sent: feed.sent().length, faults: [...story.faults] };
-      for (const { sightings } of present) sightings.push(sighting);
+      for (const listener of listeners) listener.next(sighting);
     },
     churn({ below, pick }) {
       const [action, chosen] = [below(4), pick(present)];

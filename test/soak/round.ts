@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
-import { type Client, listConnections } from '@millrace/core';
+import { type Client, type ConnectionInfo, listConnections } from '@millrace/core';
 import { type Audience, createAudience } from './audience.js';
 import { createCallers } from './callers.js';
 import { type Link, startLink } from './link.js';
@@ -38,6 +38,11 @@ const MAX_OVERLAP = 3;
 const HANDOVER_STEPS = 10;
 /** Mostly brief, and now and then long enough for a heartbeat to give up. */
 const PAUSES_MS = [0, 0, 0, 1, 2, 5, 10, 20, 40, 80, 400];
+
+function connectionsOf({ url }: Link): ConnectionInfo[] {
+  const { host } = new URL(url);
+  return listConnections().filter((open) => open.host === host);
+}
 
 function listen({ client, stage, story, audiences }: Round): void {
   stage.incidents$?.subscribe((incident) => {
@@ -147,11 +152,10 @@ async function release(round: Round): Promise<void> {
   story.tell(closes ? 'the client is closed' : 'everyone leaves');
   if (closes) client.close();
   else for (const { leave } of audiences) leave();
-  const { host } = new URL(link.url);
   await waitFor(() => {
     const subscriber = audiences.map(({ remaining }) => remaining()).find(Boolean);
     if (subscriber) return `${subscriber} has not ended ${when}`;
-    if (listConnections().some((open) => open.host === host)) return `still connected ${when}`;
+    if (connectionsOf(link).length) return `still connected ${when}`;
     const own = resources.left().filter(({ side, isNodes }) => side === 'client' && !isNodes);
     return complain(
       own.find(({ kind }) => kind !== 'timer'),
@@ -189,7 +193,9 @@ async function play(plan: Plan, story: Story): Promise<void> {
   try {
     await resources.run('client', async () => {
       listen(round);
-      audiences.push(...feeds.map((feed) => createAudience(feed, story)));
+      const routes = createRandom('routes', scenario.name, seed);
+      const isPaused = (): boolean => connectionsOf(link).some(({ paused }) => paused);
+      audiences.push(...feeds.map((feed) => createAudience(feed, story, routes, isPaused)));
       if (calls) audiences.push(createCallers(calls, story));
       await settle(round, true);
       while (story.figures.faults < faults) await episode(round, faults - story.figures.faults);

@@ -20,6 +20,8 @@ it(
   async () => {
     const { code, output } = await soak('--seed', '1', '--faults', String(25 * SCENARIOS.length));
     expect(code, output).toBe(0);
+    // The last figure counts the values that were handled while a socket was paused.
+    expect(output).toMatch(/^all .* [1-9][\d,]*$/m);
     for (const { name } of SCENARIOS) expect(output).toMatch(new RegExp(`^${name} +25 `, 'm'));
   },
 );

@@ -1,4 +1,12 @@
-export const FIGURES = ['faults', 'records', 'replies', 'opens', 'gaps', 'bad frames'] as const;
+export const FIGURES = [
+  'faults',
+  'records',
+  'replies',
+  'opens',
+  'gaps',
+  'bad frames',
+  'paused',
+] as const;
 
 export type Figures = Record<(typeof FIGURES)[number], number>;
 
