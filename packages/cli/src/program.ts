@@ -3,6 +3,7 @@ import { Command } from 'commander';
 import { allium } from './commands/allium.js';
 import { bitfinex } from './commands/bitfinex.js';
 import { blockdaemon } from './commands/blockdaemon.js';
+import { blockdaemonEvents } from './commands/blockdaemon-events.js';
 import { coinbase } from './commands/coinbase.js';
 import { evm } from './commands/evm.js';
 import { kdb } from './commands/kdb.js';
@@ -48,6 +49,7 @@ export function createProgram(): Command {
   addProvider(program, evm);
   addProvider(program, allium);
   addProvider(program, blockdaemon);
+  addProvider(program, blockdaemonEvents);
   addProvider(program, bitfinex);
   addProvider(program, coinbase);
   addProvider(program, signalr);
