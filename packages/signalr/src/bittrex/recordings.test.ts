@@ -103,7 +103,7 @@ describe.skipIf(lacksCaptures())('the c2 recording', () => {
     expect(notices.values).toEqual([]);
   });
 
-  test('row 20: with a frame removed, is noticed at the next nonce, and the client recovers', async () => {
+  test('has a removed frame noticed at the next nonce, and the client recovers', async () => {
     const symbol = 'USDT-VET';
     const { client, gaps, play, pushes, deltasIn, queries } = await serveC2();
     const books = watch(client.book(symbol, { depth: Infinity }));
