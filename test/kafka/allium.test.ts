@@ -45,6 +45,21 @@ describe.skipIf(noKcat).concurrent('Allium on Kafka', () => {
     }
   });
 
+  it('commits a message only once a loop has handled every record in it', async (test) => {
+    const { settings, groupId, own, write, committed } = setUp(test);
+    const topic = 'polygon.blocks';
+    const batches = [[0], [1, 2], [3, 4]].map((batch) => batch.map((number) => ({ number })));
+    await write(batches.map(stringifyJson), topic);
+    const client = own(createAlliumKafka({ ...settings(), groupId, from: 'earliest' }));
+    const seen = [];
+    for await (const { number } of client.stream(topic)) {
+      if (number === 4) break;
+      seen.push(number);
+    }
+    await client.close();
+    expect([seen, await committed(topic)]).toEqual([range(4), 2]);
+  });
+
   it('waits for a changing filter, unpacks batches and commits what it filters out', async (test) => {
     const { settings, groupId, own, write, committed } = setUp(test);
     const topic = 'hyperliquid.fills';

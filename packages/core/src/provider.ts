@@ -1,12 +1,7 @@
 // What the author of a provider needs beyond the main entry point, and an application does not.
 export { requireAtLeast, requireOptions, requirePaused, requireText } from './arguments.js';
 export { asMillraceError } from './errors.js';
-export {
-  consumeDeliveries,
-  type Delivery,
-  iterateDeliveries,
-  whenFinished,
-} from './flow/deliveries.js';
+export { consumeDeliveries, type Delivery, iterateDeliveries } from './flow/deliveries.js';
 export type { Hold } from './flow/hold.js';
 export { type OpenPaced, pacedStream, pauseWhile } from './flow/paced-stream.js';
 export {

@@ -1,10 +1,5 @@
 import { decodeValue, MillraceError, type PacedStream } from '@millrace/core';
-import {
-  consumeDeliveries,
-  iterateDeliveries,
-  pacedStream,
-  requireOptions,
-} from '@millrace/core/provider';
+import { consumeDeliveries, pacedStream, requireOptions } from '@millrace/core/provider';
 import { map, type Observable, type OperatorFunction } from 'rxjs';
 import type { Fetched } from './clients/driver.js';
 import { requireFunctions } from './context.js';
@@ -12,7 +7,7 @@ import { createRuntime, type KafkaHandle, type KafkaOptions } from './runtime.js
 import type { KafkaPublishOptions } from './sink/options.js';
 import { publish } from './sink/publish.js';
 import { type KafkaChainOptions, type OpenChain, publishChain } from './sink/publish-chain.js';
-import { asDeliveries, withManualAcks } from './source/acknowledged.js';
+import { asDeliveries, topicStream, withManualAcks } from './source/acknowledged.js';
 import { recordOf, valueOf } from './source/message.js';
 import type { KafkaDelivery, KafkaRecord, KafkaStreamOptions } from './source/options.js';
 import type { ReadOptions } from './source/read.js';
@@ -86,15 +81,8 @@ export function createKafka(options: KafkaOptions): Kafka {
   const { handle, context, readers } = createRuntime(options);
   const { read, open } = readers;
 
-  /** A loop on the stream itself acknowledges explicitly, and one on a `pipe` of it as `iterate` does. */
-  function stream<T>(topic: string, settings: ReadOptions<T>): PacedStream<T> {
-    const values$ = read(topic, settings);
-    const deliveries = asDeliveries(open(topic, settings));
-    return Object.assign(
-      pacedStream(() => values$),
-      { [Symbol.asyncIterator]: () => iterateDeliveries(deliveries) },
-    );
-  }
+  const stream = <T>(topic: string, settings: ReadOptions<T>): PacedStream<T> =>
+    topicStream(read(topic, settings), open(topic, settings));
 
   return {
     ...handle,

@@ -1,11 +1,18 @@
-import { type AlliumStreamOptions, type AlliumStreams, compileFilter } from '@millrace/allium';
+import {
+  type AlliumRecord,
+  type AlliumStreamOptions,
+  type AlliumStreams,
+  compileFilter,
+} from '@millrace/allium';
 import { alliumControls, alliumStreams, alliumTopic } from '@millrace/allium/carrier';
-import { type Codec, decodeValue } from '@millrace/core';
+import { type Codec, decodeValue, type PacedStream } from '@millrace/core';
 import { requireOptions } from '@millrace/core/provider';
-import { combineLatest, defer, map, type Observable, startWith } from 'rxjs';
+import { combineLatest, defer, map, startWith } from 'rxjs';
 import { createRuntime, type KafkaHandle, type KafkaOptions } from '../runtime.js';
+import { topicStream } from '../source/acknowledged.js';
 import { valueOf } from '../source/message.js';
 import type { KafkaGroupOptions } from '../source/options.js';
+import type { ReadOptions } from '../source/read.js';
 
 export interface AlliumKafkaOptions<Chain extends string = string>
   extends Omit<KafkaOptions, 'producer'>, KafkaGroupOptions {
@@ -16,7 +23,16 @@ export interface AlliumKafkaOptions<Chain extends string = string>
 }
 
 export interface AlliumKafka<Chain extends string = 'ethereum'>
-  extends KafkaHandle, AlliumStreams<Chain> {}
+  extends KafkaHandle, AlliumStreams<Chain> {
+  readonly blocks$: PacedStream<AlliumRecord<`${Chain}.blocks`>>;
+  readonly txs$: PacedStream<AlliumRecord<`${Chain}.transactions`>>;
+  readonly logs$: PacedStream<AlliumRecord<`${Chain}.logs`>>;
+  /** As on the socket. A `for await` loop has handled a record when it asks for the next. */
+  readonly stream: <Topic extends string, T = AlliumRecord<Topic>>(
+    topic: Topic,
+    options?: AlliumStreamOptions<T>,
+  ) => PacedStream<NoInfer<T>>;
+}
 
 type Test = (record: unknown) => boolean;
 
@@ -28,7 +44,7 @@ export function createAlliumKafka<Chain extends string = 'ethereum'>(
   const { groupId, from = 'latest', onDeadLetter } = options;
   const { handle, readers } = createRuntime(options);
 
-  function stream<T>(name: string, settings: AlliumStreamOptions<T> = {}): Observable<T> {
+  function stream<T>(name: string, settings: AlliumStreamOptions<T> = {}): PacedStream<T> {
     const topic = alliumTopic(name);
     const { codec = topic.codec as Codec<T>, onGap } = settings;
     const { filter$, paused$ } = alliumControls(settings);
@@ -36,7 +52,7 @@ export function createAlliumKafka<Chain extends string = 'ethereum'>(
     const fieldsOf = (record: unknown): unknown =>
       Array.isArray(record) ? decodeValue(topic.codec, record) : record;
 
-    function build(): Observable<T> {
+    function plan(): ReadOptions<T> {
       let test: Test | undefined;
       const waiting$ = filter$.pipe(
         map((filter) => {
@@ -46,21 +62,27 @@ export function createAlliumKafka<Chain extends string = 'ethereum'>(
         startWith(true),
       );
       const halted$ = combineLatest([waiting$, paused$.pipe(startWith(false))]);
-      return readers.read(topic.name, {
-        ...{ groupId, from, onDeadLetter, onGap },
+      return {
+        groupId,
+        from,
+        onDeadLetter,
+        onGap,
         paused$: halted$.pipe(map((reasons) => reasons.includes(true))),
         unpack: (message) =>
           topic
             .split(valueOf(message))
             .filter((record) => !test || test(fieldsOf(record)))
             .map((record) => decodeValue(codec, record)),
-      });
+      };
     }
 
     // Once now, so that malformed options throw here as they do on the socket.
-    build();
-    return defer(build);
+    readers.read(topic.name, plan());
+    return topicStream(
+      defer(() => readers.read(topic.name, plan())),
+      (loopPaused$) => readers.open(topic.name, plan())(loopPaused$),
+    );
   }
 
-  return { ...handle, ...alliumStreams(stream, options.chain) };
+  return { ...handle, ...alliumStreams(stream, options.chain) } as AlliumKafka<Chain>;
 }

@@ -1,4 +1,11 @@
-import type { Delivery, Hold, OpenPaced } from '@millrace/core/provider';
+import type { PacedStream } from '@millrace/core';
+import {
+  type Delivery,
+  type Hold,
+  iterateDeliveries,
+  type OpenPaced,
+  pacedStream,
+} from '@millrace/core/provider';
 import { BehaviorSubject, defer, distinctUntilChanged, map, type Observable, tap } from 'rxjs';
 import type { RecordHold } from './ack-tracker.js';
 import type { KafkaDelivery, KafkaRecord } from './options.js';
@@ -17,6 +24,15 @@ export function asDeliveries<T>(open: OpenHeld<T>): OpenPaced<Delivery<T>> {
         return { value, ack: () => release(true), giveUp: () => release(false) };
       }),
     );
+}
+
+/** A loop on the stream itself acknowledges explicitly, and one on a `pipe` of it as `iterate` does. */
+export function topicStream<T>(values$: Observable<T>, open: OpenHeld<T>): PacedStream<T> {
+  const loop = (): AsyncIterator<T> => iterateDeliveries(asDeliveries(open));
+  return Object.assign(
+    pacedStream(() => values$),
+    { [Symbol.asyncIterator]: loop },
+  );
 }
 
 /**

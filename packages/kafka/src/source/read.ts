@@ -1,4 +1,5 @@
 import { type GapPolicy, MillraceError } from '@millrace/core';
+import { whenFinished } from '@millrace/core/internal';
 import {
   asMillraceError,
   createValve,
@@ -7,7 +8,6 @@ import {
   requirePaused,
   requireText,
   type Valve,
-  whenFinished,
 } from '@millrace/core/provider';
 import { defer, NEVER, Observable, type Subscriber, takeUntil } from 'rxjs';
 import type { Fetched, Partition } from '../clients/driver.js';
