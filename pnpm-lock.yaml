@@ -309,6 +309,9 @@ importers:
       '@millrace/http':
         specifier: workspace:^
         version: link:../http
+      io-ts:
+        specifier: ^2.2.22
+        version: 2.2.22(fp-ts@2.16.11)
       leven:
         specifier: ^4.1.0
         version: 4.1.0
@@ -359,6 +362,9 @@ importers:
       '@noble/hashes':
         specifier: ^1.8.0
         version: 1.8.0
+      io-ts:
+        specifier: ^2.2.22
+        version: 2.2.22(fp-ts@2.16.11)
       rxjs:
         specifier: ^7.8.0
         version: 7.8.2
@@ -523,6 +529,9 @@ importers:
       abitype:
         specifier: ^1.2.3
         version: 1.2.3(typescript@6.0.3)
+      io-ts:
+        specifier: ^2.2.22
+        version: 2.2.22(fp-ts@2.16.11)
       ox:
         specifier: ^0.16.4
         version: 0.16.4(typescript@6.0.3)
@@ -672,6 +681,9 @@ importers:
       '@millrace/core':
         specifier: workspace:^
         version: link:../core
+      io-ts:
+        specifier: ^2.2.22
+        version: 2.2.22(fp-ts@2.16.11)
       rxjs:
         specifier: ^7.8.0
         version: 7.8.2

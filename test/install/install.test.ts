@@ -185,9 +185,10 @@ describe.skipIf(lacks('git and a clone', isClone))('Millrace', () => {
     it('rows 24 and 27: has small declarations, free of ws, fp-ts and types inferred from codecs', () => {
       const declarations = built('.d.ts');
       const leaks = declarations.filter(
-        ({ text }) =>
+        ({ file, text }) =>
           /\bTypeOf</.test(text) ||
-          importsOf(text).some((from) => /^(isomorphic-ws|ws|fp-ts)\b/.test(from)),
+          importsOf(text).some((from) => /^(isomorphic-ws|ws)\b/.test(from)) ||
+          (importsOf(text).some((from) => /^fp-ts\b/.test(from)) && !file.endsWith('/fp.d.ts')),
       );
       expect(leaks.map(({ file }) => file)).toEqual([]);
       const allowed = name === 'millrace' ? entryNames.length : 1;

@@ -1,4 +1,5 @@
 import * as c from '@millrace/core/codecs';
+import { prepared } from '@millrace/core/internal';
 import type { BlockIdentifier, EventMeta, Transaction, TxEvent } from './records.js';
 
 const text = /* @__PURE__ */ c.optional(c.string);
@@ -22,7 +23,7 @@ const eventMeta = /* @__PURE__ */ c.codec('EventMeta', (input) => {
   return meta as EventMeta | null | undefined;
 });
 
-const event = /* @__PURE__ */ c.object<TxEvent>('TxEvent', {
+export const eventCodec = /* @__PURE__ */ c.object<TxEvent>('TxEvent', {
   id: text,
   transaction_id: text,
   type: text,
@@ -35,7 +36,7 @@ const event = /* @__PURE__ */ c.object<TxEvent>('TxEvent', {
   meta: eventMeta,
 });
 
-const events = /* @__PURE__ */ c.array(event);
+const events = /* @__PURE__ */ c.array(eventCodec);
 
 /** Decodes a transaction from the socket or from REST. */
 export const transactionCodec: c.DirectCodec<Transaction> = /* @__PURE__ */ c.object<Transaction>(
@@ -47,7 +48,7 @@ export const transactionCodec: c.DirectCodec<Transaction> = /* @__PURE__ */ c.ob
     date: count,
     status: text,
     num_events: count,
-    events: /* @__PURE__ */ c.codec('TxEvent[]', (input) => events.read(input ?? [])),
+    events: /* @__PURE__ */ prepared(events, (input) => input ?? []),
     confirmations: count,
     assets: /* @__PURE__ */ c.optional(/* @__PURE__ */ c.array(c.string)),
     nonce: /* @__PURE__ */ c.codec('nonce', (input) =>

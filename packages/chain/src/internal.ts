@@ -2,6 +2,7 @@
 export { type ChainReader, chainStream, type StreamSpec } from './chain-stream.js';
 export { toRollback } from './changes.js';
 export type { Mark } from './checkpoint.js';
+export { checkpointCodec, rollbackCodec } from './codecs.js';
 export type * from './engine-source.js';
 export { readerOf } from './follow-chain.js';
 export { refuseNearMisses } from './near-misses.js';

@@ -10,7 +10,7 @@ export type {
   ReorgNotice,
   Status,
 } from './client.js';
-export { type Codec, decodeValue } from './codecs/codec.js';
+export { type AnyCodec, type Codec, decodeValue } from './codecs/codec.js';
 export { type ErrorCode, type ErrorDetails, MillraceError } from './errors.js';
 export type { BufferOptions } from './flow/backlog.js';
 export {

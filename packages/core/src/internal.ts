@@ -1,6 +1,8 @@
 // What our own packages share. It is not public, and may change in any release.
 export { type Broadcast, createBroadcast } from './broadcast.js';
 export { whenFinished } from './flow/deliveries.js';
+export { within } from './codecs/codec.js';
+export { prepared } from './codecs/prepared.js';
 export { shareKeyText } from './multiplex/share-key.js';
 export { createReporter } from './socket/reporter.js';
 export { webSocketTransport } from './socket/websocket-transport.js';

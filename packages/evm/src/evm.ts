@@ -1,5 +1,5 @@
 import type { ChainStream, FromHeight, Rollback } from '@millrace/chain';
-import type { Client, Codec, PacedStream, RequestOptions, StreamOptions } from '@millrace/core';
+import type { Client, AnyCodec, PacedStream, RequestOptions, StreamOptions } from '@millrace/core';
 import type { Observable } from 'rxjs';
 import type { LogFilter } from './log-filter.js';
 import type { EvmMethods, EvmResult } from './methods.js';
@@ -20,7 +20,7 @@ export interface EvmSubscribe {
   <T>(
     kind: string,
     params: unknown,
-    options: SubscribeOptions<T> & { codec: Codec<T> },
+    options: SubscribeOptions<T> & { codec: AnyCodec<T> },
   ): Observable<T>;
   (kind: 'newHeads', params?: undefined, options?: StreamOptions): Observable<EvmHeader>;
   (kind: 'logs', params?: LogFilter, options?: StreamOptions): Observable<RpcLog>;
@@ -37,7 +37,7 @@ export interface EvmRequest {
   <T>(
     method: string,
     params: readonly unknown[] | undefined,
-    options: RequestOptions<T> & { codec: Codec<T> },
+    options: RequestOptions<T> & { codec: AnyCodec<T> },
   ): Observable<T>;
   <Method extends keyof EvmMethods, const Params extends Readonly<EvmMethods[Method][0]>>(
     method: Method,

@@ -1,6 +1,6 @@
 import type { ChainOptions } from '@millrace/chain';
 import type {
-  Codec,
+  AnyCodec,
   ConnectionOptions,
   RequestLimits,
   SocketUrl,
@@ -48,5 +48,5 @@ export interface ReceiptOptions {
 
 export interface SubscribeOptions<T = unknown> extends StreamOptions {
   /** Replaces the kind's own decoding. */
-  readonly codec?: Codec<T> | undefined;
+  readonly codec?: AnyCodec<T> | undefined;
 }

@@ -1,4 +1,4 @@
-import { type Codec, MillraceError, type Notice, type Rate } from '@millrace/core';
+import { type AnyCodec, MillraceError, type Notice, type Rate } from '@millrace/core';
 import {
   createClientGroup,
   createRateLimiter,
@@ -43,7 +43,7 @@ export interface GitHub {
   /** Each item of a paged list, such as `/orgs/acme/repos`. `codec` is for one item. */
   readonly list: <T = unknown>(
     url: string,
-    options?: { readonly query?: Query | undefined; readonly codec?: Codec<T> | undefined },
+    options?: { readonly query?: Query | undefined; readonly codec?: AnyCodec<T> | undefined },
   ) => Observable<T>;
   readonly repository: (repository: string) => Observable<GitHubRepository>;
   /** Each issue that matches, without the pull requests that GitHub lists among them. */
@@ -67,7 +67,7 @@ const HEADERS = {
 const RATE = { count: 900, perMs: 60_000 };
 
 /** Without a codec, items have whatever type the caller says. */
-const ANY_ITEM: Codec<never> = /* @__PURE__ */ c.codec('item', (item) => item as never);
+const ANY_ITEM: AnyCodec<never> = /* @__PURE__ */ c.codec('item', (item) => item as never);
 
 /** People give the site's address, where every call would get a web page. */
 function apiRootOf(baseUrl = API_ROOT): string {

@@ -1,4 +1,4 @@
-import { type Codec, MillraceError } from '@millrace/core';
+import { type AnyCodec, MillraceError } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
 import type { HttpResponse } from '@millrace/http';
 
@@ -7,7 +7,7 @@ const NO_CONTENT = 204;
 /** One page of a list. It has no body if the list is empty, as the contributors of a new repository. */
 export type Page<T> = HttpResponse<T[] | undefined>;
 
-export function pageCodec<T>(item: Codec<T>): Codec<T[] | undefined> {
+export function pageCodec<T>(item: AnyCodec<T>): AnyCodec<T[] | undefined> {
   return c.optional(c.array(item));
 }
 

@@ -1,4 +1,4 @@
-import { type Codec, decodeValue, MillraceError } from '@millrace/core';
+import { type AnyCodec, decodeValue, MillraceError } from '@millrace/core';
 import { asMillraceError } from '@millrace/core/provider';
 import type { RawReply } from './exchange.js';
 import { statusFailure } from './failures.js';
@@ -8,7 +8,7 @@ import { parseBody, parseLeniently } from './read.js';
 
 /** How one request wants its replies treated. */
 export interface Handling<T = unknown> extends Policy {
-  readonly codec: Codec<T> | undefined;
+  readonly codec: AnyCodec<T> | undefined;
   /** Statuses that mean "no result yet", whose bodies are neither judged nor decoded. */
   readonly interim: readonly number[];
 }

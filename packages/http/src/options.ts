@@ -1,4 +1,4 @@
-import type { Codec, Rate, Resolvable, RetryOptions, TlsOptions } from '@millrace/core';
+import type { AnyCodec, Rate, Resolvable, RetryOptions, TlsOptions } from '@millrace/core';
 import type { Observable } from 'rxjs';
 
 export type QueryValue = string | number | bigint | boolean | Date | null | undefined;
@@ -132,7 +132,7 @@ export interface HttpRequest<T = unknown> extends RequestPolicy {
   /** A media type, or `'json'`, `'xml'`, `'csv'` or `'text'`. By default it follows the body. */
   readonly contentType?: string | undefined;
   /** Checks and types the body of a successful reply. */
-  readonly codec?: Codec<T> | undefined;
+  readonly codec?: AnyCodec<T> | undefined;
   /** Whether it is safe to send twice. Default: only for `GET`, `HEAD` and `OPTIONS`. */
   readonly repeatable?: boolean | undefined;
   /** Whether to wait out a 202 until the result is there. Default: only for `GET`. */

@@ -1,4 +1,4 @@
-import type { Codec, Notice, Status } from '@millrace/core';
+import type { AnyCodec, Notice, Status } from '@millrace/core';
 import type { Observable } from 'rxjs';
 
 /** The side channels of whatever feeds a stream. Any Millrace client fits. */
@@ -15,7 +15,7 @@ export interface StreamDefinition<T = unknown, Params = unknown, Session = unkno
   /** Whose status and notices this stream's clients get. Default: the relay's `upstream`. */
   readonly upstream?: Upstream | undefined;
   /** Checks the `params` of each subscription. Default: the stream takes none. */
-  readonly params?: Codec<Params> | undefined;
+  readonly params?: AnyCodec<Params> | undefined;
   /** How many of the latest records a new subscription starts with. Default 0. */
   readonly initialRecords?: number | undefined;
   /** Whether a client may subscribe. Only `true` is a yes. Default: every client may. */
@@ -26,7 +26,7 @@ export interface StreamDefinition<T = unknown, Params = unknown, Session = unkno
 
 export interface RequestDefinition<Result = unknown, Params = unknown, Session = unknown> {
   /** Checks the `params` of each call. Default: the request takes none. */
-  readonly params?: Codec<Params> | undefined;
+  readonly params?: AnyCodec<Params> | undefined;
   /** Its first value is the reply. An Observable is unsubscribed from if the client leaves. */
   run(params: Params, session: Session): Observable<Result> | PromiseLike<Result> | Result;
 }

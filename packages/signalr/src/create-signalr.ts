@@ -102,7 +102,7 @@ export function createSignalR(options: SignalROptions): SignalR {
     return hub.stream<T | typeof SKIPPED, T>({
       ...{ name, idleTimeoutMs, onGap },
       key: [method, keyOf(subscribe), leaveKey, codec, subscribe?.codec],
-      codec: c.codec(codec.name, (input) =>
+      codec: c.codec(codec.name ?? name, (input) =>
         input === SKIPPED ? SKIPPED : decodeValue(codec, input),
       ),
       transform: (values$) => values$.pipe(filter(isRecord)),

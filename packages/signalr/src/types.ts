@@ -1,5 +1,5 @@
 import type {
-  Codec,
+  AnyCodec,
   ConnectionOptions,
   RequestOptions,
   SocketUrl,
@@ -42,7 +42,7 @@ export interface HubCall {
   /** Default: none. */
   readonly args?: readonly unknown[] | undefined;
   /** Checks the result, for a hub that refuses by return value. By default any result will do. */
-  readonly codec?: Codec<unknown> | undefined;
+  readonly codec?: AnyCodec<unknown> | undefined;
 }
 
 export interface PushOptions<T = unknown[]> extends StreamOptions {
@@ -51,5 +51,5 @@ export interface PushOptions<T = unknown[]> extends StreamOptions {
   /** Called once no stream needs it any more. By default nothing is called. */
   readonly unsubscribe?: HubCall | undefined;
   /** Checks and types each push's list of arguments. By default they are exact JSON. */
-  readonly codec?: Codec<T> | undefined;
+  readonly codec?: AnyCodec<T> | undefined;
 }

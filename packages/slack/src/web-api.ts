@@ -1,5 +1,5 @@
 import {
-  type Codec,
+  type AnyCodec,
   MillraceError,
   type RequestOptions,
   type RetryOptions,
@@ -37,7 +37,7 @@ export interface WebApi {
   readonly list: <T>(
     method: string,
     field: string,
-    item: Codec<T>,
+    item: AnyCodec<T>,
     args?: Arguments,
   ) => Observable<T>;
 }
@@ -121,7 +121,7 @@ export function createWebApi(http: Http, token: () => string): WebApi {
   return {
     request: (method, args = {}, options = {}) =>
       http.request(toRequest(method, args, options)).pipe(map(({ body }) => body)),
-    list<T>(method: string, field: string, item: Codec<T>, args: Arguments = {}) {
+    list<T>(method: string, field: string, item: AnyCodec<T>, args: Arguments = {}) {
       const codec = c.object<Record<string, T[]>>(method, { [field]: c.array(item) });
       return http
         .paginate(toRequest(method, { limit: PAGE_SIZE, ...args }, { codec }), { next: nextCursor })

@@ -1,4 +1,5 @@
 import * as c from '@millrace/core/codecs';
+import { prepared } from '@millrace/core/internal';
 
 /** As Allium sent it: text, which is UTC even where it names no zone, or an epoch number. */
 export type Timestamp = string | number;
@@ -44,24 +45,23 @@ export const textOrNull = /* @__PURE__ */ c.codec('text', (input) =>
 
 /** A record that requires no field. It needs some, or a remark or an envelope would pass for one. */
 export function withAnyField<T>(name: string, fields: c.Fields<T>): c.DirectCodec<T> {
-  const { read } = c.object<T>(name, fields);
   const known = Object.keys(fields);
-  return c.codec(name, (input) =>
+  return prepared(c.object<T>(name, fields), (input) =>
     c.isObject(input) && !known.some((field) => field in input)
       ? c.reject(`a field of ${name}, such as ${known[0]}`, input)
-      : read(input),
+      : input,
   );
 }
 
 /** Takes each of these amounts from its `_str` twin, since the bare one may be a rounded float. */
 export function exactFromTwins<T>(inner: c.DirectCodec<T>, ...fields: string[]): c.DirectCodec<T> {
-  return c.codec(inner.name, (input) => {
-    if (!c.isObject(input)) return inner.read(input);
+  return prepared(inner, (input) => {
+    if (!c.isObject(input)) return input;
     const exact = { ...input };
     for (const field of fields) {
       const twin = input[`${field}_str`];
       if (twin != null && twin !== '') exact[field] = twin;
     }
-    return inner.read(exact);
+    return exact;
   });
 }

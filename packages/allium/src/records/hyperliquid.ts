@@ -1,4 +1,5 @@
 import * as c from '@millrace/core/codecs';
+import { prepared } from '@millrace/core/internal';
 import * as f from './fields.js';
 import type { OtherFields } from './fields.js';
 
@@ -52,6 +53,6 @@ export function isFillPair(input: unknown): input is [string, Record<string, unk
   return Array.isArray(input) && typeof input[0] === 'string' && c.isObject(input[1]);
 }
 
-export const hyperliquidFill = /* @__PURE__ */ c.codec('AlliumHyperliquidFill', (input) =>
-  flatFill.read(isFillPair(input) ? { user: input[0], ...input[1] } : input),
+export const hyperliquidFill = /* @__PURE__ */ prepared(flatFill, (input) =>
+  isFillPair(input) ? { user: input[0], ...input[1] } : input,
 );

@@ -1,4 +1,4 @@
-import { type Codec, decodeValue, MillraceError, type RequestOptions } from '@millrace/core';
+import { type AnyCodec, decodeValue, MillraceError, type RequestOptions } from '@millrace/core';
 import { requireAtLeast, requireText } from '@millrace/core/provider';
 import { isObject } from '@millrace/core/codecs';
 
@@ -28,7 +28,7 @@ export interface Call<T = unknown> {
   readonly body: unknown;
   readonly repeatable: boolean;
   readonly timeoutMs: number | undefined;
-  readonly codec: Codec<T> | undefined;
+  readonly codec: AnyCodec<T> | undefined;
 }
 
 const PATH = /^(\/(?!\/)[^?#\\\s]*)(?:\?([^#]*))?$/;

@@ -1,4 +1,5 @@
 import * as c from '@millrace/core/codecs';
+import { prepared } from '@millrace/core/internal';
 import * as f from '../records/fields.js';
 import type { OtherFields, Timestamp } from '../records/fields.js';
 import { type AlliumToken, token } from './token-records.js';
@@ -15,8 +16,8 @@ const moneyObject = /* @__PURE__ */ c.object<AlliumMoney>('AlliumMoney', {
 });
 
 /** Allium's references do not say which figures come with a currency. */
-const money = /* @__PURE__ */ c.codec('AlliumMoney', (input) =>
-  moneyObject.read(c.isObject(input) ? input : { amount: input }),
+const money = /* @__PURE__ */ prepared(moneyObject, (input) =>
+  c.isObject(input) ? input : { amount: input },
 );
 
 export interface AlliumTokenAmount extends OtherFields {

@@ -1,4 +1,4 @@
-import { type Codec, MillraceError, type StreamOptions } from '@millrace/core';
+import { type AnyCodec, MillraceError, type StreamOptions } from '@millrace/core';
 import { asMillraceError, requireText } from '@millrace/core/provider';
 import { catchError, distinctUntilChanged, isObservable, map, type Observable, of } from 'rxjs';
 import { normalizeFilter } from '../filter/normalize.js';
@@ -14,7 +14,7 @@ export interface AlliumStreamOptions<T = unknown> extends StreamOptions {
   /** `true` stops delivery and `false` resumes it. The stream runs until it first emits. */
   readonly paused$?: Observable<boolean> | undefined;
   /** Replaces the topic's own codec. */
-  readonly codec?: Codec<T> | undefined;
+  readonly codec?: AnyCodec<T> | undefined;
 }
 
 /** Allium's streams, whichever way they are carried. */

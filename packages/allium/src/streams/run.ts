@@ -1,4 +1,5 @@
 import {
+  type AnyCodec,
   type Connection,
   decode,
   type GapNotice,
@@ -32,7 +33,8 @@ import { controlKind } from './control-frames.js';
 import type { Feed } from './feeds.js';
 import type { AlliumControls } from './options.js';
 
-export interface StreamPlan<T> extends AlliumTopic<T>, AlliumControls {
+export interface StreamPlan<T> extends Omit<AlliumTopic<T>, 'codec'>, AlliumControls {
+  readonly codec: AnyCodec<T>;
   readonly feedFor: (filter: Filter | undefined) => Feed;
   readonly notify: (notice: Notice) => void;
   readonly redact: Redactor['redact'];

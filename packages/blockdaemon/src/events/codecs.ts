@@ -25,13 +25,17 @@ const NANOSECONDS = 1_000_000_000n;
 /** These give their amounts in whole coins, with a fraction that a float might round. */
 const IN_WHOLE_COINS = /^unified_confirmed_(input|output)$/;
 
-/** Gives the parser of frames. It checks only what is needed to acknowledge one. */
-export function frameParser(): (frame: Frame) => RawEvent {
-  const envelope = c.object<RawEvent>('event', {
+export function envelopeCodec(): c.DirectCodec<RawEvent> {
+  return c.object<RawEvent>('event', {
     id: c.optional(c.string),
     event_type: c.string,
     data: c.unknown,
   });
+}
+
+/** Gives the parser of frames. It checks only what is needed to acknowledge one. */
+export function frameParser(): (frame: Frame) => RawEvent {
+  const envelope = envelopeCodec();
   return (frame) => {
     const text = frameText(frame);
     const event = envelope.read(parseJson(text));

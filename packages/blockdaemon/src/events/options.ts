@@ -1,4 +1,4 @@
-import type { Codec, ConnectionOptions, GapPolicy } from '@millrace/core';
+import type { AnyCodec, ConnectionOptions, GapPolicy } from '@millrace/core';
 import type { RestOptions } from '@millrace/http';
 
 export interface BlockdaemonEventsOptions extends Omit<ConnectionOptions, 'lingerMs'>, RestOptions {
@@ -13,7 +13,7 @@ export interface BlockdaemonEventsOptions extends Omit<ConnectionOptions, 'linge
 
 export interface EventStreamOptions<T> {
   /** Reads each whole event in place of the client's own codec, as for the `ALL_DATA` template. */
-  readonly codec?: Codec<T> | undefined;
+  readonly codec?: AnyCodec<T> | undefined;
   /** Overrides the client's `onGap`. */
   readonly onGap?: GapPolicy | undefined;
 }

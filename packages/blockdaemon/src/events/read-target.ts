@@ -1,5 +1,5 @@
 import {
-  type Codec,
+  type AnyCodec,
   type Connection,
   decodeValue,
   type GapPolicy,
@@ -35,7 +35,7 @@ export interface Reading<T> {
   /** Makes the socket of one reader. */
   readonly createSocket: () => Socket<RawEvent>;
   readonly tracker: AckTracker;
-  readonly codec: Codec<T>;
+  readonly codec: AnyCodec<T>;
   readonly onGap: GapPolicy | undefined;
   /** How long a link may be quiet after a frame that could not be acknowledged. */
   readonly quietMs: number;

@@ -1,14 +1,48 @@
-import type { Context, Decoder, Errors, Validation } from 'io-ts';
+import type { Context, Decoder, Errors, Validation, ValidationError } from 'io-ts';
 import { MillraceError, messageOf } from '../errors.js';
 
 /** Any io-ts codec, or one built with `@millrace/core/codecs`. */
 export type Codec<T> = Decoder<unknown, T>;
+
+/** What every `codec` option takes: a `Codec`, or a decoder from `io-ts/Decoder`, which has no name. */
+export type AnyCodec<T> = Codec<T> | NamelessDecoder<T>;
+
+interface NamelessDecoder<T> {
+  readonly name?: undefined;
+  readonly decode: (
+    input: unknown,
+  ) =>
+    | { readonly _tag: 'Left'; readonly left: unknown }
+    | { readonly _tag: 'Right'; readonly right: T };
+}
 
 /** An io-ts decoder with a direct path that allocates no context and no `Either`. */
 export interface DirectCodec<T> extends Decoder<unknown, T> {
   /** Returns the decoded value or throws. Prefer `decodeValue`, which throws a typed error. */
   readonly read: (input: unknown) => T;
 }
+
+/** A codec that remembers what it was made of, so that an io-ts type can be derived from it. */
+export interface Composite<T> extends DirectCodec<T> {
+  readonly fields?: Readonly<Record<string, AnyCodec<unknown>>>;
+  readonly item?: AnyCodec<unknown>;
+  /** Reads the same input, unless that is absent, and gives the same value. */
+  readonly inner?: AnyCodec<unknown>;
+  /** Reshapes the input before `inner` reads it. */
+  readonly prepare?: (input: unknown) => unknown;
+  /** Reads the same input, and its value is then converted. */
+  readonly source?: AnyCodec<unknown>;
+}
+
+export function composite<T>(
+  name: string | undefined,
+  parts: Omit<Composite<T>, keyof DirectCodec<T>>,
+  read: (input: unknown) => T,
+): Composite<T> {
+  return Object.assign(codec(name ?? NAMELESS, read), parts);
+}
+
+export const NAMELESS = 'value';
 
 /** Thrown inside codecs. It gathers the field's path as it unwinds, so success pays nothing. */
 export class Mismatch extends Error {
@@ -55,26 +89,61 @@ export function codec<T>(name: string, read: (input: unknown) => T): DirectCodec
   return self;
 }
 
-/** io-ts reports every branch of a union; the deepest failure is the most telling. */
-function fromIoTs(errors: Errors): Mismatch {
-  const { context, message, value } = errors.reduce((a, b) =>
-    b.context.length > a.context.length ? b : a,
-  );
+/** An io-ts error. One of ours has its path in `message`, for reporters, and `reason` without it. */
+export interface FieldError extends ValidationError {
+  readonly reason?: string;
+}
+
+/** The keys that lead to a value. io-ts also lists the members of unions and intersections. */
+export function pathOf(context: Context): string[] {
   const isField = (_: unknown, index: number): boolean => {
     const parent = context[index - 1]?.type as { _tag?: string } | undefined;
     return !!parent && parent._tag !== 'UnionType' && parent._tag !== 'IntersectionType';
   };
-  const expected = context.at(-1)?.type.name ?? 'another value';
-  const mismatch = new Mismatch(message ?? `expected ${expected}, got ${describe(value)}`);
-  return within(mismatch, ...context.filter(isField).map(({ key }) => key));
+  return context.filter(isField).map(({ key }) => key);
 }
 
-export function readerOf<T>(source: Codec<T>): (input: unknown) => T {
+/** io-ts reports every branch of a union; the deepest failure is the most telling. */
+function fromIoTs(errors: FieldError[]): Mismatch {
+  const { context, reason, message, value } = errors.reduce((a, b) =>
+    b.context.length > a.context.length ? b : a,
+  );
+  const expected = context.at(-1)?.type.name ?? 'another value';
+  const words = reason ?? message ?? `expected ${expected}, got ${describe(value)}`;
+  return within(words, ...pathOf(context));
+}
+
+/** A node of the tree in which `io-ts/Decoder` reports: a pair, a step on the way, or a leaf. */
+interface ErrorTree {
+  readonly left?: ErrorTree;
+  readonly right?: ErrorTree;
+  readonly value?: ErrorTree;
+  readonly errors?: ErrorTree;
+  readonly _tag?: string;
+  readonly key?: string;
+  readonly index?: number;
+  readonly error?: string;
+  readonly actual?: unknown;
+}
+
+function fromErrorTree(node: ErrorTree): Mismatch {
+  const below = node.left ?? node.value ?? node.errors;
+  if (!below) return within(`expected ${String(node.error)}, got ${describe(node.actual)}`);
+  const first = fromErrorTree(below);
+  const second = node.right ? fromErrorTree(node.right) : first;
+  const deepest = second.path.length > first.path.length ? second : first;
+  // The members of a union have an index too.
+  const key = node._tag === 'Index' ? node.index : node.key;
+  return key === undefined ? deepest : within(deepest, key);
+}
+
+export function readerOf<T>(source: AnyCodec<T>): (input: unknown) => T {
   if ('read' in source) return (source as DirectCodec<T>).read;
   return (input) => {
     const result = source.decode(input);
-    if (result._tag === 'Left') throw fromIoTs(result.left);
-    return result.right;
+    if (result._tag === 'Right') return result.right;
+    const { left } = result;
+    throw Array.isArray(left) ? fromIoTs(left as Errors) : fromErrorTree(left as ErrorTree);
   };
 }
 
@@ -86,7 +155,7 @@ export function decodeFailure(error: unknown): MillraceError {
 }
 
 /** Decodes one value, or throws `DECODE_FAILED` naming the field and the reason. */
-export function decodeValue<T>(source: Codec<T>, input: unknown): T {
+export function decodeValue<T>(source: AnyCodec<T>, input: unknown): T {
   try {
     return readerOf(source)(input);
   } catch (error) {

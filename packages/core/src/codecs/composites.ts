@@ -1,9 +1,17 @@
 import { requireHeap } from '../heap.js';
-import { type Codec, codec, type DirectCodec, readerOf, reject, within } from './codec.js';
+import {
+  type AnyCodec,
+  composite,
+  type DirectCodec,
+  NAMELESS,
+  readerOf,
+  reject,
+  within,
+} from './codec.js';
 
 /** One codec for each named field of `T`. */
 export type Fields<T> = {
-  readonly [K in keyof Required<T> as string extends K ? never : K]: Codec<T[K]>;
+  readonly [K in keyof Required<T> as string extends K ? never : K]: AnyCodec<T[K]>;
 };
 
 export function isObject(input: unknown): input is Record<string, unknown> {
@@ -13,8 +21,8 @@ export function isObject(input: unknown): input is Record<string, unknown> {
 /** An object with these fields. Unknown fields are kept, and the input is never changed. */
 export function object<T>(name: string, fields: Fields<T>): DirectCodec<T> {
   const keys = Object.keys(fields);
-  const readers = Object.values<Codec<unknown>>(fields).map(readerOf);
-  return codec(name, (input) => {
+  const readers = Object.values<AnyCodec<unknown>>(fields).map(readerOf);
+  return composite(name, { fields }, (input) => {
     if (!isObject(input)) return reject('an object', input);
     let output = input;
     let index = 0;
@@ -42,9 +50,9 @@ function copyOf(items: unknown[]): unknown[] {
   return items.slice();
 }
 
-export function array<T>(item: Codec<T>): DirectCodec<T[]> {
+export function array<T>(item: AnyCodec<T>): DirectCodec<T[]> {
   const read = readerOf(item);
-  return codec(`${item.name}[]`, (input) => {
+  return composite(`${item.name ?? NAMELESS}[]`, { item }, (input) => {
     if (!Array.isArray(input)) return reject('an array', input);
     let output = input as unknown[];
     let index = 0;
@@ -64,19 +72,19 @@ export function array<T>(item: Codec<T>): DirectCodec<T[]> {
 }
 
 /** May be absent. A `null` is read as absent. */
-export function optional<T>(inner: Codec<T>): DirectCodec<T | undefined> {
+export function optional<T>(inner: AnyCodec<T>): DirectCodec<T | undefined> {
   const read = readerOf(inner);
-  return codec(inner.name, (input) => (input == null ? undefined : read(input)));
+  return composite(inner.name, { inner }, (input) => (input == null ? undefined : read(input)));
 }
 
 /** May be `null`. An absent value is read as `null`. */
-export function nullable<T>(inner: Codec<T>): DirectCodec<T | null> {
+export function nullable<T>(inner: AnyCodec<T>): DirectCodec<T | null> {
   const read = readerOf(inner);
-  return codec(inner.name, (input) => (input == null ? null : read(input)));
+  return composite(inner.name, { inner }, (input) => (input == null ? null : read(input)));
 }
 
 /** Decodes with `inner`, then converts the result. `convert` may call `reject`. */
-export function map<A, B>(inner: Codec<A>, convert: (value: A) => B): DirectCodec<B> {
+export function map<A, B>(inner: AnyCodec<A>, convert: (value: A) => B): DirectCodec<B> {
   const read = readerOf(inner);
-  return codec(inner.name, (input) => convert(read(input)));
+  return composite(inner.name, { source: inner }, (input) => convert(read(input)));
 }

@@ -1,4 +1,4 @@
-import { codec, type DirectCodec } from './codec.js';
+import { composite, type DirectCodec } from './codec.js';
 
 /**
  * Tries `shortcut` first, and `general` if that throws or gives `undefined`. Code that names each
@@ -9,7 +9,7 @@ export function withShortcut<T>(
   general: DirectCodec<T>,
   shortcut: (input: Readonly<Record<string, unknown>>) => object | undefined,
 ): DirectCodec<T> {
-  return codec(general.name, (input) => {
+  return composite(general.name, { inner: general }, (input) => {
     let value: object | undefined;
     try {
       value = shortcut(input as Record<string, unknown>);

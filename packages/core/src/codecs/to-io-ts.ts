@@ -1,16 +1,117 @@
-import { identity, Type } from 'io-ts';
-import type { Codec } from './codec.js';
+import {
+  appendContext,
+  type Context,
+  failures,
+  identity,
+  success,
+  Type,
+  type Validation,
+} from 'io-ts';
+import {
+  type AnyCodec,
+  type Codec,
+  type Composite,
+  type FieldError,
+  NAMELESS,
+  pathOf,
+  readerOf,
+  within,
+} from './codec.js';
+import { isObject } from './composites.js';
 
-/** Makes a full io-ts `Type`, so that a Millrace codec can be a part of `t.type({ … })`. */
-export function toIoTs<T>(source: Codec<T>): Type<T> {
-  const is = (value: unknown): value is T => {
-    const result = source.decode(value);
-    return result._tag === 'Right' && result.right === value;
-  };
+type Part = AnyCodec<unknown>;
+
+/** What a codec was made of. That is nothing for a scalar, or for a codec that is not ours. */
+export const partsOf = (codec: Part): Partial<Composite<unknown>> => codec as Composite<unknown>;
+
+function isEqual(a: unknown, b: unknown): boolean {
+  if (Object.is(a, b)) return true;
+  if (Array.isArray(a) && Array.isArray(b)) {
+    return a.length === b.length && a.every((item, index) => isEqual(item, b[index]));
+  }
+  if (!isPlainObject(a) || !isPlainObject(b)) return false;
+  return Object.keys({ ...a, ...b }).every((key) => isEqual(a[key], b[key]));
+}
+
+/** Not a date, a map or the like. The prototype is not compared, since Jest has two of each. */
+export const isPlainObject = (value: unknown): value is Record<string, unknown> =>
+  Object.prototype.toString.call(value) === '[object Object]';
+
+/** Whether `codec` reads `input` as `value`. */
+export function readsAs(codec: Part, input: unknown, value: unknown): boolean {
+  try {
+    return isEqual(readerOf(codec)(input), value);
+  } catch {
+    return false;
+  }
+}
+
+/** Whether a value is already in decoded form. */
+export function isDecoded(codec: Part, value: unknown): boolean {
+  if ('is' in codec) return (codec as Type<unknown>).is(value);
+  const { fields, item, inner, prepare } = partsOf(codec);
+  if (fields) {
+    const entries = Object.entries(fields);
+    return isObject(value) && entries.every(([key, field]) => isDecoded(field, value[key]));
+  }
+  if (item) return Array.isArray(value) && value.every((each) => isDecoded(item, each));
+  if (inner && !prepare && value != null) return isDecoded(inner, value);
+  return readsAs(codec, value, value);
+}
+
+function toFieldError(error: unknown, codec: Part, value: unknown, context: Context): FieldError {
+  const { path, message: reason } = within(error);
+  const steps = path.map((key) => ({ key: String(key), type: codec as Codec<unknown> }));
+  const whole = [...context, ...steps];
+  // `PathReporter` prints only the message of an error that has one.
+  const field = pathOf(whole).join('.');
+  return { value, context: whole, reason, message: field ? `${field}: ${reason}` : reason };
+}
+
+function errorsOfParts(codec: Part, input: unknown, context: Context): FieldError[] {
+  const errorsAt = (key: string, part: Part, value: unknown): FieldError[] =>
+    errorsOf(part, value, appendContext(context, key, part as Codec<unknown>, value));
+  const { fields, item, inner, prepare = identity, source } = partsOf(codec);
+  if (fields && isObject(input)) {
+    return Object.entries(fields).flatMap(([key, field]) => errorsAt(key, field, input[key]));
+  }
+  if (item && Array.isArray(input)) {
+    return input.flatMap((each, index) => errorsAt(String(index), item, each));
+  }
+  const whole = inner ?? source;
+  try {
+    return whole ? errorsOf(whole, prepare(input), context) : [];
+  } catch {
+    // It was `prepare` that refused the input, which is the codec's own error.
+    return [];
+  }
+}
+
+function errorsOf(codec: Part, input: unknown, context: Context): FieldError[] {
+  const result = validate(codec, input, context);
+  return result._tag === 'Left' ? result.left : [];
+}
+
+/** A codec stops at its first bad field, for speed. Only then are its parts searched for others. */
+export function validate<T>(codec: AnyCodec<T>, input: unknown, context: Context): Validation<T> {
+  if ('validate' in codec && !('read' in codec)) return codec.validate(input, context);
+  try {
+    return success(readerOf(codec)(input));
+  } catch (error) {
+    const errors = errorsOfParts(codec, input, context);
+    return failures(errors.length ? errors : [toFieldError(error, codec, input, context)]);
+  }
+}
+
+/**
+ * Makes a full io-ts `Type`, so that a Millrace codec can be a part of `t.type({ … })`. It reports
+ * every bad field with its path. Its `encode` changes nothing.
+ */
+export function toIoTs<T>(source: AnyCodec<T>): Type<T> {
   return new Type<T>(
-    source.name,
-    is,
-    (input, context) => source.validate(input, context),
+    source.name ?? NAMELESS,
+    (value): value is T => isDecoded(source, value),
+    (input, context) => validate(source, input, context),
     identity,
   );
 }

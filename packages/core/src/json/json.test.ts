@@ -176,3 +176,10 @@ it('tagged JSON keeps the type of each value, or refuses it', () => {
     seeded,
   );
 });
+
+it('ignores one byte order mark at the start', () => {
+  expect(parseJson('\uFEFF{"a":12345678901234567890}')).toEqual({ a: 12345678901234567890n });
+  expect(parseJsonVerbatim('\uFEFF[1.50]')).toEqual(['1.50']);
+  expect(parseTaggedJson('\uFEFF"$n5"')).toBe(5n);
+  expect(() => parseJson('\uFEFF\uFEFF1')).toThrow('not valid JSON');
+});

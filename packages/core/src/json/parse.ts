@@ -13,6 +13,9 @@ const PRECHECK_LENGTH = 1 << 20;
 /** The most heap, in bytes, that it takes to make one number exact, or to quote it. */
 const [EXACT_COST, QUOTED_COST] = [320, 160];
 
+/** Editors on Windows begin a file with a byte order mark, which RFC 8259 lets a parser ignore. */
+const withoutMark = (text: string): string => (text[0] === '\uFEFF' ? text.slice(1) : text);
+
 function parseNative(text: string): unknown {
   if (text.length > PRECHECK_LENGTH) checkShape(text);
   try {
@@ -91,7 +94,8 @@ function restoreFromTwin(value: unknown, twin: unknown): unknown {
  * Throws `DECODE_FAILED`, or `LIMIT_EXCEEDED` beyond 256 levels, 4,096 digits, an exponent of 400
  * or half of the heap.
  */
-export function parseJson(text: string): unknown {
+export function parseJson(json: string): unknown {
+  const text = withoutMark(json);
   const value = parseNative(text);
   if (typeof value !== 'object' || !value) {
     return typeof value === 'number' ? restoreFromTwin(value, text.trim()) : value;
@@ -105,7 +109,8 @@ export function parseJson(text: string): unknown {
 }
 
 /** Like `parseJson`, but every number becomes a string, spelled as it was in the text. */
-export function parseJsonVerbatim(text: string): unknown {
+export function parseJsonVerbatim(json: string): unknown {
+  const text = withoutMark(json);
   checkShape(text, QUOTED_COST);
   // Quoting would hide a malformed number such as `01`.
   parseNative(text);

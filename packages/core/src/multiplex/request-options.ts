@@ -1,5 +1,5 @@
 import type { Observable } from 'rxjs';
-import type { Codec } from '../codecs/codec.js';
+import type { AnyCodec } from '../codecs/codec.js';
 import type { Connection } from '../socket/connection.js';
 
 /** The request limits that a client takes from its user. */
@@ -15,7 +15,7 @@ export interface RequestLimits {
 /** The options of one `request()`. */
 export interface RequestOptions<T = unknown> {
   /** Checks and types the result, in place of the client's own decoding. */
-  readonly codec?: Codec<T> | undefined;
+  readonly codec?: AnyCodec<T> | undefined;
   /** Overrides the client's timeout. */
   readonly timeoutMs?: number | undefined;
   /** Whether it may be sent again after a drop. By default only calls known to be reads are. */

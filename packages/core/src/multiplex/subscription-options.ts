@@ -1,5 +1,5 @@
 import type { Observable } from 'rxjs';
-import type { Codec } from '../codecs/codec.js';
+import type { AnyCodec } from '../codecs/codec.js';
 import type { GapPolicy } from '../gap.js';
 import type { RetryOptions } from '../operators/retry-backoff.js';
 import type { Connection } from '../socket/connection.js';
@@ -41,7 +41,7 @@ export interface SubscriptionSpec<M, P, T = P> extends StreamOptions {
   /** Unsubscribes on a connection that is still open. A failure is ignored. */
   readonly close?: (id: RouteId, connection: Connection<M>) => Observable<unknown> | undefined;
   /** Decodes each payload once, however many observers there are. */
-  readonly codec: Codec<P>;
+  readonly codec: AnyCodec<P>;
   /**
    * Runs once for each server subscription, so its state starts afresh with it. A `retryable`
    * error from it subscribes again. `resumed` is false only the first time.

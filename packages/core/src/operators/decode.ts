@@ -1,6 +1,6 @@
 import { noop, Observable, type OperatorFunction } from 'rxjs';
 import type { BadFrameNotice } from '../client.js';
-import { type Codec, decodeFailure, readerOf } from '../codecs/codec.js';
+import { type AnyCodec, decodeFailure, NAMELESS, readerOf } from '../codecs/codec.js';
 import { createDecodeGuard, guarded } from '../codecs/guard.js';
 import { followerOf, subscribeFollowing } from '../flow/discovery.js';
 
@@ -40,8 +40,8 @@ export function guardedMap<A, B>(
 
 /** Decodes each value with an io-ts codec. Failures name the field and the reason. */
 export function decode<T>(
-  codec: Codec<T>,
-  { stream = codec.name, onBadFrame }: DecodeOptions = {},
+  codec: AnyCodec<T>,
+  { stream = codec.name ?? NAMELESS, onBadFrame }: DecodeOptions = {},
 ): OperatorFunction<unknown, T> {
   return guardedMap(readerOf(codec), stream, onBadFrame);
 }

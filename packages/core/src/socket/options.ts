@@ -1,5 +1,5 @@
 import type { Observable, ObservableInput } from 'rxjs';
-import type { Codec } from '../codecs/codec.js';
+import type { AnyCodec } from '../codecs/codec.js';
 import type { MillraceError } from '../errors.js';
 import type { Rate } from '../flow/rate.js';
 import type { GapPolicy } from '../gap.js';
@@ -98,7 +98,7 @@ export interface SocketOptions<T = unknown> extends ConnectionOptions {
   /** Turns a frame into a message; a throw makes it a bad frame. Default: exact JSON. */
   readonly parse?: ((frame: Frame) => T) | undefined;
   /** Checks and types each message after `parse`. */
-  readonly codec?: Codec<T> | undefined;
+  readonly codec?: AnyCodec<T> | undefined;
   /**
    * Runs on each connection before any other frame is sent, until its result first emits or
    * completes. A failure is retried, unless it is a `MillraceError` that is not `retryable`.

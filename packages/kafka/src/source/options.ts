@@ -1,4 +1,4 @@
-import type { Codec, GapPolicy, MillraceError } from '@millrace/core';
+import type { AnyCodec, GapPolicy, MillraceError } from '@millrace/core';
 import type { Observable } from 'rxjs';
 
 /** A value with its place in Kafka. */
@@ -40,7 +40,7 @@ export interface KafkaGroupOptions {
 
 export interface KafkaStreamOptions<T = unknown> extends KafkaGroupOptions {
   /** Checks and types each value. Default: none. */
-  readonly codec?: Codec<T> | undefined;
+  readonly codec?: AnyCodec<T> | undefined;
   /** Turns bytes into a value. Default: exact JSON, or tagged JSON where a sink wrote that. */
   readonly parse?: ((bytes: Uint8Array) => unknown) | undefined;
   /** `true` stops delivery and `false` resumes it, with nothing lost. Default: never paused. */

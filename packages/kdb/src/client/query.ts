@@ -1,5 +1,5 @@
 import {
-  type Codec,
+  type AnyCodec,
   decodeValue,
   type Frame,
   MillraceError,
@@ -50,7 +50,7 @@ export function messageOf({ query, args }: Call): QValue {
   return args.length ? list([stringOf(query), ...args]) : stringOf(query);
 }
 
-export function applyCodec<T>(plain: unknown, codec: Codec<T> | undefined): T {
+export function applyCodec<T>(plain: unknown, codec: AnyCodec<T> | undefined): T {
   return codec ? decodeValue(codec, plain) : (plain as T);
 }
 

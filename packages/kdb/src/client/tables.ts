@@ -1,5 +1,5 @@
 import {
-  type Codec,
+  type AnyCodec,
   type Connection,
   createSubscriptionMux,
   decode,
@@ -23,7 +23,7 @@ export interface SubscribeOptions<T = Row> extends StreamOptions {
   /** Matched exactly against the `sym` column. Default: every symbol. */
   readonly symbols?: string | readonly string[] | undefined;
   /** Checks and types each row: `row({ … })`, or any io-ts codec. */
-  readonly codec?: Codec<T> | undefined;
+  readonly codec?: AnyCodec<T> | undefined;
 }
 
 /** The rows of a table as they are published. Lazy and shared; a reconnect is reported as a gap. */

@@ -1,6 +1,6 @@
 import type {
   Client,
-  Codec,
+  AnyCodec,
   ConnectionOptions,
   RequestLimits,
   RequestOptions,
@@ -25,7 +25,7 @@ export interface RelayStreamOptions<T = unknown, Params = unknown> extends Strea
   /** What the stream's `filter` and `allow` get, if its definition takes any. */
   readonly params?: Params;
   /** Checks each record, for a relay that may be newer or older than the page. Default: none. */
-  readonly codec?: Codec<T> | undefined;
+  readonly codec?: AnyCodec<T> | undefined;
 }
 
 /** The result's type comes from the relay's definition. */
@@ -44,7 +44,7 @@ type RecordOf<S> =
       ? T
       : never;
 type ResultOf<R> = R extends RequestDefinition<infer Result> ? Result : never;
-type ParamsOf<S> = S extends { readonly params?: Codec<infer Params> | undefined }
+type ParamsOf<S> = S extends { readonly params?: AnyCodec<infer Params> | undefined }
   ? Params
   : undefined;
 

@@ -1,4 +1,4 @@
-import { type Codec, decodeValue, MillraceError, stringifyTaggedJson } from '@millrace/core';
+import { type AnyCodec, decodeValue, MillraceError, stringifyTaggedJson } from '@millrace/core';
 import type { StreamDefinition } from '../definition.js';
 import type { Cursor } from '../protocol.js';
 import { compileWhere } from '../where.js';
@@ -33,7 +33,7 @@ export interface Feed {
 /** A client's `params`, checked. Nothing unchecked reaches the callbacks of a definition. */
 export function checkParams(
   name: string,
-  codec: Codec<unknown> | undefined,
+  codec: AnyCodec<unknown> | undefined,
   raw: unknown,
 ): unknown {
   if (!codec) {
