@@ -3,6 +3,7 @@ import { MillraceError } from '@millrace/core';
 import { fullName, readColumns } from './create-tables.js';
 import type { Query } from './database.js';
 import { secondWriter } from './failures.js';
+import type { Insert } from './statements.js';
 import { CHECKPOINT_TABLE } from './tables.js';
 
 /** The version of the checkpoint table's layout. */
@@ -12,8 +13,12 @@ const FORMAT = 1;
 export interface CheckpointRow {
   /** Where the tables stood when the row was claimed, or `undefined` if they are new. */
   readonly checkpoint: Checkpoint | undefined;
-  /** Call it in the transaction that writes the rows. It fails if another writer has taken over. */
-  readonly save: (query: Query, checkpoint: Checkpoint) => Promise<void>;
+  /** Stores a checkpoint and runs the inserts, in one statement. It fails if another writer has taken over. */
+  readonly save: (
+    query: Query,
+    checkpoint: Checkpoint,
+    inserts: readonly Insert[],
+  ) => Promise<void>;
 }
 
 interface TableState {
@@ -113,12 +118,18 @@ export async function claimCheckpoint(
   );
   const writer = rows[0]?.writer;
 
-  async function save(queryInBatch: Query, next: Checkpoint): Promise<void> {
-    const { count } = await queryInBatch(
-      `UPDATE ${store} SET checkpoint = $1::text::jsonb WHERE writer = $2`,
-      [JSON.stringify(next), writer],
-    );
-    if (!count) throw secondWriter(tables);
-  }
+  const save: CheckpointRow['save'] = async (queryOfBatch, next, inserts) => {
+    const values = [JSON.stringify(next), writer];
+    const steps = [
+      `saved AS (UPDATE ${store} SET checkpoint = $1::text::jsonb WHERE writer = $2 RETURNING 1)`,
+    ];
+    for (const insert of inserts) {
+      const text = insert.textFrom(values.length + 1);
+      steps.push(`insert_${steps.length} AS (${text} WHERE EXISTS (SELECT FROM saved))`);
+      values.push(...insert.values);
+    }
+    const saved = await queryOfBatch(`WITH ${steps.join(', ')} SELECT 1 FROM saved`, values);
+    if (!saved.rows.length) throw secondWriter(tables);
+  };
   return { checkpoint, save };
 }

@@ -32,7 +32,7 @@ interface ColumnCodec {
 
 /** PostgreSQL stores neither a NUL nor half of a surrogate pair. */
 const UNSTORABLE = /[\0\p{Surrogate}]/gu;
-const NEEDS_CARE = /["\\\0\ud800-\udfff]/;
+const HEX = /^0x\w*$/;
 const DECIMAL = /^-?\d+(\.\d+)?$/;
 
 function storable(text: string, onReplaced: () => void): string {
@@ -43,8 +43,8 @@ function storable(text: string, onReplaced: () => void): string {
 }
 
 function encodeText(text: string, onReplaced: () => void): string {
-  // Nearly all text on a chain is hex, which one test lets through.
-  if (!NEEDS_CARE.test(text)) return `"${text}"`;
+  // Nearly all text on a chain is hex, which needs no quotes.
+  if (HEX.test(text)) return text;
   return `"${storable(text, onReplaced).replace(/["\\]/g, '\\$&')}"`;
 }
 

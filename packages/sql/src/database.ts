@@ -44,6 +44,8 @@ export type Query = (text: string, values?: unknown[]) => Promise<Answer>;
 export interface Session {
   /** Takes the tables, by their full names, until the session ends. Refuses any that is taken. */
   readonly lock: (tables: readonly string[]) => Promise<void>;
+  /** Runs a statement as a transaction of its own. */
+  readonly query: Query;
   readonly transaction: <T>(work: (query: Query) => Promise<T>) => Promise<T>;
 }
 

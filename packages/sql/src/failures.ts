@@ -42,6 +42,9 @@ export function asDatabaseError(cause: unknown, otherwise: ErrorCode): MillraceE
   });
 }
 
+export const invalid = (summary: string, hint?: string): MillraceError =>
+  new MillraceError('INVALID_ARGUMENT', summary, { hint });
+
 export function secondWriter(tables: readonly string[]): MillraceError {
   return new MillraceError('INVALID_ARGUMENT', `Another writer has ${tables.join(', ')}`, {
     hint: 'Stop it first, or write to another schema.',

@@ -1,5 +1,5 @@
 import { Observable } from 'rxjs';
-import { type PGlite, runQuery, type Session, type Session$ } from './database.js';
+import { type PGlite, type Query, runQuery, type Session, type Session$ } from './database.js';
 import { asDatabaseError, secondWriter } from './failures.js';
 
 /** PGlite has one connection for all its users, so PostgreSQL's locks cannot tell them apart. */
@@ -27,6 +27,8 @@ export function pgliteSession(db: PGlite): Session$ {
           throw asDatabaseError(error, 'CLOSED');
         });
 
-    subscriber.next({ lock, transaction });
+    const query: Query = (text, values) => transaction((inner) => inner(text, values));
+
+    subscriber.next({ lock, query, transaction });
   });
 }

@@ -66,7 +66,7 @@ function createSession(query: Query, timeoutMs: number): Session {
       for (const table of tables.toSorted()) await lockTable(table);
     });
 
-  return { lock, transaction };
+  return { lock, query, transaction };
 }
 
 /** Subscribing again after a failure gives a new connection, which takes over from the last. */

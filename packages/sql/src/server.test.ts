@@ -45,15 +45,15 @@ onPostgres((pool, server) => {
     expect(await ids()).toEqual(chain.ids());
   });
 
-  it.each(['before', 'after'])('stores a batch once if cut off %s its COMMIT', async (moment) => {
+  it.each(['before', 'after'])('stores a batch once if cut off %s its commit', async (moment) => {
     const { chain, sync, ids } = setUp(pool());
     const db = ownedPool(server().url);
     let cutsLeft = 0;
     db.on('connect', (client: any) => {
       const query = client.query.bind(client);
       client.query = async (text: string, values: unknown[]) => {
-        if (text !== 'COMMIT' || cutsLeft-- <= 0) return query(text, values);
-        if (moment === 'after') await query(text);
+        if (!text.includes('INSERT') || cutsLeft-- <= 0) return query(text, values);
+        if (moment === 'after') await query(text, values);
         client.connection.stream.destroy();
         return query('SELECT 1');
       };

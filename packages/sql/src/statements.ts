@@ -5,43 +5,29 @@ import { quote } from './names.js';
 import type { EncodedRow } from './rows.js';
 import { BLOCK_NUMBER, type CheckedTable } from './tables.js';
 
-/** Events can carry megabytes each, and neither a string nor a parameter may grow without limit. */
-const MAX_STATEMENT_CHARACTERS = 16_000_000;
+/** An `INSERT … SELECT` that can be part of a larger statement. */
+export interface Insert {
+  /** Its text, given the number of its first parameter. */
+  readonly textFrom: (firstParameter: number) => string;
+  readonly values: readonly string[];
+}
 
 const namesOf = ({ columns }: CheckedTable): string =>
   columns.map(({ name }) => quote(name)).join(', ');
 
 /** Rows travel as one array for each column, so a statement is the same for any number of them. */
-const selectRows = ({ columns }: CheckedTable): string =>
-  `SELECT ${columns.map(({ type }, index) => unpack(type, index + 1)).join(', ')}`;
+const selectRows = ({ columns }: CheckedTable, firstParameter = 1): string =>
+  `SELECT ${columns.map(({ type }, index) => unpack(type, firstParameter + index)).join(', ')}`;
 
 const toArrays = ({ columns }: CheckedTable, rows: readonly EncodedRow[]): string[] =>
   columns.map((_, index) => `{${rows.map(({ cells }) => cells[index]).join(',')}}`);
 
-function* splitBySize(rows: readonly EncodedRow[]): Iterable<readonly EncodedRow[]> {
-  let part: EncodedRow[] = [];
-  let characters = 0;
-  for (const row of rows) {
-    part.push(row);
-    for (const cell of row.cells) characters += cell.length;
-    if (characters < MAX_STATEMENT_CHARACTERS) continue;
-    yield part;
-    part = [];
-    characters = 0;
-  }
-  if (part.length) yield part;
-}
-
-export async function insertRows(
-  query: Query,
-  schema: string,
-  table: CheckedTable,
-  rows: readonly EncodedRow[],
-): Promise<void> {
-  const insert = `INSERT INTO ${fullName(schema, table.name)} (${namesOf(table)})`;
-  for (const part of splitBySize(rows)) {
-    await query(`${insert} ${selectRows(table)}`, toArrays(table, part));
-  }
+export function toInsert(schema: string, table: CheckedTable, rows: readonly EncodedRow[]): Insert {
+  const into = `INSERT INTO ${fullName(schema, table.name)} (${namesOf(table)})`;
+  return {
+    textFrom: (firstParameter) => `${into} ${selectRows(table, firstParameter)}`,
+    values: toArrays(table, rows),
+  };
 }
 
 /** Deletes the rows of the heights `from` to `to`, inclusive, and gives their number. */

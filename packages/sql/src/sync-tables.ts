@@ -1,17 +1,11 @@
 import type { Checkpoint, Rollback } from '@millrace/chain';
-import {
-  boundedConcatBatch,
-  MillraceError,
-  type Notice,
-  retryBackoff,
-  type RetryOptions,
-} from '@millrace/core';
+import { boundedConcatBatch, type Notice, retryBackoff, type RetryOptions } from '@millrace/core';
 import { requireAtLeast, requireOptions } from '@millrace/core/provider';
 import { defer, dematerialize, isObservable, map, materialize, Observable, switchMap } from 'rxjs';
 import { type Change, toChange } from './changes.js';
 import type { Columns } from './columns.js';
 import type { Database, Session$ } from './database.js';
-import { DatabaseError } from './failures.js';
+import { DatabaseError, invalid } from './failures.js';
 import { requireName } from './names.js';
 import { pgliteSession } from './pglite-session.js';
 import { poolSession } from './pool-session.js';
@@ -51,9 +45,6 @@ export interface SyncOptions<
 }
 
 type Inform = (message: string) => void;
-
-const invalid = (summary: string, hint?: string): MillraceError =>
-  new MillraceError('INVALID_ARGUMENT', summary, { hint });
 
 /** Gives a function, since each subscriber's sessions remember the one before. */
 function connectorOf(db: Database, timeoutMs: number): () => Session$ {

@@ -1,5 +1,5 @@
-import { MillraceError } from '@millrace/core';
 import { COLUMN_CODECS, type Columns, type ColumnType, type Row } from './columns.js';
+import { invalid } from './failures.js';
 import { requireName } from './names.js';
 
 /** A table, and how the records of a stream become its rows. */
@@ -28,8 +28,6 @@ export interface CheckedTable {
 
 export const CHECKPOINT_TABLE = 'millrace_checkpoints';
 export const BLOCK_NUMBER = 'block_number';
-
-const invalid = (summary: string): MillraceError => new MillraceError('INVALID_ARGUMENT', summary);
 
 function checkColumn(table: string, name: string, type: ColumnType): Column {
   requireName('column', name);

@@ -1,11 +1,11 @@
 import type { Checkpoint } from '@millrace/chain';
 import { MillraceError } from '@millrace/core';
 import { type Change, checkpointAfter, type RecordChange } from './changes.js';
-import { claimCheckpoint } from './checkpoints.js';
+import { type CheckpointRow, claimCheckpoint } from './checkpoints.js';
 import { createSchema, createTable, currentSchema, fullName } from './create-tables.js';
 import type { Query, Session } from './database.js';
 import type { EncodedRow } from './rows.js';
-import { deleteBlocks, deleteRows, insertRows } from './statements.js';
+import { deleteBlocks, deleteRows, type Insert, toInsert } from './statements.js';
 import type { CheckedTable } from './tables.js';
 
 /** One transaction that has been committed. */
@@ -36,34 +36,61 @@ interface Batch {
   readonly query: Query;
   readonly schema: string;
   readonly tables: readonly CheckedTable[];
+  readonly save: CheckpointRow['save'];
 }
 
-/** Neighbouring changes of one kind can share their statements. */
-function groupByKind(changes: readonly Change[]): Change[][] {
-  const groups: Change[][] = [];
+/** Changes that can share their statements. */
+interface Group {
+  readonly kind: 'insert' | 'revert' | 'rollback';
+  readonly changes: Change[];
+  characters: number;
+}
+
+/** Events can carry megabytes each, and neither a string nor a statement may grow without limit. */
+const MAX_GROUP_CHARACTERS = 16_000_000;
+
+const rowsOf = (change: Change): readonly EncodedRow[] => ('rows' in change ? change.rows : []);
+
+function toGroups(changes: readonly Change[]): Group[] {
+  const groups: Group[] = [];
   for (const change of changes) {
-    const group = groups.at(-1);
-    if (group?.[0]?.kind === change.kind) group.push(change);
-    else groups.push([change]);
+    // An advance is an insert of no rows.
+    const kind = change.kind === 'advance' ? 'insert' : change.kind;
+    let group = groups.at(-1);
+    if (group?.kind !== kind || kind === 'rollback' || group.characters > MAX_GROUP_CHARACTERS) {
+      group = { kind, changes: [], characters: 0 };
+      groups.push(group);
+    }
+    group.changes.push(change);
+    for (const { cells } of rowsOf(change)) {
+      for (const cell of cells) group.characters += cell.length;
+    }
   }
   return groups;
 }
 
-function rowsIn(table: CheckedTable, changes: readonly RecordChange[]): EncodedRow[] {
+function rowsIn(table: CheckedTable, changes: readonly Change[]): EncodedRow[] {
   const rows: EncodedRow[] = [];
   for (const change of changes) {
-    for (const row of change.rows) if (row.table === table) rows.push(row);
+    for (const row of rowsOf(change)) if (row.table === table) rows.push(row);
   }
   return rows;
 }
 
-async function insert(batch: Batch, changes: readonly RecordChange[]): Promise<number> {
+/** Stores the changes' rows and the checkpoint, and gives the number of rows. */
+async function insert(
+  batch: Batch,
+  changes: readonly Change[],
+  reached: Checkpoint,
+): Promise<number> {
+  const inserts: Insert[] = [];
   let inserted = 0;
   for (const table of batch.tables) {
     const rows = rowsIn(table, changes);
-    await insertRows(batch.query, batch.schema, table, rows);
+    if (rows.length) inserts.push(toInsert(batch.schema, table, rows));
     inserted += rows.length;
   }
+  await batch.save(batch.query, reached, inserts);
   return inserted;
 }
 
@@ -97,21 +124,18 @@ async function revert(batch: Batch, changes: readonly RecordChange[]): Promise<n
   return deleted;
 }
 
-async function apply(
-  batch: Batch,
-  changes: readonly Change[],
-): Promise<Omit<Commit, 'checkpoint'>> {
+async function apply(batch: Batch, groups: Group[], checkpoint: Checkpoint): Promise<Commit> {
+  // This comes before any delete, so that a writer that has been replaced is told so.
+  if (groups[0]?.kind !== 'insert') await batch.save(batch.query, checkpoint, []);
   let inserted = 0;
   let deleted = 0;
-  for (const group of groupByKind(changes)) {
-    const kind = group[0]?.kind;
-    if (kind === 'insert') inserted += await insert(batch, group as RecordChange[]);
-    if (kind === 'revert') deleted += await revert(batch, group as RecordChange[]);
-    for (const change of group) {
-      if (change.kind === 'rollback') deleted += await rollBack(batch, change.record);
-    }
+  for (const { kind, changes } of groups) {
+    const [first] = changes;
+    if (first?.kind === 'rollback') deleted += await rollBack(batch, first.record);
+    else if (kind === 'revert') deleted += await revert(batch, changes as RecordChange[]);
+    else inserted += await insert(batch, changes, checkpoint);
   }
-  return { inserted, deleted };
+  return { checkpoint, inserted, deleted };
 }
 
 /** In another encoding, one emoji in an event would stop the indexer for good. */
@@ -128,7 +152,7 @@ async function requireUnicode(query: Query): Promise<void> {
 /** Locks the tables, creates those that are missing, and reads their checkpoint. */
 export async function openWriter(session: Session, destination: Destination): Promise<Writer> {
   const { tables, source = null } = destination;
-  const schema = destination.schema ?? (await session.transaction(currentSchema));
+  const schema = destination.schema ?? (await currentSchema(session.query));
   const names = tables.map(({ name }) => fullName(schema, name));
   await session.lock(names);
 
@@ -141,12 +165,15 @@ export async function openWriter(session: Session, destination: Destination): Pr
     return claimCheckpoint(query, schema, names, source);
   });
 
-  const commit: Writer['commit'] = (changes) =>
-    session.transaction(async (query) => {
-      const reached = checkpointAfter(changes.at(-1) as Change);
-      await save(query, reached);
-      const counts = await apply({ query, schema, tables }, changes);
-      return { checkpoint: reached, ...counts };
-    });
+  function commit(changes: readonly Change[]): Promise<Commit> {
+    const reached = checkpointAfter(changes.at(-1) as Change);
+    const groups = toGroups(changes);
+    const write = (query: Query): Promise<Commit> =>
+      apply({ query, schema, tables, save }, groups, reached);
+    // One statement is atomic by itself. It is also sent at once, so that the server works on it
+    // while the stream reads on. After a BEGIN, it would wait until the stream paused again.
+    const isOneStatement = groups.length === 1 && groups[0]?.kind === 'insert';
+    return isOneStatement ? write(session.query) : session.transaction(write);
+  }
   return { checkpoint, commit };
 }
