@@ -1,8 +1,10 @@
 import { existsSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import type { Checkpoint } from '@millrace/chain';
-import { MillraceError } from '@millrace/core';
+import { checkpointCodec } from '@millrace/chain/internal';
+import { decodeValue, parseJson } from '@millrace/core';
 import { asMillraceError } from '@millrace/core/provider';
 import { readTextFile } from './text-file.js';
+import { invalid } from './values.js';
 
 export interface CheckpointFile {
   /** What the file held, or `undefined` on the first run. */
@@ -13,36 +15,29 @@ export interface CheckpointFile {
 /** A checkpoint as the library takes it, and the command that it belongs to. */
 type Saved = Checkpoint & { readonly command?: unknown };
 
-function parse(text: string): Partial<Saved> {
+function parse(path: string, text: string): Saved {
   try {
-    return Object(JSON.parse(text)) as Partial<Saved>;
-  } catch {
-    return {};
+    return decodeValue(checkpointCodec, parseJson(text));
+  } catch (error) {
+    const summary = `${path} does not hold a checkpoint: ${(error as Error).message}`;
+    throw invalid(summary, 'Name another file, or delete this one to start again.');
   }
 }
 
 function read(path: string, command: string): Checkpoint | undefined {
   if (!existsSync(path)) return undefined;
   if (!statSync(path).isFile()) {
-    throw new MillraceError('INVALID_ARGUMENT', `--checkpoint must be a file, and ${path} is not`);
+    throw invalid(`--checkpoint must be a file, and ${path} is not`);
   }
   const text = readTextFile('--checkpoint', path).trim();
   // `mktemp` and `touch` make an empty file.
   if (!text) return undefined;
-  const { command: owner = command, ...checkpoint } = parse(text);
-  if (checkpoint.version === undefined || checkpoint.number === undefined) {
-    throw new MillraceError('INVALID_ARGUMENT', `${path} does not hold a checkpoint`, {
-      hint: 'Name another file, or delete this one to start again.',
-    });
-  }
-  if (owner !== command) {
-    const summary = `${path} is the checkpoint of ${JSON.stringify(owner)}, and this is "${command}"`;
-    throw new MillraceError('INVALID_ARGUMENT', summary, {
-      hint: 'Name another file, or remove its "command" field to go on from there all the same.',
-    });
-  }
-  // The chain stream checks the rest, as it does for any `from`.
-  return checkpoint as Checkpoint;
+  const { command: owner = command, ...checkpoint } = parse(path, text);
+  if (owner === command) return checkpoint;
+  throw invalid(
+    `${path} is the checkpoint of ${JSON.stringify(owner)}, and this is "${command}"`,
+    'Name another file, or remove its "command" field to go on from there all the same.',
+  );
 }
 
 /** Reads a checkpoint file, and fails now, before anything is printed, if it cannot be written. */

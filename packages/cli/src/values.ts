@@ -1,6 +1,9 @@
 import { MillraceError, parseJson } from '@millrace/core';
 import { InvalidArgumentError } from 'commander';
 
+export const invalid = (summary: string, hint?: string): MillraceError =>
+  new MillraceError('INVALID_ARGUMENT', summary, { hint });
+
 /** Parses an option that is a whole number. `19_000_000`, `19,000,000` and `0x10` are fine. */
 export function wholeNumber(
   minimum: number,

@@ -144,7 +144,7 @@ describe('--checkpoint', () => {
     const causes = {
       [ofBlocks]: 'is the checkpoint of "evm blocks", and this is "evm logs"',
       [fileWith('{"number":1}\n{"number":2}\n')]: 'does not hold a checkpoint',
-      [fileWith('{"version":1,"number":"x"}')]: 'whole checkpoint',
+      [fileWith('{"version":1,"number":"x"}')]: 'does not hold a checkpoint: number',
       [fileWith('{"version":2,"number":1}')]: 'newer Millrace',
       [`${freshPath()}/no/folder`]: 'Cannot write --checkpoint',
     };

@@ -36,6 +36,7 @@ const FORMS = {
   "solc's metadata": json({ compiler: { version: '0.8.30' }, output: { abi } }),
   "Etherscan's reply": json({ status: '1', message: 'OK', result: JSON.stringify(abi) }),
   "the reply's result, as jq prints it": json(JSON.stringify(abi)),
+  'JSON from a Markdown page': `\`\`\`json\n// The token\n${json(abi)}\`\`\`\n`,
   'one JSON item': json(item),
   'a JSON array of signatures': json([SIGNATURE]),
   'a signature': SIGNATURE,
@@ -73,6 +74,11 @@ it.each(Object.entries(FORMS))('reads %s, in every encoding and line ending', (_
     }
     expect(read(Buffer.from(text.replaceAll('\n', ending), 'latin1'))).toEqual([TRANSFER]);
   }
+});
+
+it('reads an artifact whose notes are in Shift JIS, where a character can end like a backslash', () => {
+  const artifact = json({ notice: 'NOTE', abi }).replace('NOTE', '\x95\x5c');
+  expect(read(Buffer.from(artifact, 'latin1'))).toEqual([TRANSFER]);
 });
 
 it('reads a struct that an event uses', () => {

@@ -1,22 +1,30 @@
-import { MillraceError } from '@millrace/core';
 import { type EventsAbi, listEvents } from '@millrace/evm/events';
 import { readTextFile } from '../text-file.js';
+import { invalid } from '../values.js';
 
 /** Where Foundry, Hardhat and Truffle, solc's metadata, and Etherscan's reply keep the ABI. */
 const WRAPPERS = ['abi', 'output', 'result'];
-const COMMENT = /\/\*[^]*?\*\/|(\/\/|#).*/g;
+const COMMENT = /\/\*[^]*?\*\/|(\/\/|#|```).*/g;
+/** A comment or a Markdown fence on a line of its own, which is never within a JSON string. */
+const REMARK_LINE = /^[ \t]*(\/\/|#|```).*/gm;
+/** In East Asian code pages, the second byte of a character can be that of a backslash. */
+const DOUBLE_BYTE = /[\x81-\xfe][\x40-\xfe]/g;
 const NOT_AN_EVENT = /^(function|error|constructor|fallback|receive)\b/;
 
-const invalid = (summary: string, hint?: string): MillraceError =>
-  new MillraceError('INVALID_ARGUMENT', summary, { hint });
-
 const looksLikeJson = (text: string): boolean => /^\s*([[{]|"\s*\[)/.test(text);
+
+function parse(json: string): unknown {
+  try {
+    return JSON.parse(json);
+  } catch {
+    return JSON.parse(json.replace(DOUBLE_BYTE, '??'));
+  }
+}
 
 function unwrap(value: unknown): EventsAbi | undefined {
   if (Array.isArray(value)) return value as EventsAbi;
   // Some tools keep the ABI as a string of JSON.
-  if (typeof value === 'string')
-    return looksLikeJson(value) ? unwrap(JSON.parse(value)) : undefined;
+  if (typeof value === 'string') return looksLikeJson(value) ? unwrap(parse(value)) : undefined;
   const members = Object(value) as Record<string, unknown>;
   if (members.type === 'event') return [members];
   const wrapper = WRAPPERS.find((name) => name in members);
@@ -97,7 +105,8 @@ function requireReadable(place: string, abi: EventsAbi): number {
 /** Reads a JSON array, a compiler's artifact, or lines of signatures. */
 export function readAbiFile(path: string): EventsAbi {
   const text = readTextFile('--abi', path);
-  const abi = looksLikeJson(text) ? readJson(path, text) : readSignatures(path, text);
+  const bare = text.replace(REMARK_LINE, '');
+  const abi = looksLikeJson(bare) ? readJson(path, bare) : readSignatures(path, text);
   if (requireReadable(path, abi)) return abi;
   throw invalid(`${path} has no events`, "For a proxy, give its implementation's ABI.");
 }

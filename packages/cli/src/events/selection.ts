@@ -1,5 +1,4 @@
 import { createHash } from 'node:crypto';
-import { MillraceError } from '@millrace/core';
 import {
   type EventDescription,
   type EventInput,
@@ -8,6 +7,7 @@ import {
 } from '@millrace/evm/events';
 import type { EventsFlags } from '../commands/evm-events.js';
 import { describeFilter, hashSignature, splitTopics, type Topics } from '../commands/evm-filter.js';
+import { invalid } from '../values.js';
 import { readAbiFile } from './abi-file.js';
 
 /** The events that a command line asks for. */
@@ -24,9 +24,6 @@ export interface Selection {
 }
 
 const PADDED_ADDRESS = /^0x0{24}(?=[\da-f]{40}$)/i;
-
-const invalid = (summary: string, hint?: string): MillraceError =>
-  new MillraceError('INVALID_ARGUMENT', summary, { hint });
 
 const namesOf = (events: readonly EventDescription[]): string =>
   [...new Set(events.map(({ name }) => name))].sort().join(', ');
