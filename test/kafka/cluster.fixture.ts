@@ -11,9 +11,11 @@ import { startScriptedCluster } from './scripted-cluster.fixture.js';
 
 export const noKcat = lacks('kcat', findProgram('kcat'));
 
-export async function runKcat(brokers: string[], flags: string[], input: string | Uint8Array = '') {
+export async function runKcat(brokers: string[], flags: string[], input?: string | Uint8Array) {
   const run = promisify(execFile)('kcat', ['-b', brokers.join(), ...flags], { maxBuffer: 1e8 });
-  run.child.stdin!.end(input);
+  // Even an empty write would fail if kcat, with nothing to read, had already exited.
+  if (input === undefined) run.child.stdin!.destroy();
+  else run.child.stdin!.end(input);
   return (await run).stdout;
 }
 

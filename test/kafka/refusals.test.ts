@@ -68,13 +68,15 @@ describe.skipIf(isMissing).concurrent('a broker that refuses', () => {
     });
   });
 
-  it.runIf(confluent)("is not blamed for the client's own limit", async (test) => {
+  it("is not blamed for the client's own limit, which only Confluent's has", async (test) => {
     const { connect, topic } = await setUp(test);
     const large$ = of('x'.repeat(1_100_000));
-    const error: any = await watch(large$.pipe(connect().publish(topic))).ended;
-    expect(error).toMatchObject({ code: 'LIMIT_EXCEEDED' });
-    expect(error.hint).toContain("`producer: { 'message.max.bytes'");
-
+    if (confluent) {
+      expect(await watch(large$.pipe(connect().publish(topic))).ended).toMatchObject({
+        code: 'LIMIT_EXCEEDED',
+        hint: expect.stringContaining("`producer: { 'message.max.bytes'"),
+      });
+    }
     const roomy = connect({ producer: { 'message.max.bytes': 2_000_000 } });
     expect(await watch(large$.pipe(roomy.publish(topic))).ended).toBeUndefined();
   });
@@ -118,14 +120,12 @@ describe.skipIf(isMissing).concurrent('a wrong password', () => {
     },
   );
 
-  // Confluent's client keeps the broker's words to itself.
-  it.skipIf(confluent)(
-    "is explained in the broker's words, if they are Kafka's own",
-    async (test) => {
-      const words = 'Authentication failed: Invalid username or password';
-      expect(await everythingShown('stream', () => words, test)).toContain(words);
-    },
-  );
+  it("is explained in the broker's words, if they are Kafka's own", async (test) => {
+    const words = 'Authentication failed: Invalid username or password';
+    // Confluent's client keeps the broker's words to itself.
+    const expected = confluent ? 'SASL authentication failed' : words;
+    expect(await everythingShown('stream', () => words, test)).toContain(expected);
+  });
 
   it('ends a stream and a publisher that were at work when it was revoked', async (test) => {
     let refusal: string | undefined = undefined;
