@@ -1198,6 +1198,21 @@ importers:
         specifier: ^7.8.2
         version: 7.8.2
 
+  test/nodes:
+    devDependencies:
+      '@millrace/evm':
+        specifier: workspace:^
+        version: link:../../packages/evm
+      '@millrace/support':
+        specifier: workspace:^
+        version: link:../support
+      '@millrace/testing':
+        specifier: workspace:^
+        version: link:../../packages/testing
+      rxjs:
+        specifier: ^7.8.2
+        version: 7.8.2
+
   test/proxy:
     dependencies:
       '@millrace/core':

@@ -7,9 +7,11 @@ import { repositoryRoot } from '@millrace/support';
 import { EVM_BLOCKS, measure } from '../install/sizes.js';
 import { timeCatchUps } from './catch-up.js';
 import { CHAIN_SECTIONS } from './chain/sections.js';
+import { measureDecoding } from './decode-events.js';
 import { TXS_PER_BLOCK } from './frames.js';
 import { median, print, ROUNDS, startHarness } from './harness.js';
 import type { Plan } from './plan.js';
+import { measureProof } from './proof.js';
 import { READERS, type ReaderName } from './readers.js';
 import type { TrialName } from './trials.js';
 
@@ -49,6 +51,13 @@ async function ratio(
 
 const SECTIONS: Record<string, () => Promise<void>> = {
   ...CHAIN_SECTIONS,
+  proof() {
+    console.table(measureProof());
+    return Promise.resolve();
+  },
+  async decoding() {
+    console.table(await measureDecoding());
+  },
   async logs() {
     await ratio('CPU against bare, 1 subscription', 'cpu', LOGS);
     await ratio('CPU against bare, 1,000 subscriptions', 'cpu', { ...LOGS, subscriptions: 1000 });

@@ -13,8 +13,11 @@ export interface Setting {
   readonly onError: () => void;
 }
 
-function millrace({ url, address, deliver, onError: error }: Setting): void {
-  const eth = createEvm({ url });
+function millrace(
+  over: 'socket' | 'http',
+  { url, address, deliver, onError: error }: Setting,
+): void {
+  const eth = createEvm({ url: url.replace('ws', 'http'), over });
   eth.blocks$.subscribe({ next: (block) => deliver('blocks', block.hash, block.reverted), error });
   eth.txs$.subscribe({
     next: (tx) => deliver('txs', idIn(tx.blockHash, tx.hash), tx.reverted),
@@ -106,7 +109,8 @@ function rxjs({ url, address, deliver, onError }: Setting): void {
 
 /** Each with its defaults, plus any option of its own that helps it here. */
 export const CLIENTS: Record<string, (setting: Setting) => void> = {
-  Millrace: millrace,
+  'Millrace, socket': (setting) => millrace('socket', setting),
+  'Millrace, HTTP': (setting) => millrace('http', setting),
   'viem, socket': (setting) => viem(false, setting),
   'viem, polling': (setting) => viem(true, setting),
   ethers,

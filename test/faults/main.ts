@@ -88,7 +88,9 @@ async function play({
   const table = [[`${name}, ${logs.length} blocks`, ...KINDS, 'errors raised'], ...rows];
   return {
     text: table.map((row) => row.map((cell, at) => cell.padEnd(at ? 15 : 42)).join('')).join('\n'),
-    isExact: rows[0]?.slice(1).join() === '0 / 0 / 0,0 / 0 / 0,0 / 0 / 0,0',
+    isExact: rows
+      .filter(([client]) => client?.startsWith('Millrace'))
+      .every((row) => row.slice(1).join() === '0 / 0 / 0,0 / 0 / 0,0 / 0 / 0,0'),
   };
 }
 

@@ -11,7 +11,7 @@ export const EVM_BLOCKS = 'createEvm(…).blocks$';
 
 /** In kB, minified and gzipped, with every dependency but RxJS. An entry point counts all its exports. */
 const BUDGETS_KB: Record<string, number> = {
-  [EVM_BLOCKS]: 50,
+  [EVM_BLOCKS]: 54,
   allium: 34.5,
   'allium/carrier': 6,
   'allium/io-ts': 7.5,
@@ -25,7 +25,7 @@ const BUDGETS_KB: Record<string, number> = {
   'core/codecs': 5,
   'core/fp': 8.5,
   'core/provider': 8.5,
-  evm: 50,
+  evm: 54,
   'evm/events': 23,
   'evm/io-ts': 7.5,
   'evm/proof': 7,

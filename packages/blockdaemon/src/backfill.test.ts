@@ -144,6 +144,23 @@ describe('checkpoints and confirmations', () => {
     },
   );
 
+  test('a checkpoint reopened under a wider filter loses nothing of its block', async () => {
+    const { simulator, client } = await setUp();
+    const { txs: mined } = simulator.mine([pay(ALICE), pay(CAROL)]);
+    const first = watch(client.txs({ from: 1001, to: 1001, addresses: [ALICE] }));
+    expect([await first.ended, first.values.length]).toEqual([undefined, 1]);
+    const from = () => checkpointOf(first.values[0]!);
+    const wider = watch(client.txs({ from, to: 1001, addresses: [ALICE, CAROL] }));
+    await wider.ended;
+    expect(wider.values).toMatchObject([{ rollback: true, from: 1001, to: 1001 }, ...mined]);
+  });
+
+  test('a tag and a near miss are refused by name', async () => {
+    const { client } = await setUp();
+    expect(() => client.blocks({ confirmations: 'finalized' })).toThrow(/must be a number/);
+    expect(() => client.txs({ confirmation: 3 } as object)).toThrow(/Use `confirmations`/);
+  });
+
   test('a checkpoint in an orphaned block leads to a rollback', async () => {
     const { simulator, client } = await setUp();
     simulator.mine(many(1));

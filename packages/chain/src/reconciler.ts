@@ -82,8 +82,8 @@ export function createReconciler<T extends object, Header extends BlockLink>(
     if (span.hasMore || to < Infinity) return 'watch';
     // An audit that changes this subscriber's records wakes it anyway.
     const isHeldBack = waitsForAudit && (blocks.at(-1)?.number ?? -1) > auditedTo;
-    const isUnverified = unaudited.blocks().some(({ records }) => !records);
-    const isAttentive = isHeldBack || isUnverified || span.to < last || settings.onCheckpoint;
+    const isAttentive =
+      isHeldBack || unaudited.isInDoubt() || span.to < last || settings.onCheckpoint;
     return isAttentive ? 'await audit' : 'sleep';
   }
 

@@ -20,6 +20,12 @@ function toUnaudited<T>({ number, hash, records }: SpanBlock<T>, count: number):
   return { number, hash, count, records };
 }
 
+/** Whether `block` may differ only because its node is behind. A record is not taken back for that. */
+function mayBeShort<T>(mine: UnauditedBlock<T>, block: SpanBlock<T>, rightCount: number): boolean {
+  if (!mine.records || mine.number < block.number) return true;
+  return mine.hash === block.hash && rightCount === block.records.length;
+}
+
 /** Called before any revert, with the first height that is wrong and the block delivered there or above. */
 export type OnDifference<T> = (height: number, delivered: UnauditedBlock<T>) => void;
 
@@ -29,6 +35,8 @@ export interface UnauditedBlocks<T> {
   readonly blocks: () => readonly UnauditedBlock<T>[];
   /** Makes the subscriber hold exactly the span, which starts just above the delivered blocks. */
   readonly apply: (span: Span<T>, onDifference: OnDifference<T>) => Iterable<Change<T>>;
+  /** Whether the last span lacked records that the subscriber holds, so that an audit must decide. */
+  readonly isInDoubt: () => boolean;
   /** Delivers records that only follow what the subscriber holds. */
   readonly add: (additions: Additions<T>) => Iterable<Change<T>>;
   /** Takes back the block at this index and all above it. */
@@ -47,6 +55,7 @@ export function createUnauditedBlocks<T extends object>(
     ([number, hash, count, digest]) => ({ number, hash, count, digest }),
   );
 
+  let isInDoubt = false;
   /** For each list of records, the digests of its first one, its first two and so on. */
   let knownDigests: WeakMap<readonly T[], number[]> | undefined;
 
@@ -137,10 +146,8 @@ export function createUnauditedBlocks<T extends object>(
 
   function* apply(span: Span<T>, onDifference: OnDifference<T>): Iterable<Change<T>> {
     const { to, end, auditedTo = to } = span;
-    /** One reply may be short, so what an earlier run delivered is only held against an audit. */
-    const canJudge = (mine: UnauditedBlock<T>, height: number): boolean =>
-      height <= (mine.records ? to : auditedTo);
     let index = 0;
+    isInDoubt = false;
 
     for (const block of span.blocks) {
       const mine = held[index];
@@ -148,7 +155,8 @@ export function createUnauditedBlocks<T extends object>(
       if (mine) {
         const height = Math.min(mine.number, block.number);
         const isPrefix = right === mine.count;
-        if (!isPrefix && !canJudge(mine, height)) break;
+        isInDoubt = !isPrefix && height > auditedTo && mayBeShort(mine, block, right);
+        if (isInDoubt) break;
         if (isPrefix && !mine.records) held = held.with(index, toUnaudited(block, right));
         // A record can only be added at the very end, so later blocks make way for it.
         const wrong = isPrefix ? right < block.records.length && held[index + 1] : mine;
@@ -168,7 +176,8 @@ export function createUnauditedBlocks<T extends object>(
     }
 
     const surplus = held[index];
-    if (surplus && canJudge(surplus, surplus.number)) {
+    isInDoubt ||= !!surplus && surplus.number > auditedTo;
+    if (surplus && !isInDoubt) {
       onDifference(surplus.number, surplus);
       yield* undoFrom(index);
     }
@@ -195,5 +204,12 @@ export function createUnauditedBlocks<T extends object>(
     }
   }
 
-  return { blocks: () => held, add, apply, undoFrom, checkpoint: () => currentCheckpoint()() };
+  return {
+    blocks: () => held,
+    isInDoubt: () => isInDoubt,
+    add,
+    apply,
+    undoFrom,
+    checkpoint: () => currentCheckpoint()(),
+  };
 }

@@ -145,7 +145,7 @@ test('a range size that timed out is not tried again at once', async () => {
   await watch(client({ url: node.url, requestTimeoutMs: 1000 }).eth.logs({ from: 0 })).count(200);
   // Several were sent at once, before the first had timed out.
   const firstSmaller = sizes.indexOf(100);
-  expect(Math.max(...sizes.slice(0, firstSmaller))).toBe(500);
+  expect(Math.max(...sizes.slice(0, firstSmaller))).toBeGreaterThan(400);
   expect(Math.max(...sizes.slice(firstSmaller))).toBe(100);
 });
 

@@ -3,6 +3,13 @@ import { isRollback } from './index.js';
 import type { ModelChain } from './model-chain.fixture.js';
 import { modelNode, type Quirks } from './model-node.fixture.js';
 
+/** Stands in for a `Response`, which would read its body in real time. */
+export function replyOf(status: number, text: string) {
+  const parts = [new TextEncoder().encode(text)];
+  const read = () => Promise.resolve({ value: parts.pop() });
+  return { status, headers: new Headers(), body: { getReader: () => ({ read }) } };
+}
+
 export function virtualNetwork() {
   const hosts = new Map<string, ReturnType<typeof add>>();
 
@@ -72,11 +79,9 @@ export function virtualNetwork() {
     const reply = Array.isArray(body)
       ? body.map((call) => link.handle(call)).reverse()
       : link.handle(body);
-    const parts = [new TextEncoder().encode(JSON.stringify(reply))];
+    const text = JSON.stringify(reply);
     await travel();
-    // A real Response reads its body in real time.
-    const read = () => Promise.resolve({ value: parts.pop() });
-    return { status: 200, headers: new Headers(), body: { getReader: () => ({ read }) } };
+    return replyOf(200, text);
   }
 
   return { add, fetch, WebSocket: VirtualSocket };

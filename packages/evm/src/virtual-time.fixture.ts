@@ -1,10 +1,11 @@
 import type { Notice } from '@millrace/core';
 import { watch } from '@millrace/support';
+import type { Observable } from 'rxjs';
 import { afterEach, beforeEach, expect, vi } from 'vitest';
 import { createEvm, type Evm, type EvmOptions } from './index.js';
 import type { ModelChain } from './model-chain.fixture.js';
 import type { Quirks } from './model-node.fixture.js';
-import { virtualNetwork } from './virtual-network.fixture.js';
+import { replyOf, virtualNetwork } from './virtual-network.fixture.js';
 
 export { held, idOf } from './virtual-network.fixture.js';
 
@@ -42,4 +43,26 @@ export function inVirtualTime() {
       return { eth, noticed, told };
     },
   };
+}
+
+/** Like `watch`, but how the stream ended can be read at once, as text. */
+export function run(stream$: Observable<unknown>) {
+  const seen = { values: [] as any[], end: undefined as string | undefined };
+  stream$.subscribe({
+    next: (value) => seen.values.push(value),
+    error: (error: any) => (seen.end = `${error.code}: ${error.message}`),
+    complete: () => (seen.end = 'complete'),
+  });
+  return seen;
+}
+
+/** Puts a gateway before every HTTP endpoint. It answers a post itself by giving a status and a body. */
+export function gate(decide: (body: string) => [status: number, body: string] | undefined) {
+  const honest = globalThis.fetch;
+  vi.stubGlobal('fetch', async (url: string, init: any) => {
+    const answer = decide(init.body);
+    if (!answer) return honest(url, init);
+    await new Promise((resolve) => setTimeout(resolve, 20));
+    return replyOf(...answer);
+  });
 }

@@ -22,6 +22,20 @@ function anvilBinary(): string {
   );
 }
 
+/** Calls any node over HTTP. */
+export function rpcAt(httpUrl: string): Anvil['rpc'] {
+  return async <T>(method: string, ...params: unknown[]) => {
+    const response = await fetch(httpUrl, {
+      method: 'POST',
+      headers: { 'content-type': 'application/json' },
+      body: JSON.stringify({ jsonrpc: '2.0', id: 1, method, params }),
+    });
+    const reply = (await response.json()) as { result: T; error?: { message: string } };
+    if (reply.error) throw new Error(`${method}: ${reply.error.message}`);
+    return reply.result;
+  };
+}
+
 /** Starts a real Ethereum node on a free loopback port. It mines a block for each transaction. */
 export async function startAnvil(...flags: string[]): Promise<Anvil> {
   const child = spawn(anvilBinary(), ['--host', '127.0.0.1', '--port', '0', ...flags], {
@@ -43,16 +57,7 @@ export async function startAnvil(...flags: string[]): Promise<Anvil> {
   return {
     url: `ws://${address}`,
     httpUrl,
-    async rpc<T>(method: string, ...params: unknown[]) {
-      const response = await fetch(httpUrl, {
-        method: 'POST',
-        headers: { 'content-type': 'application/json' },
-        body: JSON.stringify({ jsonrpc: '2.0', id: 1, method, params }),
-      });
-      const reply = (await response.json()) as { result: T; error?: { message: string } };
-      if (reply.error) throw new Error(`${method}: ${reply.error.message}`);
-      return reply.result;
-    },
+    rpc: rpcAt(httpUrl),
     async close() {
       kill();
       await exited;

@@ -1,4 +1,4 @@
-export { type Anvil, startAnvil } from './anvil.js';
+export { type Anvil, rpcAt, startAnvil } from './anvil.js';
 export { assemble } from './assemble.js';
 export { deployFactory, type Factory, FACTORY_ABI, PAIR_ABI } from './factory.js';
 export { roundTrip } from './io-ts.js';

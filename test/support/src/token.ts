@@ -33,8 +33,13 @@ export interface Token {
 export async function deployToken({ rpc }: Anvil): Promise<Token> {
   const accounts = await rpc<string[]>('eth_accounts');
   const [from] = accounts;
-  const mine = (call: object): Promise<{ contractAddress: string }> =>
-    rpc('eth_sendTransactionSync', call);
+  const isAnvil = /anvil/.test(await rpc<string>('web3_clientVersion'));
+  /** Hardhat and Ganache have mined a transaction by the time that they answer, and anvil has not. */
+  async function mine(call: object): Promise<{ contractAddress: string }> {
+    if (isAnvil) return rpc('eth_sendTransactionSync', call);
+    const hash = await rpc('eth_sendTransaction', { gas: '0x100000', ...call });
+    return rpc('eth_getTransactionReceipt', hash);
+  }
   const { contractAddress: address } = await mine({ from, data: `0x${deployment(MINT, RUNTIME)}` });
   const transferCall = (to: string, amount: bigint): object => ({
     from,

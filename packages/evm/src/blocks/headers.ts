@@ -83,8 +83,7 @@ export async function blockAtOrBelowOn(
   const lookUp = (other: number): Promise<EvmHeader | null> => blockAtOn(node, other);
   const below = await blockBelowSkipped(lookUp, height, traits.height, traits.skipsHeights);
   if (below || height > traits.height - PRUNED_DEPTH) return below;
-  // A balancer may have asked a node that has it only the next time, so this is retried for a while.
-  throw Object.assign(lacksHistory(node, height, `block ${height}`), { retryable: true });
+  throw lacksHistory(node, height, `block ${height}`);
 }
 
 /** Header lookups for all streams of a client. Equal ones in flight share a call. */
@@ -101,8 +100,8 @@ export function createHeaders(pool: Pool): Headers {
   const { quorum: size = 1 } = pool.options;
   const quorum = size > 1 ? createQuorum(pool, size) : undefined;
   const inFlight = createSharing();
-  const linkOf = ({ number, hash, parentHash }: EvmHeader): string =>
-    `${number} ${hash} ${parentHash}`;
+  const linkOf = ({ number, hash, parentHash, timestamp }: EvmHeader): string =>
+    `${number} ${hash} ${parentHash} ${timestamp}`;
 
   function lookUp(
     what: string,

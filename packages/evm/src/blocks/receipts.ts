@@ -30,6 +30,11 @@ export function nullIfDeadEnd(error: unknown): null {
   throw error;
 }
 
+/** Tells a node that serves no receipts from one that lacks them for now, which gives `null`. */
+export function undefinedIfDeadEnd(error: unknown): undefined {
+  if (!isDeadEnd(error)) throw error;
+}
+
 const hashOf = (transaction: Hex | RpcTransaction): Hex =>
   typeof transaction === 'string' ? transaction : transaction.hash;
 

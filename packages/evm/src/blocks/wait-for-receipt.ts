@@ -24,8 +24,9 @@ import {
   tap,
 } from 'rxjs';
 import { receipt as receiptCodec } from '../codecs.js';
-import { ask } from '../endpoints/ask.js';
+import { ask, type Work } from '../endpoints/ask.js';
 import type { Pool } from '../endpoints/pool.js';
+import { fingerprintOf } from '../logs/order.js';
 import type { ReceiptOptions } from '../options.js';
 import type { EvmHeader, RpcReceipt } from '../records.js';
 import type { Headers } from './headers.js';
@@ -38,6 +39,10 @@ const codec = c.codec('Receipt', (raw) =>
   c.isObject(raw) && raw.blockHash && raw.blockNumber ? decodeValue(receiptCodec, raw) : null,
 );
 
+function outcomeOf({ blockHash, transactionIndex, status, logs }: RpcReceipt): string {
+  return [blockHash, transactionIndex, status, ...logs.map(fingerprintOf)].join();
+}
+
 export type WaitForReceipt = (hash: string, options?: ReceiptOptions) => Observable<RpcReceipt>;
 
 export function createWaitForReceipt(
@@ -48,8 +53,10 @@ export function createWaitForReceipt(
   /** The receipt, if its block is in the chain at or below `last`. A node may still give an orphan's. */
   function confirmedReceipt(hash: string, last: number): Observable<RpcReceipt | null> {
     return task(async (wait) => {
+      const work: Work<RpcReceipt> = ({ call }) =>
+        call('eth_getTransactionReceipt', [hash], { codec });
       const receipt = await wait(
-        ask(pool, ({ call }) => call('eth_getTransactionReceipt', [hash], { codec })),
+        headers.quorum?.vote(`the receipt of ${hash}`, work, outcomeOf) ?? ask(pool, work),
       );
       if (!receipt || receipt.blockNumber > last) return null;
       const header = await wait(headers.at(receipt.blockNumber));

@@ -6,8 +6,12 @@ import type { Pool } from './pool.js';
 import { asRetryable, METHOD_NOT_FOUND } from './server-error.js';
 
 const UNKNOWN_BLOCK = /unknown block|(block|header).{0,80}not (found|available)|beyond.{0,20}head/i;
+/** The refusal of a wide range may also say "not available", or recommend an archive node. */
+const RANGE_LIMIT = /^(?!.*(prun|beyond|head)).*\branges?\b.*\d/i;
 const NULL_ROUND = /null round/i;
 const PRUNED = /prun|histor\w+ .{0,20}(un|not )available|archive (node|request|data)/i;
+/** A balancer may send the next call to a node that keeps more, so pruning is not believed at once. */
+const PRUNED_PATIENCE_MS = 2000;
 const MAX_REFUSALS = 3;
 /** Blocks this far below the head are history, which any healthy endpoint may serve. */
 const HISTORY_DEPTH = 64;
@@ -41,10 +45,13 @@ export function unlessDown<T>(pool: Pool, member: Member, reply$: Observable<T>)
   return race(down$, reply$);
 }
 
-/** The error for something at this height that the node will never have again. */
+/** The error for something at this height that the node has pruned. */
 export function lacksHistory({ member }: Node, height: number, what: string): MillraceError {
-  member.traits.historyFrom = Math.max(member.traits.historyFrom, height + 1);
+  const { traits } = member;
+  traits.historyFrom = Math.max(traits.historyFrom, height + 1);
+  if (Date.now() - traits.prunedAt > 10 * PRUNED_PATIENCE_MS) traits.prunedAt = Date.now();
   return new MillraceError('GAP', `${member.host()} no longer has ${what}`, {
+    retryable: Date.now() - traits.prunedAt < PRUNED_PATIENCE_MS,
     data: { from: height },
     hint: 'Add an endpoint that keeps this history to `url`, or start from a later block.',
   });
@@ -71,6 +78,7 @@ export function runOn<T>(
         const error = cause as MillraceError;
         const words = error.serverMessage ?? '';
         if (error.serverCode === METHOD_NOT_FOUND) member.traits.lackedMethods.add(method);
+        if (method === 'eth_getLogs' && RANGE_LIMIT.test(words)) throw asRetryable(error);
         if (height !== undefined && PRUNED.test(words)) {
           throw lacksHistory(node, height, `block ${height} in full (${words})`);
         }

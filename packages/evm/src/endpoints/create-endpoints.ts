@@ -2,7 +2,7 @@ import { MillraceError } from '@millrace/core';
 import { resolve, withHeaders } from '@millrace/core/provider';
 import { combineLatest, map } from 'rxjs';
 import type { EvmEndpoint, EvmOptions } from '../options.js';
-import { createChainCheck } from './chain-check.js';
+import { createChainChecks } from './chain-check.js';
 import { createEndpoint, type Endpoint, type EndpointOptions } from './endpoint.js';
 
 type Headers = EvmOptions['headers'];
@@ -36,6 +36,6 @@ export function createEndpoints(options: EvmOptions): Endpoint[] {
   }
   if (quorum > 1 && distinct < entries.length) throw invalid('With quorum, no url may repeat');
   const mayChangeNode = typeof url === 'function' || entries.length > 1;
-  const chainCheck = mayChangeNode ? createChainCheck() : undefined;
-  return described.map((entry) => createEndpoint(entry, chainCheck));
+  const checkFor = mayChangeNode ? createChainChecks(options) : undefined;
+  return described.map((entry, index) => createEndpoint(entry, checkFor?.(index)));
 }

@@ -47,7 +47,8 @@ export function discoverWire(discovery: Discovery, events: WireEvents): Wire {
 
   function onProbeAnswer(frame: string): void {
     const error = checkProbe(frame);
-    if (error) failProbe(error);
+    // Each call can say for itself that it was too fast, unless the upgrade is to be tried again.
+    if (error && (error.status !== 429 || upgradeError?.retryable)) failProbe(error);
     // The server may have come up between the two tries.
     else if (upgradeError?.retryable && upgrades === 1) upgrade();
     else open('http');
@@ -99,7 +100,7 @@ export function discoverWire(discovery: Discovery, events: WireEvents): Wire {
     bytesRead: () => wire?.bytesRead?.() ?? 0,
     setPaused: (isPaused) => wire?.setPaused?.(isPaused),
     close(politely) {
-      if (state === 'upgrading') discovery.onHang();
+      if (state === 'upgrading' && wire) discovery.onHang();
       state = 'closed';
       wire?.close(politely);
     },

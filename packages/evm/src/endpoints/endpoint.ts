@@ -19,7 +19,7 @@ import { PROBE } from './discover.js';
 import { type Message, serverError } from './server-error.js';
 import { createStrayErrors } from './stray-errors.js';
 import { createSubscriptions, type Subscribe } from './subscriptions.js';
-import { createTraits, type Traits } from './traits.js';
+import { createTraits, noteConnection, type Traits } from './traits.js';
 import { createTransport, requireNodeUrl } from './transport.js';
 
 const HTTP_RETRIES = 3;
@@ -78,8 +78,11 @@ export function createEndpoint(options: EndpointOptions, chainCheck?: ChainCheck
     heartbeat: heartbeat !== false && { message: () => PROBE, ...heartbeat },
     handshake: chainCheck,
   });
+  const traits = createTraits();
   socket.status$.subscribe((status) => {
-    if (status.state === 'open') host = status.host;
+    if (status.state !== 'open') return;
+    host = status.host;
+    noteConnection(traits);
   });
   const strayErrors = createStrayErrors(socket.redact);
 
@@ -125,7 +128,7 @@ export function createEndpoint(options: EndpointOptions, chainCheck?: ChainCheck
     isHttp,
     request,
     subscribe: createSubscriptions(socket, options, () => request),
-    traits: createTraits(),
+    traits,
     forgiveOverrun: () => (isOverrunForgiven = true),
   };
 }

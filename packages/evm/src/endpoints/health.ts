@@ -1,6 +1,9 @@
 import type { MillraceError, Status } from '@millrace/core';
 import type { Endpoint } from './endpoint.js';
 
+const FIRST_REST_MS = 30_000;
+const MAX_REST_MS = 600_000;
+
 /** An endpoint, and how it has been doing. */
 export interface Member extends Endpoint {
   status: Status;
@@ -33,6 +36,12 @@ export function toMember(endpoint: Endpoint): Member {
 
 export const isHealthy = ({ linkError, demotedAt }: Member): boolean =>
   !linkError && demotedAt === undefined;
+
+/** Whether an endpoint that was passed over may be tried again. */
+export function hasRested({ demotedAt, demotions }: Member): boolean {
+  const restMs = Math.min(MAX_REST_MS, FIRST_REST_MS * 2 ** (demotions - 1));
+  return demotedAt !== undefined && Date.now() - demotedAt >= restMs;
+}
 
 /** The healthy come first, in the user's order. Of the rest, the one that has rested longest does. */
 export function byHealth(a: Member, b: Member): number {

@@ -5,10 +5,10 @@ import {
   type Wire,
   type WireEvents,
 } from '@millrace/core';
-import { clampDelay } from '@millrace/core/provider';
 import type { Fetch } from '@millrace/http/internal';
 import { type Subscription, timer } from 'rxjs';
 import { createAdaptiveLimit } from './adaptive-limit.js';
+import { PROBE } from './discover.js';
 import { errorIn, type HttpReply, messagesIn, post, refusalOfAll } from './http-post.js';
 
 const MAX_BATCH = 50;
@@ -18,6 +18,7 @@ const SLOT_TIMEOUT_MS = 30_000;
 const CALL_ID = /"id":(\d+)/;
 /** Only small reads are batched. They can be sent again, and one of them never holds up the rest. */
 const SMALL_READ = /"method":"eth_(get|call|blockNumber|chainId)(?!FilterChanges)(?!.*"fromBlock")/;
+const WRITE = /"method":"eth_send/;
 const BATCH_TOO_LARGE = /batch|response (is )?too (large|big)/i;
 
 interface Call {
@@ -44,6 +45,7 @@ export function openHttpWire(fetch: Fetch, target: Target, events: WireEvents): 
   const queue: Call[] = [];
   let scheduled: Subscription | undefined;
   let pausedUntil = 0;
+  let pauseText = '';
   let hasAnswered = false;
   let isClosed = false;
 
@@ -56,7 +58,16 @@ export function openHttpWire(fetch: Fetch, target: Target, events: WireEvents): 
     events.frame(stringifyJson(isOwnError ? { ...message, id: call.id } : answer));
   }
 
-  function onReply(calls: readonly Call[], reply: HttpReply): void {
+  /** A gateway may forbid one method only, which the probe tells apart from a bad key or URL. */
+  async function failIfAllAreRefused(call: Call, reply: HttpReply): Promise<boolean> {
+    const probed = call.id === String(PROBE.id) ? reply : await tracked(JSON.stringify(PROBE));
+    // A key that has worked may have expired, and a new connection asks for fresh headers.
+    const refusal = refusalOfAll(target, probed, messagesIn(probed), hasAnswered);
+    if (refusal) events.fail(refusal);
+    return !!refusal || isClosed;
+  }
+
+  async function onReply(calls: readonly Call[], reply: HttpReply): Promise<void> {
     const [first] = calls as [Call];
     if (calls.length === 1 && isPlainResult(reply, first)) {
       hasAnswered = true;
@@ -64,13 +75,12 @@ export function openHttpWire(fetch: Fetch, target: Target, events: WireEvents): 
       return;
     }
     const messages = messagesIn(reply);
-    // A key that has worked may have expired, and a new connection asks for fresh headers.
-    const refusal = calls.length === 1 && refusalOfAll(target, reply, messages, hasAnswered);
-    if (refusal) {
-      events.fail(refusal);
-      return;
+    const isRefused = calls.length === 1 && refusalOfAll(target, reply, messages, false);
+    if (isRefused && (await failIfAllAreRefused(first, reply))) return;
+    if (reply.status === 429) {
+      pausedUntil = Date.now() + (reply.retryAfterMs ?? 0);
+      pauseText = reply.text ?? '';
     }
-    if (reply.status === 429) pausedUntil = Date.now() + (reply.retryAfterMs ?? 0);
     if (calls.length === 1) answerAlone(first, reply, messages);
     else answerBatch(calls, reply, messages);
   }
@@ -102,21 +112,25 @@ export function openHttpWire(fetch: Fetch, target: Target, events: WireEvents): 
     return queue.splice(0, count);
   }
 
-  async function send(calls: readonly Call[]): Promise<void> {
+  /** Posts a body in one of the slots, and aborts it if the wire is closed. */
+  function tracked(body: string): Promise<HttpReply> {
     const controller = new AbortController();
-    const slot = timer(SLOT_TIMEOUT_MS).subscribe(schedule);
+    const slot = timer(SLOT_TIMEOUT_MS).subscribe({ complete: () => queueMicrotask(schedule) });
     slots.add(slot);
     slot.add(() => slots.delete(slot));
     posts.add(controller);
+    return post(fetch, target, body, controller.signal).finally(() => {
+      // Aborting a post that is over raises an error in Node that nobody can catch.
+      posts.delete(controller);
+      slot.unsubscribe();
+    });
+  }
+
+  async function send(calls: readonly Call[]): Promise<void> {
     const frames = calls.map(({ frame }) => frame).join();
-    const body = calls.length > 1 ? `[${frames}]` : frames;
     try {
-      const reply = await post(fetch, target, body, controller.signal).finally(() => {
-        // Aborting a post that is over raises an error in Node that nobody can catch.
-        posts.delete(controller);
-        slot.unsubscribe();
-      });
-      if (!isClosed) onReply(calls, reply);
+      const reply = await tracked(calls.length > 1 ? `[${frames}]` : frames);
+      if (!isClosed) await onReply(calls, reply);
       schedule();
     } catch (error) {
       events.fail(error as MillraceError);
@@ -126,27 +140,34 @@ export function openHttpWire(fetch: Fetch, target: Target, events: WireEvents): 
   /** Waits a moment first, so that calls made together are posted together. */
   function schedule(): void {
     if (scheduled || isClosed || !queue.length) return;
-    scheduled = timer(clampDelay(Math.max(0, pausedUntil - Date.now()))).subscribe(() => {
+    scheduled = timer(0).subscribe(() => {
       scheduled = undefined;
-      if (Date.now() < pausedUntil) schedule();
-      else while (queue.length && slots.size < MAX_POSTS) void send(takeBatch());
+      if (Date.now() < pausedUntil) refuseQueued();
+      while (queue.length && slots.size < MAX_POSTS) void send(takeBatch());
     });
+  }
+
+  /** Calls are not kept through a Retry-After, or one that its caller has given up would still be posted. */
+  function refuseQueued(): void {
+    const reply = { status: 429, retryAfterMs: pausedUntil - Date.now(), text: pauseText };
+    for (const call of queue.splice(0)) answerAlone(call, reply);
   }
 
   queueMicrotask(events.open);
   return {
     send(data) {
       const frame = data as string;
-      queue.push({
+      const call = {
         frame,
         id: CALL_ID.exec(frame)?.[1] ?? '',
         isSmallRead: SMALL_READ.test(frame),
-      });
+      };
+      // A write never waits for a slot, where it could outlast its timeout.
+      if (WRITE.test(frame) && Date.now() >= pausedUntil) void send([call]);
+      else queue.push(call);
       schedule();
     },
     bufferedBytes: () => 0,
-    // Silence that the server has asked for is no sign of a dead link.
-    bytesRead: () => Math.min(Date.now(), pausedUntil),
     close() {
       isClosed = true;
       scheduled?.unsubscribe();

@@ -10,6 +10,8 @@ import { byHealth, type Member, statusOf, toMember } from './health.js';
 export interface Pool extends ClientHandle {
   readonly options: EvmOptions;
   readonly members: readonly Member[];
+  /** How many monitors are comparing the endpoints' heads. One runs while any chain stream does. */
+  monitors: number;
   /** The best first, now and on each change. */
   readonly ranking$: Observable<readonly Member[]>;
   readonly ranking: () => readonly Member[];
@@ -85,6 +87,7 @@ export function createPool(options: EvmOptions): Pool {
   return {
     options,
     members,
+    monitors: 0,
     status$: reporter.status$,
     notices$: reporter.notices$,
     closed$: reporter.closed$,

@@ -8,6 +8,8 @@ const REMEMBERED_HASHES = 512;
 
 /** What has been learned of one server. */
 export interface Traits {
+  /** Counts its connections. Each may lead to another server. */
+  connections: number;
   /** Where it last said that its head is. */
   height: number;
   /** The newest blocks that it has shown, and so has. */
@@ -28,6 +30,10 @@ export interface Traits {
   replyCap: number;
   /** It has pruned something below this height. */
   historyFrom: number;
+  /** When it first said so, unless that was long ago. */
+  prunedAt: number;
+  /** Whether it has given the logs of an orphan among those of a range. */
+  keepsOrphans: boolean;
   /** It had logs from this height up, at this time. */
   logsSeen: { readonly height: number; readonly at: number };
   /** Whether it has said that a height has no block. */
@@ -36,6 +42,7 @@ export interface Traits {
 
 export function createTraits(): Traits {
   return {
+    connections: 0,
     height: -1,
     shownHashes: new Set(),
     lackedMethods: new Set(),
@@ -46,9 +53,18 @@ export function createTraits(): Traits {
     wholeBlockReply: 0,
     replyCap: Infinity,
     historyFrom: 0,
+    prunedAt: -Infinity,
+    keepsOrphans: false,
     logsSeen: { height: Infinity, at: 0 },
     skipsHeights: false,
   };
+}
+
+/** Forgets all that vouches for a reply, since it was learned of the server before. Limits are kept. */
+export function noteConnection(traits: Traits): void {
+  const { height, shownHashes, largestReply, wholeBlockReply, logsSeen } = createTraits();
+  Object.assign(traits, { height, shownHashes, largestReply, wholeBlockReply, logsSeen });
+  traits.connections++;
 }
 
 export function noteShown({ shownHashes }: Traits, { hash }: BlockLink): void {

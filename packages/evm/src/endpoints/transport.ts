@@ -42,6 +42,8 @@ export function createTransport(
   let carrierOrigin: string | undefined;
   let didUpgradeHang = false;
   let isHttp = false;
+  /** While HTTP keeps answering, a new connection needs no probe to count as open. */
+  let isAnswering = false;
 
   /** A browser cannot give a socket headers, but it can send them over HTTP. */
   function socketTransportIfAny(): Transport | undefined {
@@ -53,17 +55,27 @@ export function createTransport(
     }
   }
 
+  const openHttp: Transport = (target, events) => {
+    const wire = openHttpWire(fetch, target, events);
+    function close(politely: boolean): void {
+      isAnswering &&= politely;
+      wire.close(politely);
+    }
+    return { ...wire, close };
+  };
+
   const discover: Transport = (target, events) => {
     const tryUpgrade = (own: WireEvents): Wire =>
       (openSocket as Transport)(asSocketTarget(target), own);
     const discovery: Discovery = {
       // A proxy can swallow an upgrade, so after one that hung, HTTP is tried alone.
-      openSocket: didUpgradeHang ? undefined : tryUpgrade,
-      openHttp: (own) => openHttpWire(fetch, target, own),
+      openSocket: didUpgradeHang || carrier === 'http' ? undefined : tryUpgrade,
+      openHttp: (own) => openHttp(target, own),
       onHang: () => (didUpgradeHang = true),
       onFound(found, isLasting) {
         isHttp = found === 'http';
-        if (!isLasting) return;
+        isAnswering = isHttp;
+        if (!isLasting || carrier) return;
         carrier = found;
         carrierOrigin = target.url.origin;
       },
@@ -78,9 +90,9 @@ export function createTransport(
     // A `url` function may lead to another server each time.
     if (carrierOrigin && carrierOrigin !== origin) carrier = undefined;
     const chosen = protocol.startsWith('ws') ? 'socket' : carrier;
-    if (!chosen) return discover(target, events);
+    if (!chosen || (chosen === 'http' && !isAnswering)) return discover(target, events);
     isHttp = chosen === 'http';
-    if (isHttp) return openHttpWire(fetch, target, events);
+    if (isHttp) return openHttp(target, events);
     return (openSocket ?? webSocketTransport(options))(asSocketTarget(target), events);
   };
 

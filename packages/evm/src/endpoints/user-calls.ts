@@ -22,7 +22,7 @@ import {
 import { prepareCall } from '../methods.js';
 import { noteFailure, unlessDown } from './ask.js';
 import type { Request } from './endpoint.js';
-import { isHealthy, type Member } from './health.js';
+import { hasRested, isHealthy, type Member } from './health.js';
 import type { Pool } from './pool.js';
 import type { Message } from './server-error.js';
 import { createSubscriptions, type Subscribe } from './subscriptions.js';
@@ -33,6 +33,19 @@ const NODE_FAULTS: unknown[] = [-32001, -32002, -32603];
 function isNodeFault({ code, status = 0, serverCode, message }: MillraceError): boolean {
   const isFault = status >= 500 || (NODE_FAULTS.includes(serverCode) && !/revert/i.test(message));
   return code === 'RATE_LIMITED' || (code === 'SERVER_ERROR' && isFault);
+}
+
+/** Without a chain stream nothing else would bring an endpoint back, so it is tried beside a request. */
+function reviveRested(pool: Pool): void {
+  if (pool.monitors) return;
+  for (const member of pool.members.filter(hasRested)) {
+    // Its rest starts again, so that the next request does not try it too.
+    member.demotedAt = Date.now();
+    unlessDown(pool, member, member.request('eth_blockNumber')).subscribe({
+      next: () => pool.restore(member),
+      error: () => undefined,
+    });
+  }
 }
 
 /** A write goes to another endpoint only if it never left for the first. */
@@ -70,6 +83,7 @@ export function requestAnywhere<T>(
   }
 
   return defer(() => {
+    reviveRested(pool);
     const deadline = Date.now() + timeoutMs;
     function shouldRetry(error: Error): boolean {
       const { code, retryable } = error as MillraceError;

@@ -11,7 +11,8 @@ import { monitorEndpoints } from './monitor.js';
 import { type HeadNews, watchHead } from './watch-head.js';
 
 /** How nodes turn down a tag that they do not know, or have no block for. */
-const NO_SUCH_TAG = /finalized|safe|tag|invalid|hex|parse|unsupported|not supported/i;
+const NO_SUCH_TAG =
+  /\b(finalized|safe|tag|hex|parse|invalid (block|argument|param\w*)|unsupported|not supported)\b/i;
 
 /** Gives the height of a tag's block. `seenTags` holds the tags that have been answered before. */
 async function heightOfTag(node: Node, tag: FinalityTag, seenTags: Set<string>): Promise<number> {

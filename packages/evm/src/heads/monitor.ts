@@ -13,7 +13,7 @@ import {
 } from 'rxjs';
 import { latestOn } from '../blocks/headers.js';
 import { runOn } from '../endpoints/ask.js';
-import type { Member } from '../endpoints/health.js';
+import { hasRested } from '../endpoints/health.js';
 import type { Pool } from '../endpoints/pool.js';
 import type { EvmHeader } from '../records.js';
 
@@ -21,15 +21,8 @@ const TICK_MS = 5000;
 /** Heads are compared this often while the chain is quiet or an endpoint is resting. */
 const WARY_INTERVAL_MS = 15_000;
 const CALM_INTERVAL_MS = 60_000;
-const FIRST_REST_MS = 30_000;
-const MAX_REST_MS = 600_000;
 /** A head is stale after this long, or five times the last pause between blocks if that is more. */
 const STALE_MS = 60_000;
-
-function hasRested({ demotedAt, demotions }: Member): boolean {
-  const restMs = Math.min(MAX_REST_MS, FIRST_REST_MS * 2 ** (demotions - 1));
-  return demotedAt !== undefined && Date.now() - demotedAt >= restMs;
-}
 
 /**
  * Moves on from an endpoint that has stopped syncing, brings back one that has recovered, and says
@@ -62,7 +55,9 @@ export function monitorEndpoints(pool: Pool, tipHeight: () => number): Observabl
     }
 
     function judge(heads: readonly (EvmHeader | null)[]): void {
-      const best = Math.max(...heads.map((head) => head?.number ?? -1));
+      // Under a quorum, no single endpoint's claim counts.
+      const heights = heads.map((head) => head?.number ?? -1).sort((a, b) => b - a);
+      const best = heights[(pool.options.quorum ?? 1) - 1] as number;
       isAnyTrailing = false;
       pool.members.forEach((member, index) => {
         const own = heads[index]?.number;
@@ -93,6 +88,15 @@ export function monitorEndpoints(pool: Pool, tipHeight: () => number): Observabl
       return forkJoin(heads).pipe(tap(judge));
     }
 
-    return interval(TICK_MS).pipe(tap(checkStaleness), exhaustMap(compareIfDue), ignoreElements());
+    const whileRunning = tap<number>({
+      subscribe: () => pool.monitors++,
+      finalize: () => pool.monitors--,
+    });
+    return interval(TICK_MS).pipe(
+      whileRunning,
+      tap(checkStaleness),
+      exhaustMap(compareIfDue),
+      ignoreElements(),
+    );
   });
 }

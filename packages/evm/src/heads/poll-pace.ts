@@ -2,6 +2,7 @@ const MIN_DELAY_MS = 100;
 const MAX_DELAY_MS = 4000;
 /** A chain may speed up again, so no single wait is longer than this. */
 const MAX_SLEEP_MS = 12_000;
+const MAX_LAG_BLOCKS = 16;
 const SAMPLES = 8;
 const MIN_SAMPLES = 3;
 
@@ -28,7 +29,8 @@ export function createPollPace(): PollPace {
       hasSeenArrival = true;
       seenAt = Date.now();
     }
-    height = polled;
+    // The nodes behind a balancer may differ by a block or two, and each flip is no new block.
+    height = Math.max(polled, Math.min(height ?? polled, polled + MAX_LAG_BLOCKS));
   }
 
   function nextDelayMs(): number {

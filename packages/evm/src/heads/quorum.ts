@@ -20,6 +20,7 @@ import type { Pool } from '../endpoints/pool.js';
 
 /** Once enough endpoints have answered, the rest get this long. */
 const GRACE_MS = 250;
+const DISPUTE_MS = 3000;
 /** An endpoint that keeps disagreeing is named this often. */
 const NOTICE_INTERVAL_MS = 60_000;
 
@@ -44,9 +45,14 @@ export function createQuorum(pool: Pool, size: number): Quorum {
   const namedAt = new Map<Member, number>();
 
   /** Emits each endpoint's answer as it comes, and collects the errors of those that fail. */
-  function ballots<T>(work: Work<T>, errors: MillraceError[]): Observable<Ballot<T>> {
+  function ballots<T>(
+    work: Work<T>,
+    errors: MillraceError[],
+    onReply?: () => void,
+  ): Observable<Ballot<T>> {
     const asked = pool.members.map((member) =>
       runOn(pool, member, work).pipe(
+        tap({ next: onReply }),
         filter((answer) => answer !== null),
         map((answer) => ({ member, answer })),
         catchError((error: MillraceError) => {
@@ -71,7 +77,7 @@ export function createQuorum(pool: Pool, size: number): Quorum {
   ): Observable<T | null> {
     return new Observable((subscriber) => {
       const cast: { readonly member: Member; readonly key: string }[] = [];
-      const decided$ = new Subject<void>();
+      const enough$ = new Subject<void>();
       let agreedKey: string | undefined;
 
       function count({ member, answer }: Ballot<T>): void {
@@ -81,7 +87,6 @@ export function createQuorum(pool: Pool, size: number): Quorum {
         if (wins) agreedKey = key;
         if (agreedKey) nameDissenters();
         if (!wins) return;
-        decided$.next();
         subscriber.next(answer);
         subscriber.complete();
       }
@@ -97,10 +102,15 @@ export function createQuorum(pool: Pool, size: number): Quorum {
         subscriber.complete();
       }
 
-      // A slower endpoint is still heard for a moment after the decision, so that it can be named.
-      const over$ = decided$.pipe(switchMap(() => timer(4 * GRACE_MS)));
-      const counting = ballots(work, [])
-        .pipe(takeUntil(over$))
+      let replies = 0;
+      function onReply(): void {
+        if (++replies === size) enough$.next();
+      }
+
+      // The rest are heard for a while, so that one can decide or be named, but none can hold things up.
+      const over$ = enough$.pipe(switchMap(() => timer(DISPUTE_MS)));
+      const counting = ballots(work, [], onReply)
+        .pipe(takeUntil(over$), takeUntil(pool.closed$))
         .subscribe({ next: count, complete: end });
       return () => {
         if (!agreedKey) counting.unsubscribe();
@@ -111,19 +121,22 @@ export function createQuorum(pool: Pool, size: number): Quorum {
   function height(work: Work<number>): Observable<number> {
     return task(async (wait) => {
       const errors: MillraceError[] = [];
-      const enough$ = new Subject<void>();
-      let answered = 0;
-      const heights$ = ballots(work, errors).pipe(
-        map(({ answer }) => answer),
-        tap(() => ++answered === size && enough$.next()),
-        takeUntil(enough$.pipe(switchMap(() => timer(GRACE_MS)))),
-        toArray(),
-      );
-      const found = (await wait(heights$)).sort((a, b) => b - a)[size - 1];
+      const heights: number[] = [];
+      const heard$ = new Subject<void>();
+      function count({ answer }: Ballot<number>): void {
+        heights.push(answer);
+        heights.sort((a, b) => b - a);
+        if (heights.length >= size) heard$.next();
+      }
+      // While those that have answered are far apart, one of them may be lying, so the rest are awaited.
+      const isClose = (): boolean => (heights[0] as number) - (heights[size - 1] as number) <= 1;
+      const over$ = heard$.pipe(switchMap(() => timer(isClose() ? GRACE_MS : DISPUTE_MS)));
+      await wait(ballots(work, errors).pipe(tap(count), takeUntil(over$), toArray()));
+      const found = heights[size - 1];
       if (found !== undefined) return found;
       const lasting = errors.filter(({ retryable }) => !retryable);
       if (lasting[0] && pool.members.length - lasting.length < size) throw lasting[0];
-      const summary = `Only ${answered} endpoints answer, and the quorum is ${size}`;
+      const summary = `Only ${heights.length} of the endpoints answer, and the quorum is ${size}`;
       throw new MillraceError('CONNECT_FAILED', summary, { retryable: true, cause: errors[0] });
     });
   }

@@ -47,11 +47,13 @@ export function audit(block: AuditedBlock, context: AuditContext): Observable<vo
   const { header, known, update } = block;
 
   function read(work: Work<RpcLog[]>): Observable<RpcLog[]> {
-    return task(async (wait) => {
-      const logs = await wait(limited(ask(pool, work, header.number)));
+    const logs$ = task(async (wait) => {
+      const logs = await wait(ask(pool, work, header.number));
       if (!logs) throw notGiven(context.stream, header.number, 'logs');
       return logs;
-    }).pipe(persist(tracker, context));
+    });
+    // A block keeps its turn between tries, so that a node in an outage is not asked about them all.
+    return limited(logs$.pipe(persist(tracker, context)));
   }
 
   const firstRead: Work<RpcLog[]> = (node) =>

@@ -1,12 +1,12 @@
 // The logs of one block. Each way of asking fails on some node, so they are tried in turn.
 import { decodeValue } from '@millrace/core';
 import { blockAtOn, blockByHashOn } from '../blocks/headers.js';
-import { isDeadEnd, nullIfDeadEnd, receiptsOn } from '../blocks/receipts.js';
+import { isDeadEnd, receiptsOn, undefinedIfDeadEnd } from '../blocks/receipts.js';
 import { logs as logsCodec } from '../codecs.js';
 import type { Node } from '../endpoints/ask.js';
 import { isRefusal } from '../endpoints/server-error.js';
 import { hasFewLogs, looksWhole } from '../quirks/partial-logs.js';
-import { mayBeCut, noteCap } from '../quirks/reply-caps.js';
+import { isLikelyCap, mayBeCut, noteCap } from '../quirks/reply-caps.js';
 import type { EvmHeader, RpcLog } from '../records.js';
 import { isUnfiltered, type MergedFilters } from './merge-filters.js';
 import { combine, tidy } from './order.js';
@@ -55,15 +55,20 @@ async function uncut(
   node: Node,
   header: EvmHeader,
   replies: readonly LogReply[],
-  knownCount: number | undefined,
+  pushedCount: number | undefined,
 ): Promise<RpcLog[] | null> {
   const { traits } = node.member;
   const logs = tidy(replies.flatMap((reply) => reply.logs));
   const suspects = replies.filter((reply) => mayBeCut(traits, reply.logs.length, true));
   // Pushes are not cut, so a reply that has as many logs as they had was not either.
-  if (!suspects.length || logs.length === knownCount) return logs;
-  const all = await logsFromReceipts(node, header).catch(nullIfDeadEnd);
-  if (!all) return suspects.some((reply) => reply.logs.length === traits.replyCap) ? null : logs;
+  if (!suspects.length || logs.length === pushedCount) return logs;
+  const all = await logsFromReceipts(node, header).catch(undefinedIfDeadEnd);
+  if (!all) {
+    // Receipts that are only late are waited for, if the reply has just the size of a likely cap.
+    const sizes = suspects.map((reply) => reply.logs.length);
+    const mustWait = sizes.includes(traits.replyCap) || (all === null && sizes.some(isLikelyCap));
+    return mustWait ? null : logs;
+  }
   for (const { filter, logs: given } of suspects) {
     const pattern = toPattern(filter);
     const count = all.filter((log) => matches(pattern, log)).length;
@@ -81,9 +86,10 @@ async function filteredLogsOn(
   node: Node,
   header: EvmHeader,
   merged: MergedFilters,
-  { count: knownCount, wasByHash }: EarlierRead = {},
+  { count, wasByHash }: EarlierRead = {},
 ): Promise<RpcLog[] | null> {
   const { hash, number } = header;
+  const pushedCount = wasByHash ? undefined : count;
   const atHeight = { fromBlock: number, toBlock: number };
 
   /** Some nodes find nothing by hash, so an empty reply is not confirmed by asking in the same way. */
@@ -99,7 +105,7 @@ async function filteredLogsOn(
     // Some nodes answer for a block that they lack as if it had no logs.
     const isVouchedFor =
       node.member.traits.shownHashes.has(hash) || replies.some(({ logs }) => logs.length);
-    if (isVouchedFor) return uncut(node, header, replies, knownCount);
+    if (isVouchedFor) return uncut(node, header, replies, pushedCount);
     return (await blockByHashOn(node, hash)) && 'no use';
   };
 
@@ -110,10 +116,10 @@ async function filteredLogsOn(
     if (!replies || !isOfBlock(replies, hash)) return 'no use';
     // An empty reply names no block, and the one at this height may have been replaced meanwhile.
     const isAnyEmpty = replies.some(({ logs }) => !logs.length);
-    return isAnyEmpty && !(await hasBlock()) ? null : uncut(node, header, replies, knownCount);
+    return isAnyEmpty && !(await hasBlock()) ? null : uncut(node, header, replies, pushedCount);
   };
 
-  const firstWay = wasByHash && knownCount === 0 ? stillEmpty : byHash;
+  const firstWay = wasByHash && count === 0 ? stillEmpty : byHash;
   return firstThatWorks([firstWay, byHeight, () => logsFromReceipts(node, header)]);
 }
 
@@ -134,10 +140,7 @@ export async function checkedLogsOn(
     replies && isOfBlock(replies, hash) ? await uncut(node, header, replies, undefined) : null;
   if (given && looksWhole(header, given)) return given;
 
-  const confirmed = await logsFromReceipts(node, header).catch((error: unknown) => {
-    if (isDeadEnd(error)) return undefined;
-    throw error;
-  });
+  const confirmed = await logsFromReceipts(node, header).catch(undefinedIfDeadEnd);
   if (confirmed) return combine(given ?? [], confirmed);
   // A node that serves no receipts at all can still be asked with the filters, once it has the block.
   if (confirmed === null || !(await blockByHashOn(node, hash))) return null;

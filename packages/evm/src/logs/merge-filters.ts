@@ -1,5 +1,5 @@
 import type { LogFilter } from '../log-filter.js';
-import { type Pattern, toFilter } from './pattern.js';
+import { type Pattern, shapeOf, toFilter } from './pattern.js';
 
 type Draft = (Set<string> | undefined)[];
 
@@ -31,7 +31,7 @@ function join(patterns: readonly Pattern[], maxValues: number): Draft[] {
   const drafts: Draft[] = [];
   const newestByShape = new Map<string, Draft>();
   for (const pattern of patterns.flatMap((whole) => split(whole, maxValues))) {
-    const shape = pattern.map((values) => Number(!!values)).join('');
+    const shape = shapeOf(pattern);
     let draft = newestByShape.get(shape);
     if (!draft || !fits(draft, pattern, maxValues)) {
       draft = pattern.map((values) => values && new Set());

@@ -25,6 +25,10 @@ export function toFilter(pattern: Pattern): LogFilter {
   return { address: address ?? undefined, topics: topics.length ? topics : undefined };
 }
 
+/** The same text for patterns that name the same positions. */
+export const shapeOf = (pattern: Pattern): string =>
+  pattern.map((values) => Number(!!values)).join('');
+
 export function valueAt({ address, topics }: LogContents, position: number): string {
   return (position ? topics[position - 1] : address)?.toLowerCase() ?? '';
 }

@@ -1,6 +1,6 @@
 import { task } from '@millrace/chain/internal';
-import { decodeValue } from '@millrace/core';
-import type { Observable } from 'rxjs';
+import { decodeValue, MillraceError } from '@millrace/core';
+import { from, type Observable, throwError, timeout } from 'rxjs';
 import { blockByHashOn, type Headers, rawFormOf } from '../blocks/headers.js';
 import { receiptsOn } from '../blocks/receipts.js';
 import { logs as logsCodec } from '../codecs.js';
@@ -9,6 +9,11 @@ import type { Pool } from '../endpoints/pool.js';
 import type { EvmHeader, Hex, RpcBlock, RpcLog } from '../records.js';
 import type { LogContents, LogVerifier } from '../verifier.js';
 import { matches, type Pattern } from './pattern.js';
+
+/** With others to ask, an endpoint gets this long for all of a block's receipts. */
+const RECEIPTS_MS = 30_000;
+
+type Evidence = readonly [block: unknown, receipts: unknown[]];
 
 /** The logs of a block that match any of the patterns, each proved against the block's hash. */
 export function provenLogs(
@@ -19,16 +24,31 @@ export function provenLogs(
   patterns: readonly Pattern[],
 ): Observable<RpcLog[] | null> {
   const isWanted = (log: LogContents): boolean => patterns.some((pattern) => matches(pattern, log));
-  /** The header as it was first looked up, which spares a call unless it fails its check. */
-  let unchecked = rawFormOf(header) ? header : undefined;
+
+  /** The header as it was first looked up spares a call, unless whoever gave it has altered it. */
+  function checkedHeader(): EvmHeader | undefined {
+    try {
+      verifier.checkHeader(rawFormOf(header));
+      return header;
+    } catch {
+      return undefined;
+    }
+  }
+  const checked = rawFormOf(header) ? checkedHeader() : undefined;
+
+  /** The hash does not cover a block's list of transactions, so each endpoint answers for its own. */
+  async function receiptsFrom(node: Node, block: EvmHeader): Promise<Evidence | null> {
+    const isOwn = block !== checked || pool.members.length === 1;
+    const own = isOwn ? block : await blockByHashOn(node, header.hash);
+    const receipts = own && (await receiptsOn(node, own));
+    return receipts && [rawFormOf(own), receipts];
+  }
 
   async function proveOn(node: Node): Promise<RpcLog[] | null> {
-    const given = unchecked;
-    unchecked = undefined;
-    const block = given ?? (await blockByHashOn(node, header.hash));
+    const block = checked ?? (await blockByHashOn(node, header.hash));
     if (!block) return null;
     const raw = rawFormOf(block);
-    verifier.checkHeader(raw);
+    if (!checked) verifier.checkHeader(raw);
     // The stream has placed the block by a header that was not proved.
     if (block.number !== header.number || block.parentHash !== header.parentHash) return null;
     const mayMatch = (pattern: Pattern): boolean =>
@@ -37,9 +57,19 @@ export function provenLogs(
         pattern.flatMap((values) => (values ? [[...values]] : [])),
       );
     if (!patterns.some(mayMatch)) return [];
-    const receipts = await receiptsOn(node, block);
-    if (!receipts) return null;
-    const logs = decodeValue(logsCodec, verifier.provenLogs(raw, receipts, isWanted));
+    const evidence$ = from(receiptsFrom(node, block));
+    const tooSlow = (): MillraceError =>
+      new MillraceError(
+        'TIMEOUT',
+        `${node.member.host()} is too slow with the receipts of block ${header.number}`,
+        { retryable: true },
+      );
+    const deadline = timeout({ first: RECEIPTS_MS, with: () => throwError(tooSlow) });
+    const evidence = (await node.wait(
+      pool.members.length > 1 ? evidence$.pipe(deadline) : evidence$,
+    )) as Evidence | null;
+    if (!evidence) return null;
+    const logs = decodeValue(logsCodec, verifier.provenLogs(...evidence, isWanted));
     return logs.filter(isWanted).map((log) => ({ ...log, blockTimestamp: block.timestamp }));
   }
 

@@ -23,6 +23,8 @@ import { MAX_LIVE_FILTERS } from './query.js';
 
 /** How long a node that has refused a subscription is left alone. */
 const RESUBSCRIBE_MS = 60_000;
+/** A block that is announced this soon after a subscription opened may have had its logs pushed before. */
+const WARM_UP_MS = 250;
 
 /** The nodes' pushes of the logs that a client's streams want. */
 export interface Pushes {
@@ -34,7 +36,8 @@ export interface Pushes {
 
 /** One `eth_subscribe`. */
 interface Feed {
-  isOpen: boolean;
+  /** `Infinity` while it is not open. */
+  openedAt: number;
   readonly subscription: Subscription;
 }
 
@@ -48,8 +51,10 @@ export function createPushes(pool: Pool, filters$: Observable<MergedFilters>): P
       let current: MergedFilters | undefined;
       let wanted = new Map<string, LogFilter>();
 
-      const isComplete = (): boolean => [...wanted.keys()].every((key) => feeds.get(key)?.isOpen);
-      const covers = (merged: MergedFilters): boolean => merged === current && isComplete();
+      const isUp = (key: string): boolean =>
+        Date.now() - (feeds.get(key)?.openedAt ?? Infinity) >= WARM_UP_MS;
+      const covers = (merged: MergedFilters): boolean =>
+        merged === current && [...wanted.keys()].every(isUp);
 
       function closeUnwanted(): void {
         for (const [key, feed] of feeds) {
@@ -60,7 +65,7 @@ export function createPushes(pool: Pool, filters$: Observable<MergedFilters>): P
       }
 
       function open(key: string, filter: LogFilter): void {
-        const feed: Feed = { isOpen: false, subscription: new Subscription() };
+        const feed: Feed = { openedAt: Infinity, subscription: new Subscription() };
         feeds.set(key, feed);
         subscriber.add(feed.subscription);
         const pushed$ = member.subscribe<RpcLog>(['logs', filter], {
@@ -68,8 +73,8 @@ export function createPushes(pool: Pool, filters$: Observable<MergedFilters>): P
           codec: log,
           handlesGaps: true,
           transform(logs$) {
-            feed.isOpen = true;
-            return logs$.pipe(finalize(() => (feed.isOpen = false)));
+            feed.openedAt = Date.now();
+            return logs$.pipe(finalize(() => (feed.openedAt = Infinity)));
           },
         });
 

@@ -19,6 +19,12 @@ export interface LogReply {
   readonly logs: readonly RpcLog[];
 }
 
+const refusedFilters = new WeakMap<object, LogFilter>();
+
+/** The filter whose call failed with this error, if it came from one. */
+export const filterRefusedWith = (error: unknown): LogFilter | undefined =>
+  refusedFilters.get(error as object);
+
 export function getLogs(
   node: Node,
   filter: LogFilter,
@@ -46,6 +52,7 @@ export async function queryAll(
       const logs = await getLogs(node, filter, place, options);
       if (logs) replies.push({ filter, logs });
     } catch (error) {
+      refusedFilters.set(error as object, filter);
       learnFilterLimit(traits, error as MillraceError, filter);
       throw error;
     }

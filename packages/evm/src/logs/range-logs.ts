@@ -1,6 +1,7 @@
-import type { Mark } from '@millrace/chain/internal';
+import { type Mark, notGiven } from '@millrace/chain/internal';
 import type { MillraceError } from '@millrace/core';
 import { blockAtOn, blockAtOrBelowOn, latestOn } from '../blocks/headers.js';
+import { forEachOf } from '../blocks/receipts.js';
 import type { Node } from '../endpoints/ask.js';
 import { isRefusal } from '../endpoints/server-error.js';
 import { type RangeRefusal, readRangeRefusal } from '../quirks/named-limits.js';
@@ -52,8 +53,9 @@ async function isCut(
   async function hasMoreInBlock(): Promise<boolean> {
     const header = await blockAtOn(node, first);
     const all = header && (await blockLogsOn(node, header, () => [filter]));
+    if (!all) throw notGiven('logs', first, 'logs');
     const pattern = toPattern(filter);
-    return (all?.filter((log) => matches(pattern, log)).length ?? 0) > logs.length;
+    return all.filter((log) => matches(pattern, log)).length > logs.length;
   }
 
   const checks =
@@ -65,17 +67,21 @@ async function isCut(
 
 /** Drops the logs of orphans, which some nodes keep in their index beside the canonical ones. */
 async function dropOrphans(node: Node, logs: RpcLog[]): Promise<RpcLog[] | null> {
-  const disputed = logs.filter((log, index) => {
+  const { traits } = node.member;
+  traits.keepsOrphans ||= logs.some((log, index) => {
     const before = logs[index - 1];
     return before?.blockNumber === log.blockNumber && before.blockHash !== log.blockHash;
   });
-  let kept = logs;
-  for (const height of new Set(disputed.map(({ blockNumber }) => blockNumber))) {
+  if (!traits.keepsOrphans) return logs;
+  const heights = new Set(logs.map(({ blockNumber }) => blockNumber));
+  const canonical = new Set<string>();
+  await forEachOf(node, heights, async (height) => {
     const header = await blockAtOn(node, height);
-    if (!header) return null;
-    kept = kept.filter((log) => log.blockNumber !== height || log.blockHash === header.hash);
-  }
-  return kept;
+    if (header) canonical.add(header.hash);
+  });
+  return canonical.size === heights.size
+    ? logs.filter(({ blockHash }) => canonical.has(blockHash))
+    : null;
 }
 
 async function oneBlock(
@@ -195,8 +201,17 @@ export async function rangeLogsOn(node: Node, query: RangeQuery): Promise<RangeL
   const to = Math.min(query.to, from + traits.span.get() - 1);
   // A node that is behind answers for blocks that it lacks as if they had no logs.
   if (traits.height < to && (await latestOn(node)).number < to) return null;
-  if (query.isFinal) return finalLogsOn(node, merged, from, to);
+  const { connections } = traits;
+  const range = await (query.isFinal
+    ? finalLogsOn(node, merged, from, to)
+    : tiedLogsOn(node, query, to));
+  // After a reconnect, the reply may be of another server than the one whose height was checked.
+  return connections === traits.connections ? range : { logs: [] };
+}
 
+/** The logs of a range that a reorg could still reach, with the hashes that tie it to the chain. */
+async function tiedLogsOn(node: Node, query: RangeQuery, to: number): Promise<RangeLogs | null> {
+  const { merged, from } = query;
   // A range has no parent hashes. It is one branch if its last block is the same before and after.
   const end = await blockAtOrBelowOn(node, to);
   if (!end) return null;

@@ -11,6 +11,8 @@ export interface RecentBlock {
   readonly settlesAt: number;
   /** No log of an `'unread'` block is delivered, since some may be missing. */
   state: 'unread' | 'unaudited' | 'audited';
+  /** Whether it has ever passed an audit, so that a later change may be news to a watcher above it. */
+  hasPassed: boolean;
   logs: RpcLog[];
   shares: Map<Watcher, Share>;
   auditing: Subscription;
@@ -22,7 +24,15 @@ export function createRecentBlock(
   isPushed: boolean,
 ): RecentBlock {
   const state = isPushed ? 'unaudited' : 'unread';
-  return { header, settlesAt, state, logs: [], shares: new Map(), auditing: Subscription.EMPTY };
+  return {
+    header,
+    settlesAt,
+    state,
+    hasPassed: false,
+    logs: [],
+    shares: new Map(),
+    auditing: Subscription.EMPTY,
+  };
 }
 
 function addToShare({ header, shares }: RecentBlock, watcher: Watcher, given: RpcLog): void {

@@ -7,6 +7,8 @@ import { audit, type AuditContext, SETTLE_MS } from './audit.js';
 import { createHeaderWindow, type WindowChange } from './header-window.js';
 import { createLimiter } from './limiter.js';
 import { isSameSequence } from './order.js';
+import { shapeOf, toPattern } from './pattern.js';
+import { filterRefusedWith } from './query.js';
 import { createPushes } from './pushes.js';
 import { addLog, createRecentBlock, type RecentBlock, replaceLogs } from './recent-block.js';
 import { wake, type Watcher, type Watchers } from './watchers.js';
@@ -83,7 +85,7 @@ export function createRecentBlocks(options: RecentBlocksOptions): RecentBlocks {
 
   function noteChanged(block: RecentBlock, changed: readonly Watcher[]): void {
     const { number } = block.header;
-    for (const watcher of changed) {
+    for (const watcher of block.hasPassed ? changed : []) {
       if (number <= (watcher.place?.number ?? -1))
         watcher.lateHeight = lowest(watcher.lateHeight, number);
     }
@@ -109,7 +111,23 @@ export function createRecentBlocks(options: RecentBlocksOptions): RecentBlocks {
       }
       noteChanged(block, changed);
     }
+    block.hasPassed ||= hasPassed;
     wake(watchers.attentive);
+  }
+
+  /** A node may refuse one kind of filter, such as one without an address. The other streams go on. */
+  function onAuditFailure(block: RecentBlock, error: unknown): void {
+    const filter = filterRefusedWith(error);
+    const shape = filter && shapeOf(toPattern(filter));
+    const refused = [...watchers.all].filter(({ patterns }) =>
+      patterns.map(shapeOf).includes(shape ?? ''),
+    );
+    if (!refused.length || refused.length === watchers.all.size) {
+      failures$.error(error);
+      return;
+    }
+    for (const { news$ } of refused) news$.error(error);
+    if (blocks.includes(block) && watchers.all.size) startAudit(block);
   }
 
   function startAudit(block: RecentBlock): void {
@@ -125,13 +143,8 @@ export function createRecentBlocks(options: RecentBlocksOptions): RecentBlocks {
     };
     block.auditing.unsubscribe();
     block.auditing = audit(audited, context).subscribe({
-      error: (error: unknown) => failures$.error(error),
+      error: (error: unknown) => onAuditFailure(block, error),
     });
-  }
-
-  function onAddition(block: RecentBlock, watcher: Watcher): void {
-    if (block.header.number <= (watcher.place?.number ?? -1)) noteChanged(block, [watcher]);
-    else watcher.news$.next();
   }
 
   function onPush(log: RpcLog): void {
@@ -149,10 +162,9 @@ export function createRecentBlocks(options: RecentBlocksOptions): RecentBlocks {
     if (changed.length && block.state === 'audited') {
       setState(block, 'unaudited');
       startAudit(block);
-      noteChanged(block, changed);
-    } else {
-      for (const watcher of changed) onAddition(block, watcher);
     }
+    if (block.hasPassed) noteChanged(block, changed);
+    else for (const { news$ } of changed) news$.next();
   }
 
   /** A block is `'next'` if it alone was added to the tip, and `'older'` if it was there before the window. */

@@ -7,10 +7,10 @@ import {
   type Tracker,
 } from '@millrace/chain/internal';
 import { type Observable, timer } from 'rxjs';
-import type { Headers } from '../blocks/headers.js';
+import { blockAtOrBelowOn, type Headers } from '../blocks/headers.js';
 import { forEachOf } from '../blocks/receipts.js';
 import { roundDown } from '../endpoints/adaptive-limit.js';
-import { ask, orderFor, withLoad } from '../endpoints/ask.js';
+import { ask, type Node, orderFor, withLoad } from '../endpoints/ask.js';
 import type { Member } from '../endpoints/health.js';
 import type { Pool } from '../endpoints/pool.js';
 import { wouldTie } from '../quirks/reply-caps.js';
@@ -18,7 +18,7 @@ import type { EvmHeader, RpcLog } from '../records.js';
 import { createBatcher } from './batch.js';
 import { mergeFilters } from './merge-filters.js';
 import type { Pattern } from './pattern.js';
-import { type RangeLogs, rangeLogsOn } from './range-logs.js';
+import { type RangeLogs, rangeLogsOn, type RangeQuery } from './range-logs.js';
 import { hasTimestamp, withTimestamp } from './timestamps.js';
 
 const FIRST_SPAN = 20;
@@ -84,24 +84,41 @@ export function createLogSpans(
     return member;
   }
 
-  /** Looks up the header of each block that needs a timestamp, or that a quorum must vouch for. */
-  function withHeaders(span: Span<RpcLog>, timestamps: boolean): Observable<Span<RpcLog>> {
+  /** Looks up the header of each block whose logs came without a timestamp. */
+  function withTimestamps(span: Span<RpcLog>): Observable<Span<RpcLog>> {
     return task(async (wait) => {
       const blocks = [...span.blocks];
       await forEachOf({ wait }, blocks.entries(), async ([index, block]) => {
-        const needsTime = timestamps && !block.records.every(hasTimestamp);
-        if (!needsTime && !headers.quorum) return;
+        if (block.records.every(hasTimestamp)) return;
         const header = await wait(headers.at(block.number));
         if (header === 'skipped' || header?.hash !== block.hash)
           throw notGiven('logs', block.number);
-        if (needsTime)
-          blocks[index] = {
-            ...block,
-            records: block.records.map((log) => withTimestamp(log, header)),
-          };
+        blocks[index] = {
+          ...block,
+          records: block.records.map((log) => withTimestamp(log, header)),
+        };
       });
       return { ...span, blocks };
     });
+  }
+
+  /** Under a quorum, a range counts only if the others agree on its last block and each that has logs. */
+  async function agreedLogsOn(node: Node, query: RangeQuery): Promise<RangeLogs | null> {
+    const range = await rangeLogsOn(node, query);
+    if (!headers.quorum || range?.to === undefined) return range;
+    const end = await blockAtOrBelowOn(node, range.to);
+    if (!end) return null;
+    const claims = new Map(
+      range.logs.map(({ blockHash, blockNumber }) => [blockHash, blockNumber]),
+    );
+    claims.set(end.hash, end.number);
+    const disputed: number[] = [];
+    await forEachOf(node, claims, async ([hash, height]) => {
+      if (disputed.length) return;
+      const agreed = await node.wait(headers.at(height));
+      if (agreed === 'skipped' || agreed?.hash !== hash) disputed.push(height);
+    });
+    return disputed.length ? null : range;
   }
 
   function fetcherFor(patterns: readonly Pattern[], timestamps: boolean): SpanFetcher<RpcLog> {
@@ -122,7 +139,7 @@ export function createLogSpans(
       const query = { from, to, isFinal: to <= finalHeight, isOldEnough };
       const fetch = (all: readonly Pattern[]): Observable<RangeLogs | null> => {
         const merged = mergeFilters(all);
-        return ask(pool, (node) => rangeLogsOn(node, { ...query, merged }), from, member);
+        return ask(pool, (node) => agreedLogsOn(node, { ...query, merged }), from, member);
       };
 
       const span$ = task(async (wait) => {
@@ -133,7 +150,7 @@ export function createLogSpans(
         widest = Math.max(widest, range.to - from + 1);
         const { parentHash, end } = range;
         const span = { to: range.to, parentHash, end, blocks: groupByBlock(range.logs) };
-        return timestamps || headers.quorum ? wait(withHeaders(span, timestamps)) : span;
+        return timestamps ? wait(withTimestamps(span)) : span;
       });
       return { to, span$ };
     }

@@ -1,9 +1,10 @@
 // A node that has pruned old receipts but kept their headers answers for those blocks as if they
 // had no logs. Pruning takes the oldest first, so one log seen vouches for every block above it.
 import { notGiven } from '@millrace/chain/internal';
+import * as c from '@millrace/core/codecs';
 import { timer } from 'rxjs';
 import { blockAtOn } from '../blocks/headers.js';
-import { nullIfDeadEnd } from '../blocks/receipts.js';
+import { nullIfDeadEnd, undefinedIfDeadEnd } from '../blocks/receipts.js';
 import { lacksHistory, type Node } from '../endpoints/ask.js';
 import { logsFromReceipts } from '../logs/block-logs.js';
 import { getLogs } from '../logs/query.js';
@@ -15,6 +16,8 @@ const VOUCHED_FOR_MS = 60_000;
 /** The heights of an empty stretch that are looked at, counted from its start. */
 const OFFSETS = [1, 2, 3, 4, 6, 8, 16, 32, 64, 256, 1024, 4096, 16_384];
 
+const MAX_SEARCHED = 512;
+const SEARCHED_AT_ONCE = 16;
 /** The verdict ends the stream, so a passing failure must not lead to it. */
 const RECEIPT_DELAYS_MS = [0, 100, 400];
 
@@ -30,7 +33,30 @@ async function findBlockWithLogs(
   if (showsLogs(first)) return first;
   const heights = OFFSETS.map((offset) => from + offset).filter((height) => height <= to);
   const headers = await Promise.all(heights.map((height) => blockAtOn(node, height)));
-  return headers.find(showsLogs);
+  return headers.find(showsLogs) ?? (first ? searchIfSuspect(node, first, to) : undefined);
+}
+
+/** Where most blocks are empty, a node that has no list of receipts for one is worth a closer look. */
+async function searchIfSuspect(
+  node: Node,
+  first: EvmHeader,
+  to: number,
+): Promise<EvmHeader | undefined> {
+  if (node.member.traits.lackedMethods.has('eth_getBlockReceipts')) return undefined;
+  const receipts = node.call('eth_getBlockReceipts', [first.hash], { codec: c.unknown });
+  if ((await receipts.catch(undefinedIfDeadEnd)) !== null) return undefined;
+  const last = Math.min(to, first.number + MAX_SEARCHED);
+  for (let start = first.number + 1; start <= last; start += SEARCHED_AT_ONCE) {
+    const heights = Array.from(
+      { length: Math.min(SEARCHED_AT_ONCE, last - start + 1) },
+      (_, at) => start + at,
+    );
+    const found = (await Promise.all(heights.map((height) => blockAtOn(node, height)))).find(
+      showsLogs,
+    );
+    if (found) return found;
+  }
+  return undefined;
 }
 
 async function hasLogsOf(node: Node, header: EvmHeader): Promise<boolean> {
@@ -40,14 +66,21 @@ async function hasLogsOf(node: Node, header: EvmHeader): Promise<boolean> {
     if (!logs) throw notGiven('logs', number, 'logs');
     return logs.length > 0;
   }
-  if (await findsAny().catch(nullIfDeadEnd)) return true;
+  const findsUnfiltered = await findsAny().catch(nullIfDeadEnd);
+  if (findsUnfiltered) return true;
   // Some chains set bloom bits for logs that they never serve, but those blocks still have receipts.
   for (const delayMs of RECEIPT_DELAYS_MS) {
     await node.wait(timer(delayMs));
     const logs = await logsFromReceipts(node, header);
     if (logs) return !logs[0] || findsAny(logs[0].address);
   }
-  return false;
+  if (findsUnfiltered === false) return false;
+  // It has refused the only question that would tell, and a node with all logs may lack old receipts.
+  const host = node.member.host();
+  node.pool.inform(
+    `${host} gives no receipts for block ${number}, so it may have pruned its logs too`,
+  );
+  return true;
 }
 
 /** Throws if the reply for a range is empty at its start only because the node has pruned there. */

@@ -8,14 +8,20 @@ import type { Traits } from '../endpoints/traits.js';
 const SMALLEST_RANGE_CAP = 10;
 const SMALLEST_BLOCK_CAP = 50;
 
+export const isLikelyCap = (size: number): boolean =>
+  size === roundDown(size) || Number.isInteger(Math.log2(size));
+
 export function mayBeCut(traits: Traits, size: number, isOneBlock: boolean): boolean {
   const isLargest = size >= traits.largestReply;
   traits.largestReply = Math.max(traits.largestReply, size);
   if (size === traits.replyCap) return true;
   if (!isOneBlock) return isLargest && size >= SMALLEST_RANGE_CAP;
   // A contract may emit the same number of logs in every block, which is no reason to check each.
-  const isRound = size === roundDown(size) || Number.isInteger(Math.log2(size));
-  return isLargest && size >= SMALLEST_BLOCK_CAP && (isRound || size !== traits.wholeBlockReply);
+  return (
+    isLargest &&
+    size >= SMALLEST_BLOCK_CAP &&
+    (isLikelyCap(size) || size !== traits.wholeBlockReply)
+  );
 }
 
 /** Whether a reply of this size for a range would have to be checked, while one a little smaller would not. */

@@ -1,6 +1,10 @@
 // Usage: pnpm simulate [--faults 1000000] [--seed 1]. Each seed is a story of 200 faults.
 import { parseArgs } from 'node:util';
-import { FAULTS_IN_A_RUN, type Reached, simulate } from './run.fixture.js';
+import {
+  FAULTS_IN_A_RUN,
+  type Reached,
+  simulate,
+} from '../../packages/evm/src/simulation/run.fixture.js';
 
 const options = {
   faults: { type: 'string', default: '100000' },
