@@ -22,6 +22,10 @@ function anvilBinary(): string {
   );
 }
 
+/** One listener kills them all, since Node warns of more than ten. */
+const running = new Set<() => void>();
+process.once('exit', () => running.forEach((kill) => kill()));
+
 /** Calls any node over HTTP. */
 export function rpcAt(httpUrl: string): Anvil['rpc'] {
   return async <T>(method: string, ...params: unknown[]) => {
@@ -42,8 +46,8 @@ export async function startAnvil(...flags: string[]): Promise<Anvil> {
     stdio: ['ignore', 'pipe', 'inherit'],
   });
   const kill = (): void => void child.kill('SIGKILL');
-  process.once('exit', kill);
-  const exited = once(child, 'exit').finally(() => process.off('exit', kill));
+  running.add(kill);
+  const exited = once(child, 'exit').finally(() => running.delete(kill));
 
   let address: string | undefined;
   for await (const line of createInterface(child.stdout)) {

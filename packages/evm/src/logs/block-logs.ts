@@ -72,7 +72,7 @@ async function uncut(
   for (const { filter, logs: given } of suspects) {
     const pattern = toPattern(filter);
     const count = all.filter((log) => matches(pattern, log)).length;
-    if (count > given.length) noteCap(node, given.length);
+    if (count > tidy(given).length) noteCap(node, given.length);
     else traits.wholeBlockReply = given.length;
   }
   return combine(logs, all);

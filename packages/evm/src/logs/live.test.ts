@@ -89,6 +89,16 @@ describe('pushes', () => {
     expect(logs.values.map(idOf)).toEqual(chain.logIds(1, 4, [1]));
   });
 
+  test('that cannot be read are made up for at once, with no revert', async () => {
+    const garble = (pushed: any[]) => [...pushed.slice(0, 2), { ...pushed[2], data: 5 }];
+    const { chain, link, logs } = await following({ pushLogs: garble });
+    chain.mine();
+    link.quirks.pushLogs = undefined;
+    chain.mine();
+    await pass(200);
+    expect(logs.values.map(idOf)).toEqual(chain.logIds(1, 2, [1]));
+  });
+
   test('that no receipt bears out are taken back', async () => {
     const invent = (pushed: any[]) => [
       ...pushed,

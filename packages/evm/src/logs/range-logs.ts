@@ -38,7 +38,9 @@ async function isCut(
   from: number,
   to: number,
 ): Promise<boolean> {
-  const heights = logs.map(({ blockNumber }) => blockNumber).sort((a, b) => a - b);
+  // A log that is listed twice must not look like one more.
+  const heights = tidy(logs).map(({ blockNumber }) => blockNumber);
+  if (!heights.length) return false;
   const first = heights[0] as number;
   const last = heights.at(-1) as number;
 
@@ -46,7 +48,7 @@ async function isCut(
     if (fromBlock > toBlock) return false;
     const found = await getLogs(node, filter, { fromBlock, toBlock });
     const given = heights.filter((height) => height >= fromBlock && height <= toBlock);
-    return (found?.length ?? 0) > given.length;
+    return tidy(found ?? []).length > given.length;
   }
 
   /** Asking again for the one block that fills the reply would be cut in the same place. */
@@ -55,7 +57,7 @@ async function isCut(
     const all = header && (await blockLogsOn(node, header, () => [filter]));
     if (!all) throw notGiven('logs', first, 'logs');
     const pattern = toPattern(filter);
-    return all.filter((log) => matches(pattern, log)).length > logs.length;
+    return all.filter((log) => matches(pattern, log)).length > heights.length;
   }
 
   const checks =

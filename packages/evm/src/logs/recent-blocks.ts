@@ -1,4 +1,5 @@
 import type { Mark, Tracker } from '@millrace/chain/internal';
+import type { Notice } from '@millrace/core';
 import { auditTime, ignoreElements, merge, type Observable, Subject, tap } from 'rxjs';
 import { type Headers, isAnnounced } from '../blocks/headers.js';
 import type { Pool } from '../endpoints/pool.js';
@@ -67,6 +68,8 @@ export function createRecentBlocks(options: RecentBlocksOptions): RecentBlocks {
   const window = createHeaderWindow(blocks, tracker, headers, context);
   /** Whether the node has accepted the subscriptions but failed to push a block's logs. */
   let isSilent = false;
+  /** Whether a frame has been unreadable since the last block came. */
+  let hasLostPush = false;
   let wasBehind = false;
   /** Every watcher of a block's logs asks for this, so it is kept until any block's state changes. */
   let cachedEnd: { readonly end: Mark | 'unread' | undefined } | undefined;
@@ -172,8 +175,9 @@ export function createRecentBlocks(options: RecentBlocksOptions): RecentBlocks {
     const ageSeconds = (tracker.tip()?.timestamp ?? 0) - header.timestamp;
     const isOld = arrival === 'older' && ageSeconds >= OLD_SECONDS;
     const settlesAt = isOld ? 0 : Date.now() + SETTLE_MS;
-    const isPushed =
-      arrival === 'next' && !isSilent && isAnnounced(header) && pushes.covers(watchers.merged());
+    const trustsPushes = !isSilent && !hasLostPush;
+    hasLostPush = false;
+    const isPushed = arrival === 'next' && trustsPushes && isAnnounced(header) && pushes.covers(watchers.merged());
     const block = createRecentBlock(header, settlesAt, isPushed);
     for (const log of early.get(header.hash) ?? []) addLog(block, log, watchers);
     early.delete(header.hash);
@@ -272,6 +276,16 @@ export function createRecentBlocks(options: RecentBlocksOptions): RecentBlocks {
     window.reachBackTo(height);
   }
 
+  /** A frame that could not be read may have been a log, so the blocks around it are read at once. */
+  function onNotice({ type, stream }: Notice): void {
+    const newest = blocks.at(-1);
+    if (type !== 'bad-frame' || !['messages', 'logs'].includes(stream) || !newest) return;
+    hasLostPush = true;
+    if (newest.state !== 'unaudited') return;
+    setState(newest, 'unread');
+    startAudit(newest);
+  }
+
   function readReopened(): void {
     for (const block of blocks) {
       if (block.state === 'unread' && block.auditing.closed) startAudit(block);
@@ -284,6 +298,7 @@ export function createRecentBlocks(options: RecentBlocksOptions): RecentBlocks {
     window.changes$.pipe(tap(onChange)),
     tracker.changes$.pipe(tap(noteLag)),
     readsWholeBlock ? [] : pushes.logs$.pipe(tap(onPush)),
+    pool.notices$.pipe(tap(onNotice)),
   );
 
   return {

@@ -134,6 +134,15 @@ describe('a block with more logs than the node gives in one reply', () => {
   });
 });
 
+test('a node that lists a log twice is not thought to cut its replies', async () => {
+  const chain = modelChain();
+  chain.mine(2000);
+  const { eth, told } = client(node(chain, NODES['lists a log twice']!()).ws);
+  const logs = watch(eth.logs({ address, from: 1 }));
+  await pass();
+  expect([logs.values.length, told()]).toEqual([2000, '']);
+});
+
 describe('a node that has pruned old receipts', () => {
   test.each([
     ['all of the first range', 300, () => [[1]]],

@@ -35,7 +35,7 @@ export function misbehave(
 ) {
   const { oneIn, pick, below } = random;
   const lasting = {
-    replyCap: oneIn(3) ? pick([50, 64, 100]) : Infinity,
+    replyCap: oneIn(3) ? pick([20, 20, 50]) : Infinity,
     maxSpan: oneIn(3) ? pick([10, 33, 100]) : Infinity,
     doublesLogs: oneIn(4),
     hashQuery: oneIn(3) ? pick(['refused', 'empty']) : 'works',
