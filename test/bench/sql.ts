@@ -4,9 +4,8 @@ import { once } from 'node:events';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { startPostgres } from '@millrace/support';
-import { build } from 'esbuild';
 import pg from 'pg';
-import { median } from './harness.js';
+import { bundle, median, NODE_FLAGS } from './harness.js';
 import { TRANSFERS } from './sql/transfers.js';
 import type { Figures, Way } from './sql/trial.js';
 
@@ -22,22 +21,6 @@ const LABELS = {
 
 /** Equal for two tables that hold the same rows. */
 const DIGEST = `SELECT count(*) || ' ' || sum(hashtext(transfer::text)) AS digest FROM transfer`;
-
-/** tsx would add a call to every closure, which the published code does not have. */
-async function bundleTrial(): Promise<string> {
-  const outfile = join(import.meta.dirname, '.tmp', 'sql-trial.mjs');
-  await build({
-    entryPoints: [join(import.meta.dirname, 'sql', 'trial.ts')],
-    outfile,
-    bundle: true,
-    platform: 'node',
-    format: 'esm',
-    banner: {
-      js: "const require = process.getBuiltinModule('module').createRequire(import.meta.url);",
-    },
-  });
-  return outfile;
-}
 
 function tabulate(results: Map<Way, Figures[]>, memory: number[]): string {
   const medianOf = (way: string, figure: 'seconds' | 'cpuSeconds'): number =>
@@ -60,7 +43,7 @@ function tabulate(results: Map<Way, Figures[]>, memory: number[]): string {
 
 /** Gives a Markdown table. The server has its default settings, `fsync` among them. */
 export async function measureSql(): Promise<string> {
-  const program = await bundleTrial();
+  const program = await bundle(join(import.meta.dirname, 'sql', 'trial.ts'), 'sql-trial');
   const node = fork(join(import.meta.dirname, 'sql', 'node.ts'));
   const [chain] = (await once(node, 'message')) as [{ url: string; lastHeight: number }];
   const postgres = await startPostgres();
@@ -70,8 +53,7 @@ export async function measureSql(): Promise<string> {
   async function run(way: Way): Promise<Figures> {
     await db.query('DROP TABLE IF EXISTS transfer');
     await db.query('CHECKPOINT');
-    const flags = ['--expose-gc', ...(process.env.NODE_FLAGS?.split(' ') ?? [])];
-    const args = [...flags, program, way, postgres.url, chain.url, String(chain.lastHeight)];
+    const args = [...NODE_FLAGS, program, way, postgres.url, chain.url, String(chain.lastHeight)];
     const { stdout } = await promisify(execFile)(process.execPath, args, { timeout: 600_000 });
     if (way !== 'stream') digests.add((await db.query<{ digest: string }>(DIGEST)).rows[0]?.digest);
     if (digests.size > 1) throw new Error(`${way} stored other rows than the ways before it`);
