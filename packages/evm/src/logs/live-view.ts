@@ -1,14 +1,10 @@
 import type { Additions, BlockPlace, LiveSpan, LiveView } from '@millrace/chain/internal';
 import { Observable, Subject, type Subscription } from 'rxjs';
 import type { EvmHeader, RpcLog } from '../records.js';
+import type { WindowOptions } from './log-collector.js';
 import type { Pattern } from './pattern.js';
 import type { RecentBlock } from './recent-block.js';
-import {
-  createRecentBlocks,
-  type RecentBlocks,
-  type RecentBlocksOptions,
-  WINDOW_BLOCKS,
-} from './recent-blocks.js';
+import { createRecentBlocks, type RecentBlocks, WINDOW_BLOCKS } from './recent-blocks.js';
 import { createWatchers, type Share, type Watcher } from './watchers.js';
 
 /** How far the chain may move on during the last range, and the rest still be read block by block. */
@@ -55,7 +51,7 @@ function spanOf(
 
 /** Gives each subscriber its view of the newest blocks, which are followed while any is near them. */
 export function createLiveViews(
-  options: Omit<RecentBlocksOptions, 'watchers'>,
+  options: Omit<WindowOptions, 'watchers'>,
   spanDepth: () => number,
 ): OpenLiveView {
   const { tracker } = options;
