@@ -13,6 +13,7 @@ import { median, print, ROUNDS, startHarness } from './harness.js';
 import type { Plan } from './plan.js';
 import { measureProof } from './proof.js';
 import { READERS, type ReaderName } from './readers.js';
+import { measureSql } from './sql.js';
 import type { TrialName } from './trials.js';
 
 const BARE = 'ws with JSON.parse';
@@ -57,6 +58,9 @@ const SECTIONS: Record<string, () => Promise<void>> = {
   },
   async decoding() {
     console.table(await measureDecoding());
+  },
+  async sql() {
+    console.log(await measureSql());
   },
   async logs() {
     await ratio('CPU against bare, 1 subscription', 'cpu', LOGS);

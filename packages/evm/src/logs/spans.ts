@@ -25,7 +25,7 @@ const FIRST_SPAN = 20;
 /** A span is at most this many times as wide as the widest that has been answered. */
 const MAX_GROWTH = 50;
 /** Spans aim at about this many logs, which bounds the frame and the memory. */
-const LOGS_PER_SPAN = 2000;
+const LOGS_PER_SPAN = 1500;
 /** Generous, since a reply that overruns `maxFrameBytes` costs the connection. */
 const BYTES_PER_LOG = 2000;
 
