@@ -41,12 +41,26 @@ export function badEncoding(host: string, reason: string): MillraceError {
   return new MillraceError('DECODE_FAILED', summary, { sent: true });
 }
 
+/** Under Jest, Node's own errors are not instances of the `Error` that this code sees. */
+const isError = (value: unknown): value is Error =>
+  typeof (value as Partial<Error> | undefined)?.message === 'string';
+
+/** Node names the system call that failed. Bun gives only a code, and Deno only words. */
+function madeNoConnection({ code, syscall = '', message }: SystemError): boolean {
+  return (
+    /^(connect|getaddrinfo)$/.test(syscall) ||
+    /^(UND_ERR_CONNECT_TIMEOUT|ECONNREFUSED|ConnectionRefused)$/.test(String(code)) ||
+    message.includes('client error (Connect)')
+  );
+}
+
 /** A request counts as sent unless the platform shows that no connection was made. */
 export function networkFailure(host: string, error: unknown): MillraceError {
   if (error instanceof MillraceError) return error;
-  const outer = error instanceof Error ? error : new Error(String(error));
-  const cause: SystemError = outer.cause instanceof Error ? outer.cause : outer;
-  const { code, syscall = '', message } = cause.errors?.[0] ?? cause;
+  const outer = isError(error) ? error : new Error(String(error));
+  const cause: SystemError = isError(outer.cause) ? outer.cause : outer;
+  const first = cause.errors?.[0] ?? cause;
+  const { code, message } = first;
   if (
     /^Z_(DATA_ERROR|NEED_DICT)|^ERR_.*ERROR_FORMAT/.test(String(code)) ||
     message.includes('content-encodings')
@@ -56,8 +70,7 @@ export function networkFailure(host: string, error: unknown): MillraceError {
   const untrusted = /CERT|UNABLE_TO_VERIFY/.test(String(code));
   const refusedHere = message === 'bad port' || /^(UND_)?ERR_INVALID_/.test(String(code));
   const hopeless = untrusted || refusedHere;
-  const sent =
-    !hopeless && !/^(connect|getaddrinfo)$/.test(syscall) && code !== 'UND_ERR_CONNECT_TIMEOUT';
+  const sent = !hopeless && !madeNoConnection(first);
   return new MillraceError(
     sent ? 'DISCONNECTED' : 'CONNECT_FAILED',
     `${sent ? 'No whole reply from' : 'Cannot reach'} ${host} (${message})`,

@@ -75,8 +75,12 @@ export function openNodeWire(
   } as NodeWebSocket.ClientOptions);
   let tcp: Tcp | undefined;
   let opened = false;
+  /** Bun's `ws` does not show the TCP socket, so these are the only signs of life between messages. */
+  let pingsAndPongs = 0;
 
   answerPings(socket);
+  socket.on('ping', () => pingsAndPongs++);
+  socket.on('pong', () => pingsAndPongs++);
   socket.on('upgrade', (response) => (tcp = response.socket));
   socket.on('open', () => {
     opened = true;
@@ -130,7 +134,7 @@ export function openNodeWire(
     bufferedBytes: () => socket.bufferedAmount,
     isClosing: () => socket.readyState >= socket.CLOSING,
     ping: () => socket.ping(),
-    bytesRead: () => tcp?.bytesRead ?? 0,
+    bytesRead: () => pingsAndPongs + (tcp?.bytesRead ?? 0),
     setPaused: (paused) => (paused ? socket.pause() : socket.resume()),
     close(politely) {
       tcp?.uncork();

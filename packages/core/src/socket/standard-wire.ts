@@ -6,7 +6,9 @@ const CLOSING = 2;
 
 /** A connection through the standard `WebSocket`, which has no headers, pings or pausing. */
 export function openStandardWire(Constructor: unknown, target: Target, events: WireEvents): Wire {
-  const socket = new (Constructor as typeof WebSocket)(target.url.href, [...target.protocols]);
+  // Cloudflare's workerd refuses an empty list.
+  const protocols = target.protocols.length ? [...target.protocols] : undefined;
+  const socket = new (Constructor as typeof WebSocket)(target.url.href, protocols);
   let opened = false;
   socket.binaryType = 'arraybuffer';
   socket.onopen = () => {

@@ -7,7 +7,8 @@ import type { Transport } from './transport.js';
 
 export function webSocketTransport(options: ConnectionOptions): Transport {
   const { WebSocket: Constructor = PlatformWebSocket, headers = {}, agent, tls } = options;
-  const isNode = 'terminate' in (Constructor.prototype as object);
+  // Bun's global WebSocket has `terminate` too, but it is not an event emitter.
+  const isNode = ['terminate', 'on'].every((method) => method in (Constructor.prototype as object));
   if (!isNode && (typeof headers === 'function' || Object.keys(headers).length || agent || tls)) {
     throw new MillraceError(
       'UNSUPPORTED',
