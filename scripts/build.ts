@@ -1,6 +1,7 @@
 // Fills each package's dist, and the root's dist with all of them.
-import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join, posix } from 'node:path';
+import { toCommonJs } from './common-js.js';
 import { compile, mapSpecifiers, type Output } from './compile.js';
 import { checkRootManifest } from './root-manifest.js';
 import { listAllEntryPoints, listPackages, root, SCOPE } from './workspace.js';
@@ -29,42 +30,27 @@ function linkByPath(output: Output): Output {
   );
 }
 
-/**
- * `require` loads the same ES modules as `import`, so there is never a second copy. The cjs folder
- * holds a one-line door to each, and the declarations again, where TypeScript reads them as CommonJS.
- */
-function forRequire(output: Output, modules: string[]): Output {
-  if (!modules.length) return new Map();
-  const files: Output = new Map([
-    ['cjs/package.json', '{ "type": "commonjs", "sideEffects": false }\n'],
-  ]);
-  for (const [path, text] of output) if (path.endsWith('.d.ts')) files.set(`cjs/${path}`, text);
-  for (const module of modules) {
-    const door = `cjs/${module}.js`;
-    files.set(door, `module.exports = require('${relativeSpecifier(door, `${module}.js`)}');\n`);
+/** Writes the files under `prefix` to a folder, in place of what it held. */
+function writeFolder(folder: string, output: Output, prefix: string): void {
+  rmSync(folder, { recursive: true, force: true });
+  for (const [path, text] of output) {
+    if (!path.startsWith(prefix)) continue;
+    const file = join(folder, path.slice(prefix.length));
+    mkdirSync(dirname(file), { recursive: true });
+    writeFileSync(file, text, { mode: text.startsWith('#!') ? 0o755 : 0o644 });
   }
-  return files;
 }
 
-/** Writes the files and entry points under `prefix` to a folder's dist. */
-function writeDist(folder: string, output: Output, prefix: string): void {
-  const own = (paths: string[]): string[] =>
-    paths.filter((path) => path.startsWith(prefix)).map((path) => path.slice(prefix.length));
-  const files = new Map(
-    own([...output.keys()]).map((path) => [path, output.get(prefix + path) ?? '']),
-  );
-  const dist = join(folder, 'dist');
-  rmSync(dist, { recursive: true, force: true });
-  for (const [path, text] of [
-    ...files,
-    ...forRequire(files, own(entryPoints.map(({ module }) => module))),
-  ]) {
-    mkdirSync(dirname(join(dist, path)), { recursive: true });
-    writeFileSync(join(dist, path), text, { mode: text.startsWith('#!') ? 0o755 : 0o644 });
-  }
+function writeDist(folder: string, modules: Output, commonJs: Output, prefix: string): void {
+  const cjs = join(folder, 'dist', 'cjs');
+  writeFolder(dirname(cjs), modules, prefix);
+  writeFolder(cjs, commonJs, prefix);
+  if (!existsSync(cjs)) return;
+  writeFileSync(join(cjs, 'package.json'), '{ "type": "commonjs", "sideEffects": false }\n');
 }
 
 checkRootManifest();
-const output = compile();
-for (const { id, folder } of listPackages()) writeDist(folder, output, `${id}/`);
-writeDist(root, linkByPath(output), '');
+const modules = compile();
+const commonJs = toCommonJs(modules);
+for (const { id, folder } of listPackages()) writeDist(folder, modules, commonJs, `${id}/`);
+writeDist(root, linkByPath(modules), linkByPath(commonJs), '');

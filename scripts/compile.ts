@@ -19,7 +19,7 @@ export function compilerOptions(): ts.CompilerOptions {
 export function mapSpecifiers(text: string, replace: (specifier: string) => string): string {
   // A position is that of the opening quote.
   return ts
-    .preProcessFile(text)
+    .preProcessFile(text, true, true)
     .importedFiles.sort((a, b) => b.pos - a.pos)
     .reduce(
       (result, { pos, fileName }) =>

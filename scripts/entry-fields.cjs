@@ -1,3 +1,9 @@
+/**
+ * Node, Deno, Bun and bundlers can `require` an ES module. They get the same files as by `import`,
+ * so that a program which uses both has one copy. Only other loaders, such as Jest, get CommonJS.
+ */
+const CAN_REQUIRE_MODULES = ['module-sync', 'bun', 'module'];
+
 const forRequire = (file) => file.replace('./dist/', './dist/cjs/');
 const typesOf = (file) => file.replace(/\.js$/, '.d.ts');
 
@@ -10,7 +16,11 @@ exports.entryFields = (modules) => {
   const subpaths = entries.filter(([subpath]) => subpath !== '.');
   const conditions = entries.map(([subpath, file]) => [
     subpath,
-    { require: forRequire(file), default: file },
+    {
+      ...Object.fromEntries(CAN_REQUIRE_MODULES.map((name) => [name, file])),
+      require: forRequire(file),
+      default: file,
+    },
   ]);
   const legacyTypes = subpaths.map(([subpath, file]) => [
     subpath.slice(2),

@@ -24,6 +24,7 @@ const BUDGETS_KB: Record<string, number> = {
   core: 28.5,
   'core/codecs': 5,
   'core/fp': 8.5,
+  'core/otel': 3,
   'core/provider': 8.5,
   evm: 54,
   'evm/events': 23,

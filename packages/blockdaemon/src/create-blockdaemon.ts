@@ -8,6 +8,7 @@ import {
   type StreamSpec,
 } from '@millrace/chain/internal';
 import { type Client, MillraceError, type PacedStream, type RequestOptions } from '@millrace/core';
+import { noticesBehind } from '@millrace/core/internal';
 import { reportGap, requireOptions } from '@millrace/core/provider';
 import type { Observable } from 'rxjs';
 import { createBackfill } from './backfill.js';
@@ -51,6 +52,7 @@ export function createBlockdaemon(options: BlockdaemonOptions): Blockdaemon {
   if (typeof hasHistory !== 'boolean') throw invalid('backfill must be true or false');
   const wire = createWire(endpoint, options);
   const { status$, notices$, close, notify } = wire.socket;
+  noticesBehind.set(notify, notices$);
   const backfill = hasHistory
     ? createBackfill(createRest(endpoint, options, wire.socket), notify, options.retry)
     : undefined;

@@ -1,4 +1,5 @@
 import { MillraceError } from '@millrace/core';
+import { probes } from '@millrace/core/internal';
 import type { Valve } from '@millrace/core/provider';
 import { defer, type Observable, type Subscriber } from 'rxjs';
 import type { Change } from './changes.js';
@@ -93,6 +94,13 @@ export function runCursor<T extends object, Header extends BlockLink>(
       { retracted, finalHeight: () => finalHeight, waitsForAudit: options.waitsForAudit },
     );
     subscriber.add(stop);
+    subscriber.add(
+      probes.current?.watchChainStream(settings, () => ({
+        height: delivered.top().number,
+        head: tracker.height(),
+        records: emitted,
+      })),
+    );
 
     /** The first try is a bare call, since nearly every step succeeds. */
     function retryStep(error: unknown): Promise<Next> {

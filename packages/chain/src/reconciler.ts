@@ -1,3 +1,4 @@
+import { probes } from '@millrace/core/internal';
 import type { CursorContext } from './cursor-context.js';
 import type { LiveSpan, LiveView } from './engine-source.js';
 import { createForks } from './forks.js';
@@ -82,8 +83,9 @@ export function createReconciler<T extends object, Header extends BlockLink>(
     if (span.hasMore || to < Infinity) return 'watch';
     // An audit that changes this subscriber's records wakes it anyway.
     const isHeldBack = waitsForAudit && (blocks.at(-1)?.number ?? -1) > auditedTo;
-    const isAttentive =
-      isHeldBack || unaudited.isInDoubt() || span.to < last || settings.onCheckpoint;
+    // Checkpoints and metrics must follow the stream through blocks that hold no record.
+    const isWatched = settings.onCheckpoint ?? probes.current;
+    const isAttentive = isHeldBack || unaudited.isInDoubt() || span.to < last || isWatched;
     return isAttentive ? 'await audit' : 'sleep';
   }
 

@@ -3,6 +3,7 @@ export { type Broadcast, createBroadcast } from './broadcast.js';
 export { whenFinished } from './flow/deliveries.js';
 export { within } from './codecs/codec.js';
 export { prepared } from './codecs/prepared.js';
+export { noticesBehind, probes } from './probes.js';
 export { shareKeyText } from './multiplex/share-key.js';
 export { createReporter } from './socket/reporter.js';
 export { webSocketTransport } from './socket/websocket-transport.js';

@@ -1,4 +1,5 @@
 import { MillraceError } from '@millrace/core';
+import { probes } from '@millrace/core/internal';
 import type { Redactor } from '@millrace/core/provider';
 import type { Fetch } from './agent-fetch.js';
 import { asGet, type Call, headersFor, moveTo } from './call.js';
@@ -166,6 +167,7 @@ export async function exchange(first: Call, attempt: Attempt): Promise<RawReply>
       continue;
     }
     const bytes = await readBody(response, host, attempt);
+    probes.current?.countBodies(host, call.payload, bytes);
     return {
       call: response.redirected ? moveTo(call, response.url) : call,
       status,

@@ -1,4 +1,5 @@
 import { MillraceError, retryBackoff } from '@millrace/core';
+import { probes } from '@millrace/core/internal';
 import { asMillraceError, clampDelay, createRedactor, resolve } from '@millrace/core/provider';
 import {
   catchError,
@@ -115,7 +116,10 @@ export function createSender(options: HttpOptions): Send {
       const { retry, maxRetryAfterMs } = handling;
       const { maxRetries = DEFAULT_RETRIES, shouldRetry } = retry;
       let isSpent = false;
-      const attempt$ = defer(() => attempt(call, handling, () => (isSpent = true)));
+      const attempt$ = defer(() => {
+        const reply$ = attempt(call, handling, () => (isSpent = true));
+        return probes.current?.timeCall(reply$, () => [call.method, call.url.host]) ?? reply$;
+      });
       return paced(attempt$, maxRetryAfterMs).pipe(
         retryBackoff({
           ...retry,

@@ -4,6 +4,7 @@ import { decodeFailure } from '../codecs/codec.js';
 import { asMillraceError, type ErrorCode, MillraceError } from '../errors.js';
 import { createFifo } from '../flow/fifo.js';
 import { subscribeWithin } from '../operators/subscribe-within.js';
+import { probes } from '../probes.js';
 import type { Connection } from '../socket/connection.js';
 import type { Socket } from '../socket/create-socket.js';
 import { after, type Timer } from '../timers.js';
@@ -37,6 +38,7 @@ export function createRequestMux<M>(
   let hold: Subscription | undefined;
   let holders = 0;
   let lastId = 0;
+  let lastHost: string | undefined;
 
   function fail(call: Call<M>, code: ErrorCode, what: string, cause?: MillraceError): void {
     const { spec, sent } = call;
@@ -153,6 +155,7 @@ export function createRequestMux<M>(
   function adopt(next: Connection<M>): void {
     if (next === connection) return;
     connection = next;
+    lastHost = next.host;
     next.messages$.subscribe({ next: receive, complete: () => lose(next) });
     pump();
   }
@@ -180,7 +183,7 @@ export function createRequestMux<M>(
     }
   });
 
-  const request = <R>(spec: RequestSpec<M, R>): Observable<R> =>
+  const send = <R>(spec: RequestSpec<M, R>): Observable<R> =>
     new Observable<R>((subscriber) => {
       if (subscriber.closed) return;
       const { timeoutMs = requestTimeoutMs, connection: tied } = spec;
@@ -208,6 +211,11 @@ export function createRequestMux<M>(
         pump();
       }
     });
+
+  function request<R>(spec: RequestSpec<M, R>): Observable<R> {
+    const reply$ = send(spec);
+    return probes.current?.timeCall(reply$, () => [socket.redact(spec.name), lastHost]) ?? reply$;
+  }
 
   return { request };
 }

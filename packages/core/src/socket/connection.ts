@@ -15,6 +15,7 @@ import type { DecodeGuard } from '../codecs/guard.js';
 import { asMillraceError, MillraceError } from '../errors.js';
 import type { Valve } from '../flow/valve.js';
 import { subscribeWithin } from '../operators/subscribe-within.js';
+import { probes } from '../probes.js';
 import type { Redactor } from '../redactor.js';
 import { watchLiveness } from './liveness.js';
 import type { HeartbeatOptions, SocketOptions } from './options.js';
@@ -223,6 +224,7 @@ export function connect<T>(
       });
       openConnections.add(snapshot);
       subscriber.add(() => openConnections.delete(snapshot));
+      subscriber.add(probes.current?.watchConnection(snapshot));
       outbox.attach({ send: write, bufferedBytes: wire.bufferedBytes, isClosing: wire.isClosing });
       const greeting$ = defer(() => {
         const messages$ = (early as ReplaySubject<T>).asObservable();

@@ -1,5 +1,5 @@
 import type { Notice, Status } from '@millrace/core';
-import { createReporter } from '@millrace/core/internal';
+import { createReporter, noticesBehind } from '@millrace/core/internal';
 import type { ClientHandle } from '@millrace/core/provider';
 import { BehaviorSubject, type Observable } from 'rxjs';
 import type { EvmOptions } from '../options.js';
@@ -35,6 +35,7 @@ export function createPool(options: EvmOptions): Pool {
     members.reduce((masked, { socket }) => socket.redact(masked), value);
   const notify = (notice: Notice): void =>
     reporter.notify({ ...notice, message: redact(notice.message) });
+  noticesBehind.set(notify, reporter.notices$);
   const inform = (message: string): void => notify({ type: 'info', stream: 'endpoints', message });
 
   function update(latest: Status): void {

@@ -1,0 +1,1 @@
+export { type Metrics, reportMetrics } from './report-metrics.js';
