@@ -24,6 +24,7 @@ import {
 import { lacksRuntimes, RUNTIMES } from './runtimes.fixture.js';
 import { run } from './shell.fixture.js';
 import { isForBrowsers } from './sizes.js';
+import { describeTools } from './tools.fixture.js';
 import { PROJECTS, typeCheck } from './types.fixture.js';
 
 const SLOW = { timeout: 300_000 };
@@ -98,6 +99,13 @@ describe.skipIf(lacks('git and a clone', isClone))('Millrace', () => {
     it('row 26: gives import and require the same modules, over one core', () =>
       expectLoads(source, node));
 
+    it('loads as CommonJS where an ES module cannot be required', async () => {
+      const script = entryNames.map((name) => `require('${PREFIXES[source]}${name}');`).join('');
+      const flags = ['--no-experimental-require-module', '-e'];
+      const output = await run(join(scratch, source), node, ...flags, script);
+      expect(output).toEqual({ stdout: '', stderr: '' });
+    });
+
     it('maps a stack trace to the line of source that threw', async () => {
       const script = `require('${PREFIXES[source]}core/provider').requireText('name')`;
       const line = read(repositoryRoot, 'packages/core/src/arguments.ts')
@@ -142,6 +150,8 @@ describe.skipIf(lacks('git and a clone', isClone))('Millrace', () => {
         anvil.url,
       ));
   });
+
+  describeTools(() => ({ folder: join(scratch, 'tools'), nodeUrl: anvil.url }));
 
   describe.each(packageNames)('the tarball of %s', (name) => {
     const tarball = () => new Uint8Array(readFileSync(tarballOf(scratch, name)));
@@ -233,7 +243,8 @@ describe.skipIf(lacks('git and a clone', isClone))('Millrace', () => {
         join(scratch, 'git'),
         PROJECTS.browser,
         'millrace/',
-        entryNames.filter(isForBrowsers),
+        // This install has no optional peer, which the declarations of core/otel need.
+        entryNames.filter((name) => isForBrowsers(name) && name !== 'core/otel'),
       );
       expect(output).toEqual({ stdout: '', stderr: '' });
       expect(existsSync(join(scratch, 'git/node_modules/@types/node'))).toBe(false);
@@ -255,6 +266,13 @@ describe.skipIf(lacks('git and a clone', isClone))('Millrace', () => {
       ).resolves.toBeDefined();
       const { path } = await bundling;
       await run(join(scratch, source), node, '--experimental-websocket', 'page.mjs', path);
+    });
+
+    it('has one copy in a bundle that mixes import and require', async () => {
+      const { inputs } = await build(`
+      import { MillraceError } from '${prefix}core';
+      self.isSame = MillraceError === require('${prefix}core').MillraceError;`);
+      expect(inputs.filter((input) => /errors\.js$/.test(input))).toHaveLength(1);
     });
 
     it('refuses an entry point that needs Node', async () => {

@@ -42,13 +42,28 @@ async function snapshot(folder: string) {
   return `git+${pathToFileURL(folder).href}`;
 }
 
-async function install(scratch: string, source: Source, ...specs: string[]) {
+async function install(scratch: string, source: Source | 'tools', ...specs: string[]) {
   const folder = join(scratch, source);
   mkdirSync(folder);
   writeFileSync(join(folder, 'package.json'), '{ "private": true }');
   await run(folder, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', ...specs);
-  cpSync(join(import.meta.dirname, 'consumer'), folder, { recursive: true });
+  const programs = source === 'tools' ? 'tools' : 'consumer';
+  cpSync(join(import.meta.dirname, programs), folder, { recursive: true });
 }
+
+/** What users have beside Millrace. These get a folder of their own, so that no other check has them. */
+const TOOLS = [
+  '@opentelemetry/api@1.9.1',
+  '@opentelemetry/exporter-prometheus@0.223.2',
+  '@opentelemetry/sdk-metrics@2.12.1',
+  '@types/jest@30',
+  '@types/react@19',
+  'jest@30.5.2',
+  'react@19.3.1',
+  'react-dom@19.3.1',
+  'ts-jest@29.4.15',
+  'typescript@5.7',
+];
 
 /** Fills `scratch` with the tarballs, and with a folder for each source that has installed it. */
 export async function installAll(scratch: string) {
@@ -57,8 +72,11 @@ export async function installAll(scratch: string) {
     await pnpm(...pack);
     await pnpm('--filter', './packages/*', ...pack);
     const [root = '', ...packages] = packageNames.map((name) => tarballOf(scratch, name));
-    await install(scratch, 'tarball', root, '@types/node@20');
-    await install(scratch, 'packages', ...packages, '@types/node@20');
+    // The declarations of core/otel name its optional peer.
+    const types = ['@types/node@20', '@opentelemetry/api@1'];
+    await install(scratch, 'tarball', root, ...types);
+    await install(scratch, 'packages', ...packages, ...types);
+    await install(scratch, 'tools', root, ...TOOLS);
   }
   const url = await snapshot(join(scratch, 'repository'));
   const results = await Promise.allSettled([fromTarballs(), install(scratch, 'git', url)]);

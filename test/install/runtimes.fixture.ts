@@ -13,8 +13,11 @@ export const RUNTIMES: Record<string, [string, ...string[]]> = {
   Deno: [binary('deno/deno'), 'run', '--allow-env', '--allow-read', '--allow-net=127.0.0.1'],
 };
 
+/** It runs a bundle, and so is not among the runtimes that load the package themselves. */
+export const WORKERD = binary('workerd/bin/workerd');
+
 export const lacksRuntimes = () =>
   lacks(
     'other runtimes (`pnpm runtimes`)',
-    Object.values(RUNTIMES).every(([program]) => existsSync(program)),
+    [...Object.values(RUNTIMES), [WORKERD] as const].every(([program]) => existsSync(program)),
   );
