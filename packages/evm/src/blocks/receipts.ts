@@ -2,10 +2,13 @@ import type { MillraceError } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
 import { from, mergeMap, toArray } from 'rxjs';
 import type { Node } from '../endpoints/ask.js';
+import { isOutage, isRefusal } from '../endpoints/server-error.js';
 import type { EvmHeader, Hex, RpcBlock, RpcTransaction } from '../records.js';
 import { blockByHashOn, isAnnounced } from './headers.js';
 
 const SINGLES_AT_ONCE = 16;
+const LASTING_REFUSAL =
+  /not (supported|allowed|enabled|implemented|found)|unsupported|disabled|forbidden|specify|required|too (many|large|big)|exceed|more than|index/i;
 const NOBODY = `0x${'0'.repeat(40)}`;
 
 /** A receipt as the node spelled it. */
@@ -30,9 +33,11 @@ export function nullIfDeadEnd(error: unknown): null {
   throw error;
 }
 
-/** Tells a node that serves no receipts from one that lacks them for now, which gives `null`. */
-export function undefinedIfDeadEnd(error: unknown): undefined {
-  if (!isDeadEnd(error)) throw error;
+/** Gives `undefined` for a node that will never answer this way. An outage is thrown, to be outlasted. */
+export function undefinedIfNeverServed(cause: unknown): undefined {
+  const error = cause as MillraceError;
+  const isLasting = !isRefusal(error) || !isOutage(error) || LASTING_REFUSAL.test(error.message);
+  if (!isDeadEnd(error) || !isLasting) throw error;
 }
 
 const hashOf = (transaction: Hex | RpcTransaction): Hex =>

@@ -174,11 +174,14 @@ test('after a 429 nothing is sent until Retry-After has passed, and then even a 
 });
 
 test('a long Retry-After is passed to the caller', async () => {
-  const node = await httpNode(() => ({
-    status: 429,
-    headers: { 'retry-after': '120' },
-    body: failure(-32005, 'slow down'),
-  }));
+  const node = await httpNode(
+    () => ({
+      status: 429,
+      headers: { 'retry-after': '120' },
+      body: failure(-32005, 'slow down'),
+    }),
+    true,
+  );
   const { ended } = watch(client({ url: node.url, over: 'http' }).eth.request('eth_chainId'));
   expect(await ended).toMatchObject({
     code: 'RATE_LIMITED',

@@ -1,7 +1,7 @@
 // The logs of one block. Each way of asking fails on some node, so they are tried in turn.
 import { decodeValue } from '@millrace/core';
 import { blockAtOn, blockByHashOn } from '../blocks/headers.js';
-import { isDeadEnd, receiptsOn, undefinedIfDeadEnd } from '../blocks/receipts.js';
+import { isDeadEnd, receiptsOn, undefinedIfNeverServed } from '../blocks/receipts.js';
 import { logs as logsCodec } from '../codecs.js';
 import type { Node } from '../endpoints/ask.js';
 import { isRefusal } from '../endpoints/server-error.js';
@@ -62,7 +62,7 @@ async function uncut(
   const suspects = replies.filter((reply) => mayBeCut(traits, reply.logs.length, true));
   // Pushes are not cut, so a reply that has as many logs as they had was not either.
   if (!suspects.length || logs.length === pushedCount) return logs;
-  const all = await logsFromReceipts(node, header).catch(undefinedIfDeadEnd);
+  const all = await logsFromReceipts(node, header).catch(undefinedIfNeverServed);
   if (!all) {
     // Receipts that are only late are waited for, if the reply has just the size of a likely cap.
     const sizes = suspects.map((reply) => reply.logs.length);
@@ -140,7 +140,7 @@ export async function checkedLogsOn(
     replies && isOfBlock(replies, hash) ? await uncut(node, header, replies, undefined) : null;
   if (given && looksWhole(header, given)) return given;
 
-  const confirmed = await logsFromReceipts(node, header).catch(undefinedIfDeadEnd);
+  const confirmed = await logsFromReceipts(node, header).catch(undefinedIfNeverServed);
   if (confirmed) return combine(given ?? [], confirmed);
   // A node that serves no receipts at all can still be asked with the filters, once it has the block.
   if (confirmed === null || !(await blockByHashOn(node, hash))) return null;

@@ -47,8 +47,9 @@ async function isCut(
   async function hasMore(fromBlock: number, toBlock: number): Promise<boolean> {
     if (fromBlock > toBlock) return false;
     const found = await getLogs(node, filter, { fromBlock, toBlock });
+    if (!found) throw notGiven('logs', fromBlock, 'logs');
     const given = heights.filter((height) => height >= fromBlock && height <= toBlock);
-    return tidy(found ?? []).length > given.length;
+    return tidy(found).length > given.length;
   }
 
   /** Asking again for the one block that fills the reply would be cut in the same place. */

@@ -44,6 +44,25 @@ test('one answer from a pruned node behind a balancer does not end the stream', 
   expect([logs.end, logs.values.length]).toEqual(['complete', 500]);
 });
 
+test.each<[string, (method: string) => unknown]>([
+  ['lacks the headers', (method) => (method === 'eth_getLogs' ? [] : null)],
+  ['has an outage', () => refuse(-32001, 'Unable to complete request at this time')],
+])('pruning still shows if the node %s just when that is being checked', async (_, misanswer) => {
+  const chain = modelChain();
+  chain.mine(1000);
+  const until = Date.now() + 1000;
+  const link = node(chain, {
+    prunedBelow: 600,
+    tamper(method, [first], honest) {
+      const isCheck = method === 'eth_getLogs' ? !first.address : Number(first) < 600;
+      return isCheck && Date.now() < until ? misanswer(method) : honest();
+    },
+  });
+  const logs = run(client(link.ws).eth.logs({ address, from: 1, to: 500 }));
+  await pass(30_000);
+  expect(logs.end).toMatch(/^GAP: a.test no longer has the logs/);
+});
+
 test('a node that wants an address and has no old transaction index is not called pruned', async () => {
   const chain = modelChain((height) => (height % 10 ? [[2]] : [[1]]));
   chain.mine(1000);
