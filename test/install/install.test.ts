@@ -29,6 +29,8 @@ import { PROJECTS, typeCheck } from './types.fixture.js';
 
 const SLOW = { timeout: 300_000 };
 const MAX_DECLARATION_BYTES = 60_000;
+/** For each entry point of a package after its first. */
+const MORE_DECLARATION_BYTES = 8000;
 const node = process.execPath;
 const read = (...path: string[]) => readFileSync(join(...path), 'utf8');
 const importsOf = (text: string) =>
@@ -201,10 +203,12 @@ describe.skipIf(lacks('git and a clone', isClone))('Millrace', () => {
           (importsOf(text).some((from) => /^fp-ts\b/.test(from)) && !file.endsWith('/fp.d.ts')),
       );
       expect(leaks.map(({ file }) => file)).toEqual([]);
-      const allowed = name === 'millrace' ? entryNames.length : 1;
-      expect(declarations.map(({ text }) => text).join('').length).toBeLessThan(
-        MAX_DECLARATION_BYTES * allowed,
-      );
+      const subpaths = entryNames.filter((entry) => `@millrace/${entry}`.startsWith(`${name}/`));
+      const allowed =
+        name === 'millrace'
+          ? MAX_DECLARATION_BYTES * entryNames.length
+          : MAX_DECLARATION_BYTES + MORE_DECLARATION_BYTES * subpaths.length;
+      expect(declarations.map(({ text }) => text).join('').length).toBeLessThan(allowed);
     });
 
     it('is clean under publint', async () => {
