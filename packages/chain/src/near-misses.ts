@@ -1,8 +1,14 @@
 import { MillraceError } from '@millrace/core';
 
-const CHAIN_OPTIONS = 'from to confirmations reorgWindow concurrency paused$ onCheckpoint'.split(
-  ' ',
-);
+const CHAIN_OPTIONS = [
+  'from',
+  'to',
+  'confirmations',
+  'reorgWindow',
+  'concurrency',
+  'paused$',
+  'onCheckpoint',
+];
 
 /** What other libraries, or a fair guess, would call our options. */
 const OTHER_NAMES: Record<string, RegExp> = {

@@ -1,6 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { capturePath, lacksCaptures, watch } from '@millrace/support';
 import { describe, expect, test } from 'vitest';
+import { standing } from './evm.fixture.js';
 import { type ModelBlock, modelChain } from './model-chain.fixture.js';
 import type { Quirks } from './model-node.fixture.js';
 import { receiptProof } from './proof/index.js';
@@ -20,15 +21,6 @@ function recordedChain() {
     return block;
   }
   return { chain, add };
-}
-
-function standing(changes: any[], idOf: (record: any) => string) {
-  const ids: string[] = [];
-  for (const change of changes) {
-    if (change.reverted) expect(ids.pop()).toBe(idOf(change));
-    else ids.push(idOf(change));
-  }
-  return ids;
 }
 
 const placeOf = (record: any) => `${record.blockHash} ${Number(record.transactionIndex)}`;
