@@ -36,3 +36,9 @@ export function requirePaused(paused$: unknown): void {
   if (paused$ === undefined || isObservable(paused$)) return;
   throw new MillraceError('INVALID_ARGUMENT', 'paused$ must be an Observable of booleans');
 }
+
+/** Checks a user's `codec` option. Leaving it out is allowed. */
+export function requireCodec(codec: { readonly decode?: unknown } | undefined): void {
+  if (!codec || typeof codec.decode === 'function') return;
+  throw new MillraceError('INVALID_ARGUMENT', 'codec must be an io-ts codec');
+}

@@ -16,6 +16,10 @@ export function fromByteString(text: string): Uint8Array {
   return bytes;
 }
 
+export function toBase64(bytes: Uint8Array): string {
+  return btoa(toByteString(bytes));
+}
+
 export function fromBase64(text: string): Uint8Array {
   try {
     return fromByteString(atob(text));

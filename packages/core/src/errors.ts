@@ -78,6 +78,11 @@ export class MillraceError extends Error implements ErrorDetails {
   }
 }
 
+/** The error for a malformed option or argument. */
+export function invalidArgument(summary: string, hint?: string, cause?: unknown): MillraceError {
+  return new MillraceError('INVALID_ARGUMENT', summary, { hint, cause });
+}
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

@@ -1,5 +1,9 @@
 // What our own packages share. It is not public, and may change in any release.
+export { requireCodec } from './arguments.js';
 export { type Broadcast, createBroadcast } from './broadcast.js';
+export { fromBase64, toBase64 } from './bytes.js';
+export { dropOldest } from './drop-oldest.js';
+export { invalidArgument } from './errors.js';
 export { whenFinished } from './flow/deliveries.js';
 export { within } from './codecs/codec.js';
 export { prepared } from './codecs/prepared.js';
