@@ -3,12 +3,48 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
-const tests = ['**/*.test.ts', '**/*.fixture.ts'];
+const tests = ['**/*.test.ts', '**/fixtures/**/*.ts', 'bench/relay/*.ts'];
 
 export default defineConfig(
   { ignores: ['**/dist', '**/.tmp'] },
   js.configs.recommended,
-  { languageOptions: { globals: globals.node } },
+  {
+    languageOptions: { globals: globals.node },
+    // One step a line. Making code short is the minifier's job.
+    rules: {
+      'no-cond-assign': ['error', 'always'],
+      'no-multi-assign': 'error',
+      'no-nested-ternary': 'error',
+      'no-return-assign': ['error', 'always'],
+      'no-sequences': ['error', { allowInParentheses: false }],
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector:
+            ':not(ExpressionStatement, ForStatement, ArrowFunctionExpression) > :matches(AssignmentExpression, UpdateExpression)',
+          message: 'Change a variable in a statement of its own, then read it.',
+        },
+        {
+          selector:
+            'ObjectExpression > SpreadElement > ObjectExpression, ArrayExpression > SpreadElement > ArrayExpression',
+          message: 'List these members directly, without a spread.',
+        },
+        {
+          selector: 'VariableDeclarator[id.type="ArrayPattern"][init.type="ArrayExpression"]',
+          message: 'Declare each variable on a line of its own.',
+        },
+      ],
+    },
+  },
+  {
+    // A longer or deeper function has more than one job.
+    files: ['packages/*/src/**'],
+    ignores: tests,
+    rules: {
+      'max-depth': ['error', 4],
+      'max-lines-per-function': ['error', { max: 100, skipBlankLines: true, skipComments: true }],
+    },
+  },
   {
     files: ['**/*.ts'],
     extends: [tseslint.configs.strictTypeChecked],

@@ -111,6 +111,81 @@ importers:
         specifier: ^4.1.12
         version: 4.1.12(@opentelemetry/api@1.10.0)(@types/node@20.19.43)(vite@8.4.4(@types/node@20.19.43)(esbuild@0.28.2)(tsx@4.23.16))
 
+  bench:
+    dependencies:
+      '@millrace/allium':
+        specifier: workspace:^
+        version: link:../packages/allium
+      '@millrace/bitfinex':
+        specifier: workspace:^
+        version: link:../packages/bitfinex
+      '@millrace/blockdaemon':
+        specifier: workspace:^
+        version: link:../packages/blockdaemon
+      '@millrace/chain':
+        specifier: workspace:^
+        version: link:../packages/chain
+      '@millrace/coinbase':
+        specifier: workspace:^
+        version: link:../packages/coinbase
+      '@millrace/core':
+        specifier: workspace:^
+        version: link:../packages/core
+      '@millrace/evm':
+        specifier: workspace:^
+        version: link:../packages/evm
+      '@millrace/kdb':
+        specifier: workspace:^
+        version: link:../packages/kdb
+      '@millrace/market':
+        specifier: workspace:^
+        version: link:../packages/market
+      '@millrace/relay':
+        specifier: workspace:^
+        version: link:../packages/relay
+      '@millrace/sql':
+        specifier: workspace:^
+        version: link:../packages/sql
+      '@millrace/support':
+        specifier: workspace:^
+        version: link:../test/support
+      '@millrace/testing':
+        specifier: workspace:^
+        version: link:../packages/testing
+      '@types/pg':
+        specifier: ^8.23.1
+        version: 8.23.1
+      esbuild:
+        specifier: ^0.28.2
+        version: 0.28.2
+      ethers:
+        specifier: ^6.17.0
+        version: 6.17.0
+      fp-ts:
+        specifier: ^2.16.11
+        version: 2.16.11
+      io-ts:
+        specifier: ^2.2.22
+        version: 2.2.22(fp-ts@2.16.11)
+      lossless-json:
+        specifier: ^4.3.0
+        version: 4.3.3
+      node-q:
+        specifier: 2.7.0
+        version: 2.7.0
+      pg:
+        specifier: ^8.23.1
+        version: 8.23.1
+      rxjs:
+        specifier: ^7.8.2
+        version: 7.8.2
+      viem:
+        specifier: ^2.58.0
+        version: 2.58.13(typescript@6.0.3)
+      ws:
+        specifier: ^8.23.3
+        version: 8.23.3
+
   examples/alerts:
     dependencies:
       '@millrace/core':
@@ -826,87 +901,6 @@ importers:
         specifier: workspace:^
         version: link:../../test/support
 
-  test/bench:
-    dependencies:
-      '@millrace/allium':
-        specifier: workspace:^
-        version: link:../../packages/allium
-      '@millrace/blockdaemon':
-        specifier: workspace:^
-        version: link:../../packages/blockdaemon
-      '@millrace/core':
-        specifier: workspace:^
-        version: link:../../packages/core
-      '@millrace/evm':
-        specifier: workspace:^
-        version: link:../../packages/evm
-      '@millrace/sql':
-        specifier: workspace:^
-        version: link:../../packages/sql
-      '@millrace/support':
-        specifier: workspace:^
-        version: link:../support
-      '@millrace/testing':
-        specifier: workspace:^
-        version: link:../../packages/testing
-      '@types/pg':
-        specifier: ^8.23.1
-        version: 8.23.1
-      esbuild:
-        specifier: ^0.28.2
-        version: 0.28.2
-      ethers:
-        specifier: ^6.17.0
-        version: 6.17.0
-      fp-ts:
-        specifier: ^2.16.11
-        version: 2.16.11
-      io-ts:
-        specifier: ^2.2.22
-        version: 2.2.22(fp-ts@2.16.11)
-      lossless-json:
-        specifier: ^4.3.0
-        version: 4.3.3
-      pg:
-        specifier: ^8.23.1
-        version: 8.23.1
-      rxjs:
-        specifier: ^7.8.2
-        version: 7.8.2
-      viem:
-        specifier: ^2.58.0
-        version: 2.58.13(typescript@6.0.3)
-      ws:
-        specifier: ^8.23.3
-        version: 8.23.3
-
-  test/books:
-    dependencies:
-      '@millrace/bitfinex':
-        specifier: workspace:^
-        version: link:../../packages/bitfinex
-      '@millrace/coinbase':
-        specifier: workspace:^
-        version: link:../../packages/coinbase
-      '@millrace/core':
-        specifier: workspace:^
-        version: link:../../packages/core
-      '@millrace/market':
-        specifier: workspace:^
-        version: link:../../packages/market
-      '@millrace/support':
-        specifier: workspace:^
-        version: link:../support
-      '@millrace/testing':
-        specifier: workspace:^
-        version: link:../../packages/testing
-      rxjs:
-        specifier: ^7.8.2
-        version: 7.8.2
-      ws:
-        specifier: ^8.23.3
-        version: 8.23.3
-
   test/browser:
     dependencies:
       '@millrace/allium':
@@ -1060,30 +1054,6 @@ importers:
         specifier: ^2.58.13
         version: 2.58.13(typescript@6.0.3)
 
-  test/faults:
-    dependencies:
-      '@millrace/evm':
-        specifier: workspace:^
-        version: link:../../packages/evm
-      '@millrace/support':
-        specifier: workspace:^
-        version: link:../support
-      '@millrace/testing':
-        specifier: workspace:^
-        version: link:../../packages/testing
-      ethers:
-        specifier: ^6.17.0
-        version: 6.17.0
-      rxjs:
-        specifier: ^7.8.2
-        version: 7.8.2
-      viem:
-        specifier: ^2.58.0
-        version: 2.58.13(typescript@6.0.3)
-      ws:
-        specifier: ^8.23.3
-        version: 8.23.3
-
   test/input:
     dependencies:
       '@millrace/allium':
@@ -1203,18 +1173,6 @@ importers:
       kafkajs:
         specifier: ^2.2.4
         version: 2.2.4
-      rxjs:
-        specifier: ^7.8.2
-        version: 7.8.2
-
-  test/kdb-decode:
-    dependencies:
-      '@millrace/kdb':
-        specifier: workspace:^
-        version: link:../../packages/kdb
-      node-q:
-        specifier: 2.7.0
-        version: 2.7.0
       rxjs:
         specifier: ^7.8.2
         version: 7.8.2

@@ -2,6 +2,7 @@ packages:
   - packages/*
   - examples/*
   - test/*
+  - bench
 
 # Lets `pnpm start` and `pnpm test` install by themselves on a fresh clone.
 verifyDepsBeforeRun: install

@@ -47,5 +47,5 @@ if ! loads; then
   trap - EXIT
 fi
 
-"${CC:-cc}" "$(dirname "$0")/../test/kafka/scripted-cluster.c" -o "$cache/scripted-cluster" \
+"${CC:-cc}" "$(dirname "$0")/../test/kafka/fixtures/scripted-cluster.c" -o "$cache/scripted-cluster" \
   -I"$cache/include/librdkafka" -L"$cache/lib" -Wl,-rpath,"$cache/lib" -lrdkafka

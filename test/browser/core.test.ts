@@ -5,7 +5,7 @@ import { owned } from '@millrace/support/vitest';
 import { startFaultProxy, startServer } from '@millrace/testing';
 import { filter, Subject } from 'rxjs';
 import { describe, expect, it, vi } from 'vitest';
-import { lacksChromium, QUICK, useChromium } from './chromium.fixture.js';
+import { lacksChromium, QUICK, useChromium } from './fixtures/chromium.js';
 
 /** Echoes the page's greeting, and answers its probes if `answering`. */
 async function startEcho(answering = true) {

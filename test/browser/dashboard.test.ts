@@ -8,7 +8,7 @@ import { startServer } from '@millrace/testing';
 import type { Page } from 'playwright-core';
 import { fromEvent, takeUntil } from 'rxjs';
 import { describe, expect, it, vi } from 'vitest';
-import { lacksChromium, useChromium } from './chromium.fixture.js';
+import { lacksChromium, useChromium } from './fixtures/chromium.js';
 
 const eventually = <T>(check: () => Promise<T>) => vi.waitFor(check, 50_000);
 

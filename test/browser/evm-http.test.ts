@@ -3,7 +3,7 @@ import { startAnvil } from '@millrace/support';
 import { owned } from '@millrace/support/vitest';
 import { startServer } from '@millrace/testing';
 import { describe, expect, it } from 'vitest';
-import { lacksChromium, useChromium } from './chromium.fixture.js';
+import { lacksChromium, useChromium } from './fixtures/chromium.js';
 
 describe.skipIf(lacksChromium)('in Chromium', () => {
   const { openPage } = useChromium();

@@ -1,7 +1,7 @@
 import { owned } from '@millrace/support/vitest';
 import { startFaultProxy, startServer } from '@millrace/testing';
 import { describe, expect, it } from 'vitest';
-import { lacksChromium, QUICK, useChromium } from './chromium.fixture.js';
+import { lacksChromium, QUICK, useChromium } from './fixtures/chromium.js';
 
 describe.skipIf(lacksChromium)('http in Chromium', () => {
   const { openPage } = useChromium();

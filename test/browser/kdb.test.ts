@@ -4,7 +4,7 @@ import { capturePath, lacksCaptures } from '@millrace/support';
 import { owned } from '@millrace/support/vitest';
 import { startFaultProxy, startKdbSimulator } from '@millrace/testing';
 import { describe, expect, it } from 'vitest';
-import { lacksChromium, QUICK, useChromium } from './chromium.fixture.js';
+import { lacksChromium, QUICK, useChromium } from './fixtures/chromium.js';
 import { roundTrip } from './pages/kdb-round-trip.js';
 
 const LARGEST = 2n ** 63n - 2n;

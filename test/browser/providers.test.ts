@@ -4,8 +4,8 @@ import { owned } from '@millrace/support/vitest';
 import { startFaultProxy } from '@millrace/testing';
 import { describe, expect, it } from 'vitest';
 import { exhaustMap, interval } from 'rxjs';
-import { lacksChromium, QUICK, useChromium } from './chromium.fixture.js';
-import { providers } from './providers.fixture.js';
+import { lacksChromium, QUICK, useChromium } from './fixtures/chromium.js';
+import { providers } from './fixtures/providers.js';
 
 const DEADLINE_MS = QUICK.heartbeat.intervalMs + QUICK.heartbeat.timeoutMs;
 

@@ -5,7 +5,7 @@ import { owned } from '@millrace/support/vitest';
 import { startAlliumSimulator, startFaultProxy } from '@millrace/testing';
 import { from, NEVER } from 'rxjs';
 import { describe, expect, it } from 'vitest';
-import { lacksChromium, QUICK, useChromium } from './chromium.fixture.js';
+import { lacksChromium, QUICK, useChromium } from './fixtures/chromium.js';
 
 async function relayAllium() {
   const simulator = owned(await startAlliumSimulator({ onCall: () => ({ wei: 2n ** 70n }) }));

@@ -1,12 +1,12 @@
 import { vi } from 'vitest';
-import { describeContract } from './clauses.fixture.js';
-import * as allium from './clients/allium.fixture.js';
-import * as chains from './clients/chains.fixture.js';
-import * as exchanges from './clients/exchanges.fixture.js';
-import * as kdb from './clients/kdb.fixture.js';
-import * as sockets from './clients/sockets.fixture.js';
-import * as web from './clients/web.fixture.js';
-import { tolerateObserverErrors } from './stage.fixture.js';
+import { describeContract } from './fixtures/clauses.js';
+import * as allium from './fixtures/clients/allium.js';
+import * as chains from './fixtures/clients/chains.js';
+import * as exchanges from './fixtures/clients/exchanges.js';
+import * as kdb from './fixtures/clients/kdb.js';
+import * as sockets from './fixtures/clients/sockets.js';
+import * as web from './fixtures/clients/web.js';
+import { tolerateObserverErrors } from './fixtures/stage.js';
 
 // Most of a test's time goes on waiting for ticks.
 vi.setConfig({ maxConcurrency: 12 });

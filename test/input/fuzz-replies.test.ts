@@ -2,11 +2,11 @@ import { MillraceError } from '@millrace/core';
 import { expect, it } from 'vitest';
 
 import { createRandom } from '../soak/random.js';
-import { CLIENTS, KEY, type Name, namesOver } from './clients.fixture.js';
-import { expectFitToShow, mutate } from './mutate.fixture.js';
-import { guardBuiltIns } from './prototypes.fixture.js';
-import { BINARY, CLOSE, frame, type Script, scriptedServer, TEXT } from './server.fixture.js';
-import { REFUSING, refusing, useOnce } from './told.fixture.js';
+import { CLIENTS, KEY, type Name, namesOver } from './fixtures/clients.js';
+import { expectFitToShow, mutate } from './fixtures/mutate.js';
+import { guardBuiltIns } from './fixtures/prototypes.js';
+import { BINARY, CLOSE, frame, type Script, scriptedServer, TEXT } from './fixtures/server.js';
+import { REFUSING, refusing, useOnce } from './fixtures/told.js';
 
 // What a healthy simulator never sends on a socket: refusals, and the replies of REST APIs.
 

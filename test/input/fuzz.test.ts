@@ -10,9 +10,9 @@ import { type Framing, KDB_IPC, WEB_SOCKET } from '../soak/frames.js';
 import { createRandom } from '../soak/random.js';
 import { SCENARIOS } from '../soak/scenarios/index.js';
 import { startTap } from '../soak/tap.js';
-import { KEY } from './clients.fixture.js';
-import { expectFitToShow, mutate } from './mutate.fixture.js';
-import { guardBuiltIns } from './prototypes.fixture.js';
+import { KEY } from './fixtures/clients.js';
+import { expectFitToShow, mutate } from './fixtures/mutate.js';
+import { guardBuiltIns } from './fixtures/prototypes.js';
 
 // An uncaught exception or rejection fails the whole run, so no test here looks for one.
 

@@ -4,7 +4,7 @@ import { constants, deflateRawSync, gzipSync } from 'node:zlib';
 import { createRecorder } from '@millrace/testing';
 import { describe, expect, it } from 'vitest';
 
-import { namesOver } from './clients.fixture.js';
+import { namesOver } from './fixtures/clients.js';
 import {
   DEFLATED,
   frame,
@@ -14,9 +14,9 @@ import {
   type Script,
   scriptedServer,
   TEXT,
-} from './server.fixture.js';
-import { useSmallHeap } from './small-heap.fixture.js';
-import { temporaryFile, useOnce } from './told.fixture.js';
+} from './fixtures/server.js';
+import { useSmallHeap } from './fixtures/small-heap.js';
+import { temporaryFile, useOnce } from './fixtures/told.js';
 
 const MIB = 2 ** 20;
 const outcomeOf = useSmallHeap();

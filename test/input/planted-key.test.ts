@@ -10,9 +10,9 @@ import { owned } from '@millrace/support/vitest';
 import { createRecorder } from '@millrace/testing';
 import { describe, expect, it } from 'vitest';
 
-import { CLIENTS, KEY, type Name, NAMES, namesOver } from './clients.fixture.js';
-import { CLOSE, frame, type Script, scriptedServer } from './server.fixture.js';
-import { REFUSING, refusing, temporaryFile, useOnce } from './told.fixture.js';
+import { CLIENTS, KEY, type Name, NAMES, namesOver } from './fixtures/clients.js';
+import { CLOSE, frame, type Script, scriptedServer } from './fixtures/server.js';
+import { REFUSING, refusing, temporaryFile, useOnce } from './fixtures/told.js';
 
 const MASK = '[redacted]';
 const WORDS = `${KEY} is not known`;

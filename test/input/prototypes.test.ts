@@ -1,10 +1,10 @@
 import { MillraceError } from '@millrace/core';
 import { describe, expect, it } from 'vitest';
 
-import { CLIENTS, KEY, type Name, namesOver } from './clients.fixture.js';
-import { expectPlain, guardBuiltIns, POISON } from './prototypes.fixture.js';
-import { frame, type Script, scriptedServer } from './server.fixture.js';
-import { REFUSING, refusing, useOnce } from './told.fixture.js';
+import { CLIENTS, KEY, type Name, namesOver } from './fixtures/clients.js';
+import { expectPlain, guardBuiltIns, POISON } from './fixtures/prototypes.js';
+import { frame, type Script, scriptedServer } from './fixtures/server.js';
+import { REFUSING, refusing, useOnce } from './fixtures/told.js';
 
 // Streams meet the same members in every place of every frame, in the fuzz test.
 

@@ -8,8 +8,8 @@ import { watch } from '@millrace/support';
 import { owned } from '@millrace/support/vitest';
 import { describe, expect, it } from 'vitest';
 
-import { CLIENTS, KEY, type Name, NAMES } from './clients.fixture.js';
-import { frame, scriptedServer } from './server.fixture.js';
+import { CLIENTS, KEY, type Name, NAMES } from './fixtures/clients.js';
+import { frame, scriptedServer } from './fixtures/server.js';
 
 type Options = Record<string, any>;
 const PORT = /127\.0\.0\.1:\d+/g;

@@ -10,8 +10,8 @@ import ts from 'typescript';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { checkRootManifest } from '../../scripts/root-manifest.js';
 import { readManifest } from '../../scripts/workspace.js';
-import { bundle } from './bundles.fixture.js';
-import { expectPgliteHint, followIndexerReadme } from './indexer.fixture.js';
+import { bundle } from './fixtures/bundles.js';
+import { expectPgliteHint, followIndexerReadme } from './fixtures/indexer.js';
 import {
   entryNames,
   installAll,
@@ -20,12 +20,12 @@ import {
   PREFIXES,
   type Source,
   tarballOf,
-} from './installs.fixture.js';
-import { lacksRuntimes, RUNTIMES } from './runtimes.fixture.js';
-import { run } from './shell.fixture.js';
+} from './fixtures/installs.js';
+import { lacksRuntimes, RUNTIMES } from './fixtures/runtimes.js';
+import { run } from './fixtures/shell.js';
 import { isForBrowsers } from './sizes.js';
-import { describeTools } from './tools.fixture.js';
-import { PROJECTS, typeCheck } from './types.fixture.js';
+import { describeTools } from './fixtures/tools.js';
+import { PROJECTS, typeCheck } from './fixtures/types.js';
 
 const SLOW = { timeout: 300_000 };
 const MAX_DECLARATION_BYTES = 60_000;
@@ -170,7 +170,7 @@ describe.skipIf(lacks('git and a clone', isClone))('Millrace', () => {
         'README.md',
         'package.json',
       ]);
-      expect(files.filter((file) => /\.(test|fixture)\./.test(file))).toEqual([]);
+      expect(files.filter((file) => /\.test\.|\/(fixtures|type-checks)\//.test(file))).toEqual([]);
     });
 
     it('has a source map, with the source in it, for each module', () => {

@@ -18,7 +18,7 @@ import {
   timer,
 } from 'rxjs';
 import { describe, expect, it, type TestContext, vi } from 'vitest';
-import { gate, noKcat, range, useCluster } from './cluster.fixture.js';
+import { gate, noKcat, range, useCluster } from './fixtures/cluster.js';
 
 const patient = { timeout: 30_000 };
 
@@ -178,7 +178,7 @@ describe.skipIf(noKcat).concurrent('acknowledging', () => {
   it('a subscriber whose throw kills the process has committed nothing past it', async (test) => {
     const { brokers, topic, groupId, own, committed } = await setUp(test, 10);
     const env = { BROKERS: brokers.join(), TOPIC: topic, GROUP: groupId };
-    const worker = own(run(new URL('throwing-worker.fixture.ts', import.meta.url), env));
+    const worker = own(run(new URL('fixtures/throwing-worker.ts', import.meta.url), env));
     expect((await once(worker.child, 'exit'))[0]).toBe(7);
     expect(await committed()).toBeLessThanOrEqual(6);
   });

@@ -6,7 +6,7 @@ import { startAlliumSimulator } from '@millrace/testing';
 import { Kafka } from 'kafkajs';
 import { Subject } from 'rxjs';
 import { describe, expect, it } from 'vitest';
-import { noKcat, range, useCluster } from './cluster.fixture.js';
+import { noKcat, range, useCluster } from './fixtures/cluster.js';
 
 describe.skipIf(noKcat).concurrent('Allium on Kafka', () => {
   const setUp = useCluster();

@@ -2,7 +2,7 @@ import { createEvm, type EvmLog } from '@millrace/evm';
 import type { KafkaClient } from '@millrace/kafka';
 import { deployToken, startAnvil, watch } from '@millrace/support';
 import { describe, expect, it, type TestContext } from 'vitest';
-import { noKcat, range, useCluster } from './cluster.fixture.js';
+import { noKcat, range, useCluster } from './fixtures/cluster.js';
 
 const idOf = (log: any) => `${log.blockHash} ${Number(log.logIndex)}`;
 

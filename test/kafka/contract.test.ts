@@ -8,8 +8,8 @@ import { createAlliumKafka } from '@millrace/kafka/allium';
 import { startAnvil } from '@millrace/support';
 import { noop, tap } from 'rxjs';
 import { describe } from 'vitest';
-import { clientFor, quick } from './client.fixture.js';
-import { noKcat, runKcat, useBrokers } from './cluster.fixture.js';
+import { clientFor, quick } from './fixtures/client.js';
+import { noKcat, runKcat, useBrokers } from './fixtures/cluster.js';
 
 describe.skipIf(noKcat)('the contract', () => {
   const brokers = useBrokers();

@@ -1,8 +1,8 @@
 import { watch } from '@millrace/support';
 import { describe, expect, it, type TestContext, vi } from 'vitest';
-import { noKcat, range, workbench } from './cluster.fixture.js';
-import { lacksScriptedCluster, startScriptedCluster } from './scripted-cluster.fixture.js';
-import { writeCommitMarker } from './wire.fixture.js';
+import { noKcat, range, workbench } from './fixtures/cluster.js';
+import { lacksScriptedCluster, startScriptedCluster } from './fixtures/scripted-cluster.js';
+import { writeCommitMarker } from './fixtures/wire.js';
 
 const patient = { timeout: 20_000 };
 

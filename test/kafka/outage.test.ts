@@ -4,7 +4,7 @@ import { watch } from '@millrace/support';
 import { Kafka, logLevel } from 'kafkajs';
 import { of, Subject } from 'rxjs';
 import { describe, expect, it } from 'vitest';
-import { noKcat, range, useCluster } from './cluster.fixture.js';
+import { noKcat, range, useCluster } from './fixtures/cluster.js';
 
 /** A client whose every connection can be cut. Brokers name their own ports, so no proxy would do. */
 function cuttable(brokers: string[]) {

@@ -1,6 +1,6 @@
 import { runScenario } from '@millrace/example-kafka/scenario';
 import { expect, it } from 'vitest';
-import { noKcat } from './cluster.fixture.js';
+import { noKcat } from './fixtures/cluster.js';
 
 it.skipIf(noKcat)(
   "carries anvil's logs through Kafka and relays, two reorgs and a killed ingester",

@@ -6,7 +6,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { run } from '@millrace/example-kafka/processes';
 import { from, lastValueFrom } from 'rxjs';
 import { describe, expect, it } from 'vitest';
-import { noKcat, range, useCluster } from './cluster.fixture.js';
+import { noKcat, range, useCluster } from './fixtures/cluster.js';
 
 const [TOTAL, KEYS] = [100_000, 100];
 
@@ -24,7 +24,7 @@ describe.skipIf(noKcat)('a consumer group', () => {
       FILE: join(folder, 'log'),
     };
     const worker = (NAME: string, DIE_AFTER = 'Infinity') =>
-      own(run(new URL('worker.fixture.ts', import.meta.url), { ...env, NAME, DIE_AFTER }));
+      own(run(new URL('fixtures/worker.ts', import.meta.url), { ...env, NAME, DIE_AFTER }));
     const handled = async () =>
       (await readFile(env.FILE, 'utf8').catch(() => '')).split('\n').slice(0, -1);
 

@@ -3,10 +3,10 @@ import type { Kafka } from '@millrace/kafka';
 import { watch } from '@millrace/support';
 import { of, Subject, timeout } from 'rxjs';
 import { describe, expect, it, type TestContext, vi } from 'vitest';
-import { clientFor, confluent } from './client.fixture.js';
-import { noKcat, workbench } from './cluster.fixture.js';
-import { API, lacksScriptedCluster, startScriptedCluster } from './scripted-cluster.fixture.js';
-import { startLoginGate } from './wire.fixture.js';
+import { clientFor, confluent } from './fixtures/client.js';
+import { noKcat, workbench } from './fixtures/cluster.js';
+import { API, lacksScriptedCluster, startScriptedCluster } from './fixtures/scripted-cluster.js';
+import { startLoginGate } from './fixtures/wire.js';
 
 vi.setConfig({ maxConcurrency: 8 });
 const [TOPIC_DENIED, GROUP_DENIED, TOO_LARGE] = [29, 30, 10];

@@ -2,7 +2,7 @@ import { type Notice, stringifyJson } from '@millrace/core';
 import { watch } from '@millrace/support';
 import { from, lastValueFrom, map, of, Subject } from 'rxjs';
 import { describe, expect, it } from 'vitest';
-import { noKcat, range, useCluster } from './cluster.fixture.js';
+import { noKcat, range, useCluster } from './fixtures/cluster.js';
 
 describe.skipIf(noKcat).concurrent('the sink', () => {
   const setUp = useCluster();

@@ -4,8 +4,8 @@ import type { DeadLetter } from '@millrace/kafka';
 import { watch } from '@millrace/support';
 import { BehaviorSubject, groupBy, map, mergeMap, retry, tap } from 'rxjs';
 import { describe, expect, it, vi } from 'vitest';
-import { confluent } from './client.fixture.js';
-import { gate, noKcat, range, useCluster } from './cluster.fixture.js';
+import { confluent } from './fixtures/client.js';
+import { gate, noKcat, range, useCluster } from './fixtures/cluster.js';
 
 const patient = { timeout: 30_000 };
 const transfer = c.object<{ value: bigint }>('Transfer', { value: c.amount });

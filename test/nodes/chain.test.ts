@@ -5,7 +5,7 @@ import { owned } from '@millrace/support/vitest';
 import { startFaultProxy } from '@millrace/testing';
 import { firstValueFrom, lastValueFrom, toArray } from 'rxjs';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { lacksOtherNodes, NODES } from './nodes.fixture.js';
+import { lacksOtherNodes, NODES } from './fixtures/nodes.js';
 
 const QUICK = {
   retry: { initialDelayMs: 10, maxDelayMs: 50 },

@@ -9,7 +9,7 @@ import { owned } from '@millrace/support/vitest';
 import { startServer, startSlackSimulator } from '@millrace/testing';
 import { firstValueFrom as one } from 'rxjs';
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { startTinyproxy, startTlsFront } from './tinyproxy.fixture.js';
+import { startTinyproxy, startTlsFront } from './fixtures/tinyproxy.js';
 
 async function startEcho() {
   const server = await startServer({

@@ -3,7 +3,7 @@ import { watch, type Watched } from '@millrace/support';
 import { isDeepStrictEqual } from 'node:util';
 import { crc32 } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { BTC, ETH, scripted, simulated } from './bitfinex.fixture.js';
+import { BTC, ETH, scripted, simulated } from '../fixtures/bitfinex.js';
 
 const checksum = (text: string) => [1, 'cs', crc32(text) | 0];
 const reaches = (books: Watched<Book>, wanted: Book, depth = Infinity) =>

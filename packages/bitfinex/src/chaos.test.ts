@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { expect, test } from 'vitest';
-import { BTC, ETH, simulated } from './bitfinex.fixture.js';
+import { BTC, ETH, simulated } from '../fixtures/bitfinex.js';
 
 const action = fc.record({
   kind: fc.constantFrom(

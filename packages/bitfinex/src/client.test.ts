@@ -1,7 +1,7 @@
 import { watch } from '@millrace/support';
 import { firstValueFrom, Subject, timeout } from 'rxjs';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { BTC, ETH, scripted, simulated } from './bitfinex.fixture.js';
+import { BTC, ETH, scripted, simulated } from '../fixtures/bitfinex.js';
 import { createBitfinex } from './index.js';
 
 const pairs = (count: number) => Array.from({ length: count }, (_, index) => `tCOIN${index}:USD`);

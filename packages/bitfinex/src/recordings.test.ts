@@ -4,7 +4,7 @@ import { owned } from '@millrace/support/vitest';
 import { readRecording, type RecordingEntry, startReplay } from '@millrace/testing';
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { BTC, connect } from './bitfinex.fixture.js';
+import { BTC, connect } from '../fixtures/bitfinex.js';
 
 const MARKETS = '2021-04-05-eight-markets.jsonl';
 const BOOK = '2018-11-12-btcusd-book.jsonl';

@@ -1,7 +1,7 @@
 import type { Trade } from '@millrace/market';
 import { watch } from '@millrace/support';
 import { describe, expect, test } from 'vitest';
-import { BTC, scripted, simulated } from './bitfinex.fixture.js';
+import { BTC, scripted, simulated } from '../fixtures/bitfinex.js';
 
 const market = { venue: 'bitfinex', symbol: BTC };
 const span = (from: number, to: number) =>

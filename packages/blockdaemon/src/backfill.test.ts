@@ -10,7 +10,7 @@ import {
   setUp,
   TOKEN,
   txsOf,
-} from './blockdaemon.fixture.js';
+} from '../fixtures/blockdaemon.js';
 import { checkpointOf } from './index.js';
 
 const many = (count: number) => Array.from({ length: count }, () => pay());

@@ -5,7 +5,7 @@ import { owned } from '@millrace/support/vitest';
 import { startServer } from '@millrace/testing';
 import { firstValueFrom, NEVER } from 'rxjs';
 import { describe, expect, test } from 'vitest';
-import { setUpScripted } from './blockdaemon.fixture.js';
+import { setUpScripted } from '../fixtures/blockdaemon.js';
 import { blockIdentifierCodec, transactionCodec } from './codecs.js';
 import { endpointOf } from './endpoint.js';
 import { PROTOCOLS } from './options.js';

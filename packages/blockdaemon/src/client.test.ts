@@ -13,7 +13,7 @@ import {
   setUp,
   TOKEN,
   txsOf,
-} from './blockdaemon.fixture.js';
+} from '../fixtures/blockdaemon.js';
 import { endpointOf } from './endpoint.js';
 import { createBlockdaemon } from './index.js';
 import { PROTOCOLS } from './options.js';

@@ -11,7 +11,7 @@ import {
   pay,
   setUp,
   txsOf,
-} from './blockdaemon.fixture.js';
+} from '../fixtures/blockdaemon.js';
 import type { BlockdaemonOptions } from './index.js';
 
 const payments = () => [pay(ALICE, BOB), pay(CAROL, BOB), pay(ALICE, BOB)];

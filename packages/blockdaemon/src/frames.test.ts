@@ -1,7 +1,7 @@
 import { watch } from '@millrace/support';
 import { firstValueFrom } from 'rxjs';
 import { expect, test } from 'vitest';
-import { setUpScripted } from './blockdaemon.fixture.js';
+import { setUpScripted } from '../fixtures/blockdaemon.js';
 
 const [BLOCKS, TXS] = ['ubiquity.block_identifiers', 'ubiquity.txs'];
 const block = (number: number, num_txs?: number) => ({

@@ -3,7 +3,7 @@ import { owned } from '@millrace/support/vitest';
 import { startServer } from '@millrace/testing';
 import { firstValueFrom } from 'rxjs';
 import { describe, expect, test } from 'vitest';
-import { setUpScripted } from './blockdaemon.fixture.js';
+import { setUpScripted } from '../fixtures/blockdaemon.js';
 import { createBlockdaemon } from './index.js';
 
 const [BLOCKS, TXS] = ['ubiquity.block_identifiers', 'ubiquity.txs'];

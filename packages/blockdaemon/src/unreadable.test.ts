@@ -1,6 +1,6 @@
 import { watch } from '@millrace/support';
 import { expect, test } from 'vitest';
-import { ALICE, expectHeld, pay, setUp, txsOf } from './blockdaemon.fixture.js';
+import { ALICE, expectHeld, pay, setUp, txsOf } from '../fixtures/blockdaemon.js';
 
 test('filtered transactions in an unreadable frame are fetched from REST', async () => {
   const lost = { ...pay(), id: '0xlost' };

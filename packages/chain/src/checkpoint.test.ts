@@ -1,6 +1,6 @@
 import { watch } from '@millrace/support';
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { fakeChain, idsAfter } from './chain.fixture.js';
+import { fakeChain, idsAfter } from '../fixtures/chain.js';
 import { type Checkpoint, checkpointOf, followChain } from './index.js';
 
 beforeEach(() => vi.useFakeTimers());

@@ -2,7 +2,7 @@ import { iterate, MillraceError, type Notice } from '@millrace/core';
 import { watch } from '@millrace/support';
 import { NEVER, Subject, throwError } from 'rxjs';
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
-import { type Block, fakeChain, idsAfter, type Item } from './chain.fixture.js';
+import { type Block, fakeChain, idsAfter, type Item } from '../fixtures/chain.js';
 import { type ChainSource, checkpointOf, followChain, type FollowOptions } from './index.js';
 
 beforeEach(() => vi.useFakeTimers());

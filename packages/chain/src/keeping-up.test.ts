@@ -1,7 +1,7 @@
 import type { Notice } from '@millrace/core';
 import { watch } from '@millrace/support';
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { fakeChain, idsAfter } from './chain.fixture.js';
+import { fakeChain, idsAfter } from '../fixtures/chain.js';
 import { followChain } from './index.js';
 
 beforeEach(() => vi.useFakeTimers());

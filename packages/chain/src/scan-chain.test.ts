@@ -4,7 +4,7 @@ import { watch } from '@millrace/support';
 import fc from 'fast-check';
 import { filter, from, map, type Observable, Subject } from 'rxjs';
 import { afterEach, describe, expect, onTestFinished, test, vi } from 'vitest';
-import { fakeChain } from './chain.fixture.js';
+import { fakeChain } from '../fixtures/chain.js';
 import { checkpointOf, followChain, scanChain } from './index.js';
 
 const append = (ids: string[], { id }: any) => [...ids, id];

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { from, map, Subscription } from 'rxjs';
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { apply, type Block, fakeChain, type Item } from './chain.fixture.js';
+import { apply, type Block, fakeChain, type Item } from '../fixtures/chain.js';
 import { type ChainSource, type Checkpoint, checkpointOf, followChain } from './index.js';
 
 beforeEach(() => vi.useFakeTimers());

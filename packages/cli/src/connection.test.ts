@@ -3,8 +3,8 @@ import { findProgram, lacks, watch } from '@millrace/support';
 import { owned } from '@millrace/support/vitest';
 import { startCoinbaseSimulator } from '@millrace/testing';
 import { expect, it } from 'vitest';
-import { startTinyproxy, startTlsFront } from '../../../test/proxy/tinyproxy.fixture.js';
-import { freshPath, millrace, serving } from './cli.fixture.js';
+import { startTinyproxy, startTlsFront } from '../../../test/proxy/fixtures/tinyproxy.js';
+import { freshPath, millrace, serving } from '../fixtures/cli.js';
 
 it('joins repeated headers, and offers subprotocols', async () => {
   const server = await serving('1');

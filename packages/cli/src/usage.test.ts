@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { describe, expect, it, vi } from 'vitest';
 import manifest from '../package.json' with { type: 'json' };
-import { echoing, millrace } from './cli.fixture.js';
+import { echoing, millrace } from '../fixtures/cli.js';
 import { createProgram } from './program.js';
 import { duration, jsonOrText, wholeNumber } from './values.js';
 

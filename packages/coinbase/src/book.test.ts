@@ -1,7 +1,7 @@
 import { watch } from '@millrace/support';
 import { isDeepStrictEqual } from 'node:util';
 import { expect, test } from 'vitest';
-import { BTC, scripted, simulated } from './coinbase.fixture.js';
+import { BTC, scripted, simulated } from '../fixtures/coinbase.js';
 
 const snapshot = (bids: string[][], asks: string[][] = []) => ({ type: 'snapshot', bids, asks });
 const update = (...changes: string[][]) => ({ type: 'l2update', changes });

@@ -5,7 +5,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { first } from 'rxjs';
 import { expect, test } from 'vitest';
-import { BTC, credentials, simulated } from './coinbase.fixture.js';
+import { BTC, credentials, simulated } from '../fixtures/coinbase.js';
 
 const KINDS = ['toggle', 'toggle', 'toggle', 'refused', 'step', 'step', 'lose', 'corrupt', 'cut'];
 const action = fc.record({

@@ -1,7 +1,7 @@
 import { watch } from '@millrace/support';
 import { firstValueFrom } from 'rxjs';
 import { describe, expect, test } from 'vitest';
-import { BTC, connect, credentials, scripted, simulated } from './coinbase.fixture.js';
+import { BTC, connect, credentials, scripted, simulated } from '../fixtures/coinbase.js';
 import { createCoinbase } from './index.js';
 import { restUrlFor } from './rest.js';
 import { sign } from './sign.js';

@@ -4,7 +4,7 @@ import { owned } from '@millrace/support/vitest';
 import { readRecording, type RecordingEntry, startReplay } from '@millrace/testing';
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { BTC, connect, scripted } from './coinbase.fixture.js';
+import { BTC, connect, scripted } from '../fixtures/coinbase.js';
 import { createCoinbase } from './index.js';
 
 const FEED = '2021-04-17-level2-ticker-matches.jsonl';

@@ -3,7 +3,7 @@ import { watch } from '@millrace/support';
 import { owned } from '@millrace/support/vitest';
 import { startServer } from '@millrace/testing';
 import { expect, test } from 'vitest';
-import { BTC, scripted, simulated } from './coinbase.fixture.js';
+import { BTC, scripted, simulated } from '../fixtures/coinbase.js';
 import type { CoinbaseOptions } from './index.js';
 
 const ids = (trades: Trade[]) => trades.map(({ id }) => Number(id));

@@ -1,6 +1,6 @@
 import { watch } from '@millrace/support';
 import { expect, test } from 'vitest';
-import { BTC, simulated } from './coinbase.fixture.js';
+import { BTC, simulated } from '../fixtures/coinbase.js';
 
 test.each(['{"type":"l2update","prod', '{"type":"l2update","changes":[]}'])(
   'a book is rebuilt after %s, which names no product',

@@ -4,7 +4,7 @@ import { owned } from '@millrace/support/vitest';
 import { firstValueFrom } from 'rxjs';
 import { decodeEventLog, erc20Abi } from 'viem';
 import { describe, expect, test } from 'vitest';
-import { chainWithToken, client, logId, proxiedClient, reach, standing } from './evm.fixture.js';
+import { chainWithToken, client, logId, proxiedClient, reach, standing } from '../fixtures/evm.js';
 import { checkpointOf, isRollback } from './index.js';
 
 describe.each([

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { capturePath, lacksCaptures } from '@millrace/support';
 import { firstValueFrom } from 'rxjs';
 import { describe, expect, test } from 'vitest';
-import { client, RpcFailure, scriptedNode } from './evm.fixture.js';
+import { client, RpcFailure, scriptedNode } from '../fixtures/evm.js';
 
 const AMOUNTS = new Set(
   `difficulty gasLimit gasUsed baseFeePerGas blobGasUsed excessBlobGas gas gasPrice value v

@@ -2,9 +2,9 @@ import { watch } from '@millrace/support';
 import { BehaviorSubject, retry, tap } from 'rxjs';
 import { describe, expect, test } from 'vitest';
 import { type Checkpoint, checkpointOf } from './index.js';
-import { addressOf, modelChain, word } from './model-chain.fixture.js';
-import type { Quirks } from './model-node.fixture.js';
-import { idOf, inVirtualTime, pass } from './virtual-time.fixture.js';
+import { addressOf, modelChain, word } from '../fixtures/model-chain.js';
+import type { Quirks } from '../fixtures/model-node.js';
+import { idOf, inVirtualTime, pass } from '../fixtures/virtual-time.js';
 
 const { node, client } = inVirtualTime();
 const KINDS = ['blocks', 'txs', 'logs'] as const;

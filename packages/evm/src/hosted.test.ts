@@ -1,7 +1,7 @@
 import { watch } from '@millrace/support';
 import { firstValueFrom } from 'rxjs';
 import { expect, test } from 'vitest';
-import { client, RpcFailure, scriptedNode } from './evm.fixture.js';
+import { client, RpcFailure, scriptedNode } from '../fixtures/evm.js';
 
 const hex = (value: number) => `0x${value.toString(16)}`;
 const hashAt = (height: number) => `0x${(height + 1).toString(16).padStart(64, '0')}`;

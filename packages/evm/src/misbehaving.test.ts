@@ -8,7 +8,7 @@ import {
   misbehavingNode,
   RpcFailure,
   scriptedNode,
-} from './evm.fixture.js';
+} from '../fixtures/evm.js';
 
 const refuse = (code: number, message: string, data?: object) => {
   throw new RpcFailure({ code, message, data });

@@ -1,12 +1,12 @@
 import { readdirSync } from 'node:fs';
 import { capturePath, lacksCaptures, watch } from '@millrace/support';
 import { describe, expect, test } from 'vitest';
-import { standing } from './evm.fixture.js';
-import { type ModelBlock, modelChain } from './model-chain.fixture.js';
-import type { Quirks } from './model-node.fixture.js';
+import { standing } from '../fixtures/evm.js';
+import { type ModelBlock, modelChain } from '../fixtures/model-chain.js';
+import type { Quirks } from '../fixtures/model-node.js';
 import { receiptProof } from './proof/index.js';
-import { readCapture } from './proof/proof.fixture.js';
-import { inVirtualTime, pass } from './virtual-time.fixture.js';
+import { readCapture } from '../fixtures/proof.js';
+import { inVirtualTime, pass } from '../fixtures/virtual-time.js';
 
 const { node, client } = inVirtualTime();
 

@@ -3,7 +3,7 @@ import { owned } from '@millrace/support/vitest';
 import { build } from 'esbuild';
 import { chromium } from 'playwright-core';
 import { describe, expect, it } from 'vitest';
-import { type Answer, serve } from './http.fixture.js';
+import { type Answer, serve } from '../fixtures/http.js';
 import type { HttpRequest } from './index.js';
 
 const PAGE = `

@@ -1,6 +1,6 @@
 import { firstValueFrom } from 'rxjs';
 import { expect, it, onTestFinished } from 'vitest';
-import { failureOf, type Seen, serve } from './http.fixture.js';
+import { failureOf, type Seen, serve } from '../fixtures/http.js';
 
 const DISPATCHER = Symbol.for('undici.globalDispatcher.1');
 

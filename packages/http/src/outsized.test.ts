@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { brotliCompressSync, deflateSync, gzipSync } from 'node:zlib';
 import { firstValueFrom as one } from 'rxjs';
 import { describe, expect, it } from 'vitest';
-import { failureOf, type Seen, serve, transports } from './http.fixture.js';
+import { failureOf, type Seen, serve, transports } from '../fixtures/http.js';
 import { createHttp } from './index.js';
 
 const repeated = (bytes: Buffer, times: number) => Buffer.concat(Array(times).fill(bytes));

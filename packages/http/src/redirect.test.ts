@@ -1,7 +1,7 @@
 import { watch } from '@millrace/support';
 import { firstValueFrom as one } from 'rxjs';
 import { describe, expect, it } from 'vitest';
-import { type Answer, everythingIn, failureOf, serve, transports } from './http.fixture.js';
+import { type Answer, everythingIn, failureOf, serve, transports } from '../fixtures/http.js';
 import type { Http } from './index.js';
 import { createCookieJar } from './node/index.js';
 

@@ -5,7 +5,7 @@ import { watch } from '@millrace/support';
 import fc from 'fast-check';
 import { firstValueFrom as one, Subject } from 'rxjs';
 import { describe, expect, it } from 'vitest';
-import { everythingIn, failureOf, hang, serve, transports } from './http.fixture.js';
+import { everythingIn, failureOf, hang, serve, transports } from '../fixtures/http.js';
 import { createHttp, type HttpRequest, urlPath } from './index.js';
 import { resolveUrl, withQuery } from './url.js';
 

@@ -2,7 +2,7 @@ import { MillraceError } from '@millrace/core';
 import { watch } from '@millrace/support';
 import { firstValueFrom as one, merge } from 'rxjs';
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { type Answer, failureOf, hang, reset, serve, transports } from './http.fixture.js';
+import { type Answer, failureOf, hang, reset, serve, transports } from '../fixtures/http.js';
 import { createHttp, type HttpOptions } from './index.js';
 
 describe.each(transports)('retries through %s', (_, transport) => {

@@ -4,7 +4,7 @@ import { watch } from '@millrace/support';
 import fc from 'fast-check';
 import { firstValueFrom as one, map, NEVER, take, toArray } from 'rxjs';
 import { describe, expect, it } from 'vitest';
-import { failureOf, serve } from './http.fixture.js';
+import { failureOf, serve } from '../fixtures/http.js';
 import { type HttpResponse, nextLink } from './index.js';
 
 const bodies = map(({ body }: HttpResponse) => body);

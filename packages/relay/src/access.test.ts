@@ -1,7 +1,7 @@
 import { watch } from '@millrace/support';
 import { EMPTY, lastValueFrom, of } from 'rxjs';
 import { describe, expect, it } from 'vitest';
-import { bareClient, setUp } from './relay.fixture.js';
+import { bareClient, setUp } from '../fixtures/relay.js';
 
 /** Answers that are truthy, though they hold a refusal or have yet to give an answer. */
 const wrapped: [string, () => any][] = [

@@ -4,7 +4,7 @@ import { owned } from '@millrace/support/vitest';
 import fc from 'fast-check';
 import { mergeMap, of, repeat, take } from 'rxjs';
 import { describe, expect, it } from 'vitest';
-import { bareClient, range, setUp } from './relay.fixture.js';
+import { bareClient, range, setUp } from '../fixtures/relay.js';
 
 const block = (hash: string) => ({ hash, reverted: false });
 const revert = (hash: string) => ({ hash, reverted: true });

@@ -4,7 +4,7 @@ import { watch } from '@millrace/support';
 import { EMPTY, finalize, lastValueFrom, NEVER, of, throwError } from 'rxjs';
 import { expect, it } from 'vitest';
 import { defineRequest } from './index.js';
-import { eventually, range, setUp } from './relay.fixture.js';
+import { eventually, range, setUp } from '../fixtures/relay.js';
 
 it('forwards the listed requests with checked params, and no others', async () => {
   const calls: unknown[] = [];

@@ -1,7 +1,7 @@
 import { watch } from '@millrace/support';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { eventually, range, setUp } from './relay.fixture.js';
+import { eventually, range, setUp } from '../fixtures/relay.js';
 
 /** A client that has had record 1, and is cut off until `proxy.restore()`. */
 async function interrupted(...options: Parameters<typeof setUp>) {

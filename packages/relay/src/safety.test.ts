@@ -10,7 +10,7 @@ import { WebSocketServer } from 'ws';
 import { createRelayClient } from './client/index.js';
 import { attachRelay, startRelay } from './index.js';
 import { SUBPROTOCOL } from './protocol.js';
-import { bareClient, eventually, range, setUp } from './relay.fixture.js';
+import { bareClient, eventually, range, setUp } from '../fixtures/relay.js';
 
 const admits = (url: string, origin?: string, host?: string) =>
   bareClient(url, [], { origin, headers: host ? { host } : {} }).then(

@@ -4,7 +4,7 @@ import { watch } from '@millrace/support';
 import { defer, lastValueFrom, of, throwError, toArray } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { createRelayClient } from './client/index.js';
-import { eventually, range, setUp } from './relay.fixture.js';
+import { eventually, range, setUp } from '../fixtures/relay.js';
 
 describe('streams', () => {
   it('serves every client from one lazy subscription, and lets go after the last', async () => {

@@ -2,7 +2,7 @@ import { watch } from '@millrace/support';
 import { Subject } from 'rxjs';
 import { expect, it } from 'vitest';
 import * as c from '@millrace/core/codecs';
-import { bareClient, setUp } from './relay.fixture.js';
+import { bareClient, setUp } from '../fixtures/relay.js';
 
 async function tickerplant() {
   const [trade, quote] = [new Subject<object>(), new Subject<object>()];

@@ -9,7 +9,7 @@ import {
 import { build } from 'esbuild';
 import { chromium } from 'playwright-core';
 import { describe, expect, test } from 'vitest';
-import { methods } from './signalr.fixture.js';
+import { methods } from '../fixtures/signalr.js';
 
 const PAGE = `
   import { createSignalR } from './index.js';

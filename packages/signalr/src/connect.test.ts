@@ -5,7 +5,7 @@ import { startSignalRSimulator } from '@millrace/testing';
 import { firstValueFrom } from 'rxjs';
 import { describe, expect, test } from 'vitest';
 import { createSignalR } from './index.js';
-import { connect, methods, scriptedServer, simulated } from './signalr.fixture.js';
+import { connect, methods, scriptedServer, simulated } from '../fixtures/signalr.js';
 
 describe('connecting', () => {
   test('waits for a subscriber, takes each step in order, and aborts after the last', async () => {

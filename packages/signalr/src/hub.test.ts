@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { firstValueFrom } from 'rxjs';
 import { describe, expect, test } from 'vitest';
 import { parseFrame } from './frames.js';
-import { methods, NEWS, scripted, simulated, tick } from './signalr.fixture.js';
+import { methods, NEWS, scripted, simulated, tick } from '../fixtures/signalr.js';
 
 describe('calls', () => {
   test('match replies by string id, in any order, with exact numbers', async () => {

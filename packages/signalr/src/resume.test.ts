@@ -1,6 +1,6 @@
 import { watch } from '@millrace/support';
 import { describe, expect, test } from 'vitest';
-import { NEWS, scripted, scriptedServer, connect, simulated, tick } from './signalr.fixture.js';
+import { NEWS, scripted, scriptedServer, connect, simulated, tick } from '../fixtures/signalr.js';
 
 async function listening(...settings: Parameters<typeof simulated>) {
   const rig = await simulated(...settings);

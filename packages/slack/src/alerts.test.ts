@@ -9,7 +9,7 @@ import { afterEach, describe, expect, it, vi } from 'vitest';
 import { type AlertOptions, postAlerts } from './alerts.js';
 import { createSlackWebhook } from './index.js';
 import { sourceOf } from './markup.js';
-import { setUp } from './slack.fixture.js';
+import { setUp } from '../fixtures/slack.js';
 
 describe('postAlerts in virtual time', () => {
   afterEach(() => void vi.useRealTimers());

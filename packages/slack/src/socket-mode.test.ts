@@ -2,7 +2,7 @@ import { watch } from '@millrace/support';
 import { firstValueFrom as one, mergeMap } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import type { SlackOptions } from './index.js';
-import { failureOf, setUp } from './slack.fixture.js';
+import { failureOf, setUp } from '../fixtures/slack.js';
 
 async function connected(options?: SlackOptions) {
   const context = await setUp(options);

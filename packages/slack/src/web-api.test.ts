@@ -5,7 +5,7 @@ import { firstValueFrom as one, from, map, merge, toArray } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { createSlack, createSlackWebhook, mrkdwn } from './index.js';
 import { sourceOf } from './markup.js';
-import { failureOf, setUp, UNLIMITED } from './slack.fixture.js';
+import { failureOf, setUp, UNLIMITED } from '../fixtures/slack.js';
 
 describe('request', () => {
   it.each(['form', 'json'] as const)('sends nested values as %s, without a warning', async (as) => {

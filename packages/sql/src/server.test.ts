@@ -6,7 +6,7 @@ import { owned } from '@millrace/support/vitest';
 import type pg from 'pg';
 import { tap } from 'rxjs';
 import { expect, it, onTestFinished, vi } from 'vitest';
-import { onPostgres, openPool, setUp } from './sql.fixture.js';
+import { onPostgres, openPool, setUp } from '../fixtures/sql.js';
 
 function ownedPool(url: string, options?: pg.PoolConfig) {
   const pool = openPool(url, options);

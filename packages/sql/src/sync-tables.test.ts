@@ -23,7 +23,7 @@ import {
   paymentChain,
   refusal,
   setUp,
-} from './sql.fixture.js';
+} from '../fixtures/sql.js';
 
 const total = (commits: Commit[], field: 'inserted' | 'deleted') =>
   commits.reduce((sum, commit) => sum + commit[field], 0);

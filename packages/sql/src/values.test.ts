@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { onEachDatabase, type Payment, refusal, setUp } from './sql.fixture.js';
+import { onEachDatabase, type Payment, refusal, setUp } from '../fixtures/sql.js';
 
 onEachDatabase((db) => {
   it('keeps each type exact', async () => {

@@ -1,4 +1,4 @@
-// What a client must do on every runtime. `urls` leads to the servers of servers.fixture.ts.
+// What a client must do on every runtime. `urls` leads to the servers of fixtures/servers.ts.
 import { createSocket, iterate } from 'millrace/core';
 import { createEvm } from 'millrace/evm';
 import { createHttp } from 'millrace/http';

@@ -1,7 +1,7 @@
 import { watch } from '@millrace/support';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { setUp } from '../allium.fixture.js';
+import { setUp } from '../../fixtures/allium.js';
 import {
   type AlliumTransaction,
   and,

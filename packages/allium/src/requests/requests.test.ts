@@ -3,7 +3,7 @@ import * as c from '@millrace/core/codecs';
 import { watch } from '@millrace/support';
 import { firstValueFrom } from 'rxjs';
 import { describe, expect, it } from 'vitest';
-import { setUp } from '../allium.fixture.js';
+import { setUp } from '../../fixtures/allium.js';
 
 const path = '/api/v1/echo';
 const never = () => new Promise(() => undefined);

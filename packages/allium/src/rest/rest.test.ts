@@ -2,7 +2,7 @@ import { iterate } from '@millrace/core';
 import { watch } from '@millrace/support';
 import { firstValueFrom, type Observable, take, toArray } from 'rxjs';
 import { describe, expect, it } from 'vitest';
-import { setUp } from '../allium.fixture.js';
+import { setUp } from '../../fixtures/allium.js';
 import type { Allium } from '../index.js';
 
 const all = <T>(source: Observable<T>) => firstValueFrom(source.pipe(toArray()));

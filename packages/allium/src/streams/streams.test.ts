@@ -3,7 +3,7 @@ import * as c from '@millrace/core/codecs';
 import { watch } from '@millrace/support';
 import { BehaviorSubject, firstValueFrom, retry, Subject } from 'rxjs';
 import { describe, expect, it } from 'vitest';
-import { setUp } from '../allium.fixture.js';
+import { setUp } from '../../fixtures/allium.js';
 import { createAllium, type Filter, where } from '../index.js';
 
 const TXS = 'ethereum.transactions';

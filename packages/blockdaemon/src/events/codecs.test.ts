@@ -3,7 +3,7 @@ import { capturePath, lacksCaptures, watch } from '@millrace/support';
 import { noop } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { eventCodec, frameParser } from './codecs.js';
-import { setUp } from './events.fixture.js';
+import { setUp } from '../../fixtures/events.js';
 
 const HUGE = 345_709_198_148_936_143n;
 const IN_BLOCK = '"block_number":7,"block_hash":"0x7"';

@@ -5,9 +5,9 @@ import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { watch } from '@millrace/support';
 import { expect, it, onTestFinished } from 'vitest';
-import { setUp } from './events.fixture.js';
+import { setUp } from '../../fixtures/events.js';
 
-const APP = join(import.meta.dirname, 'app.fixture.ts');
+const APP = join(import.meta.dirname, '../../fixtures/events-app.ts');
 
 it.each([
   ['consume', 100],

@@ -2,7 +2,7 @@ import * as c from '@millrace/core/codecs';
 import { watch } from '@millrace/support';
 import { asyncScheduler, firstValueFrom, noop, observeOn, retry, take, timer, toArray } from 'rxjs';
 import { describe, expect, it } from 'vitest';
-import { blockEvent, heightsOf, heldHandler, setUp } from './events.fixture.js';
+import { blockEvent, heightsOf, heldHandler, setUp } from '../../fixtures/events.js';
 
 const gone = (peer: { text$: any }) => watch(peer.text$).ended;
 

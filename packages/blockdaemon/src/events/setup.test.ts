@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { capturePath, lacksCaptures, watch } from '@millrace/support';
 import { firstValueFrom as one, noop } from 'rxjs';
 import { expect, it } from 'vitest';
-import { setUp } from './events.fixture.js';
+import { setUp } from '../../fixtures/events.js';
 
 const payment = (to: string) => ({
   id: `to ${to}`,

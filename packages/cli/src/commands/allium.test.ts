@@ -1,7 +1,7 @@
 import { owned } from '@millrace/support/vitest';
 import { startAlliumSimulator } from '@millrace/testing';
 import { describe, expect, it } from 'vitest';
-import { start } from '../cli.fixture.js';
+import { start } from '../../fixtures/cli.js';
 
 describe('allium', () => {
   async function setUp(options = {}) {

@@ -2,7 +2,7 @@ import { watch } from '@millrace/support';
 import { owned } from '@millrace/support/vitest';
 import { startBlockdaemonEventsSimulator } from '@millrace/testing';
 import { describe, expect, it } from 'vitest';
-import { start } from '../cli.fixture.js';
+import { start } from '../../fixtures/cli.js';
 
 const HUGE = 345_709_198_148_936_143n;
 

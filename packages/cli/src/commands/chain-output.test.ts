@@ -8,7 +8,7 @@ import { owned } from '@millrace/support/vitest';
 import { startBlockdaemonSimulator, startFaultProxy } from '@millrace/testing';
 import { firstValueFrom } from 'rxjs';
 import { describe, expect, it, vi } from 'vitest';
-import { fileWith, freshPath, mainPath, start } from '../cli.fixture.js';
+import { fileWith, freshPath, mainPath, start } from '../../fixtures/cli.js';
 
 /** anvil, with a token that is minted in block 1 and has one transfer in each of blocks 2 and 3. */
 async function chain(...flags: string[]) {

@@ -2,7 +2,7 @@ import { deployToken, startAnvil, TRANSFER_TOPIC } from '@millrace/support';
 import { owned } from '@millrace/support/vitest';
 import { startBlockdaemonSimulator, startFaultProxy } from '@millrace/testing';
 import { describe, expect, it } from 'vitest';
-import { millrace, start } from '../cli.fixture.js';
+import { millrace, start } from '../../fixtures/cli.js';
 
 describe('evm, on anvil', () => {
   it('catches up with progress, fills a cut, and reverts after a reorg', async () => {

@@ -1,7 +1,7 @@
 import { owned } from '@millrace/support/vitest';
 import { readRecording, startKdbSimulator } from '@millrace/testing';
 import { describe, expect, it, vi } from 'vitest';
-import { freshPath, millrace, start } from '../cli.fixture.js';
+import { freshPath, millrace, start } from '../../fixtures/cli.js';
 
 describe('kdb', () => {
   const tables = { trade: { sym: 'symbol', size: 'long' } };

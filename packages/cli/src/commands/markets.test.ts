@@ -8,7 +8,7 @@ import {
   startSignalRSimulator,
 } from '@millrace/testing';
 import { describe, expect, it } from 'vitest';
-import { freshPath, millrace, start } from '../cli.fixture.js';
+import { freshPath, millrace, start } from '../../fixtures/cli.js';
 
 describe('coinbase', () => {
   it('streams the trades of several markets, and a recording replays a filled hole', async () => {

@@ -3,7 +3,7 @@ import { capturePath, lacksCaptures } from '@millrace/support';
 import { owned } from '@millrace/support/vitest';
 import { readRecording, startServer } from '@millrace/testing';
 import { describe, expect, it } from 'vitest';
-import { echoing, freshPath, millrace, start } from '../cli.fixture.js';
+import { echoing, freshPath, millrace, start } from '../../fixtures/cli.js';
 
 const KEY = 'k3y-0f-the-test';
 const RECORDING = `{"t":0,"dir":"out","data":"hello"}

@@ -7,7 +7,7 @@ import { lacks, watch } from '@millrace/support';
 import { owned } from '@millrace/support/vitest';
 import { startFaultProxy, startServer } from '@millrace/testing';
 import { describe, expect, it } from 'vitest';
-import { echoing, mainPath, millrace, serving, start } from '../cli.fixture.js';
+import { echoing, mainPath, millrace, serving, start } from '../../fixtures/cli.js';
 
 const KEY = 'k3y-0f-the-test';
 

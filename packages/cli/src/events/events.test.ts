@@ -14,7 +14,7 @@ import { owned } from '@millrace/support/vitest';
 import { startFaultProxy } from '@millrace/testing';
 import pg from 'pg';
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
-import { fileWith, freshPath, start } from '../cli.fixture.js';
+import { fileWith, freshPath, start } from '../../fixtures/cli.js';
 
 const TRANSFER = 'event Transfer(address indexed from, address indexed to, uint256 value)';
 const APPROVAL = 'event Approval(address indexed owner, address indexed spender, uint256 value)';

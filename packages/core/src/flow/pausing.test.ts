@@ -20,7 +20,7 @@ import {
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import * as c from '../codecs/index.js';
 import { boundedConcatMap, decode, listConnections, stallTimeout } from '../index.js';
-import { rpc } from '../multiplex/rpc.fixture.js';
+import { rpc } from '../../fixtures/rpc.js';
 import { createValve } from '../provider.js';
 
 const turn = () => new Promise(setImmediate);

@@ -2,7 +2,7 @@ import { watch } from '@millrace/support';
 import { concat, firstValueFrom, map, NEVER, of, range, Subject, throwError } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { boundedConcatMap, iterate, listConnections } from '../index.js';
-import { rpc } from '../multiplex/rpc.fixture.js';
+import { rpc } from '../../fixtures/rpc.js';
 
 async function drain<T>(source: AsyncIterable<T>, into: T[] = []) {
   for await (const value of source) into.push(value);

@@ -1,7 +1,7 @@
 import { watch } from '@millrace/support';
 import { firstValueFrom, retry } from 'rxjs';
 import { expect, it } from 'vitest';
-import { rpc } from './rpc.fixture.js';
+import { rpc } from '../../fixtures/rpc.js';
 
 it('is cold, and keeps back-to-back requests on one connection', async () => {
   const { request, proxy, statuses } = await rpc({ lingerMs: 1000 });

@@ -3,7 +3,7 @@ import { firstValueFrom, map, merge, scan, take, throwError, withLatestFrom } fr
 import { expect, it } from 'vitest';
 import * as c from '../codecs/index.js';
 import { MillraceError } from '../errors.js';
-import { rpc } from './rpc.fixture.js';
+import { rpc } from '../../fixtures/rpc.js';
 
 it('row 1: restores every subscription under its new id, with the gap reported first', async () => {
   const { stream, push, calls, proxy, socket } = await rpc();

@@ -1,7 +1,7 @@
 import { watch } from '@millrace/support';
 import { expect, it } from 'vitest';
 import { createClientGroup } from '../provider.js';
-import { link } from './socket.fixture.js';
+import { link } from '../../fixtures/socket.js';
 
 it('shows its least healthy member, merges notices and closes them all', async () => {
   const group = createClientGroup();

@@ -4,7 +4,7 @@ import { watch } from '@millrace/support';
 import { first, lastValueFrom, take } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { createSocket, frameText, listConnections, type TracedFrame } from '../index.js';
-import { link } from './socket.fixture.js';
+import { link } from '../../fixtures/socket.js';
 
 describe('sharing and teardown', () => {
   it('connects for the first subscriber and releases after the last', async () => {

@@ -3,7 +3,7 @@ import { owned } from '@millrace/support/vitest';
 import { type Peer, startServer } from '@millrace/testing';
 import { describe, expect, it } from 'vitest';
 import { createSocket, type Handshake, MillraceError } from '../index.js';
-import { link } from './socket.fixture.js';
+import { link } from '../../fixtures/socket.js';
 
 const greet = { onPeer: (peer: Peer) => peer.send('"hello"') };
 

@@ -1,8 +1,8 @@
 import { inspect } from 'node:util';
 import { expect, test, vi } from 'vitest';
-import { modelChain } from '../model-chain.fixture.js';
-import { replyOf } from '../virtual-network.fixture.js';
-import { gate, inVirtualTime, pass, run } from '../virtual-time.fixture.js';
+import { modelChain } from '../../fixtures/model-chain.js';
+import { replyOf } from '../../fixtures/virtual-network.js';
+import { gate, inVirtualTime, pass, run } from '../../fixtures/virtual-time.js';
 
 const { node, client } = inVirtualTime();
 

@@ -6,9 +6,9 @@ import { owned } from '@millrace/support/vitest';
 import { startServer } from '@millrace/testing';
 import { firstValueFrom } from 'rxjs';
 import { describe, expect, test, vi } from 'vitest';
-import { client, scriptedNode } from '../evm.fixture.js';
-import { modelChain, word } from '../model-chain.fixture.js';
-import { modelNode } from '../model-node.fixture.js';
+import { client, scriptedNode } from '../../fixtures/evm.js';
+import { modelChain, word } from '../../fixtures/model-chain.js';
+import { modelNode } from '../../fixtures/model-node.js';
 
 type Reply = { status?: number; headers?: object; body: unknown };
 type Serve = (body: any, honest: () => any) => Reply | undefined;

@@ -1,8 +1,8 @@
 import { watch } from '@millrace/support';
 import { describe, expect, test } from 'vitest';
-import { modelChain, type ModelChain } from '../model-chain.fixture.js';
-import { type Quirks, refuse } from '../model-node.fixture.js';
-import { held, idOf, inVirtualTime, pass } from '../virtual-time.fixture.js';
+import { modelChain, type ModelChain } from '../../fixtures/model-chain.js';
+import { type Quirks, refuse } from '../../fixtures/model-node.js';
+import { held, idOf, inVirtualTime, pass } from '../../fixtures/virtual-time.js';
 
 const { node, client } = inVirtualTime();
 

@@ -2,10 +2,10 @@ import { deployToken, PAIR_ABI, TRANSFER_TOPIC, watch } from '@millrace/support'
 import { BehaviorSubject, lastValueFrom, type Observable, toArray } from 'rxjs';
 import { erc20Abi, erc721Abi, pad } from 'viem';
 import { describe, expect, test } from 'vitest';
-import { chainWithToken, client, logId, standing } from '../evm.fixture.js';
+import { chainWithToken, client, logId, standing } from '../../fixtures/evm.js';
 import { checkpointOf } from '../index.js';
 import { receiptProof } from '../proof/index.js';
-import { chainWithFactories, bury, spiedNode } from './events.fixture.js';
+import { chainWithFactories, bury, spiedNode } from '../../fixtures/events.js';
 import { events } from './index.js';
 
 const all = <T>(stream$: Observable<T>) => lastValueFrom(stream$.pipe(toArray()));

@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { BehaviorSubject, lastValueFrom, type Observable, take, tap, toArray } from 'rxjs';
 import { getContractAddress, toEventSelector } from 'viem';
 import { describe, expect, test } from 'vitest';
-import { client } from '../evm.fixture.js';
+import { client } from '../../fixtures/evm.js';
 import { checkpointOf, isRollback } from '../index.js';
 import { receiptProof } from '../proof/index.js';
 import {
@@ -14,7 +14,7 @@ import {
   mineTogether,
   reorg,
   spiedNode,
-} from './events.fixture.js';
+} from '../../fixtures/events.js';
 import { events } from './index.js';
 
 const all = <T>(stream$: Observable<T>) => lastValueFrom(stream$.pipe(toArray()));

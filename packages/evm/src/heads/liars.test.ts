@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { hex, modelChain } from '../model-chain.fixture.js';
-import { refuse } from '../model-node.fixture.js';
-import { inVirtualTime, pass, run } from '../virtual-time.fixture.js';
+import { hex, modelChain } from '../../fixtures/model-chain.js';
+import { refuse } from '../../fixtures/model-node.js';
+import { inVirtualTime, pass, run } from '../../fixtures/virtual-time.js';
 
 const { node, client } = inVirtualTime();
 

@@ -1,9 +1,9 @@
 import { watch } from '@millrace/support';
 import { describe, expect, test } from 'vitest';
 import { checkpointOf, type LogOptions } from '../index.js';
-import { addressOf, modelChain, type Shape, word } from '../model-chain.fixture.js';
-import type { Quirks } from '../model-node.fixture.js';
-import { held, idOf, inVirtualTime, pass } from '../virtual-time.fixture.js';
+import { addressOf, modelChain, type Shape, word } from '../../fixtures/model-chain.js';
+import type { Quirks } from '../../fixtures/model-node.js';
+import { held, idOf, inVirtualTime, pass } from '../../fixtures/virtual-time.js';
 
 const { node, client } = inVirtualTime();
 const address = addressOf(1);

@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
-import { modelChain } from '../model-chain.fixture.js';
-import type { Quirks } from '../model-node.fixture.js';
+import { modelChain } from '../../fixtures/model-chain.js';
+import type { Quirks } from '../../fixtures/model-node.js';
 import { receiptProof } from '../proof/index.js';
-import { blockOf, filled, LOG, receiptRlp } from '../proof/proof.fixture.js';
-import { inVirtualTime, pass, run } from '../virtual-time.fixture.js';
+import { blockOf, filled, LOG, receiptRlp } from '../../fixtures/proof.js';
+import { inVirtualTime, pass, run } from '../../fixtures/virtual-time.js';
 
 const { node, client } = inVirtualTime();
 type Tamper = NonNullable<Quirks['tamper']>;

@@ -2,8 +2,8 @@ import fc from 'fast-check';
 import { Subscription } from 'rxjs';
 import { expect, test } from 'vitest';
 import { checkpointOf } from '../index.js';
-import { addressOf, modelChain } from '../model-chain.fixture.js';
-import { held, inVirtualTime, pass } from '../virtual-time.fixture.js';
+import { addressOf, modelChain } from '../../fixtures/model-chain.js';
+import { held, inVirtualTime, pass } from '../../fixtures/virtual-time.js';
 
 const { node, client } = inVirtualTime();
 /** Other contracts, whose logs make a block too large to be fetched whole for a check. */

@@ -1,9 +1,9 @@
 import { BehaviorSubject, Subscription } from 'rxjs';
 import { expect, test } from 'vitest';
 import { checkpointOf, type Evm } from '../index.js';
-import { addressOf, modelChain, type ModelChain } from '../model-chain.fixture.js';
-import { type Random, seededRandom } from '../simulation/faults.fixture.js';
-import { held, inVirtualTime, pass } from '../virtual-time.fixture.js';
+import { addressOf, modelChain, type ModelChain } from '../../fixtures/model-chain.js';
+import { type Random, seededRandom } from '../../fixtures/simulation/faults.js';
+import { held, inVirtualTime, pass } from '../../fixtures/virtual-time.js';
 
 const { node, client } = inVirtualTime();
 const FINALITY_DEPTH = 12;

@@ -2,7 +2,7 @@ import { type Anvil, startAnvil } from '@millrace/support';
 import { owned } from '@millrace/support/vitest';
 import { expect, test } from 'vitest';
 import { receiptProof } from './index.js';
-import { errorOf, filled, MISMATCH } from './proof.fixture.js';
+import { errorOf, filled, MISMATCH } from '../../fixtures/proof.js';
 
 /** A contract whose constructor emits one log and deploys nothing. */
 const EMIT = { data: '0x602a60206000a1', gas: '0x20000' };

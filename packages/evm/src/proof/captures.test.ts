@@ -3,7 +3,7 @@ import { capturePath, lacksCaptures } from '@millrace/support';
 import { describe, expect, test } from 'vitest';
 import { proveHeader } from './header.js';
 import { receiptProof } from './index.js';
-import { errorOf, filled, MISMATCH, readCapture } from './proof.fixture.js';
+import { errorOf, filled, MISMATCH, readCapture } from '../../fixtures/proof.js';
 import { stateSyncHash } from './state-sync.js';
 
 const { checkHeader, provenLogs } = receiptProof;

@@ -10,7 +10,7 @@ import {
   MISMATCH,
   receiptRlp,
   UNPROVABLE,
-} from './proof.fixture.js';
+} from '../../fixtures/proof.js';
 
 const { checkHeader, provenLogs } = receiptProof;
 const root = filled('dd', 32);

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { independentRoot } from './proof.fixture.js';
+import { independentRoot } from '../../fixtures/proof.js';
 import { orderedTrieRoot } from './trie.js';
 
 test('any list of values has the root that an independent trie gives it', async () => {

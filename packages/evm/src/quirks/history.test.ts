@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { addressOf, modelChain } from '../model-chain.fixture.js';
-import { refuse } from '../model-node.fixture.js';
-import { held, inVirtualTime, pass, run } from '../virtual-time.fixture.js';
+import { addressOf, modelChain } from '../../fixtures/model-chain.js';
+import { refuse } from '../../fixtures/model-node.js';
+import { held, inVirtualTime, pass, run } from '../../fixtures/virtual-time.js';
 
 const { node, client } = inVirtualTime();
 const address = addressOf(1);

@@ -1,9 +1,9 @@
 import { watch } from '@millrace/support';
 import { describe, expect, test } from 'vitest';
 import type { LogOptions } from '../index.js';
-import { addressOf, hex, modelChain, type Shape } from '../model-chain.fixture.js';
-import { type Quirks, refuse } from '../model-node.fixture.js';
-import { held, idOf, inVirtualTime, pass } from '../virtual-time.fixture.js';
+import { addressOf, hex, modelChain, type Shape } from '../../fixtures/model-chain.js';
+import { type Quirks, refuse } from '../../fixtures/model-node.js';
+import { held, idOf, inVirtualTime, pass } from '../../fixtures/virtual-time.js';
 
 const { node, client } = inVirtualTime();
 const address = addressOf(1);

@@ -6,7 +6,7 @@ import { promisify } from 'node:util';
 import { findProgram, lacks } from '@millrace/support';
 import { firstValueFrom as one } from 'rxjs';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { serve, transports } from '../http.fixture.js';
+import { serve, transports } from '../../fixtures/http.js';
 import { createCookieJar } from './index.js';
 
 function scratchFile() {

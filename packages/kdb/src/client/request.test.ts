@@ -6,7 +6,7 @@ import { firstValueFrom } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { createKdbHttp, createKdbWebSocket, q as k, rows } from '../index.js';
 import { createKdb } from '../node/index.js';
-import { retry, simulate } from './simulated.fixture.js';
+import { retry, simulate } from '../../fixtures/simulated.js';
 
 const CLIENTS = {
   tcp: (q: KdbSimulator, more = {}) => createKdb({ url: q.tcpUrl, retry, ...more }),

@@ -6,7 +6,7 @@ import { firstValueFrom, merge, tap } from 'rxjs';
 import { describe, expect, it, vi } from 'vitest';
 import { createKdbJsonFeed, q as k, row, serialize } from '../index.js';
 import { createKdb } from '../node/index.js';
-import { response, retry, scriptIpc, simulate, TRADE, trade } from './simulated.fixture.js';
+import { response, retry, scriptIpc, simulate, TRADE, trade } from '../../fixtures/simulated.js';
 
 const codec = row(TRADE);
 /** The JSON feed acknowledges nothing, so only the server can tell that it has a filter. */

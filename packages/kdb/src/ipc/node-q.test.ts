@@ -4,7 +4,7 @@ import { owned } from '@millrace/support/vitest';
 import fc from 'fast-check';
 import { firstValueFrom, of } from 'rxjs';
 import { describe, expect, it } from 'vitest';
-import { simulate, TRADE, trade } from '../client/simulated.fixture.js';
+import { simulate, TRADE, trade } from '../../fixtures/simulated.js';
 import { deserialize, q, serialize, toPlain } from '../index.js';
 import { createKdb } from '../node/index.js';
 

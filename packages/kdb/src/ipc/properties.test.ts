@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { deserialize, q, row, serialize, toPlain, toRows } from '../index.js';
 import { createSplitter } from './splitter.js';
-import { ALL_TYPES, values, vectors } from './values.fixture.js';
+import { ALL_TYPES, values, vectors } from '../../fixtures/values.js';
 
 const byteOrder = fc.constantFrom('little', 'big');
 const messages = fc

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { capturePath, lacksCaptures } from '@millrace/support';
 import { describe, expect, it } from 'vitest';
 import { deserialize, serialize, toPlain } from '../index.js';
-import { BUILT_INS, MEANINGS } from './vectors.fixture.js';
+import { BUILT_INS, MEANINGS } from '../../fixtures/vectors.js';
 
 function vectors() {
   return ['kx-docs', 'qpython', 'qpython-compressed']

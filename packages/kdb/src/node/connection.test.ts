@@ -4,7 +4,7 @@ import { owned } from '@millrace/support/vitest';
 import { startFaultProxy, startServer } from '@millrace/testing';
 import { firstValueFrom } from 'rxjs';
 import { describe, expect, it } from 'vitest';
-import { response, retry, scriptIpc, simulate } from '../client/simulated.fixture.js';
+import { response, retry, scriptIpc, simulate } from '../../fixtures/simulated.js';
 import { deserialize, serialize, toPlain } from '../index.js';
 import { toTcpUrl } from './address.js';
 import { createKdb } from './index.js';

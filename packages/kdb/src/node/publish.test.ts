@@ -4,7 +4,7 @@ import { owned } from '@millrace/support/vitest';
 import { startFaultProxy } from '@millrace/testing';
 import { from, lastValueFrom, NEVER, of, Subject, throwError, concat } from 'rxjs';
 import { describe, expect, it, vi } from 'vitest';
-import { response, retry, scriptIpc, simulate, TRADE, trade } from '../client/simulated.fixture.js';
+import { response, retry, scriptIpc, simulate, TRADE, trade } from '../../fixtures/simulated.js';
 import { deserialize, q as k, row, toPlain } from '../index.js';
 import { createKdb } from './index.js';
 

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { toCall } from '../client/query.js';
 import { deserialize, q, serialize } from '../index.js';
-import { values } from '../ipc/values.fixture.js';
+import { values } from '../../fixtures/values.js';
 import { expressionOf } from './literal.js';
 
 const source = (query: string, ...args: unknown[]) => expressionOf(query, toCall(query, args).args);

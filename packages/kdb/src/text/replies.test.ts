@@ -3,7 +3,7 @@ import { owned } from '@millrace/support/vitest';
 import { startServer } from '@millrace/testing';
 import { firstValueFrom } from 'rxjs';
 import { describe, expect, it } from 'vitest';
-import { retry, simulate } from '../client/simulated.fixture.js';
+import { retry, simulate } from '../../fixtures/simulated.js';
 import { createKdbHttp, createKdbJsonFeed, createKdbWebSocket, row } from '../index.js';
 
 async function overHttp(body: string, { status = 200, type = 'application/json', ...rest } = {}) {

@@ -4,7 +4,7 @@ import { owned } from '@millrace/support/vitest';
 import { startBittrexSimulator, startFaultProxy } from '@millrace/testing';
 import { firstValueFrom } from 'rxjs';
 import { describe, expect, test } from 'vitest';
-import { observed, retry, scriptedServer } from '../signalr.fixture.js';
+import { observed, retry, scriptedServer } from '../../fixtures/signalr.js';
 import { type BittrexOptions, createBittrex, decodePayload } from './index.js';
 
 const BTC = 'USDT-BTC';

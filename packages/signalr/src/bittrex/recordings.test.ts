@@ -7,7 +7,7 @@ import { readRecording, startReplay } from '@millrace/testing';
 import { filter, from, map, mergeMap } from 'rxjs';
 import { describe, expect, test } from 'vitest';
 import { continuity } from '../cursor.js';
-import { connect, observed, retry, scriptedServer } from '../signalr.fixture.js';
+import { connect, observed, retry, scriptedServer } from '../../fixtures/signalr.js';
 import { follow } from './follow.js';
 import { createBittrex, decodePayload } from './index.js';
 

@@ -1,7 +1,7 @@
 import { listEvents } from '@millrace/evm/events';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { onPostgres, setUp } from '../sql.fixture.js';
+import { onPostgres, setUp } from '../../fixtures/sql.js';
 import { eventTables } from './index.js';
 
 const ERC20 = 'event Transfer(address indexed from, address indexed to, uint256 value)';
