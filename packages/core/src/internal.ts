@@ -9,6 +9,7 @@ export { within } from './codecs/codec.js';
 export { prepared } from './codecs/prepared.js';
 export { noticesBehind, probes } from './probes.js';
 export { shareKeyText } from './multiplex/share-key.js';
+export { createFailover } from './socket/failover.js';
 export { createReporter } from './socket/reporter.js';
 export { webSocketTransport } from './socket/websocket-transport.js';
 export { basicToken } from './userinfo.js';

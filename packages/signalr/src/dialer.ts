@@ -1,8 +1,12 @@
+// Decides where each connection attempt goes: back into the current session with `/reconnect`, or
+// into a new one with `/negotiate` and `/connect`.
 import type { MillraceError } from '@millrace/core';
+import { createFailover } from '@millrace/core/internal';
 import { resolve } from '@millrace/core/provider';
 import { catchError, defer, map, type Observable, of, switchMap } from 'rxjs';
 import { parseBase } from './endpoint.js';
 import { negotiate } from './negotiate.js';
+import type { ResumePoint } from './resumption.js';
 import { createSession, type Session } from './session.js';
 import type { SignalROptions } from './types.js';
 
@@ -13,98 +17,128 @@ export interface Attempt {
   readonly isResume: boolean;
 }
 
-/** Chooses between resuming and negotiating, from how the attempts before went. */
 export interface Dialer {
+  /** Plans one attempt for each subscriber, from how the attempts before it went. */
   readonly attempt$: Observable<Attempt>;
-  /** Learns of a failed attempt or a lost link, and gives the error to judge it by. */
-  readonly fail: (error: MillraceError) => MillraceError;
+  /** Takes note of a failed attempt or a lost link, and gives the error for the retry policy. */
+  readonly reviseError: (error: MillraceError) => MillraceError;
   /** Ends the session, and forgets every failure. */
   readonly reset: () => void;
 }
 
+interface Resuming {
+  readonly phase: 'resuming';
+  readonly session: Session;
+  /** The session's frame count when this attempt began. */
+  readonly framesBefore: number;
+  /** Whether the server answered a ping just before this attempt. */
+  readonly answeredPing: boolean;
+}
+
+type DialerState =
+  | { readonly phase: 'no-session' }
+  | { readonly phase: 'negotiated'; readonly session: Session }
+  | Resuming
+  // The last resume brought no frame, which is either a refusal or an outage.
+  | { readonly phase: 'resume-unanswered'; readonly session: Session };
+
 export const parseBases = (urls: unknown): URL[] =>
   (Array.isArray(urls) && urls.length ? urls : [urls]).map(parseBase);
 
-function retryable(error: MillraceError): MillraceError {
+function markRetryable(error: MillraceError): MillraceError {
   return Object.assign(error, { retryable: true });
 }
 
-export function createDialer(options: SignalROptions): Dialer {
-  let session: Session | undefined;
-  /** Set while the current attempt is a resume. */
-  let resume: { readonly framesBefore: number; readonly wasReachable: boolean } | undefined;
-  let isInDoubt = false;
-  let urlCount = 1;
-  let failures = 0;
-  let refusals = 0;
-
-  const fresh$ = resolve(options.url).pipe(
-    switchMap((urls) => {
-      const bases = parseBases(urls);
-      urlCount = bases.length;
-      return negotiate(options, bases[failures % urlCount] as URL);
-    }),
-    map((terms): Attempt => {
-      session = createSession(terms, options.resume ?? true);
-      return { session, url: terms.endpoint.socketUrl('connect', terms.query), isResume: false };
+/** Emits if the server answers a ping, even with a refusal. It errors during an outage. */
+function ping({ terms: { endpoint } }: Session): Observable<unknown> {
+  return endpoint.http.request(endpoint.request('ping')).pipe(
+    catchError((error: MillraceError) => {
+      if (error.retryable) throw error;
+      return of(undefined);
     }),
   );
+}
 
-  /** A browser hides why a socket failed, so HTTP has to tell a refusal from an outage. */
-  const isReachable = ({ terms: { endpoint } }: Session): Observable<boolean> =>
-    endpoint.http.request(endpoint.request('ping')).pipe(
-      map(() => true),
-      catchError((error: MillraceError) => {
-        if (error.retryable) throw error;
-        return of(true);
-      }),
-    );
+function wentUnanswered({ session, framesBefore }: Resuming, error: MillraceError): boolean {
+  // A server that sends no keep-alives may have accepted the resume and had nothing to say.
+  const mayBeQuiet = error.code === 'STALLED' && !session.terms.keepAliveTimeoutMs;
+  return session.frameCount() === framesBefore && !mayBeQuiet;
+}
 
-  function forget(): void {
-    session?.end();
-    session = resume = undefined;
-    isInDoubt = false;
+export function createDialer(options: SignalROptions): Dialer {
+  // The socket sees one URL for each attempt, so it cannot fail over for us.
+  let failover = createFailover();
+  let state: DialerState = { phase: 'no-session' };
+
+  const currentSession = (): Session | undefined =>
+    state.phase === 'no-session' ? undefined : state.session;
+
+  function endSession(): void {
+    currentSession()?.end();
+    state = { phase: 'no-session' };
   }
 
-  const attempt$ = defer(() => {
-    const current = session;
-    const position = current?.position();
-    if (!current || !position) {
-      forget();
-      return fresh$;
-    }
-    const framesBefore = current.frameCount();
-    resume = { framesBefore, wasReachable: false };
-    return (isInDoubt ? isReachable(current) : of(false)).pipe(
-      map((wasReachable): Attempt => {
-        resume = { framesBefore, wasReachable };
-        const { endpoint, query } = current.terms;
-        const url = endpoint.socketUrl('reconnect', { ...query, ...position });
-        return { session: current, url, isResume: true };
+  function negotiateSession(): Observable<Attempt> {
+    endSession();
+    return resolve(options.url).pipe(
+      switchMap((urls) => negotiate(options, failover.pick(parseBases(urls)))),
+      map((terms) => {
+        const session = createSession(terms, options.resume ?? true);
+        state = { phase: 'negotiated', session };
+        return { session, url: terms.endpoint.socketUrl('connect', terms.query), isResume: false };
       }),
     );
-  });
+  }
 
-  function fail(error: MillraceError): MillraceError {
-    if (resume && session) {
-      const mayBeQuiet = error.code === 'STALLED' && !session.terms.keepAliveTimeoutMs;
-      isInDoubt = session.frameCount() === resume.framesBefore && !mayBeQuiet;
-      // A refusal ends this session, and says nothing about the next.
-      if (!error.retryable || (isInDoubt && resume.wasReachable)) forget();
-      return retryable(error);
-    }
-    failures++;
-    if (error.retryable || session?.frameCount()) refusals = 0;
-    // One endpoint's refusal says nothing about the others.
-    return !error.retryable && ++refusals < urlCount ? retryable(error) : error;
+  function resumeSession(session: Session, point: ResumePoint): Observable<Attempt> {
+    const { endpoint, query } = session.terms;
+    const url = endpoint.socketUrl('reconnect', { ...query, ...point });
+    const attempt = { session, url, isResume: true };
+    // A browser hides why a socket failed, so HTTP has to tell a refusal from an outage.
+    const needsPing = state.phase === 'resume-unanswered';
+    const framesBefore = session.frameCount();
+    const resuming: Resuming = { phase: 'resuming', session, framesBefore, answeredPing: false };
+    state = resuming;
+    if (!needsPing) return of(attempt);
+    return ping(session).pipe(
+      map(() => {
+        state = { ...resuming, answeredPing: true };
+        return attempt;
+      }),
+    );
+  }
+
+  function resumeFailed(resuming: Resuming, error: MillraceError): MillraceError {
+    const isUnanswered = wentUnanswered(resuming, error);
+    const wasRefused = !error.retryable || (isUnanswered && resuming.answeredPing);
+    const { session } = resuming;
+    if (wasRefused) endSession();
+    else if (isUnanswered) state = { phase: 'resume-unanswered', session };
+    // A refusal ends this session, and says nothing about the next.
+    return markRetryable(error);
+  }
+
+  function connectFailed(error: MillraceError): MillraceError {
+    failover.advance();
+    const hasWorked = !!currentSession()?.frameCount();
+    if (error.retryable || hasWorked) failover.forgetRefusals();
+    if (error.retryable) return error;
+    // One server's refusal says nothing about the others.
+    const hasOthers = failover.countRefusal();
+    return hasOthers ? markRetryable(error) : error;
   }
 
   return {
-    attempt$,
-    fail,
+    attempt$: defer(() => {
+      const session = currentSession();
+      const point = session?.position();
+      return session && point ? resumeSession(session, point) : negotiateSession();
+    }),
+    reviseError: (error) =>
+      state.phase === 'resuming' ? resumeFailed(state, error) : connectFailed(error),
     reset() {
-      forget();
-      failures = refusals = 0;
+      endSession();
+      failover = createFailover();
     },
   };
 }

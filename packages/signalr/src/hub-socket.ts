@@ -65,7 +65,7 @@ export function createHubSocket(options: SignalROptions): HubSocket {
     headers: hasHeaders
       ? () => planned.pipe(switchMap((next) => headersFor(options, next)))
       : undefined,
-    reviseError: dialer.fail,
+    reviseError: dialer.reviseError,
     handshake({ messages$, expectKeepAlive }) {
       const { terms } = attempt.session;
       if (terms.keepAliveTimeoutMs && !options.heartbeat) expectKeepAlive(terms.keepAliveTimeoutMs);

@@ -17,6 +17,7 @@ import { retryBackoff } from '../operators/retry-backoff.js';
 import type { Redactor } from '../redactor.js';
 import { clampDelay } from '../timers.js';
 import type { Connection } from './connection.js';
+import { createFailover } from './failover.js';
 import type { SocketOptions } from './options.js';
 import { resolveTargets } from './target.js';
 import type { Target } from './transport.js';
@@ -41,12 +42,10 @@ export function keepConnected<T>(
   retryBackoff(retry);
 
   return defer(() => {
-    let failures = 0;
+    const failover = createFailover();
     let attempt = 1;
     let opened = 0;
-    let urlCount = 1;
     let host = 'the server';
-    let refusals = 0;
     let overruns = 0;
 
     const timedOut = (): MillraceError =>
@@ -56,8 +55,7 @@ export function keepConnected<T>(
 
     const attempt$ = targets$.pipe(
       switchMap((targets) => {
-        urlCount = targets.length;
-        const target = targets[failures % urlCount] as Target;
+        const target = failover.pick(targets);
         host = target.url.host;
         redactor.learn(target.url, target.headers);
         return dial(target, opened);
@@ -71,7 +69,7 @@ export function keepConnected<T>(
       // A 404 from a server that has worked is more likely a deployment than a typo.
       if (opened && error.status && error.code === 'CONNECT_FAILED') return true;
       // One endpoint's refusal says nothing about the others.
-      return ++refusals < urlCount;
+      return failover.countRefusal();
     }
 
     return defer(() => {
@@ -89,8 +87,8 @@ export function keepConnected<T>(
           retryable: true,
         });
         const error = options.reviseError?.(failure) ?? failure;
-        failures++;
-        if (error.retryable) refusals = 0;
+        failover.advance();
+        if (error.retryable) failover.forgetRefusals();
         throw redactor.redact(error);
       }),
       retryBackoff({
