@@ -1,12 +1,11 @@
 import { MillraceError } from '@millrace/core';
 import { requireOptions } from '@millrace/core/provider';
 import { map, NEVER, type Observable, race, ReplaySubject, takeUntil } from 'rxjs';
-import { type Call, prepare } from './call.js';
+import { type Call, prepareCall } from './call.js';
 import { takeUserInfo } from './credentials.js';
-import type { Handling } from './judge.js';
 import type { HttpOptions, HttpRequest, HttpResponse } from './options.js';
 import { type PageOptions, paginate } from './paginate.js';
-import { DEFAULT_POLICY, withPolicy } from './policy.js';
+import { type CallPolicy, DEFAULT_POLICY, overridePolicy } from './policy.js';
 import { poll, type PollOptions } from './poll.js';
 import { createSender, type Send } from './sender.js';
 import { untilReady } from './until-ready.js';
@@ -33,10 +32,10 @@ export interface Http {
 /** An HTTP client on the platform's `fetch`. It does no I/O until a request is subscribed to. */
 export function createHttp(options: HttpOptions = {}): Http {
   requireOptions(options, 'baseUrl');
-  const base = options.baseUrl === undefined ? undefined : parseBaseUrl(options.baseUrl);
-  const userInfo = base && takeUserInfo(base);
-  const policy = withPolicy(DEFAULT_POLICY, options);
-  const sendNow = createSender({ ...options, auth: options.auth ?? userInfo });
+  const baseUrl = options.baseUrl === undefined ? undefined : parseBaseUrl(options.baseUrl);
+  const userInfo = baseUrl && takeUserInfo(baseUrl);
+  const clientPolicy = overridePolicy(DEFAULT_POLICY, options);
+  const sendWithRetries = createSender({ ...options, auth: options.auth ?? userInfo });
   const closing = new ReplaySubject<void>(1);
   const closed$ = race(closing, options.closed$ ?? NEVER);
   const failOnClose$ = closed$.pipe(
@@ -45,25 +44,37 @@ export function createHttp(options: HttpOptions = {}): Http {
     }),
   );
 
-  function plan<T>(request: HttpRequest<T>): [Send, Call, Handling<T>] {
-    const call = prepare(request, base);
-    const { untilReady: ready = call.method === 'GET', codec } = request;
-    const send = ready ? untilReady(sendNow, ready === true ? {} : ready) : sendNow;
-    return [send, call, { ...withPolicy(policy, request), codec, interim: [] }];
+  function senderFor(request: HttpRequest, call: Call): Send {
+    const { untilReady: waiting = call.method === 'GET' } = request;
+    if (!waiting) return sendWithRetries;
+    return untilReady(sendWithRetries, waiting === true ? {} : waiting);
+  }
+
+  function prepare<T>(request: HttpRequest<T>): { call: Call; send: Send; policy: CallPolicy<T> } {
+    const call = prepareCall(request, baseUrl);
+    const send = senderFor(request, call);
+    const policy = {
+      ...overridePolicy(clientPolicy, request),
+      codec: request.codec,
+      noResultStatuses: [],
+    };
+    return { call, send, policy };
   }
 
   return {
     request(request) {
-      const [send, call, handling] = plan(request);
-      return race(failOnClose$, send(call, handling)).pipe(map(({ response }) => response));
+      const { call, send, policy } = prepare(request);
+      return race(failOnClose$, send(call, policy)).pipe(map(({ response }) => response));
     },
     paginate(request, pageOptions = {}) {
-      const [send, call, handling] = plan(request);
-      const pages$ = paginate((page) => send(page, handling), call, request, pageOptions);
+      const { call, send, policy } = prepare(request);
+      const pages$ = paginate((page) => send(page, policy), call, request, pageOptions);
       return pages$.pipe(takeUntil(failOnClose$));
     },
-    poll: (request, pollOptions = {}) =>
-      poll(...plan(request), pollOptions).pipe(takeUntil(closed$)),
+    poll(request, pollOptions = {}) {
+      const { call, send, policy } = prepare(request);
+      return poll(send, call, policy, pollOptions).pipe(takeUntil(closed$));
+    },
     close: () => closing.next(),
   };
 }

@@ -1,15 +1,17 @@
+// The I/O of one attempt: it sends a call, follows its redirects and reads the last reply's bytes.
 import { MillraceError } from '@millrace/core';
 import { probes } from '@millrace/core/internal';
 import type { Redactor } from '@millrace/core/provider';
-import type { Fetch } from './agent-fetch.js';
 import { asGet, type Call, headersFor, moveTo } from './call.js';
-import { type HeaderMap, isPublicHeader, secretsInHeaders } from './credentials.js';
-import { amend, networkFailure } from './failures.js';
+import type { Fetch } from './choose-fetch.js';
+import { cookieValues, type HeaderMap } from './credentials.js';
+import { addDetails, networkFailure } from './failures.js';
 import type { HttpOptions } from './options.js';
 import type { Policy } from './policy.js';
-import { readBytes } from './read.js';
+import { readBytes } from './read-bytes.js';
+import { REDIRECT_STATUSES, redirectedCall, redirectSettings } from './redirect.js';
 
-/** A whole reply, not yet parsed or judged. */
+/** A whole reply, before it is parsed or its status is looked at. */
 export interface RawReply {
   /** The call that got it, after redirects. */
   readonly call: Call;
@@ -18,66 +20,45 @@ export interface RawReply {
   readonly bytes: Uint8Array;
 }
 
-/** How far an attempt has come. The exchange writes it. */
+/** How far an exchange has come. It keeps this up to date, so that a failure can be explained. */
 export interface Progress {
-  /** Each call that left, redirected ones included. */
-  readonly sent: Call[];
+  /** Each call that was given to `fetch`, redirected ones included. */
+  readonly sentCalls: Call[];
   /** The status of the reply whose body is being read. */
   status?: number;
   /** When the latest part of that body came. */
   lastChunkAt?: number;
-  /** Whether the platform is done with it, so that there is nothing to abort. */
-  isOver?: boolean;
+  /** Whether `fetch` is done with the request, so that there is nothing to abort. */
+  isFinished?: boolean;
 }
 
-export interface Attempt extends Pick<HttpOptions, 'cookies' | 'trace'> {
+export interface ExchangeContext extends Pick<HttpOptions, 'cookies' | 'trace'> {
   readonly fetch: Fetch;
   readonly policy: Policy;
   /** The client's headers, as resolved for this attempt. */
-  readonly defaults: HeaderMap;
+  readonly clientHeaders: HeaderMap;
   readonly redactor: Redactor;
   readonly signal: AbortSignal;
   readonly progress: Progress;
 }
 
-const REDIRECTS = [301, 302, 303, 307, 308];
-
-function bodyHoldsSecret({ payload, bodySecrets }: Call, { redact }: Redactor): boolean {
-  if (payload === undefined) return false;
-  return bodySecrets.length > 0 || (typeof payload === 'string' && redact(payload) !== payload);
-}
-
-/**
- * A browser hides a redirect's target, so it must follow by itself or not at all. It drops
- * `Authorization` on the way to another origin, but no other header and no body.
- */
-function redirectMode(call: Call, headers: HeaderMap, attempt: Attempt): RequestInit {
-  if (!('isSecureContext' in globalThis)) return { redirect: 'manual' };
-  const isSafe =
-    Object.keys(headers).every((name) => name === 'authorization' || isPublicHeader(name)) &&
-    !bodyHoldsSecret(call, attempt.redactor);
-  const redirect = isSafe && attempt.policy.maxRedirects ? 'follow' : 'manual';
-  return { redirect, cache: 'no-cache' };
-}
-
-async function sendOnce(call: Call, attempt: Attempt): Promise<Response> {
-  const { fetch, trace, redactor, signal } = attempt;
-  const cookies = call.withoutCookies ? undefined : attempt.cookies;
+/** Calls `fetch` once, and tells `trace` of it. It resolves when the reply's headers have come. */
+async function tracedFetch(
+  call: Call,
+  headers: HeaderMap,
+  { fetch, policy, trace, redactor, signal, progress }: ExchangeContext,
+): Promise<Response> {
   const { method, url, payload: body } = call;
-  const headers = headersFor(call, attempt.defaults);
-  const stored = cookies?.get(url.href);
-  if (stored) headers.cookie = headers.cookie ? `${headers.cookie}; ${stored}` : stored;
-  redactor.learn(url, headers);
-  redactor.add(...secretsInHeaders(headers));
-  const init = { method, headers, body, signal, ...redirectMode(call, headers, attempt) };
+  const redirecting = redirectSettings(call, headers, redactor, policy.maxRedirects);
   const startedAt = performance.now();
   let response: Response | undefined;
-  attempt.progress.sent.push(call);
+  progress.sentCalls.push(call);
   try {
-    response = await fetch(url.href, init);
+    response = await fetch(url.href, { method, headers, body, signal, ...redirecting });
+    return response;
   } catch (error) {
     // Aborting a reply that Node's fetch has refused raises an error that nobody can catch.
-    attempt.progress.isOver = true;
+    progress.isFinished = true;
     throw networkFailure(url.host, error);
   } finally {
     trace?.({
@@ -88,91 +69,100 @@ async function sendOnce(call: Call, attempt: Attempt): Promise<Response> {
       durationMs: performance.now() - startedAt,
     });
   }
-  if (cookies) for (const cookie of response.headers.getSetCookie()) cookies.set(cookie, url.href);
+}
+
+/** Sends one hop with its headers and cookies, and stores the cookies that come back. */
+async function sendHop(call: Call, context: ExchangeContext): Promise<Response> {
+  const { url } = call;
+  const jar = call.withoutCookies ? undefined : context.cookies;
+  const headers = headersFor(call, context.clientHeaders);
+  const stored = jar?.get(url.href);
+  if (stored) headers.cookie = headers.cookie ? `${headers.cookie}; ${stored}` : stored;
+  context.redactor.learn(url, headers);
+  context.redactor.add(...cookieValues(headers));
+
+  const response = await tracedFetch(call, headers, context);
+  if (jar) {
+    for (const cookie of response.headers.getSetCookie()) jar.set(cookie, url.href);
+  }
+  if (response.type === 'opaqueredirect') {
+    throw new MillraceError('UNSUPPORTED', `${url.host} redirected, and a browser hides where to`, {
+      hint: 'Request the final URL: a key in a header or body could follow to another origin.',
+    });
+  }
+  // A browser does not say whether its redirect turned a write into a GET, so assume that it did.
+  if (response.redirected) context.progress.sentCalls.push(asGet(call));
   return response;
 }
 
-function redirected(call: Call, status: number, location: string, redactor: Redactor): Call {
-  const becomesGet =
-    status === 303 ? call.method !== 'HEAD' : status < 303 && call.method === 'POST';
-  const next = moveTo(becomesGet ? asGet(call) : call, location);
-  if (next.url.origin === call.url.origin || !bodyHoldsSecret(next, redactor)) return next;
-  const summary = `${call.url.host} redirected a body that holds a credential to ${next.url.host}`;
-  const hint = 'If that host is to be trusted, send the request there.';
-  throw new MillraceError('UNSUPPORTED', summary, { status, hint });
+function isOpenEventStream({ ok, body, headers }: Response): boolean {
+  const isEventStream = /^text\/event-stream/i.test(headers.get('content-type') ?? '');
+  return isEventStream && ok && !!body && !headers.has('content-length');
 }
 
-async function readBody(response: Response, host: string, attempt: Attempt): Promise<Uint8Array> {
-  const { policy, progress } = attempt;
+async function readBody(
+  response: Response,
+  host: string,
+  { policy, progress }: ExchangeContext,
+): Promise<Uint8Array> {
   const { maxResponseBytes, parse, acceptStatus } = policy;
-  const { status, headers, ok, body } = response;
-  const isFeed = /^text\/event-stream/i.test(headers.get('content-type') ?? '');
-  if (
-    isFeed &&
-    ok &&
-    body &&
-    !headers.has('content-length') &&
-    (parse === 'auto' || parse === 'json')
-  ) {
-    throw new MillraceError(
-      'UNSUPPORTED',
-      `${host} answered with an event stream, which need never end`,
-      {
-        status,
-        hint: "If this one does, set `parse: 'text'`.",
-      },
-    );
+  const { status } = response;
+  if (isOpenEventStream(response) && (parse === 'auto' || parse === 'json')) {
+    const summary = `${host} answered with an event stream, which need never end`;
+    const hint = "If this one does, set `parse: 'text'`.";
+    throw new MillraceError('UNSUPPORTED', summary, { status, hint });
   }
+
   progress.status = status;
-  const onChunk = (): void => void (progress.lastChunkAt = Date.now());
-  const bytes = await readBytes(response, maxResponseBytes, onChunk).catch((error: unknown) => {
-    throw amend(networkFailure(host, error), { status, sent: true });
-  });
-  progress.isOver = true;
+  let bytes: Uint8Array | undefined;
+  try {
+    bytes = await readBytes(response, maxResponseBytes, () => {
+      progress.lastChunkAt = Date.now();
+    });
+  } catch (error) {
+    throw addDetails(networkFailure(host, error), { status, sent: true });
+  }
+  progress.isFinished = true;
   if (bytes) return bytes;
-  // An outsized error page should not hide the status that it came with.
+
+  // An error page that is too large should not hide the status that it came with.
   if (status >= 400 && !acceptStatus(status)) return new Uint8Array();
-  throw new MillraceError(
-    'LIMIT_EXCEEDED',
-    `The reply from ${host} is over ${maxResponseBytes} bytes`,
-    {
-      status,
-      hint: 'Raise `maxResponseBytes` if that is expected.',
-    },
-  );
+  const summary = `The reply from ${host} is over ${maxResponseBytes} bytes`;
+  const hint = 'Raise `maxResponseBytes` if that is expected.';
+  throw new MillraceError('LIMIT_EXCEEDED', summary, { status, hint });
+}
+
+async function readReply(
+  call: Call,
+  response: Response,
+  context: ExchangeContext,
+): Promise<RawReply> {
+  const { host } = call.url;
+  const bytes = await readBody(response, host, context);
+  probes.current?.countBodies(host, call.payload, bytes);
+  return {
+    call: response.redirected ? moveTo(call, response.url) : call,
+    status: response.status,
+    headers: Object.fromEntries(response.headers),
+    bytes,
+  };
 }
 
 /** Sends a call, follows its redirects and reads the reply. */
-export async function exchange(first: Call, attempt: Attempt): Promise<RawReply> {
-  const { maxRedirects } = attempt.policy;
-  for (let call = first, hops = 0; ; hops++) {
-    const response = await sendOnce(call, attempt);
+export async function exchange(first: Call, context: ExchangeContext): Promise<RawReply> {
+  const { maxRedirects } = context.policy;
+  let call = first;
+  for (let redirects = 0; ; redirects++) {
+    const response = await sendHop(call, context);
     const { status } = response;
-    const { host } = call.url;
-    if (response.type === 'opaqueredirect') {
-      throw new MillraceError('UNSUPPORTED', `${host} redirected, and a browser hides where to`, {
-        hint: 'Request the final URL: a key in a header or body could follow to another origin.',
-      });
+    const location = REDIRECT_STATUSES.includes(status) ? response.headers.get('location') : null;
+    if (!location || maxRedirects === 0) return readReply(call, response, context);
+
+    await response.body?.cancel().catch(() => undefined);
+    if (redirects >= maxRedirects) {
+      const summary = `${first.url.host} redirected more than ${maxRedirects} times`;
+      throw new MillraceError('LIMIT_EXCEEDED', summary, { status });
     }
-    // A browser does not say whether it turned a write into a GET, so assume that it did.
-    if (response.redirected) attempt.progress.sent.push(asGet(call));
-    const location = response.headers.get('location');
-    if (location && maxRedirects && REDIRECTS.includes(status)) {
-      await response.body?.cancel().catch(() => undefined);
-      if (hops >= maxRedirects) {
-        const summary = `${first.url.host} redirected more than ${maxRedirects} times`;
-        throw new MillraceError('LIMIT_EXCEEDED', summary, { status });
-      }
-      call = redirected(call, status, location, attempt.redactor);
-      continue;
-    }
-    const bytes = await readBody(response, host, attempt);
-    probes.current?.countBodies(host, call.payload, bytes);
-    return {
-      call: response.redirected ? moveTo(call, response.url) : call,
-      status,
-      headers: Object.fromEntries(response.headers),
-      bytes,
-    };
+    call = redirectedCall(call, status, location, context.redactor);
   }
 }

@@ -1,51 +1,107 @@
-import { type ErrorDetails, MillraceError } from '@millrace/core';
+// Turns HTTP statuses and the platforms' network errors into typed errors.
+import { type ErrorCode, type ErrorDetails, MillraceError } from '@millrace/core';
+import { invalidArgument } from '@millrace/core/internal';
 import { parseRetryAfter } from '@millrace/core/provider';
 import type { HttpResponse } from './options.js';
 
 const MAX_QUOTED_LENGTH = 500;
-const WORD_FIELDS = ['message', 'error_description', 'detail', 'error', 'errors', 'title', 'msg'];
+const MAX_MESSAGE_DEPTH = 3;
+/** The fields in which common APIs explain a failure, best first. */
+const MESSAGE_FIELDS = [
+  'message',
+  'error_description',
+  'detail',
+  'error',
+  'errors',
+  'title',
+  'msg',
+];
 
-/** The server's explanation, wherever common APIs keep it. */
-function wordsOf(body: unknown, depth = 0): string | undefined {
-  if (typeof body === 'string') return body.trim() || undefined;
-  if (typeof body !== 'object' || !body || depth > 3) return undefined;
-  const inner = (value: unknown): string | undefined => wordsOf(value, depth + 1);
-  if (Array.isArray(body)) return body.map(inner).filter(Boolean).join('; ') || undefined;
-  return WORD_FIELDS.map((name) => inner((body as Record<string, unknown>)[name])).find(Boolean);
+/** Adds to an error what the code that raised it could not know. It changes the error in place. */
+export function addDetails(error: MillraceError, details: ErrorDetails): MillraceError {
+  return Object.assign(error, details);
 }
 
+/** The error for a malformed request, which says that nothing was sent. */
+export function invalidRequest(summary: string, hint?: string): MillraceError {
+  return addDetails(invalidArgument(summary, hint), { sent: false });
+}
+
+/** Keeps any retry, here or further out, from repeating a write that may have happened. */
+export function markUnrepeatable(error: MillraceError): MillraceError {
+  return addDetails(error, { sent: true, retryable: false });
+}
+
+function serverMessageIn(body: unknown, depth = 0): string | undefined {
+  if (typeof body === 'string') return body.trim() || undefined;
+  if (typeof body !== 'object' || !body || depth > MAX_MESSAGE_DEPTH) return undefined;
+  if (Array.isArray(body)) {
+    const messages = body.map((item) => serverMessageIn(item, depth + 1));
+    return messages.filter(Boolean).join('; ') || undefined;
+  }
+  const fields = body as Record<string, unknown>;
+  return MESSAGE_FIELDS.map((name) => serverMessageIn(fields[name], depth + 1)).find(Boolean);
+}
+
+function codeForStatus(status: number): ErrorCode {
+  if ([401, 403, 407].includes(status)) return 'UNAUTHORIZED';
+  return status === 429 ? 'RATE_LIMITED' : 'SERVER_ERROR';
+}
+
+function isRetryableStatus(status: number): boolean {
+  return [408, 425, 429].includes(status) || (status >= 500 && status !== 501);
+}
+
+/** The error for a status that the request does not accept. */
 export function statusFailure(method: string, response: HttpResponse): MillraceError {
   const { status, headers, body, url } = response;
-  const denied = status === 401 || status === 403 || status === 407;
-  const code = denied ? 'UNAUTHORIZED' : status === 429 ? 'RATE_LIMITED' : 'SERVER_ERROR';
-  const words = wordsOf(body);
+  const code = codeForStatus(status);
+  const message = serverMessageIn(body);
   return new MillraceError(code, `${new URL(url).host} answered ${method} with HTTP ${status}`, {
     status,
     data: body,
-    // Quoted whole or not at all: part of a key would slip past redaction.
-    serverMessage: words && words.length <= MAX_QUOTED_LENGTH ? words : undefined,
-    retryable: [408, 425, 429].includes(status) || (status >= 500 && status !== 501),
+    // A message is quoted whole or not at all, since part of a key would slip past redaction.
+    serverMessage: message && message.length <= MAX_QUOTED_LENGTH ? message : undefined,
+    retryable: isRetryableStatus(status),
     retryAfterMs: parseRetryAfter(headers['retry-after']),
-    hint: denied ? 'Check the key and what it may use.' : undefined,
+    hint: code === 'UNAUTHORIZED' ? 'Check the key and what it may use.' : undefined,
   });
+}
+
+export function decompressionFailure(host: string, reason: string): MillraceError {
+  const summary = `Cannot decompress the reply from ${host} (${reason})`;
+  return new MillraceError('DECODE_FAILED', summary, { sent: true });
 }
 
 interface SystemError extends Error {
   readonly code?: unknown;
   readonly syscall?: string;
+  /** One error for each address of the host, where several were tried. */
   readonly errors?: readonly SystemError[];
 }
 
-export function badEncoding(host: string, reason: string): MillraceError {
-  const summary = `Cannot decompress the reply from ${host} (${reason})`;
-  return new MillraceError('DECODE_FAILED', summary, { sent: true });
+/** Under Jest, Node's own errors are not instances of the `Error` that this code sees. */
+function isError(value: unknown): value is Error {
+  return typeof (value as Partial<Error> | undefined)?.message === 'string';
 }
 
-/** Under Jest, Node's own errors are not instances of the `Error` that this code sees. */
-const isError = (value: unknown): value is Error =>
-  typeof (value as Partial<Error> | undefined)?.message === 'string';
+/** Zlib and Brotli give a code. For too many encodings, `fetch` gives only a message. */
+function isDecompressionError({ code, message }: SystemError): boolean {
+  return (
+    /^Z_(DATA_ERROR|NEED_DICT)|^ERR_.*ERROR_FORMAT/.test(String(code)) ||
+    message.includes('content-encodings')
+  );
+}
 
-/** Node names the system call that failed. Bun gives only a code, and Deno only words. */
+function isCertificateError({ code }: SystemError): boolean {
+  return /CERT|UNABLE_TO_VERIFY/.test(String(code));
+}
+
+function wasRefusedByPlatform({ code, message }: SystemError): boolean {
+  return message === 'bad port' || /^(UND_)?ERR_INVALID_/.test(String(code));
+}
+
+/** Node names the system call that failed. Bun gives only a code, and Deno only a message. */
 function madeNoConnection({ code, syscall = '', message }: SystemError): boolean {
   return (
     /^(connect|getaddrinfo)$/.test(syscall) ||
@@ -57,38 +113,18 @@ function madeNoConnection({ code, syscall = '', message }: SystemError): boolean
 /** A request counts as sent unless the platform shows that no connection was made. */
 export function networkFailure(host: string, error: unknown): MillraceError {
   if (error instanceof MillraceError) return error;
+  // Node's `fetch` says only "fetch failed", and keeps the reason in `cause`.
   const outer = isError(error) ? error : new Error(String(error));
   const cause: SystemError = isError(outer.cause) ? outer.cause : outer;
-  const first = cause.errors?.[0] ?? cause;
-  const { code, message } = first;
-  if (
-    /^Z_(DATA_ERROR|NEED_DICT)|^ERR_.*ERROR_FORMAT/.test(String(code)) ||
-    message.includes('content-encodings')
-  ) {
-    return badEncoding(host, message);
-  }
-  const untrusted = /CERT|UNABLE_TO_VERIFY/.test(String(code));
-  const refusedHere = message === 'bad port' || /^(UND_)?ERR_INVALID_/.test(String(code));
-  const hopeless = untrusted || refusedHere;
-  const sent = !hopeless && !madeNoConnection(first);
-  return new MillraceError(
-    sent ? 'DISCONNECTED' : 'CONNECT_FAILED',
-    `${sent ? 'No whole reply from' : 'Cannot reach'} ${host} (${message})`,
-    {
-      cause,
-      sent,
-      retryable: !hopeless,
-      hint: untrusted ? 'For a private CA, set `tls.ca`.' : undefined,
-    },
-  );
-}
+  const reason = cause.errors?.[0] ?? cause;
+  if (isDecompressionError(reason)) return decompressionFailure(host, reason.message);
 
-/** Adds to an error what the code that raised it could not know. */
-export function amend(error: MillraceError, details: ErrorDetails): MillraceError {
-  return Object.assign(error, details);
-}
-
-/** Keeps any retry, here or further out, from repeating a write that may have happened. */
-export function afterWrite(error: MillraceError): MillraceError {
-  return amend(error, { sent: true, retryable: false });
+  const isUntrusted = isCertificateError(reason);
+  const retryable = !isUntrusted && !wasRefusedByPlatform(reason);
+  const sent = retryable && !madeNoConnection(reason);
+  const hint = isUntrusted ? 'For a private CA, set `tls.ca`.' : undefined;
+  const details = { cause, sent, retryable, hint };
+  return sent
+    ? new MillraceError('DISCONNECTED', `No whole reply from ${host} (${reason.message})`, details)
+    : new MillraceError('CONNECT_FAILED', `Cannot reach ${host} (${reason.message})`, details);
 }

@@ -1,4 +1,4 @@
 // What our own packages share. It is not public, and may change in any release.
-export { chooseFetch, type Fetch } from './agent-fetch.js';
+export { chooseFetch, type Fetch } from './choose-fetch.js';
 export { networkFailure } from './failures.js';
-export { readBytes } from './read.js';
+export { readBytes } from './read-bytes.js';

@@ -1,3 +1,4 @@
+// The public types of a client's options, a request and a response.
 import type { AnyCodec, Rate, Resolvable, RetryOptions, TlsOptions } from '@millrace/core';
 import type { Observable } from 'rxjs';
 
@@ -48,7 +49,7 @@ export interface CookieStore {
 }
 
 export interface ReadyOptions {
-  /** The wait between asks, unless `Retry-After` is longer. Default 1,000. */
+  /** The wait between requests, unless `Retry-After` is longer. Default 1,000. */
   readonly intervalMs?: number | undefined;
   /** How long to go on asking after the first 202. Default 300,000. */
   readonly timeoutMs?: number | undefined;
@@ -77,8 +78,8 @@ export interface RequestPolicy {
   /** Which statuses are not errors. Default: 200 to 299. */
   readonly acceptStatus?: ((status: number) => boolean) | undefined;
   /**
-   * Sees each reply first, bar a failure that `acceptStatus` lets through, and may throw a
-   * `MillraceError` for an API's own way of failing. It is masked and retried like any other.
+   * May throw a `MillraceError` for an API's own way of failing, which is then masked and retried
+   * like any other. It sees every reply, except a failing status that `acceptStatus` accepts.
    */
   readonly check?: ((response: HttpResponse) => void) | undefined;
 }
@@ -108,7 +109,7 @@ export interface HttpOptions extends RequestPolicy {
   readonly trace?: ((exchange: HttpTrace) => void) | undefined;
   /** Strings to mask in errors and traces, beside those in the URL and headers. */
   readonly secrets?: readonly string[] | undefined;
-  /** Closes this client when it emits: the `closed$` of the socket that it serves, for one. */
+  /** Closes this client when it emits. A provider passes the `closed$` of its socket. */
   readonly closed$?: Observable<unknown> | undefined;
 }
 

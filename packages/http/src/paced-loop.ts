@@ -2,8 +2,8 @@ import { createValve } from '@millrace/core/provider';
 import { BehaviorSubject, first, Observable, repeat, switchMap, takeWhile } from 'rxjs';
 
 /**
- * Runs `step` again and again while `hasMore`, one at a time. It waits between steps for a
- * consumer that has paused it, such as `iterate` or `boundedConcatMap`.
+ * Runs `step` again and again, one run at a time, until `hasMore` is false after a value. A slow
+ * consumer, such as `iterate` or `boundedConcatMap`, pauses it between steps through its valve.
  */
 export function pacedLoop<T>(step: () => Observable<T>, hasMore: () => boolean): Observable<T> {
   return new Observable((subscriber) => {
@@ -17,14 +17,11 @@ export function pacedLoop<T>(step: () => Observable<T>, hasMore: () => boolean):
       repeat(),
       takeWhile(hasMore, true),
     );
-    return valve.attach(
-      () =>
-        values$.subscribe({
-          next: (value) => valve.emit(deliver, value),
-          error: (error: unknown) => subscriber.error(error),
-          complete: () => subscriber.complete(),
-        }),
-      subscriber,
-    );
+    const observer = {
+      next: (value: T) => valve.emit(deliver, value),
+      error: (error: unknown) => subscriber.error(error),
+      complete: () => subscriber.complete(),
+    };
+    return valve.attach(() => values$.subscribe(observer), subscriber);
   });
 }

@@ -1,11 +1,12 @@
+// Reads a list page by page, following `Link` headers or the caller's own cursor.
 import { MillraceError } from '@millrace/core';
 import { asMillraceError, requireAtLeast } from '@millrace/core/provider';
-import { defer, map, type Observable } from 'rxjs';
+import { defer, EMPTY, map, type Observable } from 'rxjs';
 import { encodeBody } from './body.js';
 import { type Call, moveTo } from './call.js';
-import type { Reply } from './judge.js';
 import type { HttpRequest, HttpResponse, Query } from './options.js';
 import { pacedLoop } from './paced-loop.js';
+import type { Reply } from './reply.js';
 import { withQuery } from './url.js';
 
 /** How the next request differs from the one before. */
@@ -27,32 +28,52 @@ export interface PageOptions<T = unknown> {
   readonly maxPages?: number | undefined;
 }
 
+/** One link of a `Link` header: `<url>`, then parameters up to a comma that is not in quotes. */
+const LINK = /<([^<>]*)>((?:[^",<]|"(?:[^"\\]|\\.)*")*)/g;
+/** One parameter of a link: `; name=value`, where the value may be in quotes. */
+const LINK_PARAMETER = /;\s*([\w*-]+)\s*=\s*("(?:[^"\\]|\\.)*"|[^;\s]*)/g;
+/** A link can have several relations, as in `rel="last next"`. */
+const NEXT_RELATION = /(^|["\s])next(["\s]|$)/i;
+
+function relationsIn(parameters: string): string {
+  for (const [, name = '', value = ''] of parameters.matchAll(LINK_PARAMETER)) {
+    if (name.toLowerCase() === 'rel') return value;
+  }
+  return '';
+}
+
 /** The page that a `Link` header names as `next`, if any. */
 export function nextLink({ headers }: Pick<HttpResponse, 'headers'>): NextPage | undefined {
-  const links = (headers.link ?? '').matchAll(/<([^<>]*)>((?:[^",<]|"(?:[^"\\]|\\.)*")*)/g);
-  for (const [, url, parameters = ''] of links) {
-    const fields = parameters.matchAll(/;\s*([\w*-]+)\s*=\s*("(?:[^"\\]|\\.)*"|[^;\s]*)/g);
-    const relations = [...fields].find(([, name]) => name?.toLowerCase() === 'rel')?.[2];
-    if (/(^|["\s])next(["\s]|$)/i.test(relations ?? '')) return { url };
+  for (const [, url, parameters = ''] of (headers.link ?? '').matchAll(LINK)) {
+    if (NEXT_RELATION.test(relationsIn(parameters))) return { url };
   }
   return undefined;
 }
 
-function turnPage(call: Call, from: URL, request: HttpRequest, next: NextPage): Call {
-  const moved = next.url === undefined ? call : moveTo(call, next.url, from);
+/** The call for the page after `previous`, whose reply came from `pageUrl`. */
+function nextPageCall(previous: Call, pageUrl: URL, request: HttpRequest, next: NextPage): Call {
+  const moved = next.url === undefined ? previous : moveTo(previous, next.url, pageUrl);
   const form = next.form && { ...request.form, ...next.form };
-  const body =
-    form || next.body !== undefined ? encodeBody({ url: '', form, body: next.body }) : {};
-  const turned = { ...moved, ...body, url: withQuery(moved.url, next.query) };
-  if (moved.url.origin !== call.url.origin && call.payload !== undefined) {
-    const summary = `${call.url.host} pointed a request with a body to ${moved.url.host}`;
+  // With neither a form nor a body this is empty, and the previous body stays.
+  const newBody = encodeBody({ form, body: next.body });
+  const call = { ...moved, ...newBody, url: withQuery(moved.url, next.query) };
+
+  const { host } = previous.url;
+  if (call.url.origin !== previous.url.origin && previous.payload !== undefined) {
+    const summary = `${host} pointed a request with a body to ${call.url.host}`;
     throw new MillraceError('UNSUPPORTED', summary);
   }
-  if (turned.url.href === call.url.href && turned.payload === call.payload) {
-    throw new MillraceError('SERVER_ERROR', `${call.url.host} named a page as its own next page`);
+  if (call.url.href === previous.url.href && call.payload === previous.payload) {
+    throw new MillraceError('SERVER_ERROR', `${host} named a page as its own next page`);
   }
-  return turned;
+  return call;
 }
+
+/** What comes after a page. A failure is kept for the next step, so that the page is delivered. */
+type Continuation =
+  | { readonly state: 'more'; readonly call: Call }
+  | { readonly state: 'failed'; readonly error: MillraceError }
+  | { readonly state: 'done' };
 
 export function paginate<T>(
   send: (call: Call) => Observable<Reply<T>>,
@@ -61,31 +82,39 @@ export function paginate<T>(
   { next = nextLink, maxPages = 10_000 }: PageOptions<T>,
 ): Observable<HttpResponse<T>> {
   requireAtLeast(1, { maxPages });
-  return defer(() => {
-    let upcoming: (() => Call) | undefined = () => first;
-    let pages = 0;
 
-    function step(): Observable<HttpResponse<T>> {
-      if (++pages > maxPages) {
+  function continuationAfter(call: Call, reply: Reply<T>): Continuation {
+    try {
+      const change = next(reply.response);
+      if (!change) return { state: 'done' };
+      return { state: 'more', call: nextPageCall(call, reply.call.url, request, change) };
+    } catch (cause) {
+      const error = asMillraceError(cause, 'DECODE_FAILED', 'Cannot find the next page');
+      return { state: 'failed', error };
+    }
+  }
+
+  return defer(() => {
+    let continuation: Continuation = { state: 'more', call: first };
+    let pageCount = 0;
+
+    function fetchPage(): Observable<HttpResponse<T>> {
+      pageCount++;
+      if (pageCount > maxPages) {
         const summary = `The list from ${first.url.host} goes on beyond ${maxPages} pages`;
         throw new MillraceError('LIMIT_EXCEEDED', summary, { hint: 'Raise `maxPages`.' });
       }
-      const call = (upcoming as () => Call)();
+      if (continuation.state === 'failed') throw continuation.error;
+      if (continuation.state === 'done') return EMPTY;
+      const { call } = continuation;
       return send(call).pipe(
-        map(({ response, call: { url } }) => {
-          // A fault in the way on is raised by the next step, so that this page is still delivered.
-          try {
-            const change = next(response);
-            upcoming = change ? () => turnPage(call, url, request, change) : undefined;
-          } catch (error) {
-            upcoming = () => {
-              throw asMillraceError(error, 'DECODE_FAILED', 'Cannot find the next page');
-            };
-          }
-          return response;
+        map((reply) => {
+          continuation = continuationAfter(call, reply);
+          return reply.response;
         }),
       );
     }
-    return pacedLoop(step, () => !!upcoming);
+
+    return pacedLoop(fetchPage, () => continuation.state !== 'done');
   });
 }

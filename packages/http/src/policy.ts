@@ -1,16 +1,24 @@
-import { retryBackoff, type RetryOptions } from '@millrace/core';
+// The settings that a client gives defaults for and that each request may override.
+import { type AnyCodec, retryBackoff, type RetryOptions } from '@millrace/core';
 import { requireAtLeast } from '@millrace/core/provider';
+import { invalidRequest } from './failures.js';
 import type { RequestPolicy } from './options.js';
-import { invalid } from './url.js';
 
 /** A `RequestPolicy` with every default filled in. */
 export type Policy = {
   readonly [K in Exclude<keyof RequestPolicy, 'retry'>]-?: NonNullable<RequestPolicy[K]>;
 } & { readonly retry: RetryOptions };
 
+/** The policy of one call, with what that call expects of its reply. */
+export interface CallPolicy<T = unknown> extends Policy {
+  readonly codec: AnyCodec<T> | undefined;
+  /** Statuses such as 202 and 304, which are not errors but whose bodies are not the result. */
+  readonly noResultStatuses: readonly number[];
+}
+
 export const DEFAULT_POLICY: Policy = {
   timeoutMs: 30_000,
-  maxResponseBytes: 33_554_432,
+  maxResponseBytes: 33_554_432, // 32 MiB
   maxRedirects: 10,
   maxRetryAfterMs: 60_000,
   retry: {},
@@ -19,18 +27,34 @@ export const DEFAULT_POLICY: Policy = {
   check: () => undefined,
 };
 
-export function withPolicy(base: Policy, given: RequestPolicy): Policy {
-  const { timeoutMs = base.timeoutMs, maxResponseBytes = base.maxResponseBytes } = given;
-  const { maxRedirects = base.maxRedirects, maxRetryAfterMs = base.maxRetryAfterMs } = given;
-  const { parse = base.parse, acceptStatus = base.acceptStatus, check = base.check } = given;
-  const retry = { ...base.retry, ...(given.retry === false ? { maxRetries: 0 } : given.retry) };
+/** Lays the given settings over `base`. It throws for a malformed one. */
+export function overridePolicy(base: Policy, given: RequestPolicy): Policy {
+  const {
+    timeoutMs = base.timeoutMs,
+    maxResponseBytes = base.maxResponseBytes,
+    maxRedirects = base.maxRedirects,
+    maxRetryAfterMs = base.maxRetryAfterMs,
+    parse = base.parse,
+    acceptStatus = base.acceptStatus,
+    check = base.check,
+  } = given;
+  const givenRetry = given.retry === false ? { maxRetries: 0 } : given.retry;
+  const retry = { ...base.retry, ...givenRetry };
   requireAtLeast(1, { timeoutMs, maxResponseBytes });
   requireAtLeast(0, { maxRedirects, maxRetryAfterMs });
-  // Refuses bad retry options now, not at the first failure.
+  // Making the operator refuses bad retry options now, and not at the first failure.
   retryBackoff(retry);
   if (typeof parse !== 'function' && !['auto', 'json', 'text', 'bytes'].includes(parse)) {
-    throw invalid("parse must be 'auto', 'json', 'text', 'bytes' or a function");
+    throw invalidRequest("parse must be 'auto', 'json', 'text', 'bytes' or a function");
   }
-  const limits = { timeoutMs, maxResponseBytes, maxRedirects, maxRetryAfterMs };
-  return { ...limits, retry, parse, acceptStatus, check };
+  return {
+    timeoutMs,
+    maxResponseBytes,
+    maxRedirects,
+    maxRetryAfterMs,
+    retry,
+    parse,
+    acceptStatus,
+    check,
+  };
 }

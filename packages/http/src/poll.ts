@@ -1,12 +1,14 @@
+// Watches a resource with conditional requests, and emits it whenever it has changed.
 import { type MillraceError, retryBackoff, type RetryBackoffOptions } from '@millrace/core';
 import { clampDelay, requireAtLeast } from '@millrace/core/provider';
 import { defer, EMPTY, mergeMap, type Observable, of, switchMap, timer } from 'rxjs';
 import type { Call } from './call.js';
-import type { Handling, Reply } from './judge.js';
+import { invalidRequest } from './failures.js';
 import type { HttpResponse } from './options.js';
 import { pacedLoop } from './paced-loop.js';
+import type { CallPolicy } from './policy.js';
+import type { Reply } from './reply.js';
 import type { Send } from './sender.js';
-import { invalid } from './url.js';
 
 export interface PollOptions {
   /** From one reply to the next request. Default 60,000. */
@@ -18,50 +20,66 @@ export interface PollOptions {
     ((event: { error: MillraceError; attempt: number; delayMs: number }) => void) | undefined;
 }
 
-const pollInterval = (headers: HttpResponse['headers']): number =>
-  Number(headers['x-poll-interval']) * 1000;
+const NOT_MODIFIED = 304;
 
-function conditional(call: Call, known: Reply | undefined): Call {
-  const { etag, 'last-modified': modified } = known?.headers ?? {};
-  if (etag) return { ...call, headers: { ...call.headers, 'if-none-match': etag } };
-  return modified ? { ...call, headers: { ...call.headers, 'if-modified-since': modified } } : call;
+function pollIntervalHeaderMs(headers: HttpResponse['headers']): number {
+  return Number(headers['x-poll-interval']) * 1000;
 }
 
-const isSame = (a: Reply, b: Reply): boolean =>
-  a.status === b.status &&
-  a.bytes.length === b.bytes.length &&
-  a.bytes.every((byte, index) => byte === b.bytes[index]);
+/** The header that lets the server answer 304 if nothing has changed since `latest`. */
+function conditionalHeader(latest: Reply | undefined): Record<string, string> {
+  const { etag, 'last-modified': lastModified } = latest?.headers ?? {};
+  if (etag) return { 'if-none-match': etag };
+  if (lastModified) return { 'if-modified-since': lastModified };
+  return {};
+}
+
+function isSameReply(before: Reply, after: Reply): boolean {
+  return (
+    before.status === after.status &&
+    before.bytes.length === after.bytes.length &&
+    before.bytes.every((byte, index) => byte === after.bytes[index])
+  );
+}
 
 export function poll<T>(
   send: Send,
   call: Call,
-  given: Handling<T>,
-  { intervalMs = 60_000, askedWaitMs = pollInterval, onRetry }: PollOptions,
+  given: CallPolicy<T>,
+  { intervalMs = 60_000, askedWaitMs = pollIntervalHeaderMs, onRetry }: PollOptions,
 ): Observable<HttpResponse<T>> {
   requireAtLeast(1, { intervalMs });
   if (!call.repeatable) {
-    throw invalid(`Polling would repeat a ${call.method}`, 'Set `repeatable` if that is safe.');
+    const hint = 'Set `repeatable` if that is safe.';
+    throw invalidRequest(`Polling would repeat a ${call.method}`, hint);
   }
-  // A stream heals for as long as it takes, so retrying happens here, under the core's defaults.
-  const handling = { ...given, retry: { maxRetries: 0 }, interim: [304] };
+  // A poll is a stream, and retries for ever by default. So it retries here, and not in `send`.
+  const policy = { ...given, retry: { maxRetries: 0 }, noResultStatuses: [NOT_MODIFIED] };
   const backoff = { ...given.retry, onRetry: onRetry as RetryBackoffOptions['onRetry'] };
 
   return defer(() => {
-    let known: Reply<T> | undefined;
+    let latest: Reply<T> | undefined;
     let waitMs = 0;
-    const ask = (): Observable<Reply<T>> =>
-      send(conditional(call, known), handling).pipe(retryBackoff(backoff));
-    const step = (): Observable<HttpResponse<T>> =>
-      (waitMs ? timer(clampDelay(waitMs)) : of(0)).pipe(
-        switchMap(ask),
-        mergeMap((reply) => {
-          waitMs = Math.max(intervalMs, askedWaitMs(reply.headers) || 0);
-          if (reply.status === 304) return EMPTY;
-          const isNews = !known || !isSame(known, reply);
-          known = reply;
-          return isNews ? of(reply.response) : EMPTY;
-        }),
-      );
-    return pacedLoop(step, () => true);
+
+    function ask(): Observable<Reply<T>> {
+      const headers = { ...call.headers, ...conditionalHeader(latest) };
+      return send({ ...call, headers }, policy).pipe(retryBackoff(backoff));
+    }
+
+    function emitIfChanged(reply: Reply<T>): Observable<HttpResponse<T>> {
+      // The asked wait is NaN when the reply names none.
+      waitMs = Math.max(intervalMs, askedWaitMs(reply.headers) || 0);
+      if (reply.status === NOT_MODIFIED) return EMPTY;
+      const hasChanged = !latest || !isSameReply(latest, reply);
+      latest = reply;
+      return hasChanged ? of(reply.response) : EMPTY;
+    }
+
+    function pollOnce(): Observable<HttpResponse<T>> {
+      const due$ = waitMs > 0 ? timer(clampDelay(waitMs)) : of(0);
+      return due$.pipe(switchMap(ask), mergeMap(emitIfChanged));
+    }
+
+    return pacedLoop(pollOnce, () => true);
   });
 }

@@ -1,6 +1,7 @@
+// Derives the HTTP options of a socket client's REST side from the options of that client.
 import type { ConnectionOptions, RequestLimits, RetryOptions } from '@millrace/core';
+import { invalidArgument } from '@millrace/core/internal';
 import type { HttpOptions } from './options.js';
-import { invalid } from './url.js';
 
 const SETTINGS = [
   'fetch',
@@ -30,14 +31,31 @@ export interface RestOptions extends RequestLimits {
   readonly http?: HttpSettings | undefined;
 }
 
-function defined<T extends object>(options: T): Partial<T> {
+function withoutUndefined<T extends object>(options: T): Partial<T> {
   const entries = Object.entries(options).filter(([, value]) => value !== undefined);
   return Object.fromEntries(entries) as Partial<T>;
 }
 
-/** Only the delays: a socket's patience, which is endless by default, would hang a request. */
-function delaysOf({ initialDelayMs, factor, maxDelayMs, jitter }: RetryOptions = {}): RetryOptions {
-  return defined({ initialDelayMs, factor, maxDelayMs, jitter });
+function checkSettingNames(settings: HttpSettings): void {
+  for (const name of Object.keys(settings)) {
+    if (SETTINGS.includes(name as keyof HttpSettings)) continue;
+    throw invalidArgument(`http.${name} is not a setting`, `These are: ${SETTINGS.join(', ')}.`);
+  }
+}
+
+function mergeRetry(
+  provider: HttpOptions['retry'],
+  socket: RetryOptions = {},
+  http: HttpOptions['retry'],
+): HttpOptions['retry'] {
+  if (http === false || (http === undefined && provider === false)) return false;
+  // A socket retries for ever by default, which would hang a request, so only its delays are taken.
+  const { initialDelayMs, factor, maxDelayMs, jitter } = socket;
+  return {
+    ...(provider || {}),
+    ...withoutUndefined({ initialDelayMs, factor, maxDelayMs, jitter }),
+    ...withoutUndefined(http ?? {}),
+  };
 }
 
 /**
@@ -49,15 +67,14 @@ export function httpOptionsOf(
   own: HttpOptions = {},
 ): HttpOptions {
   const { agent, tls, requestTimeoutMs: timeoutMs, maxInFlight, maxQueuedRequests } = options;
-  const given = defined(options.http ?? {});
-  const stray = Object.keys(given).find((name) => !SETTINGS.includes(name as keyof HttpSettings));
-  if (stray) throw invalid(`http.${stray} is not a setting`, `These are: ${SETTINGS.join(', ')}.`);
-  const { retry = own.retry === false ? false : {} } = given;
+  const given = withoutUndefined(options.http ?? {});
+  checkSettingNames(given);
+  const transport = given.fetch ? {} : { agent, tls };
   return {
     ...own,
-    ...defined({ timeoutMs, maxInFlight, maxQueuedRequests, ...(!given.fetch && { agent, tls }) }),
+    ...withoutUndefined({ timeoutMs, maxInFlight, maxQueuedRequests, ...transport }),
     ...given,
-    retry: retry && { ...(own.retry || {}), ...delaysOf(options.retry), ...defined(retry) },
+    retry: mergeRetry(own.retry, options.retry, given.retry),
     secrets: [...(own.secrets ?? []), ...(options.secrets ?? [])],
   };
 }

@@ -1,10 +1,13 @@
-import { MillraceError } from '@millrace/core';
+// Builds URLs and query strings so that a user's value always stays within its own part.
+import { invalidArgument } from '@millrace/core/internal';
 import { requireText } from '@millrace/core/provider';
+import { invalidRequest } from './failures.js';
 import type { Query } from './options.js';
 
-export function invalid(summary: string, hint?: string): MillraceError {
-  return new MillraceError('INVALID_ARGUMENT', summary, { hint, sent: false });
-}
+type Field = [name: string, value: unknown];
+
+const ABSOLUTE_URL = /^[a-z][a-z\d+.-]*:\/\//i;
+const LONE_SURROGATE = /\p{Cs}/u;
 
 /** The text of one query, form or multipart value. */
 export function fieldText(name: string, value: unknown): string {
@@ -13,15 +16,17 @@ export function fieldText(name: string, value: unknown): string {
     return String(value);
   }
   if (typeof value === 'number' && Number.isFinite(value)) return String(value);
-  throw invalid(`${name} must be text, a finite number, a bigint, a boolean or a date`);
+  throw invalidRequest(`${name} must be text, a finite number, a bigint, a boolean or a date`);
 }
 
-/** One pair for each value that is there. */
-export function fieldsOf(fields: object): [string, unknown][] {
-  const entries = Symbol.iterator in fields ? [...(fields as Map<string, unknown>)] : null;
-  return (entries ?? Object.entries(fields))
-    .flatMap(([name, values]) => [values].flat().map((value): [string, unknown] => [name, value]))
-    .filter(([, value]) => value != null);
+/** Lists the fields of an object or a Map. An array gives one for each item, and `null` none. */
+export function fieldsOf(fields: object): Field[] {
+  const isIterable = Symbol.iterator in fields;
+  const entries = isIterable ? [...(fields as Iterable<Field>)] : Object.entries(fields);
+  return entries.flatMap(([name, valueOrList]) => {
+    const values = [valueOrList].flat().filter((value) => value != null);
+    return values.map((value): Field => [name, value]);
+  });
 }
 
 export function encodeQuery(query: Query): string {
@@ -30,51 +35,81 @@ export function encodeQuery(query: Query): string {
   return String(new URLSearchParams(pairs)).replaceAll('+', '%20');
 }
 
-/** Works on the text, since `searchParams` would respell the parameters that stay. */
-export function editQuery(url: URL, drop: (name: string, value: string) => boolean, add = ''): URL {
-  const kept = url.search
-    .slice(1)
-    .split('&')
-    .filter((pair) => ![...new URLSearchParams(pair)].some((field) => drop(...field)));
+/** A query's `name=value` pairs as written. Editing `searchParams` would respell all of them. */
+function pairsOf(url: URL): string[] {
+  return url.search.slice(1).split('&').filter(Boolean);
+}
+
+function withPairs(url: URL, pairs: readonly string[]): URL {
   const edited = new URL(url);
-  edited.search = [...kept, add].filter(Boolean).join('&');
+  edited.search = pairs.filter(Boolean).join('&');
   return edited;
 }
 
+export function withoutParameters(
+  url: URL,
+  shouldRemove: (name: string, value: string) => boolean,
+): URL {
+  const kept = pairsOf(url).filter((pair) => {
+    const [field] = new URLSearchParams(pair);
+    return !field || !shouldRemove(...field);
+  });
+  return withPairs(url, kept);
+}
+
+/** Adds a query to a URL, in place of any parameters of the same names. */
 export function withQuery(url: URL, query: Query | undefined): URL {
   if (!query) return url;
   const added = encodeQuery(query);
   const replaced = new URLSearchParams(added);
-  return editQuery(url, (name) => replaced.has(name), added);
+  const rest = withoutParameters(url, (name) => replaced.has(name));
+  return withPairs(url, [...pairsOf(rest), added]);
 }
 
+/** Gives an `http(s)` URL without its fragment, or `undefined` for anything else. */
 export function parseUrl(text: string, base?: string | URL): URL | undefined {
-  const url = URL.canParse(text, base) ? new URL(text, base) : undefined;
-  if (!url || !/^https?:$/.test(url.protocol)) return undefined;
+  if (!URL.canParse(text, base)) return undefined;
+  const url = new URL(text, base);
+  if (url.protocol !== 'http:' && url.protocol !== 'https:') return undefined;
   url.hash = '';
   return url;
 }
 
+/** Also takes a `ws(s)` URL, since a provider's socket and its REST side share one `baseUrl`. */
 export function parseBaseUrl(input: unknown): URL {
   const text = requireText('baseUrl', input);
   const url = parseUrl(text.replace(/^ws/i, 'http'));
   // The text is never quoted: it may hold a key.
-  if (!url) throw invalid('baseUrl must be like https://host');
+  if (!url) throw invalidArgument('baseUrl must be like https://host');
   return url;
 }
 
-/** A relative URL is appended to the base, whose path and query stay. */
-export function resolveUrl(input: string | URL, base: URL | undefined): URL {
-  const text = base && input === '' ? '' : requireText('url', input);
-  if (base && !/^[a-z][a-z\d+.-]*:\/\//i.test(text)) {
-    const [, path = '', search = ''] = /^([^?#]*)\??([^#]*)/.exec(text) ?? [];
-    const url = new URL(base);
-    if (path) url.pathname = `${base.pathname.replace(/\/+$/, '')}/${path.replace(/^\/+/, '')}`;
-    return editQuery(url, () => false, search);
-  }
-  const url = parseUrl(text, (globalThis.location as Location | undefined)?.href);
-  if (!url) throw invalid('url must be like https://host/path, or relative to a baseUrl');
+/** Unlike `new URL(relative, base)`, this keeps the base's path and query, and always its host. */
+function appendToBase(base: URL, relative: string): URL {
+  const [, path = '', search = ''] = /^([^?#]*)\??([^#]*)/.exec(relative) ?? [];
+  const url = withPairs(base, [...pairsOf(base), search]);
+  if (path) url.pathname = `${base.pathname.replace(/\/+$/, '')}/${path.replace(/^\/+/, '')}`;
   return url;
+}
+
+/** A relative URL is appended to the base. With no base, a browser resolves it against the page. */
+export function resolveUrl(input: string | URL, base: URL | undefined): URL {
+  if (base && input === '') return appendToBase(base, '');
+  const text = requireText('url', input);
+  if (base && !ABSOLUTE_URL.test(text)) return appendToBase(base, text);
+  const pageUrl = (globalThis.location as Location | undefined)?.href;
+  const url = parseUrl(text, pageUrl);
+  if (!url) throw invalidRequest('url must be like https://host/path, or relative to a baseUrl');
+  return url;
+}
+
+function encodeSegment(value: unknown): string {
+  const text = fieldText('A path segment', value);
+  // No escape keeps a URL parser from resolving dots, and half a surrogate pair has no escape.
+  if (['', '.', '..'].includes(text) || LONE_SURROGATE.test(text)) {
+    throw invalidRequest('A path segment cannot be empty, "." or "..", or broken Unicode');
+  }
+  return encodeURIComponent(text);
 }
 
 /** A template tag that keeps each value within one path segment: urlPath`/users/${name}`. */
@@ -82,12 +117,5 @@ export function urlPath(
   parts: TemplateStringsArray,
   ...values: readonly (string | number | bigint)[]
 ): string {
-  return parts.reduce((path, part, index) => {
-    const text = fieldText('A path segment', values[index - 1]);
-    // No escape keeps a URL parser from resolving dots, and half a surrogate pair has no escape.
-    if (/^\.{0,2}$|\p{Cs}/u.test(text)) {
-      throw invalid('A path segment cannot be empty, "." or "..", or broken Unicode');
-    }
-    return path + encodeURIComponent(text) + part;
-  });
+  return parts.reduce((path, part, index) => path + encodeSegment(values[index - 1]) + part);
 }

@@ -1,9 +1,10 @@
+// A bounded cookie jar on tough-cookie, which can be kept in a file that curl also reads.
 import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { invalidArgument } from '@millrace/core/internal';
 import { asMillraceError, requireAtLeast, requireText } from '@millrace/core/provider';
 import { Cookie, CookieJar as ToughJar, MemoryCookieStore } from 'tough-cookie';
 import type { CookieStore } from '../options.js';
-import { invalid } from '../url.js';
-import { formatCookieFile, parseCookieFile } from './netscape.js';
+import { expiryDate, formatCookieFile, parseCookieFile } from './cookie-file.js';
 
 export interface CookieJarOptions {
   /** A cookie file in curl's format: read now if it exists, and written by `save()`. */
@@ -20,12 +21,42 @@ export interface CookieJar extends CookieStore {
 const ignore = (): void => undefined;
 const lastUsed = ({ lastAccessed }: Cookie): number => Number(lastAccessed) || 0;
 
-function withFile<T>(action: () => T): T {
+function explainingFileErrors<T>(action: () => T): T {
   try {
     return action();
   } catch (error) {
     throw asMillraceError(error, 'INVALID_ARGUMENT', 'Cannot use the cookie file');
   }
+}
+
+/** Writes beside the file and then renames, so that a crash cannot leave half a file. */
+function replaceFile(file: string, text: string): void {
+  const draft = `${file}.${process.pid}.tmp`;
+  writeFileSync(draft, text, { mode: 0o600 });
+  renameSync(draft, file);
+}
+
+function cookiesIn(store: MemoryCookieStore): Cookie[] {
+  let found: Cookie[] = [];
+  // The store in memory calls back at once.
+  store.getAllCookies((_error, cookies = []) => {
+    found = cookies;
+  });
+  return found;
+}
+
+function dropLeastRecentlyUsed(store: MemoryCookieStore, maxCookies: number): void {
+  const oldestFirst = cookiesIn(store).sort((left, right) => lastUsed(left) - lastUsed(right));
+  for (const { domain, path, key } of oldestFirst.slice(0, -maxCookies)) {
+    store.removeCookie(domain ?? '', path ?? '', key, ignore);
+  }
+}
+
+/** The library counts Max-Age from the last use, so a cookie in use would never lapse. */
+function convertMaxAgeToExpiry(cookie: Cookie): void {
+  if (typeof cookie.maxAge !== 'number') return;
+  cookie.expires = expiryDate(Date.now() + cookie.maxAge * 1000);
+  cookie.maxAge = null;
 }
 
 /** Keeps cookies by domain, path, expiry and `Secure`, for the `cookies` option of `createHttp`. */
@@ -38,15 +69,8 @@ export function createCookieJar({
   const store = new MemoryCookieStore();
   const jar = new ToughJar(store);
   if (file && existsSync(file)) {
-    const bytes = withFile(() => readFileSync(file));
+    const bytes = explainingFileErrors(() => readFileSync(file));
     for (const cookie of parseCookieFile(bytes)) store.putCookie(cookie, ignore);
-  }
-
-  function all(): Cookie[] {
-    let found: Cookie[] = [];
-    // This store calls back at once.
-    store.getAllCookies((_, cookies = []) => (found = cookies));
-    return found;
   }
 
   return {
@@ -54,27 +78,15 @@ export function createCookieJar({
     set(setCookie, url) {
       const cookie = Cookie.parse(setCookie);
       if (!cookie) return;
-      // The library counts Max-Age from the last use, so a cookie in use would never lapse.
-      if (typeof cookie.maxAge === 'number') {
-        cookie.expires = new Date(Math.max(0, Math.min(Date.now() + cookie.maxAge * 1000, 8e15)));
-        cookie.maxAge = null;
-      }
+      convertMaxAgeToExpiry(cookie);
       jar.setCookieSync(cookie, url, { ignoreError: true });
-      const surplus = all()
-        .sort((a, b) => lastUsed(a) - lastUsed(b))
-        .slice(0, -maxCookies);
-      for (const { domain, path, key } of surplus) {
-        store.removeCookie(domain ?? '', path ?? '', key, ignore);
-      }
+      dropLeastRecentlyUsed(store, maxCookies);
     },
     save() {
-      if (!file) throw invalid('This cookie jar has no `file` to save to');
-      const text = formatCookieFile(all().filter((cookie) => cookie.TTL() > 0));
-      const draft = `${file}.${process.pid}.tmp`;
-      withFile(() => {
-        writeFileSync(draft, text, { mode: 0o600 });
-        renameSync(draft, file);
-      });
+      if (!file) throw invalidArgument('This cookie jar has no `file` to save to');
+      const unexpired = cookiesIn(store).filter((cookie) => cookie.TTL() > 0);
+      const text = formatCookieFile(unexpired);
+      explainingFileErrors(() => replaceFile(file, text));
     },
   };
 }
