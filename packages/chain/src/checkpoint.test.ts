@@ -23,7 +23,7 @@ test.each(['source', 'ranged'] as const)('resumes after any record (%s)', async 
   }
 });
 
-test('says what to undo when its block was orphaned meanwhile', async () => {
+test("a rollback says what to undo when the checkpoint's block was orphaned meanwhile", async () => {
   const chain = fakeChain();
   chain.mine(20);
   const { values } = await run(chain.source, 1);
@@ -34,7 +34,7 @@ test('says what to undo when its block was orphaned meanwhile', async () => {
   expect(idsAfter(rest.values, values.slice(0, -1))).toEqual(chain.ids(1));
 });
 
-test('stays small, yet finds a fork anywhere in the window', async () => {
+test('a checkpoint stays small, yet finds a fork anywhere in the window', async () => {
   for (const depth of [2, 17, 100, 128]) {
     const chain = fakeChain(() => 1);
     chain.mine(300 + depth);
@@ -57,8 +57,9 @@ test('starts a block again if its records are not the ones that were counted', a
   expect(idsAfter(rest.values, values.slice(0, 4))).toEqual(chain.ids(1));
 });
 
-test('one from another chain is an error', async () => {
-  const [chain, other] = [fakeChain(), fakeChain()];
+test('a checkpoint from another chain is an error', async () => {
+  const chain = fakeChain();
+  const other = fakeChain();
   other.reorg(1, 600);
   chain.mine(500);
   const { values } = await run(chain.source, 1);
@@ -66,7 +67,7 @@ test('one from another chain is an error', async () => {
   expect(await ended).toMatchObject({ code: 'REORG_TOO_DEEP' });
 });
 
-test('a copy of a record has none', () => {
+test('a copy of a record has no checkpoint', () => {
   expect(() => checkpointOf({ reverted: false })).toThrow(/very object/);
 });
 

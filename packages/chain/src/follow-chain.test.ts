@@ -12,7 +12,8 @@ const pass = (ms = 1000) => vi.advanceTimersByTimeAsync(ms);
 
 async function follow(source: ChainSource<Item, Block>, options: FollowOptions = {}) {
   const notices: Notice[] = [];
-  const stream = watch<any>(followChain(source, { ...options, notify: (n) => notices.push(n) }));
+  const notify = (notice: Notice) => notices.push(notice);
+  const stream = watch<any>(followChain(source, { ...options, notify }));
   await pass();
   const noticed = (type: string) => notices.filter((notice) => notice.type === type);
   return { ...stream, noticed };
@@ -30,7 +31,7 @@ describe('following', () => {
     expect(chain.server.lookups - before).toBe(3);
   });
 
-  test('row 18: fills a hole on reconnect, without waiting for a block', async () => {
+  test('fills a hole on reconnect, without waiting for a block', async () => {
     const chain = fakeChain();
     const { values, noticed } = await follow(chain.source, { concurrency: 5 });
     chain.server.isLinked = false;
@@ -82,7 +83,10 @@ describe('following', () => {
     expect(chain.server.lookups).toBeLessThan(2 * (10 + 32));
     const heights: number[] = [];
     void (async () => {
-      for await (const { height } of reader) if (heights.push(height) === 599) break;
+      for await (const { height } of reader) {
+        heights.push(height);
+        if (heights.length === 599) break;
+      }
     })();
     await pass(20_000);
     expect(heights).toEqual(chain.blocks.slice(2).map(({ number }) => number));
@@ -102,7 +106,7 @@ describe('reorgs', () => {
     ['longer', 4],
     ['equal', 3],
     ['shorter', 1],
-  ])('row 19: reverts newest first, then follows a %s branch', async (_, length) => {
+  ])('reverts newest first, then follows a %s branch', async (_, length) => {
     const chain = fakeChain();
     const { values, noticed } = await follow(chain.source);
     chain.mine(6);
@@ -190,7 +194,8 @@ describe('a server that fails', () => {
     const chain = fakeChain();
     const error = new MillraceError('UNAUTHORIZED', 'No');
     const source = { ...chain.source, recordsOf: () => throwError(() => error) };
-    expect(await (await follow(source, { from: 0 })).ended).toBe(error);
+    const { ended } = await follow(source, { from: 0 });
+    expect(await ended).toBe(error);
   });
 });
 
@@ -267,9 +272,10 @@ test('an open block is delivered as it grows, and holds back the next', async ()
   const chain = fakeChain(() => 3);
   const growth$ = new Subject<void>();
   let count = 1;
-  const recordsOf = ({ items, number }: Block) => [
-    number === 1 && count <= 3 ? { soFar: items.slice(0, count) } : items,
-  ];
+  function recordsOf({ items, number }: Block) {
+    const isOpen = number === 1 && count <= 3;
+    return [isOpen ? { soFar: items.slice(0, count) } : items];
+  }
   const { values } = await follow({ ...chain.source, growth$, recordsOf });
   chain.mine(2);
   for (; count <= 3; count++) {
@@ -300,11 +306,12 @@ test.each([
 
 test('a recall that fails once does not cost the reverts', async () => {
   const chain = fakeChain();
-  let failures = 1;
+  let hasFailed = false;
   const recordsOf = ({ items }: Block) => {
     const recall = () => {
-      if (failures-- > 0) throw new Error('not now');
-      return items;
+      if (hasFailed) return items;
+      hasFailed = true;
+      throw new Error('not now');
     };
     return [{ records: items, recall }];
   };
@@ -320,12 +327,15 @@ test.each([-1, 1, 1e9])(
   'a block that once claims the height %d is not believed',
   async (number) => {
     const chain = fakeChain();
-    let lies = 1;
+    let hasLied = false;
     const { latest, headerAt } = chain.source.history!;
     const history = {
       latest,
-      headerAt: (height: number) =>
-        height === 3 && lies-- ? [{ ...chain.blocks[3]!, number }] : headerAt(height),
+      headerAt(height: number) {
+        if (height !== 3 || hasLied) return headerAt(height);
+        hasLied = true;
+        return [{ ...chain.blocks[3]!, number }];
+      },
     };
     const { values, noticed } = await follow({
       ...chain.source,
@@ -344,6 +354,7 @@ test.each([-1, 1, 1e9])(
     expect(values.map((value) => checkpointOf(value).number)).toEqual(
       values.map(({ height }) => height),
     );
-    expect([values.map(({ id }) => id), noticed('reorg')]).toEqual([chain.ids(1), []]);
+    expect(values.map(({ id }) => id)).toEqual(chain.ids(1));
+    expect(noticed('reorg')).toEqual([]);
   },
 );

@@ -11,7 +11,9 @@ const pass = (ms = 1000) => vi.advanceTimersByTimeAsync(ms);
 
 async function follow(chain: ReturnType<typeof fakeChain>, from?: number) {
   const infos: string[] = [];
-  const notify = ({ type, message }: Notice) => type === 'info' && infos.push(message);
+  function notify({ type, message }: Notice) {
+    if (type === 'info') infos.push(message);
+  }
   const { values } = watch(followChain(chain.ranged, { from, notify }));
   await pass();
   return { values, infos };

@@ -56,7 +56,7 @@ describe('on plain records', () => {
     expect(await scan(...changes).ended).toMatchObject({ code: 'REORG_TOO_DEEP' });
   });
 
-  test('so is a revert beyond the window', async () => {
+  test('a revert beyond the window is an error', async () => {
     const { ended } = scan(record(1, 'a'), record(129, 'b'), revert(129, 'b'), revert(1, 'a'));
     expect(await ended).toMatchObject({ code: 'REORG_TOO_DEEP' });
   });

@@ -1,3 +1,4 @@
+// A property test: random schedules of mining, reorgs, faults and restarts, in virtual time.
 import fc from 'fast-check';
 import { from, map, Subscription } from 'rxjs';
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
@@ -35,10 +36,13 @@ const recallable = (source: ChainSource<Item, Block>, onRecall: () => unknown): 
   recordsOf: (block) =>
     from(source.recordsOf(block)).pipe(
       map((records) => {
+        if (!records) return null;
         const text = JSON.stringify(records);
-        return (
-          records && { records: records as Item[], recall: () => (onRecall(), JSON.parse(text)) }
-        );
+        function recall() {
+          onRecall();
+          return JSON.parse(text);
+        }
+        return { records: records as Item[], recall };
       }),
     ),
 });
@@ -48,7 +52,7 @@ test('any schedule of faults, reorgs and restarts leaves exactly the canonical c
   await fc.assert(
     fc.asyncProperty(schedule, async ({ events, latencies, sizes, confirmations, ...start }) => {
       const chain = fakeChain((height) => sizes[height % sizes.length]!);
-      const { server, blocks, ever } = chain;
+      const { server, blocks, allMined } = chain;
       server.latencyMs = () => latencies[server.lookups % latencies.length]!;
       chain.mine(start.history);
 
@@ -75,33 +79,49 @@ test('any schedule of faults, reorgs and restarts leaves exactly the canonical c
             if (change.rollback) seen.rollbacks++;
             if (change.reverted) seen.reverts++;
             saved = JSON.parse(JSON.stringify(checkpointOf(change)));
-            if (--untilCrash === 0) restart();
+            untilCrash--;
+            if (untilCrash === 0) restart();
           },
         });
       }
       restart();
 
       let highest = 0;
-      for (const [kind, a, b] of events as [string, any, any][]) {
-        highest = Math.max(highest, blocks.length);
-        if (kind === 'mine') chain.mine(a);
-        // Reorgs that add up to more than the window are another test's subject.
-        else if (kind === 'reorg' && a < blocks.length && highest - blocks.length < 8)
-          chain.reorg(a, b);
-        else if (kind === 'wait') await vi.advanceTimersByTimeAsync(a);
-        else if (kind === 'cut') server.isLinked = false;
-        else if (kind === 'reconnect') chain.reconnect();
-        else if (kind === 'lose') {
+      const actions: Record<string, (...args: any[]) => unknown> = {
+        mine: chain.mine,
+        reconnect: () => chain.reconnect(),
+        wait: (ms) => vi.advanceTimersByTimeAsync(ms),
+        repeat: (age) => chain.heads$.next(allMined.at(-age) ?? null),
+        fail: (fault, count) => server.faults.push(...Array<any>(count).fill(fault)),
+        reorg(depth, length) {
+          // Reorgs that add up to more than the window are another test's subject.
+          if (depth < blocks.length && highest - blocks.length < 8) chain.reorg(depth, length);
+        },
+        cut() {
+          server.isLinked = false;
+        },
+        lose() {
           const { isLinked } = server;
           server.isLinked = false;
           chain.mine();
           server.isLinked = isLinked;
-        } else if (kind === 'lag') server.lagging ??= [...blocks];
-        else if (kind === 'catch-up') server.lagging = undefined;
-        else if (kind === 'repeat') chain.heads$.next(ever.at(-a) ?? null);
-        else if (kind === 'fail') server.faults.push(...Array<any>(b).fill(a));
-        else if (kind === 'crash') untilCrash = a;
-        if (blocks.length - (server.lagging?.length ?? Infinity) > 8) server.lagging = undefined;
+        },
+        lag() {
+          server.lagging ??= [...blocks];
+        },
+        'catch-up'() {
+          server.lagging = undefined;
+        },
+        crash(changesFromNow) {
+          untilCrash = changesFromNow;
+        },
+      };
+      for (const [kind, ...args] of events) {
+        highest = Math.max(highest, blocks.length);
+        const result = actions[kind]!(...args);
+        // Only a wait lets the stream run, so that the other events can come all at once.
+        if (kind === 'wait') await result;
+        if (server.lagging && blocks.length - server.lagging.length > 8) server.lagging = undefined;
       }
       server.lagging = undefined;
       server.faults.length = Math.min(server.faults.length, 4);
