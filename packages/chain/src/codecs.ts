@@ -12,7 +12,9 @@ export const checkpointCodec = c.codec('Checkpoint', (input) => {
     return readStart(input) as Checkpoint;
   } catch (error) {
     const { field } = error as MillraceError;
-    throw field ? within('missing or damaged', field) : within('of a newer Millrace', 'version');
+    if (field) throw within('missing or damaged', field);
+    // The only refusal of an object that names no field is that of a later format.
+    throw within('of a newer Millrace', 'version');
   }
 });
 

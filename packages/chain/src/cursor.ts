@@ -1,13 +1,17 @@
-import { MillraceError } from '@millrace/core';
-import { probes } from '@millrace/core/internal';
-import type { Valve } from '@millrace/core/provider';
-import { defer, type Observable, type Subscriber } from 'rxjs';
+// A cursor is one subscriber's place in the chain. This file has its loop: take a step, then wait
+// in the state that the step gave. What a step does is in reconciler.ts.
+import { invalidArgument, probes } from '@millrace/core/internal';
+import { defer, type Observable, type Subscriber, type Subscription } from 'rxjs';
 import type { Change } from './changes.js';
-import { type Checkpoint, checkpointBelow } from './checkpoint.js';
+import { type Checkpoint, checkpointBelow, isOfOtherStream } from './checkpoint.js';
+import type { CursorContext, CursorState } from './cursor-context.js';
+import { type CursorEvents, watchCursorEvents } from './cursor-events.js';
 import { createDeliveredBlocks } from './delivered-blocks.js';
+import type { Emitter } from './emitter.js';
 import type { LiveView, RecordSource } from './engine-source.js';
-import { persist } from './patience.js';
-import { createReconciler, type Next } from './reconciler.js';
+import { createFingerprints } from './fingerprints.js';
+import { createReconciler } from './reconciler.js';
+import { persist } from './retry-lookup.js';
 import type { Settings } from './settings.js';
 import type { BlockLink } from './source.js';
 import { task, type Wait } from './task.js';
@@ -24,147 +28,162 @@ export interface CursorOptions<T extends object, Header extends BlockLink> {
   readonly streamDigest: number | undefined;
   readonly waitsForAudit: boolean;
   readonly subscriber: Subscriber<Change<T>>;
-  readonly valve: Valve;
-  /** Resolves when the valve next opens. */
-  readonly resumed: () => Promise<void>;
+  readonly emitter: Emitter<T>;
 }
 
 /** Keeps one subscriber in step with the chain. It completes when the stream's `to` is delivered. */
 export function runCursor<T extends object, Header extends BlockLink>(
   options: CursorOptions<T, Header>,
 ): Observable<void> {
-  const { settings, source, tracker, subscriber, valve, resumed, streamDigest } = options;
-  const { stream, notify, reorgWindow, tag, onCheckpoint } = settings;
-  const retracted: string[] = [];
-  let finalHeight = tag ? -1 : Infinity;
-  let emitted = 0;
-  /** Counts the reasons to take another step, so that one which comes during a step is not lost. */
-  let newsCount = 0;
-  let endWait: (() => void) | undefined;
+  const { settings, source, tracker, streamDigest, subscriber, emitter } = options;
+  const { stream, notify, reorgWindow, confirmations } = settings;
 
-  const deliver = (change: Change<T>): void => subscriber.next(change);
-  const fail = (error: unknown): void => subscriber.error(error);
-
-  function wake(): void {
-    newsCount++;
-    endWait?.();
-  }
-
-  function onRetraction(hash: string): void {
-    retracted.push(hash);
-    if (retracted.length > reorgWindow + settings.confirmations) retracted.shift();
-    wake();
-  }
-
-  function onFinality(height: number): void {
-    finalHeight = height;
-    wake();
-  }
-
-  async function emit(changes: Iterable<Change<T>>): Promise<void> {
-    for (const change of changes) {
-      while (valve.isPaused()) await resumed();
-      emitted++;
-      valve.emit(deliver, change);
-    }
-  }
-
-  async function findStart(wait: Wait): Promise<Checkpoint> {
-    if (options.start) return options.start;
-    const tip = tracker.tip();
-    if (!tip && tracker.firstNewHeight() === undefined) await wait(tracker.changes$);
-    const first = tip ? tip.number + 1 : tracker.firstNewHeight();
-    if (first === undefined) return findStart(wait);
-    if (first <= settings.to) return checkpointBelow(first);
-    const summary = `to is ${settings.to}, but without \`from\` the stream starts at block ${first}`;
-    throw new MillraceError('INVALID_ARGUMENT', summary);
-  }
-
-  async function follow(wait: Wait): Promise<void> {
-    const start = await findStart(wait);
-    if (start.stream !== undefined && start.stream !== streamDigest) {
+  return task(async (wait) => {
+    tracker.remember(reorgWindow + confirmations);
+    const events = watchCursorEvents(source, tracker, settings, subscriber);
+    const start = await findStart(options, wait);
+    if (isOfOtherStream(start, streamDigest)) {
       const message = `the checkpoint is of another stream or filter, so this one starts at block ${start.number}`;
       notify({ type: 'info', stream, message });
     }
-    const { idOf, fingerprintOf, live } = source;
-    const delivered = createDeliveredBlocks(start, { reorgWindow, idOf, stream: streamDigest });
-    const unaudited = createUnauditedBlocks(start, delivered, fingerprintOf);
-    const { step, stop } = createReconciler(
-      { settings, source, tracker, delivered, unaudited, wait, emit },
-      { retracted, finalHeight: () => finalHeight, waitsForAudit: options.waitsForAudit },
-    );
-    subscriber.add(stop);
-    subscriber.add(
-      probes.current?.watchChainStream(settings, () => ({
-        height: delivered.top().number,
-        head: tracker.height(),
-        records: emitted,
-      })),
-    );
 
-    /** The first try is a bare call, since nearly every step succeeds. */
-    function retryStep(error: unknown): Promise<Next> {
-      let isFirst = true;
-      const attempt$ = defer(() => {
-        if (!isFirst) return step();
-        isFirst = false;
-        throw error;
-      });
-      return wait(attempt$.pipe(persist(tracker, settings)));
-    }
-
-    let offered = delivered.top();
-    async function offerCheckpoint(): Promise<void> {
-      const top = delivered.top();
-      if (top === offered || top.isOpen) return;
-      offered = top;
-      // A loop that is still busy with the last record must not be told to store what follows it.
-      while (valve.isPaused()) await resumed();
-      if (!subscriber.closed) onCheckpoint?.(unaudited.checkpoint(), emitted);
-    }
-
-    const news = (): Promise<void> => new Promise((resolve) => (endWait = resolve));
-
-    /** Delivers plain additions as they come, and returns at the first news that needs a whole step. */
-    async function sleep({ takeAdditions }: LiveView<T>): Promise<void> {
-      for (let newsBefore = newsCount; ;) {
-        if (newsCount === newsBefore) await news();
-        newsBefore = newsCount;
-        const additions = takeAdditions();
-        if (!additions) return;
-        await emit(unaudited.add(additions));
-      }
-    }
-
-    async function waitForNews(next: Next): Promise<void> {
-      live?.setAttentive(next !== 'sleep');
-      if (live && next === 'sleep' && !options.waitsForAudit) return sleep(live);
-      const watching = next === 'watch' ? tracker.changes$.subscribe(wake) : undefined;
-      subscriber.add(watching);
-      await news();
-      watching?.unsubscribe();
-    }
-
-    while (!subscriber.closed) {
-      const newsBefore = newsCount;
-      const tipBefore = tracker.tip();
-      const heightBefore = tracker.height();
-      live?.setAttentive(true);
-      const next = await step().catch(retryStep);
-      if (onCheckpoint) await offerCheckpoint();
-      if (next === 'complete') return;
-      const hasChainMoved = tracker.tip() !== tipBefore || tracker.height() !== heightBefore;
-      const hasNews = newsCount !== newsBefore || (next === 'watch' && hasChainMoved);
-      if (next !== 'step again' && !hasNews) await waitForNews(next);
-    }
-  }
-
-  return task((wait) => {
-    tracker.remember(reorgWindow + settings.confirmations);
-    subscriber.add(tracker.retractions$?.subscribe(onRetraction));
-    subscriber.add(source.growth$?.subscribe({ next: wake, error: fail }));
-    subscriber.add(source.live?.news$.subscribe({ next: wake, error: fail }));
-    if (tag) subscriber.add(tracker.finality$(tag).subscribe({ next: onFinality, error: fail }));
-    return follow(wait);
+    const context = createContext(options, start, events, wait);
+    const readMetrics = (): { height: number; head: number; records: number } => ({
+      height: context.delivered.top().number,
+      head: tracker.height(),
+      records: emitter.count(),
+    });
+    subscriber.add(probes.current?.watchChainStream(settings, readMetrics));
+    await stepUntilComplete(context, emitter, subscriber);
   });
+}
+
+/** Without `from`, a stream starts just above the head, so this may have to wait for a head. */
+async function findStart<T extends object, Header extends BlockLink>(
+  { start, tracker, settings }: CursorOptions<T, Header>,
+  wait: Wait,
+): Promise<Checkpoint> {
+  if (start) return start;
+  const tip = tracker.tip();
+  let first = tip ? tip.number + 1 : tracker.firstNewHeight();
+  while (first === undefined) {
+    await wait(tracker.changes$);
+    first = tracker.firstNewHeight();
+  }
+  if (first <= settings.to) return checkpointBelow(first);
+  throw invalidArgument(
+    `to is ${settings.to}, but without \`from\` the stream starts at block ${first}`,
+  );
+}
+
+function createContext<T extends object, Header extends BlockLink>(
+  options: CursorOptions<T, Header>,
+  start: Checkpoint,
+  events: CursorEvents,
+  wait: Wait,
+): CursorContext<T, Header> {
+  const { settings, waitsForAudit, source, tracker, streamDigest, emitter } = options;
+  const { reorgWindow } = settings;
+  const fingerprints = createFingerprints(source.fingerprintOf);
+  const delivered = createDeliveredBlocks(start, { reorgWindow, idOf: source.idOf, streamDigest });
+  const unaudited = createUnauditedBlocks(start, delivered, fingerprints);
+  return {
+    settings,
+    waitsForAudit,
+    source,
+    tracker,
+    events,
+    delivered,
+    unaudited,
+    fingerprints,
+    wait,
+    emit: emitter.emit,
+  };
+}
+
+async function stepUntilComplete<T extends object, Header extends BlockLink>(
+  context: CursorContext<T, Header>,
+  emitter: Emitter<T>,
+  subscription: Subscription,
+): Promise<void> {
+  const { settings, source, tracker, events, delivered, unaudited } = context;
+  const { step, stop } = createReconciler(context);
+  subscription.add(stop);
+  const retry = (error: unknown): Promise<CursorState> => retryStep(context, step, error);
+  let checkpointedBlock = delivered.top();
+
+  while (!subscription.closed) {
+    events.markSeen();
+    const tipBefore = tracker.tip();
+    const heightBefore = tracker.height();
+    source.live?.setAttentive(true);
+    const state = await step().catch(retry);
+
+    const top = delivered.top();
+    if (settings.onCheckpoint && top !== checkpointedBlock && !top.isOpen) {
+      checkpointedBlock = top;
+      await emitter.emitCheckpoint(unaudited.checkpoint);
+    }
+
+    if (state === 'complete') return;
+    // What the cursor would wait for may have happened during the step.
+    const hasHeadMoved = tracker.tip() !== tipBefore || tracker.height() !== heightBefore;
+    const isWaitOver = events.hasUnseen() || (state === 'awaiting-head' && hasHeadMoved);
+    if (state !== 'stepping' && !isWaitOver) await waitIn(state, context, subscription);
+  }
+}
+
+/** Nearly every step succeeds, so the retry operator is set up only after one has failed. */
+function retryStep<T extends object, Header extends BlockLink>(
+  { tracker, settings, wait }: CursorContext<T, Header>,
+  step: () => Promise<CursorState>,
+  firstError: unknown,
+): Promise<CursorState> {
+  let attempts = 0;
+  const attempt$ = defer(() => {
+    attempts++;
+    // The step that has already failed is the first attempt, and `persist` must judge its error too.
+    if (attempts === 1) throw firstError;
+    return step();
+  });
+  return wait(attempt$.pipe(persist(tracker, settings)));
+}
+
+/** Resolves when the cursor has a reason to take another step. */
+async function waitIn<T extends object, Header extends BlockLink>(
+  state: Exclude<CursorState, 'stepping' | 'complete'>,
+  context: CursorContext<T, Header>,
+  subscription: Subscription,
+): Promise<void> {
+  const { tracker, events, waitsForAudit } = context;
+  const { live } = context.source;
+  live?.setAttentive(state !== 'idle');
+
+  if (state === 'awaiting-head') {
+    const watchingHead = tracker.changes$.subscribe(events.wake);
+    subscription.add(watchingHead);
+    await events.next();
+    watchingHead.unsubscribe();
+  } else if (state === 'idle' && live && !waitsForAudit) {
+    return deliverAdditions(live, context);
+  } else {
+    await events.next();
+  }
+}
+
+/**
+ * Delivers pushed records that only follow what the subscriber holds, which needs no step. It
+ * returns at the first event that is anything else, such as a reorg or a correction.
+ */
+async function deliverAdditions<T extends object, Header extends BlockLink>(
+  live: LiveView<T>,
+  { events, unaudited, emit }: CursorContext<T, Header>,
+): Promise<void> {
+  for (;;) {
+    if (!events.hasUnseen()) await events.next();
+    events.markSeen();
+    const additions = live.takeAdditions();
+    if (!additions) return;
+    await emit(unaudited.add(additions));
+  }
 }

@@ -1,32 +1,41 @@
+import {
+  ancestorsFor,
+  type BlockCheckpoints,
+  type BlockWithAncestors,
+  createBlockCheckpoints,
+} from './block-checkpoints.js';
 import { type Change, toChange, toRollback } from './changes.js';
-import type { Checkpoint, Mark } from './checkpoint.js';
+import { ANY_HASH, type Checkpoint, isOfOtherStream, type Mark } from './checkpoint.js';
 import type { OpenBlock, RecallableBlock } from './source.js';
 
 /** A block that the subscriber has been given. Blocks without records are often left out. */
-export interface DeliveredBlock<T> {
-  readonly number: number;
-  readonly hash: string;
-  readonly ancestors: readonly Mark[];
+export interface DeliveredBlock<T> extends BlockWithAncestors {
   /** Its records, or a function that gives them again. Absent for a block known only from a checkpoint. */
   kept?: readonly T[] | (() => readonly T[]);
   /** Whether more of its records may follow. */
   isOpen?: boolean;
 }
 
+/** A block's records, in any of the forms in which a source may give them. */
 export type Contents<T> = readonly T[] | OpenBlock<T> | RecallableBlock<T>;
 
-/** The blocks that a subscriber holds. Each method yields the changes that bring it along. */
+/**
+ * The blocks that a subscriber holds, as far back as the reorg window. Reverts are made from this
+ * memory, since a node may forget orphaned blocks. The caller must emit the changes that it is given.
+ */
 export interface DeliveredBlocks<T> {
-  /** Oldest first, and never empty. */
+  /** Oldest first, and never empty: a stream begins with the block below its first. */
   readonly blocks: readonly DeliveredBlock<T>[];
+  /** The newest block. */
   readonly top: () => DeliveredBlock<T>;
   /** Adds a block, of which the subscriber may already have the first `skip` records. */
   readonly append: (place: Mark, contents: Contents<T>, skip?: number) => Iterable<Change<T>>;
-  /** Adds a block that has no records. */
-  readonly pass: (place: Mark) => void;
-  /** Goes on with the open top block. */
+  /** Moves on to a block that has no records, unless the top is already that high. */
+  readonly passUpTo: (place: Mark) => void;
+  /** Goes on with the open top block. If its records have changed, the block is undone. */
   readonly extend: (parentHash: string, contents: Contents<T>) => Iterable<Change<T>>;
-  readonly undoTo: (fork: DeliveredBlock<T>) => Iterable<Change<T>>;
+  /** Reverts every block above `ancestor`, newest first. */
+  readonly undoTo: (ancestor: DeliveredBlock<T>) => Iterable<Change<T>>;
   /** The place after the whole of this block. */
   readonly checkpointAfter: (block: DeliveredBlock<T>) => Checkpoint;
 }
@@ -35,11 +44,8 @@ export interface DeliveredOptions<T> {
   readonly reorgWindow: number;
   readonly idOf: ((record: T) => string) | undefined;
   /** The digest by which checkpoints know their stream. */
-  readonly stream: number | undefined;
+  readonly streamDigest: number | undefined;
 }
-
-export const hasHash = (block: { readonly hash: string }, hash: string): boolean =>
-  !block.hash || block.hash === hash;
 
 const NO_RECORDS: readonly never[] = [];
 
@@ -52,73 +58,73 @@ function recordsIn<T>(contents: Contents<T>): readonly T[] {
   return 'recall' in contents ? contents.records : contents;
 }
 
-/** Keeps the oldest mark for each doubling of distance, down to the first beyond the window. */
-function thin(marks: readonly Mark[], height: number, reorgWindow: number): Mark[] {
-  const kept: Mark[] = [];
-  for (let index = 0; index < marks.length; index++) {
-    const mark = marks[index] as Mark;
-    const older = marks[index + 1];
-    const distance = height - mark[0];
-    if (older && Math.clz32(height - older[0]) === Math.clz32(distance)) continue;
-    kept.push(mark);
-    if (distance >= reorgWindow) break;
+/** The audited blocks that a checkpoint names, oldest first. Their records are unknown. */
+function deliveredBlocksIn<T>(start: Checkpoint): DeliveredBlock<T>[] {
+  const ownBlock: Mark = [start.number, start.hash];
+  const marks = start.unaudited ? start.ancestors : [ownBlock, ...start.ancestors];
+  return marks
+    .map(([number, hash], index) => ({ number, hash, ancestors: marks.slice(index + 1) }))
+    .reverse();
+}
+
+function* changesOf<T>(
+  block: DeliveredBlock<T>,
+  records: readonly T[],
+  skip: number,
+  checkpoints: BlockCheckpoints<T>,
+): Iterable<Change<T>> {
+  const { isOpen } = block;
+  for (let index = skip; index < records.length; index++) {
+    const record = records[index] as T;
+    const endsBlock = !isOpen && index === records.length - 1;
+    const checkpoint = (): Checkpoint =>
+      endsBlock ? checkpoints.after(block) : checkpoints.inside(block, index + 1, record);
+    yield toChange(record, false, checkpoint);
   }
-  return kept;
+}
+
+/** Newest first. A revert's checkpoint is the place just before its record. */
+function* revertsOf<T>(
+  block: DeliveredBlock<T>,
+  records: readonly T[],
+  parent: DeliveredBlock<T>,
+  checkpoints: BlockCheckpoints<T>,
+): Iterable<Change<T>> {
+  for (let index = records.length - 1; index >= 0; index--) {
+    const checkpoint = (): Checkpoint => {
+      const previous = records[index - 1];
+      return previous ? checkpoints.inside(block, index, previous) : checkpoints.after(parent);
+    };
+    yield toChange(records[index] as T, true, checkpoint);
+  }
 }
 
 export function createDeliveredBlocks<T extends object>(
   start: Checkpoint,
-  { reorgWindow, idOf, stream }: DeliveredOptions<T>,
+  { reorgWindow, idOf, streamDigest }: DeliveredOptions<T>,
 ): DeliveredBlocks<T> {
-  // Unaudited blocks are kept elsewhere until they pass.
-  const marks = start.unaudited
-    ? start.ancestors
-    : [[start.number, start.hash] as const, ...start.ancestors];
-  const blocks: DeliveredBlock<T>[] = marks
-    .map(([number, hash], index) => ({ number, hash, ancestors: marks.slice(index + 1) }))
-    .reverse();
+  const checkpoints = createBlockCheckpoints(idOf, streamDigest);
+  const blocks = deliveredBlocksIn<T>(start);
   const top = (): DeliveredBlock<T> => blocks.at(-1) as DeliveredBlock<T>;
 
-  const isOfOtherStream = start.stream !== undefined && start.stream !== stream;
-  // Under another filter, the checkpoint's block may have records after the last one delivered.
-  const mustRedoTop = isOfOtherStream && !!start.hash && blocks.length > 1;
-  top().isOpen = !start.unaudited && (mustRedoTop || !!start.delivered);
-
-  /** The place after `delivered` of a block's records, or without `last` after the whole block. */
-  function checkpoint(block: DeliveredBlock<T>, delivered?: number, last?: T): Checkpoint {
-    const { number, hash, ancestors } = block;
-    const inside = last && { delivered, ...(idOf && { lastId: idOf(last) }) };
-    const known = stream !== undefined && { stream };
-    return { version: 1, number, hash, ...inside, ancestors, ...known };
-  }
+  // Under another filter the checkpoint's block may have other records, so it is delivered anew.
+  const mustRedoStart =
+    isOfOtherStream(start, streamDigest) && start.hash !== ANY_HASH && blocks.length > 1;
+  top().isOpen = !start.unaudited && (mustRedoStart || start.delivered !== undefined);
 
   function push([number, hash]: Mark): DeliveredBlock<T> {
-    // An empty stretch of final history ends without a hash, and is of no use once it is passed.
-    if (!top().hash && top().kept) blocks.pop();
-    const parent = top();
-    const older: Mark[] = [[parent.number, parent.hash], ...parent.ancestors];
-    blocks.push({
-      number,
-      hash,
-      ancestors: thin(older, number, reorgWindow),
-      kept: NO_RECORDS,
-      isOpen: false,
-    });
+    // A block that was passed without a hash cannot help to find a fork, so its successor replaces it.
+    if (top().hash === ANY_HASH && top().kept) blocks.pop();
+    const ancestors = ancestorsFor(number, top(), reorgWindow);
+    blocks.push({ number, hash, ancestors, kept: NO_RECORDS, isOpen: false });
+    // One block below the window stays, as the common ancestor of the deepest reorg.
     while (number - (blocks[1] as DeliveredBlock<T>).number >= reorgWindow) blocks.shift();
     return top();
   }
 
-  function* changesOf(
-    block: DeliveredBlock<T>,
-    records: readonly T[],
-    skip: number,
-  ): Iterable<Change<T>> {
-    const { isOpen } = block;
-    for (let index = skip; index < records.length; index++) {
-      const record = records[index] as T;
-      const last = isOpen || index + 1 < records.length ? record : undefined;
-      yield toChange(record, false, () => checkpoint(block, index + 1, last));
-    }
+  function passUpTo(place: Mark): void {
+    const [number] = place;
+    if (number > top().number) push(place);
   }
 
   function fill(
@@ -126,57 +132,57 @@ export function createDeliveredBlocks<T extends object>(
     contents: Contents<T>,
     skip: number,
   ): Iterable<Change<T>> {
-    // An open block is copied, as its source may go on adding to it.
+    // The records of an open block are copied, as its source may go on adding to them.
     const records = 'soFar' in contents ? [...contents.soFar] : recordsIn(contents);
     block.isOpen = 'soFar' in contents;
     block.kept = 'recall' in contents ? contents.recall : records;
-    return skip < records.length ? changesOf(block, records, skip) : NO_RECORDS;
+    return skip < records.length ? changesOf(block, records, skip, checkpoints) : NO_RECORDS;
   }
 
-  function* undoTo(fork: DeliveredBlock<T>): Iterable<Change<T>> {
-    while (top() !== fork) {
+  function* undoTo(ancestor: DeliveredBlock<T>): Iterable<Change<T>> {
+    while (top() !== ancestor) {
       const block = top();
-      // In this order, so that a recall which throws leaves the block to be undone on the retry.
+      // A recall may throw. The block is removed only after it, so that a retry still finds it.
       const records = recall(block);
       if (!records) {
-        blocks.length = blocks.indexOf(fork) + 1;
-        yield toRollback(fork.number + 1, block.number, () => checkpoint(fork));
+        // This block and those below it are from before a restart, so one rollback stands for them.
+        blocks.length = blocks.indexOf(ancestor) + 1;
+        yield toRollback(ancestor.number + 1, block.number, () => checkpoints.after(ancestor));
         return;
       }
       blocks.pop();
-      const parent = top();
-      for (let index = records.length - 1; index >= 0; index--) {
-        const before = (): Checkpoint =>
-          index ? checkpoint(block, index, records[index - 1]) : checkpoint(parent);
-        yield toChange(records[index] as T, true, before);
-      }
+      yield* revertsOf(block, records, top(), checkpoints);
     }
   }
 
   /** Undoes the top block alone, so that it is delivered again from its first record. */
-  function restartTop(parentHash: string): Iterable<Change<T>> {
-    const number = top().number - 1;
+  function undoTop(parentHash: string): Iterable<Change<T>> {
+    const { number, ancestors, kept } = top();
     const below = blocks.at(-2) as DeliveredBlock<T>;
-    if (below.number < number && !top().kept) {
-      blocks.splice(-1, 0, { number, hash: parentHash, ancestors: top().ancestors });
-    }
-    return undoTo(blocks.at(-2) as DeliveredBlock<T>);
+    if (kept || below.number === number - 1) return undoTo(below);
+    // A checkpoint need not name its block's parent. Without it, the rollback would reach further.
+    const parent = { number: number - 1, hash: parentHash, ancestors };
+    blocks.splice(-1, 0, parent);
+    return undoTo(parent);
+  }
+
+  /** The id of the last of the first `count` records, or `null` if there is no such record. */
+  function lastIdOf(records: readonly T[], count: number): string | null | undefined {
+    const last = records[count - 1];
+    return last ? idOf?.(last) : null;
   }
 
   function extend(parentHash: string, contents: Contents<T>): Iterable<Change<T>> {
-    const given = recall(top());
-    if (!given && mustRedoTop) return restartTop(parentHash);
-    const count = given?.length ?? start.delivered ?? 0;
+    const held = recall(top());
+    if (!held && mustRedoStart) return undoTop(parentHash);
+    const count = held?.length ?? start.delivered ?? 0;
     const records = recordsIn(contents);
-    if ('soFar' in contents && records.length < count) return [];
+    // After a restart or a reconnect, the source may not yet have got as far as the subscriber.
+    if ('soFar' in contents && records.length < count) return NO_RECORDS;
 
-    const lastIdIn = (list: readonly T[]): string | null | undefined => {
-      const last = list[count - 1];
-      return last ? idOf?.(last) : null;
-    };
-    const expectedId = given ? lastIdIn(given) : start.lastId;
-    // In another order the count means nothing.
-    if (lastIdIn(records) !== expectedId) return restartTop(parentHash);
+    // If the records now come in another order, skipping `count` of them would skip the wrong ones.
+    const expectedId = held ? lastIdOf(held, count) : start.lastId;
+    if (lastIdOf(records, count) !== expectedId) return undoTop(parentHash);
     return fill(top(), contents, count);
   }
 
@@ -184,9 +190,9 @@ export function createDeliveredBlocks<T extends object>(
     blocks,
     top,
     append: (place, contents, skip = 0) => fill(push(place), contents, skip),
-    pass: (place) => void push(place),
+    passUpTo,
     extend,
     undoTo,
-    checkpointAfter: (block) => checkpoint(block),
+    checkpointAfter: checkpoints.after,
   };
 }

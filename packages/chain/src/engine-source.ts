@@ -21,6 +21,9 @@ export interface HeadSource<Header extends BlockLink> {
   readonly isOutage?: ((error: Error) => boolean) | undefined;
 }
 
+/** A block with records, as a span lists it. */
+export type SpanBlock<T> = ChainRange<T>['blocks'][number];
+
 /** The records of consecutive heights, up to `to`. */
 export interface Span<T> extends ChainRange<T> {
   /** The hash of the block below the span. Absent for final history, which needs no such proof. */
@@ -46,6 +49,7 @@ export interface SpanFetcher<T> {
   readonly plan: (from: number, last: number, finalHeight: number) => PlannedSpan<T>;
 }
 
+/** A span that was read from the live view. Its newest records may not have been audited yet. */
 export interface LiveSpan<T> extends Span<T> {
   /** Whether records are waiting above `to`. */
   readonly hasMore: boolean;
@@ -53,21 +57,26 @@ export interface LiveSpan<T> extends Span<T> {
   readonly correctedHeight: number | undefined;
 }
 
+/** Records that were pushed since the last read, and change nothing that came before them. */
 export interface Additions<T> {
-  /** Each with all its records so far. The first may be the last block of the read before. */
+  /** Each has all of its records so far. The first may be the last block of the previous read. */
   readonly blocks: ChainRange<T>['blocks'];
   /** The newest block that has passed its audit, which is below all of `blocks`. */
   readonly audited: Mark | undefined;
 }
 
-/** One subscriber's view of the newest blocks, which all subscribers of a client share. */
+/**
+ * One subscriber's view of the newest blocks, which a client keeps in memory for all its subscribers.
+ * Records arrive there as the server pushes them. An audit later fetches each block's records again,
+ * to find pushes that were lost or wrong.
+ */
 export interface LiveView<T> {
   /** Emits when there is news for this subscriber. It stays silent in blocks that hold none. */
   readonly news$: Observable<unknown>;
   /**
    * Gives what is known above `base`, up to `last`, from memory. The answer is `'pending'` while that
    * is being fetched, `'diverged'` if `base` has left the chain, and `'outside'` if it is out of reach.
-   * It reaches further back for a subscriber who has fetched all the spans that there were.
+   * With `isPastSpans` the subscriber has fetched every span that it can, so the view reaches further back.
    */
   readonly read: (
     base: BlockPlace,
@@ -75,7 +84,7 @@ export interface LiveView<T> {
     isPastSpans: boolean,
   ) => LiveSpan<T> | 'pending' | 'diverged' | 'outside';
   /**
-   * The short way for the usual news: records that only follow those of the last read. It gives
+   * The cheap way to read the usual news, which is records that follow those of the last read. It gives
    * `undefined` if anything else has happened, and `read` must be used.
    */
   readonly takeAdditions: () => Additions<T> | undefined;
@@ -99,7 +108,7 @@ export interface RecordSource<T extends object, Header extends BlockLink> extend
   readonly spans?: SpanFetcher<T> | undefined;
   /** With this, the newest blocks are read from it and not one by one through `recordsOf`. */
   readonly live?: LiveView<T> | undefined;
-  /** Equal for two copies of one record. It is needed with `live`. */
+  /** Gives the same text for two copies of one record. It is needed with `live`. */
   readonly fingerprintOf?: ((record: T) => string) | undefined;
   /** What errors call the records, unless each record is a block itself. */
   readonly noun?: string | undefined;

@@ -1,10 +1,11 @@
+// The public way into the engine. It adapts a user's `ChainSource` to what the engine reads.
 import type { PacedStream } from '@millrace/core';
 import type { Observable } from 'rxjs';
 import { type ChainReader, chainStream } from './chain-stream.js';
 import type { Change } from './changes.js';
 import type { HeadSource, RecordSource, Span, SpanFetcher } from './engine-source.js';
 import type { ChainRecord, FollowOptions, FromHeight, Rollback } from './options.js';
-import { notGiven } from './patience.js';
+import { notGiven } from './retry-lookup.js';
 import type { Settings } from './settings.js';
 import type { BlockLink, ChainHistory, ChainSource } from './source.js';
 import { task } from './task.js';
@@ -21,7 +22,7 @@ function spansOf<T, Header extends BlockLink>(
   const fetchSpan = (from: number, last: number): Observable<Span<T>> =>
     task(async (wait) => {
       const { to, blocks } = await wait(range(from, last));
-      // A range has no parent hashes, so its two ends tie it to the chain.
+      // A range has no parent hashes, so the headers at its two ends are looked up to link it.
       const [first, end] = await Promise.all([
         wait(history.headerAt(from)),
         wait(history.headerAt(to)),
@@ -34,6 +35,7 @@ function spansOf<T, Header extends BlockLink>(
     });
 
   return {
+    // The engine lowers this to the reorg window, so ranges are used only below that.
     depth: () => Infinity,
     plan: (from, last) => ({ to: last, span$: fetchSpan(from, last) }),
   };
@@ -79,5 +81,5 @@ export function followChain<T extends object, Header extends BlockLink>(
   options: FollowOptions = {},
 ): PacedStream<Change<T>> {
   const open = (settings: Settings): ChainReader<T, Header> => readerOf(source, settings);
-  return chainStream({ open, hasHistory: !!source.history }, options);
+  return chainStream({ open, hasHistory: Boolean(source.history) }, options);
 }

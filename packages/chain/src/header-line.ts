@@ -1,20 +1,22 @@
+import { dropOldest } from '@millrace/core/internal';
 import type { BlockLink } from './source.js';
 
 /** How many announcements may wait for the server to confirm them. */
 const MAX_UNCONFIRMED = 256;
 
-/** The newest headers of the believed chain, and the announcements that do not fit it yet. */
+/** The newest headers of the canonical chain, and the announcements that do not fit them yet. */
 export interface HeaderLine<Header> {
   /** Linked by their hashes, oldest first. The last is the tip. */
   readonly headers: readonly Header[];
+  readonly tip: () => Header | undefined;
   readonly find: (hash: string) => Header | undefined;
   /** Whether this is one of the headers, or the parent of the oldest. */
   readonly includes: (hash: string) => boolean;
-  /** Remembers an announcement that may be stale. */
-  readonly propose: (head: Header) => void;
-  /** The highest announcement that the server has neither confirmed nor passed. */
-  readonly disputed: () => Header | undefined;
-  /** Makes `head` the tip, or the disputed announcement if that descends from it. */
+  /** Sets aside an announcement that may be stale, until the server's head confirms or passes it. */
+  readonly dispute: (head: Header) => void;
+  /** Whether the highest such announcement is still neither confirmed nor passed. */
+  readonly isDisputed: () => boolean;
+  /** Makes `head` the tip, followed by any disputed announcements that are built on it. */
   readonly adopt: (head: Header) => void;
   /** Drops this header and all above it. */
   readonly retract: (hash: string) => void;
@@ -22,9 +24,21 @@ export interface HeaderLine<Header> {
   readonly remember: (count: number) => void;
 }
 
+/**
+ * The hash of the canonical block at this height, as far as the line tells. It is empty for a height
+ * at which the line has no block, and `undefined` for one below the line's reach.
+ */
+export function hashOnLine(headers: readonly BlockLink[], height: number): string | undefined {
+  const [oldest] = headers;
+  if (!oldest || height < oldest.number - 1) return undefined;
+  if (height < oldest.number) return oldest.parentHash;
+  return headers.findLast(({ number }) => number === height)?.hash ?? '';
+}
+
 export function createHeaderLine<Header extends BlockLink>(): HeaderLine<Header> {
   const headers: Header[] = [];
   const unconfirmed = new Map<string, Header>();
+  /** The highest of the unconfirmed announcements, while its fate is open. */
   let disputed: Header | undefined;
   let capacity = 1;
 
@@ -42,31 +56,40 @@ export function createHeaderLine<Header extends BlockLink>(): HeaderLine<Header>
     }
   }
 
+  /** Puts `head` just above its parent. If the line lacks that parent, it starts anew with `head`. */
   function append(head: Header): void {
     const parentIndex = indexOf(head.parentHash);
-    const isLinked = (headers[parentIndex]?.number ?? Infinity) < head.number;
+    const parent = headers[parentIndex];
+    const isLinked = parent !== undefined && parent.number < head.number;
     headers.length = isLinked ? parentIndex + 1 : 0;
     headers.push(head);
     if (headers.length > capacity) headers.shift();
     unconfirmed.delete(head.hash);
   }
 
-  function adopt(head: Header): void {
-    const proposed = disputed ? branchOf(disputed) : [];
-    const childIndex = proposed.findIndex(
+  /** The part of the disputed branch that is built on `head`, oldest first. */
+  function disputedDescendantsOf(head: Header): Header[] {
+    if (!disputed) return [];
+    const branch = branchOf(disputed);
+    const childIndex = branch.findIndex(
       ({ parentHash, number }) => parentHash === head.hash && number === head.number + 1,
     );
-    const descendants = childIndex < 0 ? [] : proposed.slice(childIndex);
-    for (const header of [...branchOf(head), ...descendants]) append(header);
-    if (disputed && (indexOf(disputed.hash) >= 0 || head.number > disputed.number)) {
-      disputed = undefined;
-    }
+    return childIndex < 0 ? [] : branch.slice(childIndex);
   }
 
-  function propose(head: Header): void {
-    const [oldest] = unconfirmed.keys();
-    if (oldest && unconfirmed.size >= MAX_UNCONFIRMED) unconfirmed.delete(oldest);
+  function adopt(head: Header): void {
+    const branch = [...branchOf(head), ...disputedDescendantsOf(head)];
+    for (const header of branch) append(header);
+
+    if (!disputed) return;
+    const isConfirmed = indexOf(disputed.hash) >= 0;
+    const isPassed = head.number > disputed.number;
+    if (isConfirmed || isPassed) disputed = undefined;
+  }
+
+  function dispute(head: Header): void {
     unconfirmed.set(head.hash, head);
+    dropOldest(unconfirmed, MAX_UNCONFIRMED);
     if (head.number >= (disputed?.number ?? 0)) disputed = head;
   }
 
@@ -79,10 +102,11 @@ export function createHeaderLine<Header extends BlockLink>(): HeaderLine<Header>
 
   return {
     headers,
+    tip: () => headers.at(-1),
     find: (hash) => headers[indexOf(hash)],
     includes: (hash) => indexOf(hash) >= 0 || hash === headers[0]?.parentHash,
-    disputed: () => disputed,
-    propose,
+    isDisputed: () => disputed !== undefined,
+    dispute,
     adopt,
     retract,
     remember(count) {

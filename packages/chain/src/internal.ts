@@ -6,7 +6,7 @@ export { checkpointCodec, rollbackCodec } from './codecs.js';
 export type * from './engine-source.js';
 export { readerOf } from './follow-chain.js';
 export { refuseNearMisses } from './near-misses.js';
-export { notGiven, persist, type RetryContext } from './patience.js';
+export { notGiven, persist, type RetryContext } from './retry-lookup.js';
 export { readSettings, type Settings } from './settings.js';
 export { task, type Wait } from './task.js';
 export { trackChain, type Tracker } from './tracker.js';

@@ -1,4 +1,4 @@
-import { MillraceError } from '@millrace/core';
+import { invalidArgument } from '@millrace/core/internal';
 
 const CHAIN_OPTIONS = [
   'from',
@@ -20,26 +20,27 @@ const OTHER_NAMES: Record<string, RegExp> = {
 };
 
 /** Whether one letter added, dropped or changed, or two swapped, turns one word into the other. */
-function isOneSlipApart(a: string, b: string): boolean {
-  let same = 0;
-  while (same < a.length && a[same] === b[same]) same++;
-  const restOfA = a.slice(same);
-  const restOfB = b.slice(same);
-  const swapped = restOfA.charAt(1) + restOfA.charAt(0) + restOfA.slice(2);
-  return (
-    restOfA.slice(1) === restOfB.slice(1) ||
-    restOfA.slice(1) === restOfB ||
-    restOfA === restOfB.slice(1) ||
-    swapped === restOfB
-  );
+function isOneTypoApart(typed: string, wanted: string): boolean {
+  let prefixLength = 0;
+  while (prefixLength < typed.length && typed[prefixLength] === wanted[prefixLength]) {
+    prefixLength++;
+  }
+  const typedRest = typed.slice(prefixLength);
+  const wantedRest = wanted.slice(prefixLength);
+  const isChanged = typedRest.slice(1) === wantedRest.slice(1);
+  const isAdded = typedRest.slice(1) === wantedRest;
+  const isDropped = typedRest === wantedRest.slice(1);
+  const isSwapped = typedRest.charAt(1) + typedRest.charAt(0) + typedRest.slice(2) === wantedRest;
+  return isChanged || isAdded || isDropped || isSwapped;
 }
 
 function isNearMiss(key: string, option: string): boolean {
   const plain = key.toLowerCase().replace(/[_-]/g, '');
   const wanted = option.toLowerCase();
-  // Too many unrelated words are one slip away from a short one.
-  const isSlip = wanted.length > 4 && isOneSlipApart(plain, wanted);
-  return plain === wanted || isSlip || !!OTHER_NAMES[option]?.test(plain);
+  // A short name such as `to` is one typo away from too many unrelated words.
+  const isTypo = wanted.length > 4 && isOneTypoApart(plain, wanted);
+  const isOtherName = OTHER_NAMES[option]?.test(plain) ?? false;
+  return plain === wanted || isTypo || isOtherName;
 }
 
 /**
@@ -51,6 +52,6 @@ export function refuseNearMisses(given: object, ownOptions: readonly string[] = 
   for (const [key, value] of Object.entries(given)) {
     if (value === undefined || options.includes(key)) continue;
     const meant = options.find((option) => isNearMiss(key, option));
-    if (meant) throw new MillraceError('INVALID_ARGUMENT', `Use \`${meant}\`, not ${key}`);
+    if (meant) throw invalidArgument(`Use \`${meant}\`, not ${key}`);
   }
 }

@@ -1,6 +1,6 @@
 import { type Observable, Subscription, take } from 'rxjs';
+import { createConcurrencyLimit } from './concurrency-limit.js';
 
-const FIRST_WIDTH = 8;
 /** Nothing more is asked for while this many records wait for their turn. */
 const MAX_WAITING_RECORDS = 100_000;
 
@@ -10,74 +10,87 @@ export interface Fetched {
   readonly recordCount: number;
 }
 
-export interface Plan<Result> {
+/** A fetch of the heights up to `to`, which is sent when `result$` is subscribed to. */
+export interface PlannedFetch<Result> {
   readonly to: number;
   /** It may stop short of `to`, or give `undefined` to have its heights planned anew. */
   readonly result$: Observable<Result | undefined>;
 }
 
-/** Fetches ahead of a reader that takes heights in order. */
+/** Runs many fetches at once, ahead of a reader that takes their results in order of height. */
 export interface Prefetch<Result> {
-  /** Gives what starts at `from`, and starts on what follows it, up to `last`. */
+  /** Gives the result that starts at `from`, and starts the fetches that follow it, up to `last`. */
   readonly take: (from: number, last: number) => Promise<Result | undefined>;
   /** Starts on the heights up to `last` too, if a `take` is waiting. */
   readonly extendTo: (last: number) => void;
-  /** Cancels and forgets all, as it may belong to an orphaned branch. */
+  /** Cancels every fetch, and forgets every result. */
   readonly clear: () => void;
 }
 
+/** A fetch that is under way, or whose result waits for the reader. */
 interface Slot<Result> {
-  /** Lowered if the fetch stops short. */
+  /** It is lowered if the fetch stops short. */
   to: number;
   recordCount: number;
   readonly result: Promise<Result | undefined>;
+  readonly resolve: (result: Result | undefined) => void;
+  readonly reject: (error: unknown) => void;
   readonly fetching: Subscription;
 }
 
-/**
- * Finds a server's limit as TCP does: the width multiplies each round trip until a fetch fails, is
- * halved by each failure, and from then on grows by one a round trip. `plan` gives `undefined` for
- * heights that cannot be fetched yet.
- */
+function createSlot<Result>(to: number): Slot<Result> {
+  let resolve!: Slot<Result>['resolve'];
+  let reject!: Slot<Result>['reject'];
+  const result = new Promise<Result | undefined>((onResult, onError) => {
+    resolve = onResult;
+    reject = onError;
+  });
+  // The reader hears of a failure only if it is waiting for this slot. Any other is planned again.
+  result.catch(() => undefined);
+  return { to, recordCount: 0, result, resolve, reject, fetching: new Subscription() };
+}
+
+/** The last height of the hole that begins at `from`: just below the next slot, or else `last`. */
+function endOfHole(from: number, last: number, slotStarts: Iterable<number>): number {
+  let end = last;
+  for (const start of slotStarts) {
+    if (start > from) end = Math.min(end, start - 1);
+  }
+  return end;
+}
+
+/** `plan` gives `undefined` for heights that cannot be fetched yet. */
 export function createPrefetch<Result extends Fetched>(
-  plan: (from: number, last: number) => Plan<Result> | undefined,
+  plan: (from: number, last: number) => PlannedFetch<Result> | undefined,
   concurrency: number,
 ): Prefetch<Result> {
-  /** By their first height. They never overlap. */
+  /** The key is a slot's first height. Slots never overlap. */
   const slots = new Map<number, Slot<Result>>();
-  let width = Math.min(FIRST_WIDTH, concurrency);
-  let hasHitLimit = false;
+  const limit = createConcurrencyLimit(concurrency);
   let awaitedHeight: number | undefined;
 
-  function start(from: number, { to, result$ }: Plan<Result>, isNewest: boolean): Slot<Result> {
-    const fetching = new Subscription();
-    let settle: (result: Result | undefined) => void;
-    let fail: (error: unknown) => void;
-    const result = new Promise<Result | undefined>((resolve, reject) => {
-      settle = resolve;
-      fail = reject;
-    });
-    // A failure only fails the reader if it is waiting for this very slot.
-    result.catch(() => undefined);
-    const slot = { to, recordCount: 0, result, fetching };
+  function start(from: number, planned: PlannedFetch<Result>, isNewest: boolean): Slot<Result> {
+    const slot = createSlot<Result>(planned.to);
     slots.set(from, slot);
 
-    const observer = {
-      next(fetched: Result | undefined): void {
-        if (fetched) Object.assign(slot, { to: fetched.to, recordCount: fetched.recordCount });
-        else slots.delete(from);
-        settle(fetched);
-      },
-      error(error: unknown): void {
+    function next(fetched: Result | undefined): void {
+      if (fetched) {
+        slot.to = fetched.to;
+        slot.recordCount = fetched.recordCount;
+      } else {
         slots.delete(from);
-        fail(error);
-        // The newest block often fails by itself, which says nothing about the load.
-        if (isNewest) return;
-        hasHitLimit = true;
-        width = Math.ceil(width / 2);
-      },
-    };
-    fetching.add(result$.pipe(take(1)).subscribe(observer));
+      }
+      slot.resolve(fetched);
+    }
+
+    function error(cause: unknown): void {
+      slots.delete(from);
+      slot.reject(cause);
+      // A server often lacks the block that it has just announced, which says nothing of its load.
+      if (!isNewest) limit.halve();
+    }
+
+    slot.fetching.add(planned.result$.pipe(take(1)).subscribe({ next, error }));
     return slot;
   }
 
@@ -86,48 +99,47 @@ export function createPrefetch<Result extends Fetched>(
     slots.delete(from);
   }
 
-  /** Fills the first `width` places from `from` on, holes first. Gives the slot at `from`. */
+  /** Starts fetches until as many slots as the limit allows follow `from`. Gives the first of them. */
   function fill(from: number, last: number): Slot<Result> | undefined {
     let first: Slot<Result> | undefined;
-    let waiting = 0;
-    let next = from;
-    for (let count = 1; count <= width && next <= last; count++) {
-      let slot = slots.get(next);
+    let waitingRecords = 0;
+    let height = from;
+    for (let count = 1; count <= limit.current() && height <= last; count++) {
+      let slot = slots.get(height);
       if (!slot) {
-        if (waiting > MAX_WAITING_RECORDS) break;
-        let end = last;
-        for (const later of slots.keys()) if (later > next && later <= end) end = later - 1;
-        const planned = plan(next, end);
+        if (waitingRecords > MAX_WAITING_RECORDS) break;
+        const planned = plan(height, endOfHole(height, last, slots.keys()));
         if (!planned) break;
-        slot = start(next, planned, next === last);
+        slot = start(height, planned, height === last);
       }
       first ??= slot;
-      waiting += slot.recordCount;
-      next = slot.to + 1;
+      waitingRecords += slot.recordCount;
+      height = slot.to + 1;
     }
-    // Spans that stop short push later ones ever further out, where they would pile up.
+    // Each fetch that stops short leaves a hole, which takes a new slot. The furthest slot is
+    // dropped so that their number stays bounded.
     if (slots.size > 2 * concurrency) cancel(Math.max(...slots.keys()));
     return first;
   }
 
-  function clear(): void {
-    for (const from of slots.keys()) cancel(from);
-  }
-
   return {
-    clear,
+    async take(from, last) {
+      awaitedHeight = from;
+      const slot = fill(from, last);
+      const fetched = await slot?.result.finally(() => {
+        awaitedHeight = undefined;
+      });
+      // A success shows that the server can take the limit only if the limit was reached.
+      const wasAtLimit = slots.size + 1 > limit.current();
+      slots.delete(from);
+      if (fetched && wasAtLimit) limit.raise();
+      return fetched;
+    },
     extendTo(last) {
       if (awaitedHeight !== undefined && slots.has(awaitedHeight)) fill(awaitedHeight, last);
     },
-    async take(from, last) {
-      awaitedHeight = from;
-      const fetched = await fill(from, last)?.result.finally(() => (awaitedHeight = undefined));
-      // Only a width that is in use has been shown to work.
-      const isFullyUsed = slots.size + 1 > width;
-      slots.delete(from);
-      if (fetched && isFullyUsed)
-        width = Math.min(width + (hasHitLimit ? 1 / width : 3), concurrency);
-      return fetched;
+    clear() {
+      for (const from of slots.keys()) cancel(from);
     },
   };
 }

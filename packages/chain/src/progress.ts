@@ -1,5 +1,6 @@
 import type { Notice } from '@millrace/core';
 
+/** The least time between two notices, except for the last of a catch-up. */
 const INTERVAL_MS = 200;
 /** A stream this close to its target is live, not catching up. */
 const LIVE_BLOCKS = 2;
@@ -15,6 +16,7 @@ export interface Progress {
 export function createProgress(stream: string, notify: (notice: Notice) => void): Progress {
   /** Where the catch-up that is under way began. */
   let from: number | undefined;
+  /** When the last notice of this catch-up was sent. */
   let reportedAt = -Infinity;
 
   function update(current: number, to: number): void {
@@ -23,8 +25,12 @@ export function createProgress(stream: string, notify: (notice: Notice) => void)
     const isOver = current >= to;
     if (!isOver && Date.now() - reportedAt < INTERVAL_MS) return;
     notify({ type: 'progress', stream, message: `block ${current} of ${to}`, from, current, to });
-    reportedAt = isOver ? -Infinity : Date.now();
-    if (isOver) from = undefined;
+    if (isOver) {
+      from = undefined;
+      reportedAt = -Infinity;
+    } else {
+      reportedAt = Date.now();
+    }
   }
 
   function begin(current: number, to: number): void {

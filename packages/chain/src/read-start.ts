@@ -1,4 +1,6 @@
+// Checks the `from` option: a height, or a checkpoint that may have been damaged in storage.
 import { MillraceError } from '@millrace/core';
+import { invalidArgument } from '@millrace/core/internal';
 import { type Checkpoint, checkpointBelow } from './checkpoint.js';
 
 const isInteger = (value: unknown): value is number => Number.isSafeInteger(value);
@@ -16,14 +18,14 @@ function isDescending(marks: unknown, limit: number): boolean {
   return true;
 }
 
-function isUnauditedWhole({ number, ancestors, unaudited }: Checkpoint): boolean {
+/** Unaudited blocks must rise from above the first ancestor to the checkpoint's own block. */
+function hasValidUnaudited({ number, ancestors, unaudited }: Checkpoint): boolean {
   if (!Array.isArray(unaudited) || !ancestors[0]) return false;
   const blocks = unaudited as NonNullable<Checkpoint['unaudited']>;
-  return (
-    isDescending([...blocks.toReversed(), ancestors[0]], Infinity) &&
-    blocks.at(-1)?.[0] === number &&
-    blocks.every(([, , delivered, digest]) => isCount(delivered) && isInteger(digest))
-  );
+  if (!isDescending([...blocks.toReversed(), ancestors[0]], Infinity)) return false;
+  const newestHeight = blocks.at(-1)?.[0];
+  if (newestHeight !== number) return false;
+  return blocks.every(([, , delivered, digest]) => isCount(delivered) && isInteger(digest));
 }
 
 function findBadField(checkpoint: Checkpoint): keyof Checkpoint | undefined {
@@ -32,10 +34,12 @@ function findBadField(checkpoint: Checkpoint): keyof Checkpoint | undefined {
   if (!isInteger(number)) return 'number';
   if (typeof hash !== 'string') return 'hash';
   if (!isDescending(ancestors, number)) return 'ancestors';
-  if (delivered !== undefined && !(isCount(delivered) && ancestors.length)) return 'delivered';
+  // A partly delivered block may have to be undone, which takes an ancestor to go back to.
+  const isValidCount = isCount(delivered) && ancestors.length > 0;
+  if (delivered !== undefined && !isValidCount) return 'delivered';
   if (lastId !== undefined && typeof lastId !== 'string') return 'lastId';
   if (stream !== undefined && !isInteger(stream)) return 'stream';
-  if (unaudited !== undefined && !isUnauditedWhole(checkpoint)) return 'unaudited';
+  if (unaudited !== undefined && !hasValidUnaudited(checkpoint)) return 'unaudited';
   return undefined;
 }
 
@@ -65,13 +69,11 @@ export function readHeight(value: unknown): number | undefined {
   return isInteger(height) && height >= 0 ? height : undefined;
 }
 
-/** Checks a `from` option, which has often been through a file or a database. */
+/** Gives the place at which a `from` option starts the stream, or throws if it is malformed. */
 export function readStart(from: unknown): Checkpoint | undefined {
   if (from === undefined) return undefined;
   const height = readHeight(from);
   if (height !== undefined) return checkpointBelow(height);
   if (typeof from === 'object' && from) return readCheckpoint(from);
-  throw new MillraceError('INVALID_ARGUMENT', 'from must be a height or a whole checkpoint', {
-    hint: hintFor(from),
-  });
+  throw invalidArgument('from must be a height or a whole checkpoint', hintFor(from));
 }

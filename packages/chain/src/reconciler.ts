@@ -1,138 +1,81 @@
-import { probes } from '@millrace/core/internal';
-import type { CursorContext } from './cursor-context.js';
-import type { LiveSpan, LiveView } from './engine-source.js';
+import type { CursorContext, CursorState } from './cursor-context.js';
 import { createForks } from './forks.js';
-import { createHistory } from './history.js';
+import { createForwardSync } from './forward-sync.js';
+import { createLagNotice } from './lag-notice.js';
+import { createLiveSync } from './live-sync.js';
 import { createProgress } from './progress.js';
 import type { BlockLink } from './source.js';
 
-/** What a cursor does after a step. */
-export type Next =
-  | 'step again'
-  | 'complete'
-  /** Wait for any change of the chain. */
-  | 'watch'
-  /** Wait for the live view, until it has fetched or audited any block. */
-  | 'await audit'
-  /** Wait for the live view, until it has something for this subscriber. */
-  | 'sleep';
-
+/** Compares what a subscriber holds with the server's chain, and decides what to do about it. */
 export interface Reconciler {
-  /** Takes the subscriber one step toward the server's chain. A step that throws can be tried again. */
-  readonly step: () => Promise<Next>;
+  /** Reverts or delivers one piece of the difference. A step that throws can be tried again. */
+  readonly step: () => Promise<CursorState>;
+  /** Cancels the fetches that are under way. */
   readonly stop: () => void;
-}
-
-export interface ReconcilerInputs {
-  /** Hashes that the server has withdrawn. The reconciler empties this list. */
-  readonly retracted: string[];
-  /** The height of the tag that `confirmations` names, where it names one. */
-  readonly finalHeight: () => number;
-  /** Whether a block must pass its audit before it is delivered. */
-  readonly waitsForAudit: boolean;
 }
 
 export function createReconciler<T extends object, Header extends BlockLink>(
   context: CursorContext<T, Header>,
-  { retracted, finalHeight, waitsForAudit }: ReconcilerInputs,
 ): Reconciler {
-  const { settings, source, tracker, delivered, unaudited, emit } = context;
-  const { stream, notify, to, confirmations, reorgWindow } = settings;
-  const forks = createForks(context, () => history.reset());
+  const { settings, source, tracker, events, delivered } = context;
+  const { to, confirmations } = settings;
+  const hasHistory = source.headerAt !== undefined;
+
   /** The highest block that may be delivered now. */
-  const lastHeight = (): number =>
-    Math.min(to, (tracker.tip()?.number ?? -1) - confirmations, finalHeight());
-  const history = createHistory(context, forks, lastHeight);
-  const progress = createProgress(stream, notify);
-  /** How far the live view has been read, audited or not. */
-  let seenHeight = -1;
-  let isServerBehind = false;
-
-  function noteLag(): void {
-    const top = delivered.top();
-    const reached = Math.max(top.number, seenHeight);
-    const wasBehind = isServerBehind;
-    // A first height just ahead is awaited quietly. One far ahead suggests the wrong network.
-    isServerBehind = tracker.height() < reached - (top.hash ? 0 : reorgWindow);
-    if (!isServerBehind || wasBehind) return;
-    const message = `the server is at block ${tracker.height()}, behind ${reached}`;
-    notify({ type: 'info', stream, message });
+  function lastHeight(): number {
+    const tipHeight = tracker.tip()?.number ?? -1;
+    return Math.min(to, tipHeight - confirmations, events.taggedHeight());
   }
 
-  /** Takes back what the live view knows to be wrong. Gives `undefined` if that is nothing. */
-  function undoKnownErrors(live: LiveView<T>): Promise<void> | undefined {
-    const changed = live.takeLateCorrection();
-    if (changed !== undefined && changed <= delivered.top().number) return forks.redoFrom(changed);
-    const orphan = unaudited.blocks().findIndex(({ hash }) => live.isOrphan(hash));
-    return orphan < 0 ? undefined : emit(unaudited.undoFrom(orphan));
-  }
+  const progress = createProgress(settings.stream, settings.notify);
+  const checkLag = createLagNotice(context);
+  const forks = createForks(context, () => forward.reset());
+  const forward = createForwardSync(context, forks, lastHeight);
+  const live =
+    source.live && createLiveSync(source.live, context, { forks, forward, progress, checkLag });
 
-  async function deliverLive(span: LiveSpan<T>, last: number): Promise<Next> {
-    const { auditedTo = span.to, blocks } = span;
-    if (waitsForAudit) {
-      const audited = blocks.filter(({ number }) => number <= auditedTo);
-      await forks.applySpan({ ...span, to: auditedTo, blocks: audited });
-    } else {
-      await forks.applySpan(span, span.correctedHeight);
-      seenHeight = span.to;
-    }
-    history.reset();
-    progress.update(span.to, last);
-    if (auditedTo >= to) return 'complete';
-    noteLag();
-    if (span.hasMore || to < Infinity) return 'watch';
-    // An audit that changes this subscriber's records wakes it anyway.
-    const isHeldBack = waitsForAudit && (blocks.at(-1)?.number ?? -1) > auditedTo;
-    // Checkpoints and metrics must follow the stream through blocks that hold no record.
-    const isWatched = settings.onCheckpoint ?? probes.current;
-    const isAttentive = isHeldBack || unaudited.isInDoubt() || span.to < last || isWatched;
-    return isAttentive ? 'await audit' : 'sleep';
-  }
+  async function step(): Promise<CursorState> {
+    // First, revert what is known to be wrong without any lookup.
+    for (const hash of events.takeRetracted()) await forks.retract(hash);
+    const undoing = live?.undoKnownErrors();
+    if (undoing) return undoing;
 
-  /** Gives `undefined` if the subscriber is out of the live view's reach. */
-  async function followLive(live: LiveView<T>, last: number): Promise<Next | undefined> {
-    const span = live.read(delivered.top(), last, history.isPastSpans());
-    if (span === 'outside') return undefined;
-    if (span === 'pending') {
-      progress.begin(Math.max(delivered.top().number, seenHeight), last);
-      return 'await audit';
-    }
-    if (span !== 'diverged') return deliverLive(span, last);
-    await forks.reorganize(delivered.top());
-    return 'step again';
-  }
-
-  async function step(): Promise<Next> {
-    for (const hash of retracted.splice(0)) await forks.retract(hash);
-    const { live } = source;
-    const undoing = live && undoKnownErrors(live);
-    if (undoing) return undoing.then(() => 'step again');
     const tip = tracker.tip();
-    if (!tip) return 'watch';
+    if (!tip) return 'awaiting-head';
     const top = delivered.top();
     const last = lastHeight();
 
+    // Then go on to the next blocks: from the live view if it reaches them, or else by fetching.
+    // Either way, a block that is not built on `top` starts a reorg.
     if (!top.isOpen) {
-      const next = live && history.reached() < to && (await followLive(live, last));
-      if (next) return next;
-      progress.begin(history.reached(), last);
-      if (source.headerAt && (await history.advance(last))) return 'step again';
+      if (live && forward.reached() < to) {
+        const outcome = await live.advance(last);
+        if (outcome !== 'out-of-reach') return outcome;
+      }
+      progress.begin(forward.reached(), last);
+      if (hasHistory && (await forward.fetchNext(last))) return 'stepping';
     }
 
     // With nothing to fetch, the server may still be on another branch, even a shorter one.
     const conflict = await forks.findConflict(tip);
     if (conflict) {
       await forks.reorganize(conflict);
-      return 'step again';
+      return 'stepping';
     }
-    noteLag();
+    checkLag(live?.readHeight() ?? -1);
+
+    // All that was delivered is in the chain. What is left is the rest of a partly delivered
+    // block, or the announced blocks of a server that cannot be asked for any.
     if (top.isOpen && top.number <= to) {
-      const hasMoved = top.number <= tip.number && (await history.extendOpenBlock());
-      return hasMoved ? 'step again' : 'watch';
+      if (top.number > tip.number) return 'awaiting-head';
+      const hasMoved = await forward.extendOpenBlock();
+      return hasMoved ? 'stepping' : 'awaiting-head';
     }
-    if (history.reached() >= to) return 'complete';
-    return !source.headerAt && (await history.advance(last)) ? 'step again' : 'watch';
+    if (forward.reached() >= to) return 'complete';
+    if (hasHistory) return 'awaiting-head';
+    const hasMoved = await forward.takeNextAnnounced(last);
+    return hasMoved ? 'stepping' : 'awaiting-head';
   }
 
-  return { step, stop: history.reset };
+  return { step, stop: forward.reset };
 }

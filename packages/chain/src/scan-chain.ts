@@ -1,9 +1,10 @@
 import { MillraceError } from '@millrace/core';
+import { invalidArgument } from '@millrace/core/internal';
 import { defer, map, type OperatorFunction } from 'rxjs';
 import { checkpointOf } from './checkpoint.js';
 import { isRollback, type Rollback } from './options.js';
 
-/** The window for records that are copies, and so cannot tell their own stream's. */
+/** A copy of a record has no checkpoint to tell its stream's reorg window, so this one is assumed. */
 const DEFAULT_WINDOW = 128;
 
 interface Change {
@@ -11,7 +12,7 @@ interface Change {
 }
 
 /** A block that may yet be undone. */
-interface OpenToRevert<State> {
+interface RevertibleBlock<State> {
   readonly height: number;
   /** The state just before each of its records, oldest first. */
   readonly states: State[];
@@ -28,19 +29,18 @@ function heightOf(record: object): number {
   try {
     return statedHeight(record) ?? checkpointOf(record).number;
   } catch (cause) {
-    throw new MillraceError('INVALID_ARGUMENT', 'scanChain got a record without a block number', {
-      cause,
-      hint: 'Map records inside the reducer, not before it.',
-    });
+    const hint = 'Map records inside the reducer, not before it.';
+    throw invalidArgument('scanChain got a record without a block number', hint, cause);
   }
 }
 
-/** The newest height that no reorg can undo: a checkpoint names ancestors as far as one can reach. */
+/** The newest height that no reorg can undo, which is that of the checkpoint's oldest ancestor. */
 function finalHeightAt(record: object, height: number): number {
   try {
-    const [oldest] = checkpointOf(record).ancestors.at(-1) ?? [height - 1];
-    return oldest;
+    const oldest = checkpointOf(record).ancestors.at(-1);
+    return oldest ? oldest[0] : height - 1;
   } catch {
+    // The record is a copy, which has no checkpoint.
     return height - DEFAULT_WINDOW;
   }
 }
@@ -52,9 +52,9 @@ function cannotRewind(height: number, hint: string): MillraceError {
 
 function outOfOrder(height: number, newest: number): MillraceError {
   const summary = `scanChain got a record of block ${height} while it was at block ${newest}`;
-  return new MillraceError('INVALID_ARGUMENT', summary, {
-    hint: 'It needs one chain stream in its own order: not several merged, nor one that starts over.',
-  });
+  const hint =
+    'It needs one chain stream in its own order: not several merged, nor one that starts over.';
+  return invalidArgument(summary, hint);
 }
 
 /** Gives the function that takes each change to the state after it. */
@@ -63,12 +63,15 @@ function createScanner<T extends Change, State>(
   seed: State,
 ): (change: T | Rollback) => State {
   /** Oldest first. */
-  const blocks: OpenToRevert<State>[] = [];
+  const blocks: RevertibleBlock<State>[] = [];
   let state = seed;
-  /** Every record above this height is in `blocks`. The seed may hold any before the first. */
+  /**
+   * Every record above this height is in `blocks`, and so can be rolled back. The first block that
+   * was seen does not count, since the seed may already hold some of its records.
+   */
   let knownAbove = Infinity;
 
-  function openBlock(record: T, height: number): OpenToRevert<State> {
+  function blockFor(record: T, height: number): RevertibleBlock<State> {
     const newest = blocks.at(-1);
     if (newest?.height === height) return newest;
     if (newest && height < newest.height) throw outOfOrder(height, newest.height);
@@ -85,7 +88,8 @@ function createScanner<T extends Change, State>(
   }
 
   function apply(record: T): State {
-    openBlock(record, heightOf(record)).states.push(state);
+    const block = blockFor(record, heightOf(record));
+    block.states.push(state);
     return reducer(state, record);
   }
 
@@ -99,7 +103,7 @@ function createScanner<T extends Change, State>(
     const height = statedHeight(record) ?? newest.height;
     if (newest.height !== height) throw outOfOrder(height, newest.height);
     const before = newest.states.pop() as State;
-    if (!newest.states.length) blocks.pop();
+    if (newest.states.length === 0) blocks.pop();
     return before;
   }
 
@@ -132,7 +136,7 @@ export function scanChain<T extends Change, State>(
   seed: State,
 ): OperatorFunction<T | Rollback, State> {
   if (typeof reducer !== 'function') {
-    throw new MillraceError('INVALID_ARGUMENT', 'scanChain takes a reducer and then a seed');
+    throw invalidArgument('scanChain takes a reducer and then a seed');
   }
   return (changes$) => defer(() => changes$.pipe(map(createScanner(reducer, seed))));
 }

@@ -1,4 +1,5 @@
-import { type GapPolicy, MillraceError, type Notice, type RetryOptions } from '@millrace/core';
+import type { GapPolicy, Notice, RetryOptions } from '@millrace/core';
+import { invalidArgument } from '@millrace/core/internal';
 import { requireAtLeast, requirePaused } from '@millrace/core/provider';
 import type { FinalityTag } from './engine-source.js';
 import type { FollowOptions } from './options.js';
@@ -6,6 +7,7 @@ import { readHeight, readStart } from './read-start.js';
 
 /** A stream's options, checked and with their defaults. */
 export interface Settings {
+  /** The stream's name in notices and errors. */
   readonly stream: string;
   /** `Infinity` for a stream without an end. */
   readonly to: number;
@@ -20,13 +22,11 @@ export interface Settings {
   readonly onCheckpoint: FollowOptions['onCheckpoint'];
 }
 
-const invalid = (summary: string): MillraceError => new MillraceError('INVALID_ARGUMENT', summary);
-
 function readEnd({ from, to }: FollowOptions): number {
   if (to === undefined) return Infinity;
   const last = readHeight(to);
-  if (last === undefined) throw invalid('to must be a height');
-  if (last < (readHeight(from) ?? 0)) throw invalid('to must not be below from');
+  if (last === undefined) throw invalidArgument('to must be a height');
+  if (last < (readHeight(from) ?? 0)) throw invalidArgument('to must not be below from');
   return last;
 }
 
@@ -36,14 +36,15 @@ export function readSettings(options: FollowOptions): Settings {
   const { from, onGap, retry, onCheckpoint, notify = () => undefined } = options;
   const hasTag = confirmations === 'safe' || confirmations === 'finalized';
   if (!hasTag && readHeight(confirmations) !== confirmations) {
-    throw invalid("confirmations must be a whole number, 0 or more, 'safe' or 'finalized'");
+    throw invalidArgument("confirmations must be a whole number, 0 or more, 'safe' or 'finalized'");
   }
   requireAtLeast(1, { reorgWindow, concurrency });
-  if (reorgWindow % 1) throw invalid('reorgWindow must be whole');
+  if (reorgWindow % 1 > 0) throw invalidArgument('reorgWindow must be whole');
   if (onCheckpoint !== undefined && typeof onCheckpoint !== 'function') {
-    throw invalid('onCheckpoint must be a function');
+    throw invalidArgument('onCheckpoint must be a function');
   }
   requirePaused(options.paused$);
+  // This only checks `from`. Each subscriber reads it again, and a function is not called before.
   if (typeof from !== 'function') readStart(from);
   return {
     stream: name,

@@ -10,10 +10,10 @@ export type Wait = <V>(lookup: ObservableInput<V>) => Promise<V>;
 export function task<T>(run: (wait: Wait) => Promise<T>): Observable<T> {
   return new Observable((subscriber) => {
     const wait: Wait = (lookup) =>
-      new Promise((next, error) => {
+      new Promise((resolve, reject) => {
         if (subscriber.closed) return;
         const first$ = defer(() => lookup).pipe(take(1), throwIfEmpty());
-        subscriber.add(first$.subscribe({ next, error }));
+        subscriber.add(first$.subscribe({ next: resolve, error: reject }));
       });
 
     run(wait).then(

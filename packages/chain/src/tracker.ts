@@ -1,32 +1,32 @@
-import { MillraceError, retryBackoff } from '@millrace/core';
+// The tracker decides which block is the head of the chain. It knows nothing of records or of
+// subscribers: each cursor compares its own blocks with the tracker's line of headers.
 import { createBroadcast } from '@millrace/core/internal';
 import {
   concat,
   defer,
   EMPTY,
-  expand,
   ignoreElements,
+  map,
   merge,
   NEVER,
   type Observable,
+  type ObservableInput,
   of,
   ReplaySubject,
   share,
   Subject,
-  switchMap,
   take,
   takeUntil,
   tap,
-  throwError,
-  timer,
 } from 'rxjs';
 import type { FinalityTag, HeadSource } from './engine-source.js';
-import { watchFinality } from './finality.js';
-import { createHeaderLine } from './header-line.js';
-import { backoffFor, type RetryContext } from './patience.js';
+import { createFinality } from './finality.js';
+import { createHeadPoller } from './head-poller.js';
+import { createHeaderLine, type HeaderLine } from './header-line.js';
+import type { RetryContext } from './retry-lookup.js';
 import type { BlockLink } from './source.js';
 
-const FIRST_RECHECK_MS = 100;
+const DEFAULT_POLL_INTERVAL_MS = 15_000;
 
 /** The server's head, pieced together from announcements and lookups. */
 export interface Tracker<Header> {
@@ -37,16 +37,17 @@ export interface Tracker<Header> {
   readonly tip: () => Header | undefined;
   /** The tip and those of its ancestors that are known without a lookup, oldest first. */
   readonly line: () => readonly Header[];
-  /** The first height that was news to this tracker. */
+  /** The height of the first block that was built after this tracker started. */
   readonly firstNewHeight: () => number | undefined;
-  /** The height that lookups have reached. They may lag the announcements. */
+  /** The height that the last lookup of the head gave. Lookups may lag the announcements. */
   readonly servedHeight: () => number;
-  /** Where the server last said that it is. Below the tip if it has fallen back along the line. */
+  /** Where the server last said that it is. That is below the tip if the server has fallen behind. */
   readonly height: () => number;
   /** The height of the newest block with this tag, now and on each rise. */
   readonly finality$: (tag: FinalityTag) => Observable<number>;
   /** Whether the last lookup of the head succeeded. */
   readonly isAnswering: () => boolean;
+  /** Whether a server's error is one that passes, however long it takes. */
   readonly isOutage: (error: Error) => boolean;
   /** Asks the server for its head. */
   readonly check: () => void;
@@ -54,64 +55,82 @@ export interface Tracker<Header> {
   readonly remember: (count: number) => void;
 }
 
-/**
- * An announcement is believed if it extends the tip. Any other may be stale, so it counts only
- * once the server's own head agrees with it. Emits the tracker, and ends as the announcements do.
- */
+/** How an announced block relates to the line of headers. */
+type Announcement =
+  /** It is on the line already. */
+  | 'known'
+  /** It becomes the tip at once. */
+  | 'trusted'
+  /** It is not built on the tip. That may be a reorg, a hole or a stale push, so the server is asked. */
+  | 'disputed'
+  /** Its height does not follow its parent's, so it is dropped and the server is asked. */
+  | 'implausible';
+
+function classify<Header extends BlockLink>(
+  head: Header,
+  line: HeaderLine<Header>,
+  hasHistory: boolean,
+): Announcement {
+  if (line.includes(head.hash)) return 'known';
+  const parent = line.find(head.parentHash);
+  if (parent && head.number <= parent.number) return 'implausible';
+  // A server without history cannot be asked, so its announcements are all there is to go by.
+  if (!hasHistory) return 'trusted';
+  if (parent && head.number > parent.number + 1) return 'implausible';
+  const tip = line.tip();
+  return !tip || parent === tip ? 'trusted' : 'disputed';
+}
+
+/** Emits the tracker, keeps it up to date, and ends as the announcements do. */
 function runTracker<Header extends BlockLink>(
   source: HeadSource<Header>,
   context: RetryContext,
 ): Observable<Tracker<Header>> {
-  const { heads$, latest, heightOf, polledHeads$ = EMPTY, pollIntervalMs = 15_000 } = source;
+  const { heads$, latest, polledHeads$ = EMPTY } = source;
+  const { pollIntervalMs = DEFAULT_POLL_INTERVAL_MS } = source;
   const line = createHeaderLine<Header>();
   const changes = createBroadcast<undefined>();
+  const changes$ = changes.values$;
   const retractions = createBroadcast<string>();
-  const doubts$ = new Subject<void>();
-  const ended$ = new Subject<void>();
-  const finalities = new Map<FinalityTag, Observable<number>>();
+  const { tip, isDisputed } = line;
+  const poller = createHeadPoller({ pollIntervalMs, changes$, isDisputed }, context);
   let firstNewHeight: number | undefined;
   let servedHeight = -1;
   let height = -1;
-  let isDoubted = false;
   let isAnswering = true;
 
-  const tip = (): Header | undefined => line.headers.at(-1);
-
-  function believe(head: Header): void {
+  function adopt(head: Header): void {
     line.adopt(head);
     height = (tip() as Header).number;
     changes.next(undefined);
   }
 
-  function check(): void {
-    isDoubted = true;
-    doubts$.next();
-  }
-
   function onAnnouncement(head: Header | null): void {
-    if (head && line.includes(head.hash)) return;
-    const parent = head && line.find(head.parentHash);
-    const step = parent ? head.number - parent.number : 1;
-    // A server with history can be asked whether it really skipped a height.
-    if (!head || step < 1 || (latest && step > 1)) {
-      check();
-    } else if (!latest || !tip() || parent === tip()) {
+    if (!head) {
+      poller.request();
+      return;
+    }
+    const announcement = classify(head, line, latest !== undefined);
+    if (announcement === 'trusted') {
       firstNewHeight ??= head.number;
-      believe(head);
-    } else {
-      line.propose(head);
-      check();
+      adopt(head);
+    } else if (announcement === 'disputed') {
+      line.dispute(head);
+      poller.request();
+    } else if (announcement === 'implausible') {
+      poller.request();
     }
   }
 
+  /** The server's own answer is believed, even if it is on another branch or a shorter one. */
   function onLookup(head: Header, tipWhenAsked: Header | undefined): void {
     isAnswering = true;
     servedHeight = head.number;
     firstNewHeight ??= head.number + 1;
     if (!line.includes(head.hash)) {
-      believe(head);
+      adopt(head);
     } else if (tip() === tipWhenAsked && height !== head.number) {
-      // No announcement overtook the lookup, so the server really is at this earlier block.
+      // No announcement overtook the lookup, so the server really is at this block of the line.
       height = head.number;
       changes.next(undefined);
     }
@@ -119,7 +138,8 @@ function runTracker<Header extends BlockLink>(
 
   /** A polled head that is not ahead may be a slower endpoint's, so it proves nothing by itself. */
   function onPolledHead(head: Header): void {
-    if (head.number > (tip()?.number ?? -1)) onLookup(head, tip());
+    const tipHeight = tip()?.number ?? -1;
+    if (head.number > tipHeight) onLookup(head, tip());
     else onAnnouncement(head);
   }
 
@@ -129,67 +149,39 @@ function runTracker<Header extends BlockLink>(
     changes.next(undefined);
   }
 
-  /** One lookup at a time: at once after a doubt, soon while an announcement is disputed, else rarely. */
-  function poll(lookUpHead: NonNullable<typeof latest>): Observable<unknown> {
-    let recheckMs = 0;
-    let tipWhenAsked: Header | undefined;
-    const lookup$ = defer(() => {
-      isDoubted = false;
-      tipWhenAsked = tip();
-      return lookUpHead();
-    }).pipe(
-      take(1),
-      tap({ error: () => (isAnswering = false) }),
-      retryBackoff(backoffFor(context)),
-      tap((head) => onLookup(head, tipWhenAsked)),
-    );
-
-    function nextLookup(): Observable<Header> {
-      const shouldRecheck = line.disputed() && !isDoubted;
-      recheckMs = shouldRecheck ? Math.min(pollIntervalMs, recheckMs * 2 || FIRST_RECHECK_MS) : 0;
-      const quiet$ = merge(of(0), changes.values$).pipe(
-        switchMap(() => timer(recheckMs || pollIntervalMs)),
-      );
-      const doubt$: Observable<unknown> = isDoubted ? of(0) : doubts$;
-      return merge(doubt$, quiet$).pipe(
-        take(1),
-        switchMap(() => lookup$),
-      );
-    }
-    return lookup$.pipe(expand(nextLookup));
+  function onLookupError(): void {
+    isAnswering = false;
   }
 
-  function finality$(tag: FinalityTag): Observable<number> {
-    if (!heightOf) {
-      const summary = `${context.stream} has no '${tag}' blocks, so confirmations must be a number`;
-      return throwError(() => new MillraceError('UNSUPPORTED', summary));
-    }
-    const heights$ =
-      finalities.get(tag) ?? watchFinality(() => heightOf(tag), changes.values$, context);
-    finalities.set(tag, heights$);
-    return heights$;
+  function pollHead(lookUpHead: () => ObservableInput<Header>): Observable<unknown> {
+    const lookup$ = defer(() => {
+      const tipWhenAsked = tip();
+      return defer(lookUpHead).pipe(map((head) => ({ head, tipWhenAsked })));
+    }).pipe(take(1), tap({ error: onLookupError }));
+    return poller.poll(lookup$, ({ head, tipWhenAsked }) => onLookup(head, tipWhenAsked));
   }
 
   const tracker: Tracker<Header> = {
-    changes$: changes.values$,
+    changes$,
     retractions$: source.retractions$ && retractions.values$,
     tip,
     line: () => line.headers,
     firstNewHeight: () => firstNewHeight,
     servedHeight: () => servedHeight,
     height: () => height,
-    finality$,
+    finality$: createFinality(source.heightOf, changes$, context),
     isAnswering: () => isAnswering,
-    isOutage: (error) => !!source.isOutage?.(error),
-    check,
+    isOutage: (error) => source.isOutage?.(error) ?? false,
+    check: poller.request,
     remember: line.remember,
   };
 
+  const ended$ = new Subject<void>();
   const watching$ = merge(
     (source.retractions$ ?? EMPTY).pipe(tap(onRetraction)),
     heads$.pipe(tap({ next: onAnnouncement, complete: () => ended$.next() })),
     polledHeads$.pipe(tap(onPolledHead)),
-    latest ? poll(latest) : NEVER,
+    latest ? pollHead(latest) : NEVER,
   );
   return concat(of(tracker), watching$.pipe(ignoreElements(), takeUntil(ended$)));
 }

@@ -1,3 +1,4 @@
+// How failed lookups are retried: without end in an outage, and for a minute against a refusal.
 import {
   MillraceError,
   type Notice,
@@ -11,8 +12,8 @@ import type { BlockLink } from './source.js';
 import type { Tracker } from './tracker.js';
 
 /** How long a server may fail to give a block that it claims to have. */
-const PATIENCE_MS = 60_000;
-/** A block that was just announced often takes a try or two. */
+const MAX_REFUSAL_MS = 60_000;
+/** A block that was just announced often takes a try or two, so these retries bring no notice. */
 const QUIET_ATTEMPTS = 2;
 
 /** Who is retrying, and whom to tell. */
@@ -43,7 +44,10 @@ export function backoffFor({ stream, notify, retry }: RetryContext): RetryBackof
   };
 }
 
-/** An outage, a rate limit and a server that is behind all pass in time. A refusal may not. */
+/**
+ * Whether a server that is otherwise well rejects the call, or lacks a block at or below its own
+ * head. That may never change, whereas an outage, a rate limit and a server's lag all pass in time.
+ */
 function isRefusal(error: MillraceError, tracker: Tracker<BlockLink>): boolean {
   if (!tracker.isAnswering()) return false;
   if (error.code === 'SERVER_ERROR') return !tracker.isOutage(error);
@@ -62,10 +66,12 @@ export function persist<T>(
 
       function shouldRetry(cause: Error): boolean {
         const error = asMillraceError(cause, 'CONNECT_FAILED', '', { retryable: true });
-        refusedSince = isRefusal(error, tracker) ? (refusedSince ?? Date.now()) : undefined;
-        // The block may have been replaced meanwhile.
+        if (isRefusal(error, tracker)) refusedSince ??= Date.now();
+        else refusedSince = undefined;
+        // The lookup may have failed because a reorg replaced its block, which the head will show.
         tracker.check();
-        return error.retryable && Date.now() - (refusedSince ?? Infinity) < PATIENCE_MS;
+        const refusedMs = refusedSince === undefined ? 0 : Date.now() - refusedSince;
+        return error.retryable && refusedMs < MAX_REFUSAL_MS;
       }
 
       const wake$ = tracker.changes$;
