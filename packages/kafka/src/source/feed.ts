@@ -2,6 +2,7 @@ import type { GapNotice } from '@millrace/core';
 import { BehaviorSubject, type Observable, Subject } from 'rxjs';
 import type { Fetched, Partition } from '../clients/driver.js';
 import type { RecordHold } from './ack-tracker.js';
+import type { LastPosition } from './truncation.js';
 
 export type Gap = Omit<GapNotice, 'type' | 'stream'>;
 
@@ -22,6 +23,8 @@ export interface Feed {
   readonly start: Start | undefined;
   /** The result of `start` for each partition that needs it. A reconnect must skip nothing. */
   readonly floors: Map<number, number>;
+  /** The partitions that were given up since the last assignment. It outlives a reconnect. */
+  readonly lastPositions: Map<number, LastPosition>;
   readonly add: (reader: Reader) => () => void;
   readonly isUsed: () => boolean;
   /** Whether a record would be taken now. */
@@ -59,6 +62,7 @@ export function createFeed(topic: string, start: Start | undefined): Feed {
     changed,
     waiting$,
     floors: new Map(),
+    lastPositions: new Map(),
     isUsed: () => readers.length > 0,
     isReady: () => readers.length > 0 && !isPaused(),
     add(reader) {

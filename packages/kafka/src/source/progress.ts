@@ -2,13 +2,10 @@ import { auditTime, firstValueFrom, type Observable, Subject, Subscription, time
 import type { Hole, Member, Partition, Position } from '../clients/driver.js';
 import { type AckTracker, createAckTracker } from './ack-tracker.js';
 import type { Feed } from './feed.js';
+import { endsBefore, type LastPosition, NO_OFFSET, RESET, truncationGap } from './truncation.js';
 
 /** How often progress is committed, and the group hears from a member that is waiting. */
 export const TICK_MS = 250;
-
-/** What kafkajs commits when it finds that the group's offset has been deleted. */
-const RESET = -2;
-const NO_OFFSET = -1;
 
 export const hasOffset = (committed: number): boolean => committed >= 0 || committed === RESET;
 
@@ -23,15 +20,15 @@ export interface Progress {
   readonly commit: () => Promise<void>;
   /** Moves past offsets without records, once those before them have been delivered. */
   readonly noteHole: (hole: Hole) => void;
-  /** Commits no more by itself. */
-  readonly stop: () => void;
+  /** Commits no more by itself, and says where the member stood. */
+  readonly stop: () => LastPosition;
 }
 
 export interface ProgressContext {
   readonly member: Member;
   readonly feed: Pick<Feed, 'gap'>;
-  /** Reports its own failures. */
-  readonly commit: (position: Position) => Promise<void>;
+  /** Resolves with whether the broker stored the offset. It reports its own failures. */
+  readonly commit: (position: Position) => Promise<boolean>;
   readonly fail: (error: unknown) => void;
 }
 
@@ -46,6 +43,7 @@ export function createProgress(
   const holes$ = new Subject<void>();
   const lifetime = new Subscription();
   let committed = start ?? NO_OFFSET;
+  let stored = Math.max(committed, NO_OFFSET);
   let tracker = createAckTracker(committed, () => releases$.next());
   let hole: Hole | undefined;
   let hasRecords = false;
@@ -66,7 +64,7 @@ export function createProgress(
     await firstValueFrom(timer(0));
     if (lifetime.closed) return;
     committed = position;
-    await context.commit({ topic, partition, offset: String(position) });
+    if (await context.commit({ topic, partition, offset: String(position) })) stored = position;
   }
 
   /** Compaction and transaction markers leave holes that lose nothing, unlike retention. */
@@ -77,6 +75,7 @@ export function createProgress(
       const low = Number(marks.find((mark) => mark.partition === partition)?.low);
       const to = Math.min(end, low) - 1;
       if (to >= Math.max(from, 0)) reportDeleted(from, to, end);
+      else if (from === RESET) reportReset(end);
     }
     tracker.skipTo(end);
   }
@@ -89,10 +88,18 @@ export function createProgress(
     feed.gap({ ...(from !== RESET && { from }), to, message });
   }
 
-  function restartAt(first: number): void {
-    if (first < committed) {
-      const jump = `partition ${partition} went back from offset ${committed} to ${first}`;
-      feed.gap({ message: `${jump}: it was made anew or cut short, so records may be lost` });
+  /** Retention has deleted nothing, so the offset that kafkajs reset was beyond the end. */
+  function reportReset(end: number): void {
+    committed = end;
+    feed.gap(truncationGap(partition, 'went back to its start'));
+  }
+
+  async function restartAt(first: number): Promise<void> {
+    const next = tracker.next();
+    // Records that are not committed may simply have been fetched again.
+    if (first < committed || (first < next && (await endsBefore(member.admin, place, next)))) {
+      stored = NO_OFFSET;
+      feed.gap(truncationGap(partition, `went back from offset ${next} to ${first}`));
     }
     committed = first;
     tracker = createAckTracker(first, () => releases$.next());
@@ -128,7 +135,7 @@ export function createProgress(
 
   async function prepare(first: number): Promise<void> {
     hasRecords = true;
-    if (first < tracker.next() || tracker.next() === NO_OFFSET) restartAt(first);
+    if (first < tracker.next() || tracker.next() === NO_OFFSET) await restartAt(first);
     else if (first > tracker.next()) await skipTo(first);
   }
 
@@ -154,6 +161,9 @@ export function createProgress(
         holes$.next();
       }
     },
-    stop: () => lifetime.unsubscribe(),
+    stop() {
+      lifetime.unsubscribe();
+      return { stored, next: tracker.next() };
+    },
   };
 }

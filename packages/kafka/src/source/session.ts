@@ -92,14 +92,16 @@ export function session$(context: Context, membership: Membership): Observable<v
       isOverdue: () => isOverdue,
     };
 
-    async function commit(position: Position): Promise<void> {
+    async function commit(position: Position): Promise<boolean> {
       try {
         await member.consumer.commitOffsets([position]);
+        return true;
       } catch (error) {
         const failure = failureOf(error);
         const message = `a commit failed, so records may be repeated: ${failure.serverMessage}`;
         if (failure.retryable) group.notify({ type: 'info', stream: position.topic, message });
         else fail(failure);
+        return false;
       }
     }
 
