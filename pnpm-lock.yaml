@@ -580,9 +580,6 @@ importers:
       '@millrace/support':
         specifier: workspace:^
         version: link:../../test/support
-      '@millrace/testing':
-        specifier: workspace:^
-        version: link:../testing
       '@opentelemetry/api':
         specifier: ~1.9.1
         version: 1.9.1
@@ -1260,6 +1257,24 @@ importers:
       rxjs:
         specifier: ^7.8.2
         version: 7.8.2
+
+  test/sockets:
+    dependencies:
+      '@millrace/core':
+        specifier: workspace:^
+        version: link:../../packages/core
+      '@millrace/support':
+        specifier: workspace:^
+        version: link:../support
+      '@millrace/testing':
+        specifier: workspace:^
+        version: link:../../packages/testing
+      rxjs:
+        specifier: ^7.8.2
+        version: 7.8.2
+      ws:
+        specifier: ^8.23.3
+        version: 8.23.3
 
   test/support:
     dependencies:

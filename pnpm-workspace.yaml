@@ -15,8 +15,5 @@ onlyBuiltDependencies:
 ignoredBuiltDependencies:
   - '@confluentinc/kafka-javascript'
 
-# The core is tested with `testing`, which builds on it.
-ignoreWorkspaceCycles: true
-
 # Builds before packing, and gives each tarball's manifest its entries for `require`.
 pnpmfile: scripts/pnpmfile.cjs

@@ -22,7 +22,11 @@ it('gives records as Rights, and the error as one last Left', async () => {
 
 it('sends a request each time its task is run, and not before', async () => {
   let sent = 0;
-  const task = toTaskEither(defer(() => of(++sent)));
+  const request$ = defer(() => {
+    sent++;
+    return of(sent);
+  });
+  const task = toTaskEither(request$);
   expect(sent).toBe(0);
   expect([await task(), await task()]).toEqual([E.right(1), E.right(2)]);
 });

@@ -10,12 +10,15 @@ function holding() {
   const log = { handled: [] as number[], abandoned: [] as number[] };
   function emit(value: number) {
     let holds = 0;
-    let kept = true;
+    let allHandled = true;
     const hold = () => {
       holds++;
       return (handled: boolean) => {
-        kept &&= handled;
-        if (!--holds) log[kept ? 'handled' : 'abandoned'].push(value);
+        allHandled &&= handled;
+        holds--;
+        if (holds > 0) return;
+        if (allHandled) log.handled.push(value);
+        else log.abandoned.push(value);
       };
     };
     const release = hold();
@@ -25,11 +28,16 @@ function holding() {
   return { source, log, emit: (...values: number[]) => values.forEach(emit) };
 }
 
+/** A handler whose calls the test finishes one by one. */
 function manual() {
   const turns: Subject<void>[] = [];
   return {
     turns,
-    project: () => turns[turns.push(new Subject()) - 1]!,
+    project: () => {
+      const turn = new Subject<void>();
+      turns.push(turn);
+      return turn;
+    },
     finish(index: number) {
       turns[index]!.next();
       turns[index]!.complete();
@@ -40,7 +48,8 @@ function manual() {
 describe('holds', () => {
   it('last until the last handler of a pipeline has finished', () => {
     const { source, log, emit } = holding();
-    const [first, second] = [manual(), manual()];
+    const first = manual();
+    const second = manual();
     source
       .pipe(map(String), boundedConcatMap(first.project), boundedConcatMap(second.project))
       .subscribe();
@@ -94,7 +103,10 @@ describe('holds', () => {
     const { source, log, emit } = holding();
     const handler = manual();
     const batches: number[][] = [];
-    const save = (batch: number[]) => (batches.push(batch), handler.project());
+    function save(batch: number[]) {
+      batches.push(batch);
+      return handler.project();
+    }
     source
       .pipe(
         boundedConcatBatch(save, { maxBatch: 2 }),

@@ -30,10 +30,16 @@ function counter(total: number) {
     new Observable<number>((subscriber) => {
       let isPaused = false;
       state.isOpen = true;
-      subscriber.add(() => (state.isOpen = false));
+      subscriber.add(() => {
+        state.isOpen = false;
+      });
       return paused$.subscribe((paused) => {
         isPaused = paused;
-        while (!isPaused && state.emitted < total) subscriber.next(state.emitted++);
+        while (!isPaused && state.emitted < total) {
+          const value = state.emitted;
+          state.emitted++;
+          subscriber.next(value);
+        }
         if (state.emitted === total) subscriber.complete();
       });
     });
@@ -99,12 +105,16 @@ describe('pauseWhile', () => {
   });
 });
 
+/** A source of deliveries that logs what becomes of each, and whether it is paused. */
 function mailbox() {
   const source = new Subject<number>();
   const log = { acked: [] as number[], givenUp: [] as number[], paused: false };
   const open = (paused$: Observable<boolean>) =>
     new Observable<any>((subscriber) => {
-      subscriber.add(paused$.subscribe((paused) => (log.paused = paused)));
+      const pausing = paused$.subscribe((paused) => {
+        log.paused = paused;
+      });
+      subscriber.add(pausing);
       return source.subscribe((value) =>
         subscriber.next({
           value,
@@ -113,7 +123,11 @@ function mailbox() {
         }),
       );
     });
-  return { log, open, send: (...values: number[]) => values.forEach((it) => source.next(it)) };
+  return {
+    log,
+    open,
+    send: (...values: number[]) => values.forEach((value) => source.next(value)),
+  };
 }
 
 describe('consumeDeliveries', () => {

@@ -1,14 +1,13 @@
 import { watch } from '@millrace/support';
 import {
-  asyncScheduler,
   BehaviorSubject,
   concat,
+  firstValueFrom,
   from,
   map,
   mergeMap,
   NEVER,
   Observable,
-  observeOn,
   of,
   range,
   Subject,
@@ -19,8 +18,7 @@ import {
 } from 'rxjs';
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import * as c from '../codecs/index.js';
-import { boundedConcatMap, decode, listConnections, stallTimeout } from '../index.js';
-import { rpc } from '../../fixtures/rpc.js';
+import { boundedConcatMap, decode, stallTimeout } from '../index.js';
 import { createValve } from '../provider.js';
 
 const turn = () => new Promise(setImmediate);
@@ -30,12 +28,12 @@ const upTo = (count: number) => [...Array(count).keys()];
 /** Like a chain stream that catches up: it counts as fast as its valve lets it. */
 function history(total: number) {
   return new Observable<number>((subscriber) => {
-    let wake: () => void = () => undefined;
-    const valve = createValve(() => wake());
+    const valveChanges$ = new Subject<boolean>();
+    const valve = createValve((paused) => valveChanges$.next(paused));
     async function run() {
       await Promise.resolve();
       for (let height = 0; height < total && !subscriber.closed; height++) {
-        while (valve.isPaused()) await new Promise<void>((resolve) => (wake = resolve));
+        while (valve.isPaused()) await firstValueFrom(valveChanges$);
         valve.emit((value) => subscriber.next(value), height);
         await Promise.resolve();
       }
@@ -58,16 +56,16 @@ describe('a slow consumer pauses its source', () => {
   it.each<[string, (source: Observable<number>) => Observable<unknown>]>([
     [
       'another bounded consumer',
-      (it) => it.pipe(boundedConcatMap((n) => Promise.resolve(n), tight)),
+      (source) => source.pipe(boundedConcatMap((n) => Promise.resolve(n), tight)),
     ],
     [
       'a late switchMap and mergeMap(async)',
-      (it) => later(it).pipe(mergeMap((n) => Promise.resolve(n))),
+      (source) => later(source).pipe(mergeMap((n) => Promise.resolve(n))),
     ],
     [
       "those and Millrace's own operators",
-      (it) =>
-        later(it).pipe(
+      (source) =>
+        later(source).pipe(
           mergeMap((n) => Promise.resolve(n)),
           decode(c.integer),
           stallTimeout({ timeoutMs: 60_000 }),
@@ -75,23 +73,12 @@ describe('a slow consumer pauses its source', () => {
     ],
     [
       'a bounded consumer whose handler reads it',
-      (it) => of(0).pipe(boundedConcatMap(() => it.pipe(mergeMap((n) => Promise.resolve(n))))),
+      (source) =>
+        of(0).pipe(boundedConcatMap(() => source.pipe(mergeMap((n) => Promise.resolve(n))))),
     ],
   ])('through %s', async (_, between) => {
     const results$ = between(history(500)).pipe(boundedConcatMap(slowly, tight));
     expect(await resultsOf(results$)).toEqual(upTo(500));
-  });
-
-  it('as the second subscriber of a socket stream, behind an asynchronous operator', async () => {
-    const { stream, push, calls } = await rpc();
-    watch(stream('a'));
-    await calls.count(1);
-    const late$ = stream('a').pipe(observeOn(asyncScheduler));
-    const consumer = watch(late$.pipe(boundedConcatMap(() => NEVER, { pauseAt: 2 })));
-    for (const n of upTo(5)) push('a', n);
-    await vi.waitFor(() => expect(listConnections()[0]!.paused).toBe(true));
-    consumer.subscription.unsubscribe();
-    expect(listConnections()[0]!.paused).toBe(false);
   });
 
   it('or says that it found none to pause, and what to do', async () => {
@@ -129,25 +116,6 @@ describe('a slow consumer never pauses what its handler waits for', () => {
     jobs.next(0);
     expect(await results.count(100)).toHaveLength(100);
   });
-
-  it('when the handler reads another stream of the same socket', async () => {
-    const { stream, push, calls, request } = await rpc();
-    watch(stream('price'));
-    const seen = new Subject<unknown>();
-    const arrived = watch(seen);
-    const priced = watch(
-      stream('trades').pipe(
-        tap(seen),
-        boundedConcatMap(() => stream('price').pipe(take(1)), { pauseAt: 1 }),
-      ),
-    );
-    await calls.count(2);
-    for (const n of upTo(3)) push('trades', n);
-    await arrived.count(3);
-    await watch(request('echo', 0)).ended;
-    for (const price of [10, 11, 12]) push('price', price);
-    expect(await priced.count(3)).toEqual([10, 11, 12]);
-  });
 });
 
 describe('a pause is no stall', () => {
@@ -174,23 +142,5 @@ describe('a pause is no stall', () => {
     expect(silent.subscription.closed).toBe(false);
     vi.advanceTimersByTime(1);
     expect(await silent.ended).toMatchObject({ code: 'STALLED' });
-  });
-
-  it('for idleTimeoutMs, even on a stream that has had no record yet', async () => {
-    const { stream, push, calls, notices } = await rpc();
-    const gate = new Subject<never>();
-    const busy$ = stream('busy', { idleTimeoutMs: 1000 });
-    const busy = watch(busy$.pipe(boundedConcatMap((n) => (n ? of(n) : gate), { pauseAt: 1 })));
-    const quiet = watch(stream('quiet', { idleTimeoutMs: 1000 }));
-    await calls.count(2);
-    for (const n of upTo(3)) push('busy', n);
-    await vi.waitFor(() => expect(listConnections()[0]!.paused).toBe(true));
-    push('busy', 3);
-    push('quiet', 'news');
-    // Nothing may happen for longer than the limit, so there is no event to wait for.
-    await watch(timer(1300)).ended;
-    gate.complete();
-    expect(notices.values).toEqual([]);
-    expect([await busy.count(3), await quiet.count(1)]).toEqual([[1, 2, 3], ['news']]);
   });
 });

@@ -37,7 +37,11 @@ function partition() {
         };
       };
       const release = hold();
-      valve.emit((it) => subscriber.next(it), value, Object.assign(hold, { provisional: hold }));
+      valve.emit(
+        (next) => subscriber.next(next),
+        value,
+        Object.assign(hold, { provisional: hold }),
+      );
       release(!subscriber.closed);
     }
     return valve.attach(
@@ -49,12 +53,16 @@ function partition() {
     source$,
     end: () => input.complete(),
     emit: (count: number) => {
-      while (count--) input.next(openHolds.length);
+      for (let sent = 0; sent < count; sent++) input.next(openHolds.length);
     },
-    position: () => [...openHolds, 1].findIndex((holds) => holds > 0),
+    position: () => {
+      const firstHeld = openHolds.findIndex((holds) => holds > 0);
+      return firstHeld === -1 ? openHolds.length : firstHeld;
+    },
   };
 }
 
+/** A handler that takes `afterMs`, and then fails if it was given the value `bad`. */
 const failOn = (bad: number, afterMs: number) => (values: number | number[]) =>
   timer(afterMs).pipe(
     map(() => {
@@ -63,6 +71,7 @@ const failOn = (bad: number, afterMs: number) => (values: number | number[]) =>
     }),
   );
 
+/** Operators that may stand between a source and its consumer. */
 const BETWEEN: Record<string, OperatorFunction<any, any>> = {
   nothing: identity,
   observeOn: observeOn(asyncScheduler),
@@ -108,7 +117,7 @@ describe('a value that does not reach its consumer at once', () => {
           source$.pipe(
             BETWEEN[first]!,
             boundedConcatMap(failOn(-1, firstMs)),
-            // A count is no time, so a slow handler could leave values in the buffer for any span.
+            // Behind a slow handler, `bufferCount` could keep a value for longer than any hold lasts.
             BETWEEN[second === 'bufferCount' ? 'nothing' : second]!,
             boundedConcatMap(failOn(-1, secondMs)),
           ),

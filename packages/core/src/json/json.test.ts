@@ -24,6 +24,7 @@ const large = fc.oneof(
   fc.bigInt(2n ** 53n, 2n ** 256n),
   fc.bigInt(-(2n ** 70n), -(2n ** 53n)),
 );
+/** Strings that hold what looks like a large number. */
 const lookAlike = large.map((n) => `\\":${n},[${n}e5`);
 const nested = (...leaves: fc.Arbitrary<unknown>[]) =>
   fc.letrec((tie) => ({
@@ -68,7 +69,7 @@ describe('parseJson', () => {
 
   it('agrees with lossless-json on large integers, and round-trips them', () => {
     const toNumber = (text: string) =>
-      /^-?\d+$/.test(text) && !Number.isSafeInteger(+text) ? BigInt(text) : +text;
+      /^-?\d+$/.test(text) && !Number.isSafeInteger(Number(text)) ? BigInt(text) : Number(text);
     fc.assert(
       fc.property(exact, fc.constantFrom(0, 2), (value, indent) => {
         const text = stringifyLossless(value, undefined, indent)!;
@@ -109,10 +110,10 @@ describe('parseJson', () => {
         fc.nat(),
         fc.nat(2),
         fc.stringMatching(/^[-"\\,:.[\]{}0 ]{0,2}$/),
-        (value, at, cut, put) => {
+        (value, offset, removedLength, inserted) => {
           const whole = stringifyJson(value);
-          const text =
-            whole.slice(0, at % whole.length) + put + whole.slice((at % whole.length) + cut);
+          const at = offset % whole.length;
+          const text = whole.slice(0, at) + inserted + whole.slice(at + removedLength);
           const native = outcome(() => rounded(JSON.parse(text)));
           expect(outcome(() => rounded(parseJson(text)))).toEqual(native);
           expect(outcome(() => parseJsonVerbatim(text)) === 'throws').toBe(native === 'throws');

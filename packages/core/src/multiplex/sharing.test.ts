@@ -5,18 +5,24 @@ import { createSharing } from './sharing.js';
 
 function setUp() {
   const started: Subject<number>[] = [];
-  const start = () => started[started.push(new Subject()) - 1]!;
+  function start() {
+    const source = new Subject<number>();
+    started.push(source);
+    return source;
+  }
   return { started, start, ...createSharing() };
 }
 
 it('runs equal streams once, until the last subscriber has left', () => {
   const { started, start, stream } = setUp();
-  const [a, b] = [watch(stream('k', start)), watch(stream('k', start)), watch(stream('l', start))];
+  const first = watch(stream('k', start));
+  const second = watch(stream('k', start));
+  watch(stream('other', start));
   started[0]!.next(1);
-  a.subscription.unsubscribe();
+  first.subscription.unsubscribe();
   started[0]!.next(2);
-  b.subscription.unsubscribe();
-  expect([a.values, b.values, started.map(({ observed }) => observed)]).toEqual([
+  second.subscription.unsubscribe();
+  expect([first.values, second.values, started.map(({ observed }) => observed)]).toEqual([
     [1],
     [1, 2],
     [false, true],
@@ -61,11 +67,26 @@ it('starts nothing for a subscriber that is already closed', () => {
 
 it('compares keys part by part, and objects by identity', () => {
   const { started, start, stream } = setUp();
-  const [one, twin] = [{}, {}];
+  const one = {};
+  const twin = {};
   const keys = () => [
-    ...[one, twin, 'a,b', '1'],
-    ...[['a', one], ['a', twin], ['a', 'b'], ['a,b'], [['a'], 'b']],
-    ...[[1], ['1'], [1n], [undefined], [null], ['undefined'], [start], []],
+    one,
+    twin,
+    'a,b',
+    '1',
+    ['a', one],
+    ['a', twin],
+    ['a', 'b'],
+    ['a,b'],
+    [['a'], 'b'],
+    [1],
+    ['1'],
+    [1n],
+    [undefined],
+    [null],
+    ['undefined'],
+    [start],
+    [],
   ];
   for (const key of [...keys(), ...keys()]) watch(stream(key, start));
   expect(started).toHaveLength(keys().length);

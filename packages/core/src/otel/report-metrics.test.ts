@@ -1,8 +1,8 @@
 import { owned } from '@millrace/support/vitest';
-import { startServer } from '@millrace/testing';
 import { MeterProvider, MetricReader } from '@opentelemetry/sdk-metrics';
 import { firstValueFrom, NEVER, noop, of, throwError } from 'rxjs';
 import { expect, it } from 'vitest';
+import { startWsServer } from '../../fixtures/ws-server.js';
 import { createSocket, MillraceError } from '../index.js';
 import { probes } from '../probes.js';
 import { reportMetrics } from './index.js';
@@ -21,28 +21,29 @@ function setUp() {
   async function collect() {
     const { resourceMetrics } = await reader.collect();
     const all = resourceMetrics.scopeMetrics.flatMap((scope) => scope.metrics);
-    const series = all.flatMap(({ descriptor, dataPoints }) =>
-      dataPoints.map(({ attributes, value }) => [
-        [descriptor.name.replace('millrace.', ''), ...(Object.values(attributes) as string[])].join(
-          ' ',
-        ),
-        value,
-      ]),
-    );
-    return Object.fromEntries(series);
+    const series: Record<string, unknown> = {};
+    for (const { descriptor, dataPoints } of all) {
+      const name = descriptor.name.replace('millrace.', '');
+      for (const { attributes, value } of dataPoints) {
+        const labels = Object.values(attributes) as string[];
+        series[[name, ...labels].join(' ')] = value;
+      }
+    }
+    return series;
   }
   return { meter, metrics, collect };
 }
 
 it('keeps the traffic of a connection that ended between two collections', async () => {
   const { metrics, collect } = setUp();
-  const server = owned(await startServer({ onPeer: (peer) => peer.send('12345') }));
-  const socket = metrics.observe(createSocket({ url: server.url }), 'feed');
+  const { server, url } = await startWsServer();
+  server.on('connection', (peer) => peer.send('12345'));
+  const socket = metrics.observe(createSocket({ url }), 'feed');
   await firstValueFrom(socket.messages$.pipe(metrics.count('feed', 'numbers')));
   expect(await collect()).toMatchObject({ 'state feed open': 1 });
   await firstValueFrom(of(1).pipe(metrics.count('feed', 'numbers')));
   socket.close();
-  const { host } = new URL(server.url);
+  const { host } = new URL(url);
   expect(await collect()).toMatchObject({
     [`bytes ${host} in`]: 5,
     [`frames ${host} in`]: 1,
@@ -62,7 +63,7 @@ it('counts each notice once, however often its client is observed', async () => 
 
 it('reports the subscriber that is furthest behind, and no lag once all have ended', async () => {
   const { collect } = setUp();
-  const at = (height) =>
+  const watchAt = (height) =>
     probes.current!.watchChainStream({ stream: 'logs', notify: noop }, () => ({
       height,
       head: 100,
@@ -72,7 +73,8 @@ it('reports the subscriber that is furthest behind, and no lag once all have end
     const series = await collect();
     return ['chain.height', 'chain.lag', 'records'].map((name) => series[`${name} unnamed logs`]);
   };
-  const [endSlow, endFast] = [at(10), at(99)];
+  const endSlow = watchAt(10);
+  const endFast = watchAt(99);
   expect(await positionOf()).toEqual([10, 90, 4]);
   endSlow();
   expect(await positionOf()).toEqual([99, 1, 4]);
@@ -96,7 +98,8 @@ it('tells how each call ended, and leaves out its path', async () => {
 });
 
 it('serves several meters, but each only once, and leaves no probe behind', async () => {
-  const [one, other] = [setUp(), setUp()];
+  const one = setUp();
+  const other = setUp();
   expect(() => reportMetrics(one.meter)).toThrow('count everything twice');
   expect(() => reportMetrics({} as never)).toThrow('takes an OpenTelemetry meter');
   probes.current!.countBodies('host', 'ab', new Uint8Array(3));

@@ -18,7 +18,9 @@ function stallTime(diesAt: number, activity: (probesAnswered: number) => number)
         if (Date.now() <= diesAt) answered++;
         onSent();
       },
-      onStall: () => (stalledAt = Date.now()),
+      onStall() {
+        stalledAt = Date.now();
+      },
     },
   );
   vi.runAllTimers();

@@ -1,20 +1,19 @@
 import { once } from 'node:events';
-import type { AddressInfo, Socket as Tcp } from 'node:net';
+import type { Socket as Tcp } from 'node:net';
 import { watch } from '@millrace/support';
 import { owned } from '@millrace/support/vitest';
 import { fromEvent, map, mergeMap, type Observable, of, Subject } from 'rxjs';
 import { expect, it, vi } from 'vitest';
-import { type WebSocket, WebSocketServer } from 'ws';
+import type { WebSocket } from 'ws';
+import { startWsServer } from '../../fixtures/ws-server.js';
 import { boundedConcatMap, createSocket, listConnections, type SocketOptions } from '../index.js';
 
 /** A server whose control frames and TCP stream are in the test's hands. */
 async function rawLink(options: Partial<SocketOptions<any>> = {}) {
-  const server = owned(new WebSocketServer({ host: '127.0.0.1', port: 0 }));
-  await once(server, 'listening');
+  const { server, url } = await startWsServer();
   const arrivals$ = (fromEvent(server, 'connection') as Observable<[WebSocket, any]>).pipe(
     map(([peer, request]) => ({ peer, tcp: request.socket as Tcp })),
   );
-  const url = `ws://127.0.0.1:${(server.address() as AddressInfo).port}`;
   const socket = owned(createSocket({ url, retry: { initialDelayMs: 5 }, ...options }));
   const texts$ = arrivals$.pipe(
     mergeMap(({ peer }) => fromEvent(peer, 'message', (event: any) => event.data)),
@@ -26,7 +25,10 @@ it('keeps queued frames for the next connection once the server has begun to clo
   const greeted = new Subject<void>();
   let handshakes = 0;
   const { socket, peers, received } = await rawLink({
-    handshake: () => (handshakes++ ? of(0) : greeted),
+    handshake() {
+      handshakes++;
+      return handshakes === 1 ? greeted : of(0);
+    },
   });
   socket.send('first');
   socket.send('second');
@@ -34,7 +36,8 @@ it('keeps queued frames for the next connection once the server has begun to clo
   const [{ tcp }] = (await peers.count(1)) as [any];
   // The client's answer to the close frame is taken from `ws`, which would end TCP on seeing it.
   tcp.removeAllListeners('data').removeAllListeners('end');
-  tcp.write(Buffer.of(0x88, 2, 0x03, 0xe9));
+  const closeFrameWithCode1001 = Buffer.of(0x88, 2, 0x03, 0xe9);
+  tcp.write(closeFrameWithCode1001);
   await once(tcp, 'data');
   greeted.next();
   tcp.end();

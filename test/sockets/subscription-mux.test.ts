@@ -1,25 +1,24 @@
+import { MillraceError } from '@millrace/core';
+import * as c from '@millrace/core/codecs';
 import { watch } from '@millrace/support';
 import { firstValueFrom, map, merge, scan, take, throwError, withLatestFrom } from 'rxjs';
 import { expect, it } from 'vitest';
-import * as c from '../codecs/index.js';
-import { MillraceError } from '../errors.js';
-import { rpc } from '../../fixtures/rpc.js';
+import { rpc } from './fixtures/rpc.js';
 
-it('row 1: restores every subscription under its new id, with the gap reported first', async () => {
+it('restores every subscription under its new id, with the gap reported first', async () => {
   const { stream, push, calls, proxy, socket } = await rpc();
-  const a = watch(
-    merge(stream('a'), socket.notices$.pipe(map((notice) => `${notice.type} ${notice.stream}`))),
-  );
+  const notices$ = socket.notices$.pipe(map((notice) => `${notice.type} ${notice.stream}`));
+  const aWithNotices = watch(merge(stream('a'), notices$));
   const b = watch(stream('b'));
   await calls.count(2);
   push('a', 1);
-  await a.count(1);
+  await aWithNotices.count(1);
   proxy.cut();
   await calls.count(4);
   push('a', 2);
   push('b', 3);
   expect(await b.count(1)).toEqual([3]);
-  expect(a.values).toEqual([1, 'gap a', 'gap b', 2]);
+  expect(aWithNotices.values).toEqual([1, 'gap a', 'gap b', 2]);
 });
 
 it("ends only the stream that asked for onGap: 'error'", async () => {
@@ -36,7 +35,7 @@ it("ends only the stream that asked for onGap: 'error'", async () => {
   expect(await lenient.count(2)).toEqual([0, 1]);
 });
 
-it('row 10: subscribes again when one stream is idle on a live socket', async () => {
+it('subscribes again when one stream is idle on a live socket', async () => {
   const { stream, calls, proxy, notices } = await rpc();
   watch(stream('a', { idleTimeoutMs: 50 }));
   await notices.until((all) => all.some(({ type }) => type === 'gap'));
@@ -44,7 +43,7 @@ it('row 10: subscribes again when one stream is idle on a live socket', async ()
   expect(proxy.totalLinks()).toBe(1);
 });
 
-it('row 12: subscribes for the first observer and unsubscribes after the last', async () => {
+it('subscribes for the first observer and unsubscribes after the last', async () => {
   const { stream, push, calls } = await rpc();
   const first = watch(stream('a').pipe(take(1)));
   const second = watch(stream('a').pipe(take(2)));
@@ -56,7 +55,7 @@ it('row 12: subscribes for the first observer and unsubscribes after the last', 
   expect((await calls.count(2)).map((call) => call.method)).toEqual(['sub', 'unsub']);
 });
 
-it('row 15: a refused subscription errors alone, in the words of the server', async () => {
+it('fails only the subscription that was refused, in the words of the server', async () => {
   const { stream, push, calls } = await rpc();
   const refused = watch(stream('forbidden'));
   const fine = watch(stream('a'));
@@ -66,11 +65,13 @@ it('row 15: a refused subscription errors alone, in the words of the server', as
   expect(await fine.count(1)).toEqual([1]);
 });
 
-it('row 16: paces a burst of subscriptions, after a reconnect too', async () => {
+it('paces a burst of subscriptions, after a reconnect too', async () => {
   const times: number[] = [];
   const { stream, calls, proxy } = await rpc({
     sendRate: { count: 3, perMs: 100 },
-    trace: ({ dir }) => dir === 'out' && times.push(performance.now()),
+    trace({ dir }) {
+      if (dir === 'out') times.push(performance.now());
+    },
   });
   for (let n = 0; n < 7; n++) watch(stream(`topic ${n}`));
   await calls.count(7);
@@ -109,7 +110,7 @@ it('replaces a connection that never answers a subscription', async () => {
   expect(proxy.totalLinks()).toBeGreaterThan(1);
 });
 
-it('row 22: a bad record becomes a notice that names the field', async () => {
+it('turns a bad record into a notice that names the field', async () => {
   const { stream, push, calls, notices } = await rpc();
   const codec = c.object('Tx', { events: c.array(c.object('Event', { amount: c.amount })) });
   const records = watch(stream('a', { codec }));
@@ -179,7 +180,8 @@ it('opens nothing for a subscriber that is already closed, and serves the next',
 
 it('shares a subscription only among streams whose keys hold the same objects', async () => {
   const { stream, calls, request } = await rpc();
-  const [one, twin] = [{}, {}];
+  const one = {};
+  const twin = {};
   for (const part of [one, twin, one]) watch(stream('a', { key: ['a', part] }));
   await firstValueFrom(request('echo', 0));
   expect(calls.values.filter(({ method }) => method === 'sub')).toHaveLength(2);

@@ -1,22 +1,23 @@
 import { execFile } from 'node:child_process';
 import { inspect, promisify } from 'node:util';
+import { createSocket, frameText, listConnections, type TracedFrame } from '@millrace/core';
 import { watch } from '@millrace/support';
 import { first, lastValueFrom, take } from 'rxjs';
 import { describe, expect, it } from 'vitest';
-import { createSocket, frameText, listConnections, type TracedFrame } from '../index.js';
-import { link } from '../../fixtures/socket.js';
+import { link } from './fixtures/link.js';
 
 describe('sharing and teardown', () => {
   it('connects for the first subscriber and releases after the last', async () => {
     const { socket, peers, statuses, reached, proxy } = await link({ lingerMs: 0 });
     expect(statuses.values).toEqual([{ state: 'idle' }]);
-    const [a, b] = [watch(socket.messages$.pipe(take(1))), watch(socket.messages$.pipe(take(2)))];
+    const brief = watch(socket.messages$.pipe(take(1)));
+    const longer = watch(socket.messages$.pipe(take(2)));
     const [peer] = await peers.count(1);
     peer!.send('1');
     peer!.send('2');
     await reached('idle', 2);
     await lastValueFrom(peer!.text$, { defaultValue: '' });
-    expect([a.values, b.values, proxy.totalLinks()]).toEqual([[1], [1, 2], 1]);
+    expect([brief.values, longer.values, proxy.totalLinks()]).toEqual([[1], [1, 2], 1]);
     expect(statuses.values.map(({ state }) => state)).toEqual([
       'idle',
       'connecting',
@@ -25,7 +26,7 @@ describe('sharing and teardown', () => {
     ]);
   });
 
-  it('row 13: close is final', async () => {
+  it('completes every stream at close, and refuses to send afterwards', async () => {
     const { socket, reached, notices } = await link();
     const messages = watch(socket.messages$);
     await reached('open');
@@ -37,15 +38,18 @@ describe('sharing and teardown', () => {
   });
 
   it.each(['socket.close()', 'subscription.unsubscribe()'])(
-    'row 13: Node exits after %s on a silent link',
+    'lets Node exit after %s on a silent link',
     async (leave) => {
       const { proxy, received } = await link({}, { onPeer: (peer) => peer.send('1') });
       const script = `
-      import { createSocket } from ${JSON.stringify(new URL('../index.ts', import.meta.url))};
+      import { createSocket } from '@millrace/core';
       const socket = createSocket({ url: process.argv[1] });
       const subscription = socket.messages$.subscribe(() => { socket.send('bye'); ${leave}; });`;
       const flags = ['--import', 'tsx', '--input-type=module', '-e', script, proxy.url];
-      const exited = promisify(execFile)(process.execPath, flags, { timeout: 20_000 });
+      const exited = promisify(execFile)(process.execPath, flags, {
+        cwd: import.meta.dirname,
+        timeout: 20_000,
+      });
       await received.count(1);
       proxy.silence();
       expect(await exited).toMatchObject({ stdout: '', stderr: '' });
@@ -67,7 +71,7 @@ describe('sharing and teardown', () => {
 });
 
 describe('frames', () => {
-  it('row 21: keeps large integers exact both ways, compressed and split', async () => {
+  it('keeps large integers exact both ways, compressed and split', async () => {
     const { socket, proxy, received, peers } = await link(
       {},
       { compression: true, onPeer: (peer) => peer.text$.subscribe(peer.send) },
@@ -80,7 +84,7 @@ describe('frames', () => {
     expect(peers.values[0]!.headers['sec-websocket-extensions']).toContain('permessage-deflate');
   });
 
-  it('row 22: reports malformed, empty and non-UTF-8 frames, and keeps the connection', async () => {
+  it('reports malformed, empty and non-UTF-8 frames, and keeps the connection', async () => {
     const frames = ['{"a":', '', Uint8Array.of(0xff), '1'];
     const { socket, notices, proxy } = await link(
       {},
@@ -93,12 +97,10 @@ describe('frames', () => {
 
   it('errors when no frame parses, and reads the same feed with `parse`', async () => {
     const script = { onPeer: (peer: any) => ['a', 'b', 'c'].forEach(peer.send) };
-    expect(await watch((await link({}, script)).socket.messages$).ended).toMatchObject({
-      code: 'DECODE_FAILED',
-    });
-    expect(
-      await watch((await link({ parse: frameText }, script)).socket.messages$).count(3),
-    ).toEqual(['a', 'b', 'c']);
+    const asJson = await link({}, script);
+    expect(await watch(asJson.socket.messages$).ended).toMatchObject({ code: 'DECODE_FAILED' });
+    const asText = await link({ parse: frameText }, script);
+    expect(await watch(asText.socket.messages$).count(3)).toEqual(['a', 'b', 'c']);
   });
 
   it('runs the handshake before any other frame, on each connection, and loses no message', async () => {
@@ -141,12 +143,20 @@ describe('frames', () => {
 });
 
 describe('secrets and arguments', () => {
-  it('row 17: shows no key, even when the server echoes them all', async () => {
-    const keys = ['pathKey0123456789abcdef', 'query-key', 'header-key', 'frame-key'];
+  it('shows no key, even when the server echoes them all', async () => {
+    const keys = {
+      path: 'pathKey0123456789abcdef',
+      query: 'query-key',
+      header: 'header-key',
+      frame: 'frame-key',
+    };
     const traced: TracedFrame[] = [];
     let refusing = false;
     const { socket, statuses, notices } = await link(
-      { headers: { authorization: `Bearer ${keys[2]}\n` }, trace: (frame) => traced.push(frame) },
+      {
+        headers: { authorization: `Bearer ${keys.header}\n` },
+        trace: (frame) => traced.push(frame),
+      },
       {
         refuse: ({ url, headers }) =>
           refusing ? { status: 401, body: `${url} ${headers.authorization}` } : undefined,
@@ -154,19 +164,19 @@ describe('secrets and arguments', () => {
           peer.text$.subscribe(() => {
             refusing = true;
             peer.send(`bad ${peer.url}`);
-            peer.send(Buffer.from(keys[2]!));
-            peer.close(4000, keys[1]);
+            peer.send(Buffer.from(keys.header));
+            peer.close(4000, keys.query);
           }),
       },
-      `/v2/${keys[0]}?apiKey=${keys[1]}`,
+      `/v2/${keys.path}?apiKey=${keys.query}`,
     );
-    socket.send({ op: 'login', apiKey: keys[3] });
+    socket.send({ op: 'login', apiKey: keys.frame });
     const error = await watch(socket.messages$).ended;
     const frames = traced.map(({ data }) => frameText(data));
     const shown = inspect([error, statuses.values, notices.values, frames], { depth: null });
     expect(frames).toHaveLength(3);
     expect(shown).toContain('Bearer [redacted]');
-    for (const key of keys) expect(shown).not.toContain(key);
+    for (const key of Object.values(keys)) expect(shown).not.toContain(key);
   });
 
   it.each([
@@ -182,10 +192,10 @@ describe('secrets and arguments', () => {
 
   it('sends the user and password of a URL decoded', async () => {
     const { server, peers } = await link();
-    watch((await link({ url: server.url.replace('//', '//me:p%40é@') })).socket.messages$);
-    expect((await peers.count(1))[0]!.headers.authorization).toBe(
-      `Basic ${Buffer.from('me:p@é').toString('base64')}`,
-    );
+    const { socket } = await link({ url: server.url.replace('//', '//me:p%40é@') });
+    watch(socket.messages$);
+    const [peer] = await peers.count(1);
+    expect(peer!.headers.authorization).toBe(`Basic ${Buffer.from('me:p@é').toString('base64')}`);
   });
 
   it('takes an http URL with white space around it', async () => {

@@ -1,7 +1,7 @@
 import { watch } from '@millrace/support';
 import { firstValueFrom, retry } from 'rxjs';
 import { expect, it } from 'vitest';
-import { rpc } from '../../fixtures/rpc.js';
+import { rpc } from './fixtures/rpc.js';
 
 it('is cold, and keeps back-to-back requests on one connection', async () => {
   const { request, proxy, statuses } = await rpc({ lingerMs: 1000 });
@@ -18,12 +18,13 @@ it('matches replies in any order, and queues behind the in-flight cap', async ()
   const [first, second] = await calls.count(2);
   second.reply('b');
   expect(await replies[1]).toBe('b');
-  (await calls.count(3))[2].reply('c');
+  const [, , third] = await calls.count(3);
+  third.reply('c');
   first.reply('a');
   expect(await Promise.all(replies)).toEqual(['a', 'b', 'c']);
 });
 
-it('row 14: after a drop, repeats only what is safe, and says what was sent', async () => {
+it('after a drop, repeats only what is safe, and says what was sent', async () => {
   const { request, calls, proxy } = await rpc({ maxInFlight: 2 });
   const write = watch(request('write'));
   const read = watch(request('read', 0, { repeatable: true }));
@@ -37,7 +38,7 @@ it('row 14: after a drop, repeats only what is safe, and says what was sent', as
   expect([await read.count(1), await queued.count(1)]).toEqual([['again'], ['queued']]);
 });
 
-it('row 14: a timeout says whether the request had left', async () => {
+it('says whether a request that timed out had been sent', async () => {
   const { request, proxy } = await rpc({ lingerMs: 5000 });
   await firstValueFrom(request('echo', 0));
   expect(await watch(request('hold', 0, { timeoutMs: 20 })).ended).toMatchObject({

@@ -1,14 +1,14 @@
+import { createSocket, type Handshake, MillraceError } from '@millrace/core';
 import { watch } from '@millrace/support';
 import { owned } from '@millrace/support/vitest';
 import { type Peer, startServer } from '@millrace/testing';
 import { describe, expect, it } from 'vitest';
-import { createSocket, type Handshake, MillraceError } from '../index.js';
-import { link } from '../../fixtures/socket.js';
+import { link } from './fixtures/link.js';
 
 const greet = { onPeer: (peer: Peer) => peer.send('"hello"') };
 
 describe('reconnecting', () => {
-  it('row 2: treats a polite close as an outage', async () => {
+  it('treats a polite close as an outage', async () => {
     const { socket, peers, notices } = await link({}, greet);
     const messages = watch(socket.messages$);
     await messages.count(1);
@@ -17,7 +17,7 @@ describe('reconnecting', () => {
     expect(notices.values).toMatchObject([{ type: 'gap' }]);
   });
 
-  it('row 3: keeps backing off from a server that accepts and drops', async () => {
+  it('keeps backing off from a server that accepts and drops', async () => {
     const retry = { initialDelayMs: 8, maxDelayMs: 64, jitter: 0.25 };
     const { socket, reached } = await link({ retry }, { onPeer: (peer) => peer.close() });
     watch(socket.messages$);
@@ -28,7 +28,7 @@ describe('reconnecting', () => {
     });
   });
 
-  it('row 4: counts consecutive failures only', async () => {
+  it('counts consecutive failures only', async () => {
     const { socket, proxy, reached } = await link({
       retry: { initialDelayMs: 1, maxRetries: 1, stableAfterMs: 0 },
     });
@@ -40,7 +40,7 @@ describe('reconnecting', () => {
     expect((await reached('reconnecting', 4)).map(({ attempt }) => attempt)).toEqual([1, 1, 1, 1]);
   });
 
-  it('row 5: gives up with a typed error, and starts afresh for the next subscriber', async () => {
+  it('gives up with a typed error, and starts afresh for the next subscriber', async () => {
     const { socket, proxy } = await link({ retry: { initialDelayMs: 1, maxRetries: 2 } }, greet);
     proxy.refuse();
     for (const links of [3, 6]) {
@@ -52,11 +52,14 @@ describe('reconnecting', () => {
     expect(await watch(socket.messages$).count(1)).toEqual(['hello']);
   });
 
-  it('row 6: resolves credentials anew, and lets the caller choose what is fatal', async () => {
+  it('resolves credentials anew, and lets the caller choose what is fatal', async () => {
     let token = 0;
     const { socket, peers } = await link(
       {
-        headers: () => Promise.resolve({ authorization: `Bearer token-${++token}` }),
+        headers() {
+          token++;
+          return Promise.resolve({ authorization: `Bearer token-${token}` });
+        },
         protocols: () => [`v${token}`],
         retry: {
           initialDelayMs: 1,
@@ -77,7 +80,7 @@ describe('reconnecting', () => {
     ]);
   });
 
-  it('row 7: a refused key is an error at once, with the status', async () => {
+  it('fails at once on a refused key, with the HTTP status', async () => {
     const { socket, proxy, reached } = await link(
       {},
       { refuse: () => ({ status: 403, body: 'plan expired' }) },
@@ -92,7 +95,7 @@ describe('reconnecting', () => {
     expect(proxy.totalLinks()).toBe(1);
   });
 
-  it('row 7: shows the cause of each failed attempt, and honours Retry-After', async () => {
+  it('shows the cause of each failed attempt, and honours Retry-After', async () => {
     const { socket, reached } = await link(
       {},
       { refuse: () => ({ status: 429, headers: { 'Retry-After': '7' } }) },
@@ -103,7 +106,7 @@ describe('reconnecting', () => {
     ]);
   });
 
-  it('row 8: fails over past an endpoint that is down and one that refuses the key', async () => {
+  it('fails over past an endpoint that is down and one that refuses the key', async () => {
     const down = await startServer();
     await down.close();
     const refusing = owned(await startServer({ refuse: () => ({ status: 401 }) }));
@@ -169,7 +172,7 @@ describe('liveness', () => {
     expect((await reached('reconnecting'))[0]!.error.message).toContain('silent for 60 ms');
   });
 
-  it('row 9: replaces a silent link', async () => {
+  it('replaces a silent link', async () => {
     const { socket, proxy, reached } = await link(
       { heartbeat: { intervalMs: 40, timeoutMs: 200 } },
       greet,
@@ -182,7 +185,7 @@ describe('liveness', () => {
     expect((await reached('reconnecting'))[0]!.error.code).toBe('STALLED');
   });
 
-  it("row 11: uses the provider's probe, with a deadline that runs from the probe", async () => {
+  it("uses the provider's probe, with a deadline that runs from the probe", async () => {
     const { socket, proxy, received } = await link(
       { heartbeat: { intervalMs: 20, timeoutMs: 2000, message: () => ({ event: 'ping' }) } },
       { onPeer: (peer) => peer.text$.subscribe(() => peer.send('"pong"')) },

@@ -1,11 +1,11 @@
+import { createSocket } from '@millrace/core';
 import { watch } from '@millrace/support';
 import { owned } from '@millrace/support/vitest';
 import { startServer } from '@millrace/testing';
 import { expect, it } from 'vitest';
 import { WebSocket } from 'ws';
-import { createSocket } from '../index.js';
 
-it('row 24: opens each connection through an injected constructor', async () => {
+it('opens each connection through an injected constructor', async () => {
   const server = owned(await startServer({ onPeer: (peer) => peer.send('1') }));
   const made: WebSocket[] = [];
   class Counted extends WebSocket {

@@ -1,8 +1,7 @@
 import { watch } from '@millrace/support';
-import { concat, firstValueFrom, map, NEVER, of, range, Subject, throwError } from 'rxjs';
+import { concat, NEVER, of, range, Subject, throwError } from 'rxjs';
 import { describe, expect, it } from 'vitest';
-import { boundedConcatMap, iterate, listConnections } from '../index.js';
-import { rpc } from '../../fixtures/rpc.js';
+import { boundedConcatMap, iterate } from '../index.js';
 
 async function drain<T>(source: AsyncIterable<T>, into: T[] = []) {
   for await (const value of source) into.push(value);
@@ -20,7 +19,7 @@ describe('iterate', () => {
     expect(seen).toEqual([1, 2]);
   });
 
-  it('row 23: errors on overflow, and stops even a synchronous source', async () => {
+  it('errors on overflow, and stops even a synchronous source', async () => {
     const seen: number[] = [];
     const reading = drain(iterate(range(0, Infinity), { maxBuffered: 3 }), seen);
     await expect(reading).rejects.toMatchObject({ code: 'LIMIT_EXCEEDED' });
@@ -30,9 +29,11 @@ describe('iterate', () => {
   it.each([
     ['drop-oldest', [3, 4], [0, 1, 2]],
     ['drop-newest', [0, 1], [2, 3, 4]],
-  ] as const)('row 23: %s counts its drops', async (overflow, kept, lost) => {
+  ] as const)('counts what %s drops', async (overflow, kept, lost) => {
     const drops: number[] = [];
-    const onDrop = (value: number, count: number) => (drops[count - 1] = value);
+    const onDrop = (value: number, count: number) => {
+      drops[count - 1] = value;
+    };
     expect(await drain(iterate(range(0, 5), { maxBuffered: 2, overflow, onDrop }))).toEqual(kept);
     expect(drops).toEqual(lost);
   });
@@ -45,37 +46,6 @@ describe('iterate', () => {
     expect(source.observed).toBe(true);
     await iterator.return!();
     expect([await reading, source.observed]).toEqual([{ done: true, value: undefined }, false]);
-  });
-
-  it('row 23: pauses a real socket, through operators and as a second observer', async () => {
-    const { stream, push, calls, request } = await rpc();
-    watch(stream('a'));
-    await calls.count(1);
-    const total = 3000;
-    for (let n = 0; n < total; n++) push('a', { n, padding: 'x'.repeat(2000) });
-    const seen = [];
-    let wasPaused = false;
-    for await (const n of iterate(stream('a').pipe(map(({ n }) => n)), { maxBuffered: 200 })) {
-      await new Promise(setImmediate);
-      wasPaused ||= listConnections()[0]!.paused;
-      if (seen.push(n) === total) break;
-    }
-    expect(seen).toEqual([...Array(total).keys()]);
-    expect(wasPaused).toBe(true);
-    expect(await firstValueFrom(request('echo', 1))).toBe(1);
-  });
-
-  it('still reads the reply to a request that a paused consumer awaits', async () => {
-    const { stream, push, calls, request } = await rpc();
-    const iterator = iterate(stream('a'), { pauseAt: 1 });
-    const first = iterator.next();
-    await calls.count(1);
-    for (const n of [1, 2, 3]) push('a', n);
-    await first;
-    expect(await firstValueFrom(request('echo', 1))).toBe(1);
-    expect(await firstValueFrom(request('echo', 2))).toBe(2);
-    expect(listConnections()[0]!.paused).toBe(true);
-    await iterator.return!();
   });
 });
 
