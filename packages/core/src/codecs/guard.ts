@@ -3,18 +3,24 @@ import { MillraceError } from '../errors.js';
 import { after, type Timer } from '../timers.js';
 import { decodeFailure } from './codec.js';
 
-/** Consecutive failures that raise suspicion, before and after the first good record. */
+/** The guard gives up after this many failures in a row, if no record has ever decoded. */
 const FAILURES_AT_START = 3;
+/** The same limit once a record has decoded, which shows that the codec fits the feed. */
 const FAILURES_LATER = 25;
-/** Time for a good record to follow a burst of bad ones. */
+/** Before giving up, the guard waits this long for a good record to follow the bad ones. */
 const GRACE_MS = 3000;
 
-/** Turns bad records into notices, and fails a stream on which nothing decodes. */
-export interface DecodeGuard {
+/** Is told whether each record decoded. */
+export interface DecodeOutcomes {
   readonly good: () => void;
   readonly bad: (error: unknown) => void;
-  /** For a source that has ended: fails it now if it never gave a good record. */
+}
+
+/** Turns bad records into notices, and fails a stream on which nothing decodes. */
+export interface DecodeGuard extends DecodeOutcomes {
+  /** Call this when the source has ended. It fails the stream if all its records were bad. */
   readonly conclude: () => void;
+  /** Forgets the failures so far, and cancels the wait for a good record. */
   readonly stop: () => void;
 }
 
@@ -24,8 +30,8 @@ export function createDecodeGuard(
   fail: (error: MillraceError) => void,
 ): DecodeGuard {
   let failures = 0;
-  let tolerated = FAILURES_AT_START;
-  let last: MillraceError | undefined;
+  let hasDecoded = false;
+  let lastError: MillraceError | undefined;
   let timer: Timer | undefined;
 
   const stop = (): void => {
@@ -33,33 +39,42 @@ export function createDecodeGuard(
     failures = 0;
   };
   const giveUp = (): void => {
-    const summary = `Nothing on ${stream} decodes (${last?.message ?? ''})`;
+    const summary = `Nothing on ${stream} decodes (${lastError?.message ?? ''})`;
     const hint = 'Check that the codec or `parse` option fits this feed.';
-    fail(new MillraceError('DECODE_FAILED', summary, { cause: last, field: last?.field, hint }));
+    fail(
+      new MillraceError('DECODE_FAILED', summary, {
+        cause: lastError,
+        field: lastError?.field,
+        hint,
+      }),
+    );
   };
 
   return {
     stop,
     good() {
-      tolerated = FAILURES_LATER;
-      if (failures) stop();
+      hasDecoded = true;
+      if (failures > 0) stop();
     },
     bad(error) {
-      last = decodeFailure(error);
-      if (++failures === tolerated) timer = after(GRACE_MS, giveUp);
-      const { message, field } = last;
-      notify({ type: 'bad-frame', stream, message, ...(field && { field }) });
+      lastError = decodeFailure(error);
+      failures++;
+      const limit = hasDecoded ? FAILURES_LATER : FAILURES_AT_START;
+      if (failures === limit) timer = after(GRACE_MS, giveUp);
+      const { message, field } = lastError;
+      const notice: BadFrameNotice = { type: 'bad-frame', stream, message };
+      notify(field ? { ...notice, field } : notice);
     },
     conclude() {
-      if (failures && tolerated === FAILURES_AT_START) giveUp();
+      if (failures > 0 && !hasDecoded) giveUp();
     },
   };
 }
 
-/** Reads each input and delivers it, or tells the guard. One small closure, as every record passes. */
+/** Makes the function that reads an input and delivers it, or tells the guard why it could not. */
 export function guarded<A, B>(
   read: (input: A) => B,
-  guard: Pick<DecodeGuard, 'good' | 'bad'>,
+  guard: DecodeOutcomes,
   deliver: (value: B) => void,
 ): (input: A) => void {
   let isTrusted = false;

@@ -11,18 +11,30 @@ export interface ClientGroup extends ClientHandle {
 /** The group shows the first of these that any member is in. */
 const PRECEDENCE = ['reconnecting', 'connecting', 'open', 'failed'] as const;
 
+function statusOfGroup(statuses: readonly Status[]): Status {
+  for (const state of PRECEDENCE) {
+    const status = statuses.find((candidate) => candidate.state === state);
+    if (status) return status;
+  }
+  return { state: 'idle' };
+}
+
+/** A new attempt or error is news even in the same state. One more open member is not. */
+function isNews(status: Status, shown: Status): boolean {
+  if (status.state !== shown.state) return true;
+  return status !== shown && ('error' in status || 'attempt' in status);
+}
+
 export function createClientGroup(): ClientGroup {
   const { isClosed, setStatus, ...reporter } = createReporter();
   const members = new Map<Client, Status>();
   let shown: Status = { state: 'idle' };
 
   function update(): void {
-    const all = [...members.values()];
-    const state = PRECEDENCE.find((wanted) => all.some((status) => status.state === wanted));
-    const next = all.find((status) => status.state === state) ?? { state: 'idle' };
-    const unchanged =
-      next.state === shown.state && (next === shown || !('error' in next || 'attempt' in next));
-    if (!unchanged) setStatus((shown = next));
+    const status = statusOfGroup([...members.values()]);
+    if (!isNews(status, shown)) return;
+    shown = status;
+    setStatus(status);
   }
 
   return {
@@ -30,8 +42,9 @@ export function createClientGroup(): ClientGroup {
     notify(notice) {
       // A provider's notice can quote a frame, and only its sockets know the credentials.
       let { message } = notice;
-      for (const member of members.keys())
+      for (const member of members.keys()) {
         message = (member as Partial<Socket>).redact?.(message) ?? message;
+      }
       reporter.notify({ ...notice, message });
     },
     add(member) {

@@ -1,6 +1,7 @@
 import {
   filter,
-  merge,
+  mergeWith,
+  type MonoTypeOperatorFunction,
   Observable,
   ReplaySubject,
   share,
@@ -16,12 +17,13 @@ import type { Notice } from '../client.js';
 import { readerOf } from '../codecs/codec.js';
 import { createDecodeGuard } from '../codecs/guard.js';
 import { MillraceError } from '../errors.js';
-import { createValve } from '../flow/valve.js';
+import { createValve, type Valve } from '../flow/valve.js';
 import { INTERRUPTED, reportGap } from '../gap.js';
 import { parseJson } from '../json/parse.js';
 import { createRedactor } from '../redactor.js';
 import { clampDelay } from '../timers.js';
-import { connect, type Connection } from './connection.js';
+import { connect } from './connect.js';
+import type { Connection } from './connection.js';
 import type { SocketOptions } from './options.js';
 import { createOutbox } from './outbox.js';
 import { keepConnected } from './reconnect.js';
@@ -29,6 +31,9 @@ import { type ClientHandle, createReporter } from './reporter.js';
 import { createTracing } from './trace.js';
 import { type Frame, frameText } from './transport.js';
 import { webSocketTransport } from './websocket-transport.js';
+
+/** The name in notices that concern the whole socket, and no one subscription. */
+export const SOCKET_STREAM = 'messages';
 
 export interface Socket<T = unknown> extends ClientHandle {
   /** Every message, across reconnects, each of which is reported as a gap. Subscribing connects. */
@@ -46,24 +51,12 @@ export interface Socket<T = unknown> extends ClientHandle {
   readonly addSecrets: (...secrets: readonly string[]) => void;
 }
 
-const STREAM = 'messages';
-
-function frameReader<T>({ parse, codec }: SocketOptions<T>): (frame: Frame) => T {
-  const toMessage = parse ?? ((frame: Frame) => parseJson(frameText(frame)) as T);
-  if (!codec) return toMessage;
-  const read = readerOf(codec);
-  return (frame) => read(toMessage(frame));
-}
-
 /** A lazy, shared socket that reconnects by itself. Malformed options throw at once. */
 export function createSocket<T = unknown>(options: SocketOptions<T>): Socket<T> {
-  requireOptions(options, 'url');
-  const { lingerMs = 250, connectTimeoutMs, maxFrameBytes, maxQueuedFrames, heartbeat } = options;
-  const { intervalMs, timeoutMs } = heartbeat || {};
-  requireAtLeast(0, { lingerMs });
-  requireAtLeast(1, { connectTimeoutMs, maxFrameBytes, maxQueuedFrames, intervalMs, timeoutMs });
-
+  checkOptions(options);
+  const { lingerMs = 250 } = options;
   const { isClosed, setStatus, ...reporter } = createReporter();
+
   const redactor = createRedactor();
   redactor.add(...(options.secrets ?? []));
   const { redact } = redactor;
@@ -73,53 +66,48 @@ export function createSocket<T = unknown>(options: SocketOptions<T>): Socket<T> 
   const outbox = createOutbox(options);
   const valveChanges$ = new Subject<boolean>();
   const valve = createValve((paused) => valveChanges$.next(paused));
-  const unreadable$ = new Subject<MillraceError>();
-  const guard = createDecodeGuard(STREAM, notify, (error) => unreadable$.next(redact(error)));
-  const transport = options.transport ?? webSocketTransport(options);
-  const read = frameReader(options);
-  const startTrace = options.trace && createTracing(options.trace, redactor);
+
+  // A feed on which nothing decodes would be no better on a new connection, so it is not retried.
+  const undecodable$ = new Subject<MillraceError>();
+  const guard = createDecodeGuard(SOCKET_STREAM, notify, (error) =>
+    undecodable$.next(redact(error)),
+  );
+  const failIfUndecodable$ = undecodable$.pipe(switchMap((error) => throwError(() => error)));
+
   const context = {
-    startTrace,
     options,
-    transport,
-    read,
+    transport: options.transport ?? webSocketTransport(options),
+    read: frameReader(options),
+    startTrace: options.trace && createTracing(options.trace, redactor),
+    guard,
     outbox,
     redactor,
     valve,
     valveChanges$,
-    guard,
   };
-
-  const healing$ = keepConnected(
+  const connections$ = keepConnected(
     options,
     redactor,
     (target, reconnects) => connect(target, { ...context, reconnects }),
     setStatus,
-  );
-  const shared$ = merge(
-    healing$,
-    unreadable$.pipe(switchMap((error) => throwError(() => error))),
   ).pipe(
+    mergeWith(failIfUndecodable$),
     tap({
       error: (error: MillraceError) => setStatus({ state: 'failed', error }),
       unsubscribe: () => setStatus({ state: 'idle' }),
       finalize: guard.stop,
     }),
     takeUntil(reporter.closed$),
-    share({
-      connector: () => new ReplaySubject(1),
-      resetOnRefCountZero: () => timer(clampDelay(lingerMs)).pipe(takeUntil(reporter.closed$)),
-    }),
+    shareLatestWithLinger(lingerMs, reporter.closed$),
+    // During an outage, the latest connection is the one that was lost.
     filter((connection) => connection.isOpen()),
   );
-  const withValve = <V>(source: Observable<V>): Observable<V> =>
-    new Observable((subscriber) => {
-      if (!subscriber.closed) valve.attach(() => source.subscribe(subscriber), subscriber);
-    });
 
-  const messages$ = shared$.pipe(
+  const messages$ = connections$.pipe(
     switchMap((connection, index) => {
-      if (index) reportGap({ stream: STREAM, message: INTERRUPTED }, notify, options.onGap);
+      const isReconnect = index > 0;
+      if (isReconnect)
+        reportGap({ stream: SOCKET_STREAM, message: INTERRUPTED }, notify, options.onGap);
       return connection.messages$;
     }),
     share(),
@@ -130,17 +118,54 @@ export function createSocket<T = unknown>(options: SocketOptions<T>): Socket<T> 
     notify,
     redact,
     addSecrets: redactor.add,
-    connections$: withValve(shared$),
-    messages$: withValve(messages$),
+    connections$: pausableBy(valve, connections$),
+    messages$: pausableBy(valve, messages$),
     send(value) {
       if (isClosed()) throw new MillraceError('CLOSED', 'The socket is closed', { sent: false });
       outbox.send(value);
     },
     close() {
       const count = outbox.size();
-      if (count)
+      if (count > 0) {
         notify({ type: 'dropped', stream: 'send', count, message: 'closed before sending' });
+      }
       reporter.close();
     },
   };
+}
+
+function checkOptions<T>(options: SocketOptions<T>): void {
+  requireOptions(options, 'url');
+  const { lingerMs, connectTimeoutMs, maxFrameBytes, maxQueuedFrames, heartbeat } = options;
+  const { intervalMs, timeoutMs } = heartbeat || {};
+  requireAtLeast(0, { lingerMs });
+  requireAtLeast(1, { connectTimeoutMs, maxFrameBytes, maxQueuedFrames, intervalMs, timeoutMs });
+}
+
+function frameReader<T>({ parse, codec }: SocketOptions<T>): (frame: Frame) => T {
+  const toMessage = parse ?? ((frame: Frame) => parseJson(frameText(frame)) as T);
+  if (!codec) return toMessage;
+  const read = readerOf(codec);
+  return (frame) => read(toMessage(frame));
+}
+
+/** Shares a source and its latest value, and stays subscribed a while after the last has left. */
+function shareLatestWithLinger<T>(
+  lingerMs: number,
+  closed$: Observable<void>,
+): MonoTypeOperatorFunction<T> {
+  return share({
+    connector: () => new ReplaySubject(1),
+    // The timer must not keep the process alive after `close()`.
+    resetOnRefCountZero: () => timer(clampDelay(lingerMs)).pipe(takeUntil(closed$)),
+  });
+}
+
+/** Lets a slow consumer of `source` find the valve that pauses it. */
+function pausableBy<T>(valve: Valve, source: Observable<T>): Observable<T> {
+  return new Observable((subscriber) => {
+    // Operators such as `withLatestFrom` subscribe even when they have already ended.
+    if (subscriber.closed) return;
+    valve.attach(() => source.subscribe(subscriber), subscriber);
+  });
 }

@@ -1,4 +1,5 @@
-import { MillraceError } from '../errors.js';
+// The typed errors for the ways in which a wire can fail to open, or be lost.
+import { type ErrorCode, type ErrorDetails, MillraceError } from '../errors.js';
 import { parseRetryAfter } from '../retry-after.js';
 import type { Target } from './transport.js';
 
@@ -9,27 +10,32 @@ export function refused(
   body: string,
   retryAfter: string | undefined,
 ): MillraceError {
-  const denied = status === 401 || status === 403;
-  const code = denied ? 'UNAUTHORIZED' : status === 429 ? 'RATE_LIMITED' : 'CONNECT_FAILED';
-  const retryable = status >= 500 || [408, 425, 429].includes(status);
-  return new MillraceError(code, `${url.host} refused the connection with HTTP ${status}`, {
+  const summary = `${url.host} refused the connection with HTTP ${status}`;
+  const { code, retryable, hint } = meaningOf(status);
+  return new MillraceError(code, summary, {
     status,
     retryable,
     serverMessage: body.trim() || undefined,
     retryAfterMs: parseRetryAfter(retryAfter),
-    hint: retryable ? undefined : denied ? 'Check the key and what it may use.' : 'Check the URL.',
+    hint,
   });
 }
 
+function meaningOf(status: number): { code: ErrorCode; retryable: boolean; hint?: string } {
+  if (status === 401 || status === 403) {
+    return { code: 'UNAUTHORIZED', retryable: false, hint: 'Check the key and what it may use.' };
+  }
+  if (status === 429) return { code: 'RATE_LIMITED', retryable: true };
+  if (status >= 500 || status === 408 || status === 425) {
+    return { code: 'CONNECT_FAILED', retryable: true };
+  }
+  return { code: 'CONNECT_FAILED', retryable: false, hint: 'Check the URL.' };
+}
+
 export function tooLarge({ url, maxFrameBytes }: Target): MillraceError {
-  return new MillraceError(
-    'LIMIT_EXCEEDED',
-    `${url.host} sent a frame over ${maxFrameBytes} bytes`,
-    {
-      retryable: true,
-      hint: 'Raise `maxFrameBytes` if that is expected.',
-    },
-  );
+  const summary = `${url.host} sent a frame over ${maxFrameBytes} bytes`;
+  const hint = 'Raise `maxFrameBytes` if that is expected.';
+  return new MillraceError('LIMIT_EXCEEDED', summary, { retryable: true, hint });
 }
 
 /** `ws` bounds the fragments of a message, and the network reads that make up one frame. */
@@ -41,16 +47,12 @@ export function tooManyParts({ url }: Target, cause: Error): MillraceError {
 /** A network or TLS error, before or after the connection opened. */
 export function networkFailure({ url }: Target, opened: boolean, cause: Error): MillraceError {
   const { code = '' } = cause as { code?: string };
-  const untrusted = /CERT|UNABLE_TO_VERIFY/.test(code);
-  return new MillraceError(
-    opened ? 'DISCONNECTED' : 'CONNECT_FAILED',
-    `${opened ? 'Lost' : 'Cannot reach'} ${url.host} (${cause.message || code})`,
-    {
-      cause,
-      retryable: !untrusted,
-      hint: untrusted ? 'For a private CA, set `tls.ca`.' : undefined,
-    },
-  );
+  const isUntrusted = /CERT|UNABLE_TO_VERIFY/.test(code);
+  return linkFailure(url, opened, cause.message || code, {
+    cause,
+    retryable: !isUntrusted,
+    hint: isUntrusted ? 'For a private CA, set `tls.ca`.' : undefined,
+  });
 }
 
 /** Any close is retryable, however polite: what matters is that the user did not ask for it. */
@@ -60,9 +62,14 @@ export function closedByPeer(
   code: number,
   reason: string,
 ): MillraceError {
-  return new MillraceError(
-    opened ? 'DISCONNECTED' : 'CONNECT_FAILED',
-    `${opened ? 'Lost' : 'Cannot reach'} ${url.host} (close code ${code})`,
-    { retryable: true, serverCode: code, serverMessage: reason || undefined },
-  );
+  return linkFailure(url, opened, `close code ${code}`, {
+    retryable: true,
+    serverCode: code,
+    serverMessage: reason || undefined,
+  });
+}
+
+function linkFailure(url: URL, opened: boolean, why: string, details: ErrorDetails): MillraceError {
+  if (opened) return new MillraceError('DISCONNECTED', `Lost ${url.host} (${why})`, details);
+  return new MillraceError('CONNECT_FAILED', `Cannot reach ${url.host} (${why})`, details);
 }

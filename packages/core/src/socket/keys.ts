@@ -1,3 +1,4 @@
+// Helpers for a provider that authenticates with an API key.
 import { map } from 'rxjs';
 import { MillraceError } from '../errors.js';
 import type { ConnectionOptions } from './options.js';
@@ -12,8 +13,9 @@ export function withHeaders(
   given: Headers | undefined,
   own: Readonly<Record<string, string>>,
 ): Headers {
-  const add = (others = {}): Record<string, string> => ({ ...others, ...own });
-  return typeof given === 'function' ? () => resolve(given).pipe(map(add)) : add(given);
+  const addOwn = (others = {}): Record<string, string> => ({ ...others, ...own });
+  if (typeof given !== 'function') return addOwn(given);
+  return () => resolve(given).pipe(map(addOwn));
 }
 
 /** A `reviseError` for a server that may accept the socket, and then close it over a bad key. */

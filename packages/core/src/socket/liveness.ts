@@ -6,9 +6,10 @@ import type { HeartbeatOptions } from './options.js';
  * a frozen tab or a blocked event loop, however long, uses up only one of them.
  */
 const SAMPLES = 5;
-/** Lets frames that arrived with the deadline be read before the verdict. */
+/** A last wait, so that a frame which arrived just as the time ran out is read and counted. */
 const LAST_LOOK_MS = 50;
 
+/** What `watchLiveness` needs of a link. */
 export interface LivenessProbe {
   /** Any number that changes when something arrives. */
   readonly activity: () => number;
@@ -24,23 +25,30 @@ export function watchLiveness(
   { intervalMs = 15_000, timeoutMs = 10_000 }: HeartbeatOptions,
   { activity, isExcused, probe, onStall }: LivenessProbe,
 ): () => void {
-  let seen = activity();
+  let lastActivity = activity();
   let timer: Timer | undefined;
 
-  function afterSilence(spanMs: number, action: () => void, left = SAMPLES): void {
+  /** Runs `action` if the link stays silent for `spanMs`. Any sign of life starts all over. */
+  function afterSilence(spanMs: number, action: () => void, samplesLeft = SAMPLES): void {
     timer = after(spanMs / SAMPLES, () => {
-      const before = seen;
-      seen = activity();
-      if (seen !== before || isExcused()) listen();
-      else if (left > 1) afterSilence(spanMs, action, left - 1);
+      const before = lastActivity;
+      lastActivity = activity();
+      if (lastActivity !== before || isExcused()) listen();
+      else if (samplesLeft > 1) afterSilence(spanMs, action, samplesLeft - 1);
       else action();
     });
   }
-  const listen = (): void => afterSilence(intervalMs, () => probe(awaitAnswer));
-  const awaitAnswer = (): void =>
-    afterSilence(timeoutMs, () =>
-      afterSilence(LAST_LOOK_MS, () => onStall(intervalMs + timeoutMs)),
-    );
+
+  // A link that stays silent goes through these three steps, and is then given up.
+  function listen(): void {
+    afterSilence(intervalMs, () => probe(awaitAnswer));
+  }
+  function awaitAnswer(): void {
+    afterSilence(timeoutMs, takeLastLook);
+  }
+  function takeLastLook(): void {
+    afterSilence(LAST_LOOK_MS, () => onStall(intervalMs + timeoutMs));
+  }
 
   listen();
   return () => clearTimeout(timer);

@@ -19,8 +19,8 @@ export interface HeartbeatOptions {
   readonly timeoutMs?: number | undefined;
   /**
    * Gives the probe to send, or within 10 s a promise or Observable of it. Any frame counts as its
-   * answer. The default is a ping frame.
-   * Browsers cannot send those, so without this they reconnect whenever a feed is quiet.
+   * answer. The default is a ping frame. Browsers cannot send those, so without this option they
+   * reconnect whenever a feed is quiet.
    */
   readonly message?: (() => unknown) | undefined;
 }
@@ -107,7 +107,7 @@ export interface SocketOptions<T = unknown> extends ConnectionOptions {
     | ((handshake: Handshake<NoInfer<T>>) => ObservableInput<unknown> | undefined)
     | ((handshake: Handshake<NoInfer<T>>) => void)
     | undefined;
-  /** Each attempt waits for this to emit, outside the timeout: a limiter's `turn$`, for one. */
+  /** Each attempt waits for this to emit before its timeout starts. Pass a rate limiter's `turn$`. */
   readonly beforeConnect$?: Observable<unknown> | undefined;
   /** Sees each failure before the retry policy does, and may put another error in its place. */
   readonly reviseError?: ((error: MillraceError) => MillraceError) | undefined;

@@ -10,102 +10,122 @@ import type { Frame, Wire } from './transport.js';
 const MAX_WIRE_BYTES = 4 * 1024 * 1024;
 const WIRE_POLL_MS = 10;
 
-interface Outgoing {
+/** Runs as a frame leaves the queue, and withdraws the frame by returning `false`. */
+type BeforeWrite = () => boolean;
+
+interface QueuedFrame {
   readonly frame: Frame;
-  readonly beforeWrite?: (() => boolean) | undefined;
+  readonly beforeWrite: BeforeWrite | undefined;
 }
 
-type Sink = Pick<Wire, 'send' | 'bufferedBytes' | 'isClosing'>;
+/** The sending side of a wire. */
+export type FrameSink = Pick<Wire, 'send' | 'bufferedBytes' | 'isClosing'>;
 
-/** A socket's bounded, paced send queue. */
+/**
+ * A socket's bounded, paced send queue. Probes leave first, then the frames of the current
+ * connection, and then the socket's own. Only the socket's own outlive a connection.
+ */
 export interface Outbox {
   /** Queues a frame for whichever connection is next ready. */
   readonly send: (value: unknown) => void;
   /** Queues a frame for the attached connection alone. */
-  readonly sendBound: (value: unknown, beforeWrite?: () => boolean) => void;
-  /** Sends ahead of the queue, though still within the rate. */
-  readonly sendFirst: (value: unknown, beforeWrite: () => boolean) => void;
-  /** Starts writing bound frames to `sink`, or forgets them if there is none. */
-  readonly attach: (sink?: Sink) => void;
-  /** Lets unbound frames follow, once the handshake is over. */
-  readonly release: () => void;
+  readonly sendOnConnection: (value: unknown, beforeWrite?: BeforeWrite) => void;
+  /** Sends a heartbeat ahead of the queue, even a full one, though still within the rate. */
+  readonly sendProbe: (value: unknown, beforeWrite: BeforeWrite) => void;
+  /** Starts writing to a new connection. The socket's own frames wait for `startSocketFrames`. */
+  readonly attach: (sink: FrameSink) => void;
+  /** Lets the socket's own frames leave too, once the handshake is over. */
+  readonly startSocketFrames: () => void;
+  /** Stops writing, and forgets the frames that were meant for the attached connection. */
+  readonly detach: () => void;
+  /** How many frames are waiting, not counting probes. */
   readonly size: () => number;
+}
+
+export function createOutbox({ maxQueuedFrames = 10_000, sendRate }: ConnectionOptions): Outbox {
+  const takeTurn = sendRate && createRateWindow(sendRate, () => performance.now());
+  const probeFrames = createFifo<QueuedFrame>();
+  const connectionFrames = createFifo<QueuedFrame>();
+  const socketFrames = createFifo<QueuedFrame>();
+  let sink: FrameSink | undefined;
+  let isHandshakeOver = false;
+  /** Set while `flush` waits for the rate limit or for the wire to drain. */
+  let timer: Timer | undefined;
+
+  const size = (): number => connectionFrames.size() + socketFrames.size();
+
+  function nextQueue(): Fifo<QueuedFrame> | undefined {
+    if (probeFrames.size() > 0) return probeFrames;
+    if (connectionFrames.size() > 0) return connectionFrames;
+    if (isHandshakeOver && socketFrames.size() > 0) return socketFrames;
+    return undefined;
+  }
+
+  function flush(): void {
+    // A frame that is written to a closing connection is lost, so it waits for the next one.
+    while (sink && !timer && !sink.isClosing?.()) {
+      const queue = nextQueue();
+      if (!queue) return;
+      const isWireFull = queue !== probeFrames && sink.bufferedBytes() > MAX_WIRE_BYTES;
+      const waitMs = isWireFull ? WIRE_POLL_MS : takeTurn?.();
+      if (waitMs) {
+        timer = after(waitMs, flushAfterWait);
+        return;
+      }
+      const { frame, beforeWrite } = queue.shift() as QueuedFrame;
+      const isWithdrawn = beforeWrite?.() === false;
+      if (!isWithdrawn) sink.send(frame);
+    }
+  }
+
+  function flushAfterWait(): void {
+    timer = undefined;
+    flush();
+  }
+
+  function enqueue(queue: Fifo<QueuedFrame>, value: unknown, beforeWrite?: BeforeWrite): void {
+    if (queue !== probeFrames && size() >= maxQueuedFrames) throw queueIsFull(maxQueuedFrames);
+    queue.push({ frame: toFrame(value), beforeWrite });
+    flush();
+  }
+
+  function detach(): void {
+    clearTimeout(timer);
+    timer = undefined;
+    probeFrames.drain();
+    connectionFrames.drain();
+    isHandshakeOver = false;
+    sink = undefined;
+  }
+
+  return {
+    size,
+    detach,
+    send: (value) => enqueue(socketFrames, value),
+    sendOnConnection: (value, beforeWrite) => enqueue(connectionFrames, value, beforeWrite),
+    sendProbe: (value, beforeWrite) => enqueue(probeFrames, value, beforeWrite),
+    attach(newSink) {
+      detach();
+      sink = newSink;
+    },
+    startSocketFrames() {
+      isHandshakeOver = true;
+      flush();
+    },
+  };
 }
 
 function toFrame(value: unknown): Frame {
   if (typeof value === 'string') return value;
   if (value instanceof ArrayBuffer) return new Uint8Array(value);
-  return ArrayBuffer.isView(value)
-    ? new Uint8Array(value.buffer, value.byteOffset, value.byteLength)
-    : stringifyJson(value);
+  if (ArrayBuffer.isView(value)) {
+    return new Uint8Array(value.buffer, value.byteOffset, value.byteLength);
+  }
+  return stringifyJson(value);
 }
 
-export function createOutbox({ maxQueuedFrames = 10_000, sendRate }: ConnectionOptions): Outbox {
-  const takeTurn = sendRate && createRateWindow(sendRate, () => performance.now());
-  const first = createFifo<Outgoing>();
-  const bound = createFifo<Outgoing>();
-  const unbound = createFifo<Outgoing>();
-  let sink: Sink | undefined;
-  let released = false;
-  let timer: Timer | undefined;
-
-  const size = (): number => bound.size() + unbound.size();
-
-  function nextQueue(): Fifo<Outgoing> {
-    if (first.size()) return first;
-    return bound.size() || !released ? bound : unbound;
-  }
-
-  function flush(): void {
-    // The end of a closing connection can be reported much later. Frames wait for the next one.
-    while (sink && !timer && !sink.isClosing?.()) {
-      const queue = nextQueue();
-      if (!queue.size()) return;
-      const clogged = queue !== first && sink.bufferedBytes() > MAX_WIRE_BYTES;
-      const waitMs = clogged ? WIRE_POLL_MS : takeTurn?.();
-      if (waitMs) {
-        timer = after(waitMs, () => {
-          timer = undefined;
-          flush();
-        });
-      } else {
-        const { frame, beforeWrite } = queue.shift() as Outgoing;
-        if (beforeWrite?.() !== false) sink.send(frame);
-      }
-    }
-  }
-
-  const sendVia = (queue: Fifo<Outgoing>) => (value: unknown, beforeWrite?: () => boolean) => {
-    if (queue !== first && size() >= maxQueuedFrames) {
-      throw new MillraceError(
-        'LIMIT_EXCEEDED',
-        `${maxQueuedFrames} frames are waiting to be sent`,
-        {
-          sent: false,
-          hint: 'Send more slowly or raise `maxQueuedFrames`.',
-        },
-      );
-    }
-    queue.push({ frame: toFrame(value), beforeWrite });
-    flush();
-  };
-
-  return {
-    size,
-    send: sendVia(unbound),
-    sendBound: sendVia(bound),
-    sendFirst: sendVia(first),
-    attach(next) {
-      clearTimeout(timer);
-      timer = undefined;
-      first.drain();
-      bound.drain();
-      released = false;
-      sink = next;
-    },
-    release() {
-      released = true;
-      flush();
-    },
-  };
+function queueIsFull(maxQueuedFrames: number): MillraceError {
+  const summary = `${maxQueuedFrames} frames are waiting to be sent`;
+  const hint = 'Send more slowly or raise `maxQueuedFrames`.';
+  return new MillraceError('LIMIT_EXCEEDED', summary, { sent: false, hint });
 }

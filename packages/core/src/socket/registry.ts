@@ -14,6 +14,7 @@ export interface ConnectionInfo {
   readonly paused: boolean;
 }
 
+/** Holds, for each open connection, the function that takes a snapshot of it. */
 export const openConnections = /* @__PURE__ */ new Set<() => ConnectionInfo>();
 
 /** Every connection that Millrace has open in this process or page, with its counters. */

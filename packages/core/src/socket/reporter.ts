@@ -14,7 +14,7 @@ export interface Reporter extends ClientHandle {
   readonly setStatus: (status: Status) => void;
 }
 
-/** The side channels of a client, and the order in which they end. */
+/** Makes a client's `status$`, `notices$` and `closed$`, and the `close` that ends them in order. */
 export function createReporter(): Reporter {
   const status = new BehaviorSubject<Status>({ state: 'idle' });
   const notices = new Subject<Notice>();

@@ -3,6 +3,8 @@ import type { Target, Wire, WireEvents } from './transport.js';
 
 /** The `readyState` of a socket whose close handshake has begun. */
 const CLOSING = 2;
+/** The close code for a connection that ended without a close frame. */
+const ABNORMAL_CLOSURE = 1006;
 
 /** A connection through the standard `WebSocket`, which has no headers, pings or pausing. */
 export function openStandardWire(Constructor: unknown, target: Target, events: WireEvents): Wire {
@@ -21,8 +23,8 @@ export function openStandardWire(Constructor: unknown, target: Target, events: W
     else events.frame(frame);
   };
   socket.onclose = ({ code, reason }) => events.fail(closedByPeer(target, opened, code, reason));
-  // The event says nothing, and not every platform follows it with a close.
-  socket.onerror = () => events.fail(closedByPeer(target, opened, 1006, ''));
+  // The error event gives no reason, and not every platform follows it with a close.
+  socket.onerror = () => events.fail(closedByPeer(target, opened, ABNORMAL_CLOSURE, ''));
   return {
     send: (frame) => socket.send(frame as string),
     bufferedBytes: () => socket.bufferedAmount,

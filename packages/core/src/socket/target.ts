@@ -1,3 +1,4 @@
+// Turns a socket's URL, headers and protocols into checked targets for one connection attempt.
 import {
   combineLatest,
   defer,
@@ -10,11 +11,13 @@ import {
   throwIfEmpty,
 } from 'rxjs';
 import { requireText } from '../arguments.js';
-import { MillraceError } from '../errors.js';
+import { invalidArgument } from '../errors.js';
 import type { Resolvable, SocketOptions } from './options.js';
 import type { Target } from './transport.js';
 
 const DEFAULT_MAX_FRAME_BYTES = 32 * 1024 * 1024;
+const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
+const FORBIDDEN_IN_HEADER_VALUE = /[^\t -~\x80-\xff]/;
 
 type TargetOptions = Pick<
   SocketOptions,
@@ -33,30 +36,32 @@ export function resolve<T>(source: Resolvable<T>): Observable<T> {
 
 function toUrl(input: unknown, anyScheme: boolean): URL {
   const text = requireText('url', input);
-  // The text is never quoted: it may hold a key.
-  if (!URL.canParse(text) || !(anyScheme || /^(ws|http)s?:\/\//i.test(text))) {
-    throw new MillraceError('INVALID_ARGUMENT', 'url must be like wss://host/path');
-  }
+  const hasUsableScheme = anyScheme || /^(ws|http)s?:\/\//i.test(text);
+  // The error never quotes the text, which may hold a key.
+  if (!URL.canParse(text) || !hasUsableScheme)
+    throw invalidArgument('url must be like wss://host/path');
   const url = new URL(anyScheme ? text : text.replace(/^http/i, 'ws'));
   url.hash = '';
   return url;
 }
 
 function toUrls(input: unknown, { transport }: TargetOptions): URL[] {
-  const list: unknown[] = Array.isArray(input) && input.length ? input : [input];
-  return list.map((url) => toUrl(url, !!transport));
+  // An empty list is checked as if it were a URL, and so is refused as a missing one.
+  const list: unknown[] = Array.isArray(input) && input.length > 0 ? input : [input];
+  const anyScheme = Boolean(transport);
+  return list.map((url) => toUrl(url, anyScheme));
 }
 
 /** Trims header values, and refuses any that could break out of its line. */
 export function checkHeaders(headers: Readonly<Record<string, string>>): Record<string, string> {
   return Object.fromEntries(
     Object.entries(headers).map(([name, raw]) => {
-      if (!/^[\w!#$%&'*+.^`|~-]+$/.test(name)) {
-        throw new MillraceError('INVALID_ARGUMENT', 'A header name holds a forbidden character');
+      if (!HEADER_NAME.test(name)) {
+        throw invalidArgument('A header name holds a forbidden character');
       }
       const value = requireText(`Header ${name}`, raw);
-      if (/[^\t -~\x80-\xff]/.test(value)) {
-        throw new MillraceError('INVALID_ARGUMENT', `Header ${name} holds a forbidden character`);
+      if (FORBIDDEN_IN_HEADER_VALUE.test(value)) {
+        throw invalidArgument(`Header ${name} holds a forbidden character`);
       }
       return [name, value];
     }),

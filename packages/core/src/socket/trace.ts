@@ -3,7 +3,10 @@ import type { Redactor } from '../redactor.js';
 import type { TracedFrame } from './options.js';
 import type { Frame } from './transport.js';
 
-/** Login frames carry credentials that were never in the URL or the headers. */
+/**
+ * Matches a JSON member that is named like a credential. Login frames carry credentials that the
+ * redactor has never seen, since they were not in the URL or the headers.
+ */
 const CREDENTIAL_MEMBER =
   /("[\w-]*(?:key|token|secret|passphrase|password|signature|sig|auth|authorization)"\s*:\s*")(?:[^"\\]|\\.)*/gi;
 
@@ -14,19 +17,21 @@ function redactFrame(frame: Frame, outbound: boolean, { redact }: Redactor): Fra
   return fromByteString(redact(toByteString(frame)));
 }
 
-let sockets = 0;
-let connections = 0;
+let lastSocketNumber = 0;
+let lastConnectionNumber = 0;
 
 export type Tracer = (dir: TracedFrame['dir'], frame: Frame) => void;
 
-/** For one socket: returns the function that starts the trace of each of its connections. */
+/** Sets up the `trace` option for one socket. The result gives each of its connections a tracer. */
 export function createTracing(
   trace: (frame: TracedFrame) => void,
   redactor: Redactor,
 ): (host: string) => Tracer {
-  const socket = ++sockets;
+  lastSocketNumber++;
+  const socket = lastSocketNumber;
   return (host) => {
-    const connection = ++connections;
+    lastConnectionNumber++;
+    const connection = lastConnectionNumber;
     return (dir, frame) =>
       trace({ dir, host, socket, connection, data: redactFrame(frame, dir === 'out', redactor) });
   };

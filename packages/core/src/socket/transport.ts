@@ -1,3 +1,4 @@
+// The contract between a socket and whatever carries its frames, such as a WebSocket or TCP.
 import type { MillraceError } from '../errors.js';
 
 /** One text or binary message on the wire. */
@@ -38,6 +39,7 @@ export interface Wire {
 /** Opens one connection. Supply one to run a socket over something other than WebSocket. */
 export type Transport = (target: Target, events: WireEvents) => Wire;
 
+/** A frame as text. Throws if its bytes are not valid UTF-8. */
 export function frameText(frame: Frame): string {
   return typeof frame === 'string'
     ? frame

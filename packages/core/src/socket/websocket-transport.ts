@@ -5,18 +5,18 @@ import type { ConnectionOptions } from './options.js';
 import { openStandardWire } from './standard-wire.js';
 import type { Transport } from './transport.js';
 
+/** The default transport. It uses `ws` where that is the WebSocket class, and else the standard API. */
 export function webSocketTransport(options: ConnectionOptions): Transport {
   const { WebSocket: Constructor = PlatformWebSocket, headers = {}, agent, tls } = options;
   // Bun's global WebSocket has `terminate` too, but it is not an event emitter.
   const isNode = ['terminate', 'on'].every((method) => method in (Constructor.prototype as object));
-  if (!isNode && (typeof headers === 'function' || Object.keys(headers).length || agent || tls)) {
-    throw new MillraceError(
-      'UNSUPPORTED',
-      "A browser's WebSocket cannot set headers, agent or tls",
-      {
-        hint: 'Keep the key on a server, and publish the stream to the page with @millrace/relay.',
-      },
-    );
+  const hasHeaders = (): boolean =>
+    typeof headers === 'function' || Object.keys(headers).length > 0;
+  if (!isNode && (hasHeaders() || agent || tls)) {
+    const summary = "A browser's WebSocket cannot set headers, agent or tls";
+    const hint =
+      'Keep the key on a server, and publish the stream to the page with @millrace/relay.';
+    throw new MillraceError('UNSUPPORTED', summary, { hint });
   }
   return (target, events) => {
     try {
