@@ -7,8 +7,8 @@ export interface Broadcast<T> extends Observer<T> {
   readonly isObserved: () => boolean;
 }
 
-/** A lone observer stands for itself, which spares each message the walk through a list. */
-export function joined<T>(
+/** Makes one observer of many. A lone one is returned as it is, which spares each value a loop. */
+export function combineObservers<T>(
   observers: readonly Pick<Observer<T>, 'next'>[],
 ): Pick<Observer<T>, 'next'> {
   if (observers.length === 1) return observers[0] as Observer<T>;
@@ -21,7 +21,10 @@ export function joined<T>(
 
 export function createBroadcast<T>(): Broadcast<T> {
   const subscribers = new Set<Subscriber<T>>();
-  /** Made anew after a change, so that delivery can reenter and joining stays cheap. */
+  /**
+   * The subscribers as one observer. It is a snapshot, so they may come and go during a delivery.
+   * It is made at the first value after a change, so that many can join at little cost.
+   */
   let target: Pick<Observer<T>, 'next'> | undefined;
   let ended = false;
 
@@ -42,7 +45,9 @@ export function createBroadcast<T>(): Broadcast<T> {
     }),
     isObserved: () => subscribers.size > 0,
     next(value) {
-      if (!ended) (target ??= joined([...subscribers])).next(value);
+      if (ended) return;
+      target ??= combineObservers([...subscribers]);
+      target.next(value);
     },
     error: (error: unknown) => end((subscriber) => subscriber.error(error)),
     complete: () => end((subscriber) => subscriber.complete()),

@@ -30,7 +30,10 @@ export interface RequestMuxOptions<M> extends RequestLimits {
    * that was cancelled or timed out keeps its place, so later answers do not shift.
    */
   readonly ordered?: boolean;
-  /** Replaces the connection when a sent request times out: for an ordered reply that may never come. */
+  /**
+   * Replaces the connection when a sent request times out. Set it with `ordered` if the server may
+   * never answer a request, which would shift every later reply.
+   */
   readonly dropOnTimeout?: boolean;
 }
 
@@ -47,6 +50,7 @@ export interface RequestSpec<M, R> {
   readonly blocking?: boolean | undefined;
   /** Nothing else is sent until its reply has come, for a server that may answer it out of order. */
   readonly exclusive?: boolean | undefined;
+  /** Overrides `requestTimeoutMs`. */
   readonly timeoutMs?: number | undefined;
   /** Ties it to one connection: it fails when that ends, and does not keep the socket open. */
   readonly connection?: Connection<M> | undefined;

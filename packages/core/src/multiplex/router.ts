@@ -7,29 +7,40 @@ import {
   ReplaySubject,
   Subscription,
 } from 'rxjs';
-import { joined } from '../broadcast.js';
 import { subscribeWithin } from '../operators/subscribe-within.js';
 import type { Connection } from '../socket/connection.js';
+import { createRouteTable } from './route-table.js';
 import type { RouteId, SubscriptionMuxOptions, SubscriptionSpec } from './subscription-options.js';
 
+/** Gets the payloads of one server subscription. */
 export interface Receiver extends Pick<Observer<unknown>, 'next' | 'error'> {
-  /** The server has accepted the subscription. Called before the first payload. */
+  /** Called when the server has accepted the subscription, before the first payload. */
   readonly opened: () => void;
 }
 
-type Opener<M> = Pick<SubscriptionSpec<M, unknown>, 'open' | 'close'>;
+type Protocol<M> = Pick<SubscriptionSpec<M, unknown>, 'open' | 'close'>;
 
-/** The server subscriptions of one connection. */
+/** Opens and closes the server subscriptions of one connection, and routes its pushes to them. */
 export interface Router<M> {
+  readonly connection: Connection<M>;
   /** Emits when the connection ends. Unlike `messages$`, it costs nothing per message. */
   readonly ended$: Observable<void>;
   /** Subscribes on the server, and returns the function that unsubscribes. */
-  readonly lease: (key: string, opener: Opener<M>, receiver: Receiver) => () => void;
+  readonly subscribe: (key: string, protocol: Protocol<M>, receiver: Receiver) => () => void;
 }
 
-interface Lease {
-  receiver: Receiver | undefined;
-  release: () => void;
+type State =
+  /** The server has not answered yet. */
+  | { readonly phase: 'opening'; readonly receiver: Receiver }
+  /** The receiver left before the answer. Without an id, there is nothing to unsubscribe from yet. */
+  | { readonly phase: 'abandoned' }
+  | { readonly phase: 'open'; readonly receiver: Receiver; readonly id: RouteId }
+  | { readonly phase: 'closed' };
+
+interface ServerSubscription {
+  /** Gives an abandoned subscription a new receiver. */
+  readonly takeOver: (receiver: Receiver) => void;
+  readonly unsubscribe: () => void;
 }
 
 export function createRouter<M>(
@@ -37,90 +48,89 @@ export function createRouter<M>(
   route: SubscriptionMuxOptions<M>['route'],
   onBadFrame: (error: unknown) => void,
 ): Router<M> {
-  /** Servers may give equal subscriptions one id. Lists are replaced, never changed, so delivery can reenter. */
-  const routes = new Map<RouteId, readonly Receiver[]>();
-  const targets = new Map<RouteId, Receiver['next']>();
-  /** Left before the server answered: kept to be closed, or taken over by a returning stream. */
-  const abandoned = new Map<string, Lease>();
+  const routes = createRouteTable();
+  /** A stream that returns before the server has answered takes over its old subscription. */
+  const abandoned = new Map<string, ServerSubscription>();
 
-  const deliver = (id: RouteId, payload: unknown): void => targets.get(id)?.(payload);
-
-  function setRoute(id: RouteId, receivers: readonly Receiver[]): void {
-    routes.set(id, receivers);
-    targets.set(id, joined(receivers).next);
-  }
-
-  const lifetime: Subscription = connection.messages$.subscribe((message) => {
+  const lifetime = connection.messages$.subscribe((message) => {
     try {
-      route(message, deliver);
+      route(message, routes.deliver);
     } catch (error) {
       onBadFrame(error);
     }
   });
-
   const ended$ = new ReplaySubject<void>(1);
   lifetime.add(() => ended$.next());
 
-  function start(key: string, { open, close }: Opener<M>, first: Receiver): Lease {
-    const opening = new Subscription();
-    lifetime.add(opening);
-    let id: RouteId | undefined;
+  function closeIfUnused(id: RouteId, close: Protocol<M>['close']): void {
+    if (routes.has(id) || !connection.isOpen()) return;
+    const closed$ = defer(() => close?.(id, connection) ?? EMPTY);
+    subscribeWithin(lifetime, closed$.pipe(catchError(() => EMPTY)), {});
+  }
 
-    const lease: Lease = {
-      receiver: first,
-      release() {
-        const { receiver } = lease;
-        lease.receiver = undefined;
-        if (id === undefined) {
-          if (!opening.closed) abandoned.set(key, lease);
-          return;
-        }
-        opening.unsubscribe();
-        const closing = id;
-        const others = routes.get(closing)?.filter((other) => other !== receiver) ?? [];
-        if (others.length) setRoute(closing, others);
-        else if (routes.delete(closing) || !receiver) {
-          targets.delete(closing);
-          if (!connection.isOpen()) return;
-          const closed$ = defer(() => close?.(closing, connection) ?? EMPTY);
-          subscribeWithin(lifetime, closed$.pipe(catchError(() => EMPTY)), {});
-        }
-      },
-    };
+  function start(
+    key: string,
+    { open, close }: Protocol<M>,
+    receiver: Receiver,
+  ): ServerSubscription {
+    let state: State = { phase: 'opening', receiver };
+    /** The subscription to `open`, which may still report an error after it has given the id. */
+    const request = new Subscription();
+    lifetime.add(request);
+    const subscription: ServerSubscription = { takeOver, unsubscribe };
 
-    subscribeWithin(
-      opening,
-      defer(() => open(connection)),
-      {
-        next(assigned) {
-          if (id !== undefined) return;
-          id = assigned;
-          abandoned.delete(key);
-          if (!lease.receiver) lease.release();
-          else {
-            setRoute(id, [...(routes.get(id) ?? []), lease.receiver]);
-            lease.receiver.opened();
-          }
-        },
-        error(error: unknown) {
-          opening.unsubscribe();
-          abandoned.delete(key);
-          // The loss of the connection is the socket's to report.
-          if (connection.isOpen()) lease.receiver?.error(error);
-        },
-      },
-    );
-    return lease;
+    function takeOver(newReceiver: Receiver): void {
+      abandoned.delete(key);
+      state = { phase: 'opening', receiver: newReceiver };
+    }
+
+    function unsubscribe(): void {
+      if (state.phase === 'opening') {
+        state = { phase: 'abandoned' };
+        if (!request.closed) abandoned.set(key, subscription);
+      } else if (state.phase === 'open') {
+        routes.remove(state.id, state.receiver);
+        finish(state.id);
+      }
+    }
+
+    function finish(id: RouteId): void {
+      state = { phase: 'closed' };
+      request.unsubscribe();
+      closeIfUnused(id, close);
+    }
+
+    function onAccepted(id: RouteId): void {
+      if (state.phase === 'opening') {
+        state = { phase: 'open', receiver: state.receiver, id };
+        routes.add(id, state.receiver);
+        state.receiver.opened();
+      } else if (state.phase === 'abandoned') {
+        abandoned.delete(key);
+        finish(id);
+      }
+    }
+
+    function onError(error: unknown): void {
+      request.unsubscribe();
+      if (state.phase === 'abandoned') abandoned.delete(key);
+      // If the connection was lost, the socket reports that, and the stream waits for the next one.
+      if ('receiver' in state && connection.isOpen()) state.receiver.error(error);
+    }
+
+    const id$ = defer(() => open(connection));
+    subscribeWithin(request, id$, { next: onAccepted, error: onError });
+    return subscription;
   }
 
   return {
+    connection,
     ended$,
-    lease(key, opener, receiver) {
-      const waiting = abandoned.get(key);
-      if (!waiting) return start(key, opener, receiver).release;
-      abandoned.delete(key);
-      waiting.receiver = receiver;
-      return waiting.release;
+    subscribe(key, protocol, receiver) {
+      const earlier = abandoned.get(key);
+      if (!earlier) return start(key, protocol, receiver).unsubscribe;
+      earlier.takeOver(receiver);
+      return earlier.unsubscribe;
     },
   };
 }

@@ -7,15 +7,24 @@ export type ShareKey = string | object;
 const identities = /* @__PURE__ */ new WeakMap<object, number>();
 let lastIdentity = 0;
 
-function textOf(part: unknown): string {
-  if (Array.isArray(part)) return `[${part.map(textOf).join()}]`;
-  if (Object(part) !== part) return typeof part + JSON.stringify(String(part));
-  const object = part as object;
-  if (!identities.has(object)) identities.set(object, ++lastIdentity);
-  return `#${identities.get(object)}`;
+/** Numbers an object when it is first seen. */
+function identityOf(object: object): number {
+  const known = identities.get(object);
+  if (known !== undefined) return known;
+  lastIdentity++;
+  identities.set(object, lastIdentity);
+  return lastIdentity;
 }
 
-/** Equal for equal keys, and so fit to be the key of a `Map`. */
+function textOf(part: unknown): string {
+  if (Array.isArray(part)) return `[${part.map(textOf).join()}]`;
+  const isObject = typeof part === 'function' || (typeof part === 'object' && part !== null);
+  if (isObject) return `#${identityOf(part)}`;
+  // The type keeps 1 apart from '1', and the quotes keep 'a,b' apart from two parts.
+  return typeof part + JSON.stringify(String(part));
+}
+
+/** Gives text that is equal for equal keys, and so can be the key of a `Map`. */
 export function shareKeyText(key: ShareKey): string {
   return textOf(key);
 }

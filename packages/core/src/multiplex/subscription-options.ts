@@ -11,6 +11,7 @@ export type RouteId = string | number | bigint;
 export interface SubscriptionMuxOptions<M> {
   /** Calls `deliver` for each push that a message holds, which may be none. */
   readonly route: (message: M, deliver: (id: RouteId, payload: unknown) => void) => void;
+  /** What a gap does, for streams that do not say. Default `'notice'`. */
   readonly onGap?: GapPolicy | undefined;
   /** Backoff for subscribing again on a live connection. */
   readonly retry?: RetryOptions | undefined;
@@ -18,7 +19,10 @@ export interface SubscriptionMuxOptions<M> {
 
 /** The options that a user may set on one pushed stream. */
 export interface StreamOptions {
-  /** Subscribes again if no record comes for this long, whatever else the link carries. A pause does not count. Off by default. */
+  /**
+   * Subscribes again if no record comes for this long, whatever else the link carries. A pause
+   * does not count. Off by default.
+   */
   readonly idleTimeoutMs?: number | undefined;
   /** Overrides the client's `onGap`. */
   readonly onGap?: GapPolicy | undefined;
