@@ -1,11 +1,16 @@
 import { type Observable, Subscription } from 'rxjs';
 import { requireAtLeast } from '../arguments.js';
-import { MillraceError } from '../errors.js';
-import { createBrake } from './brake.js';
-import { emittingSource, type Follower, type Source, subscribeFollowing } from './discovery.js';
+import { invalidArgument, MillraceError } from '../errors.js';
+import {
+  emittingSource,
+  type SourceListener,
+  type Source,
+  subscribeFindingSources,
+} from './discovery.js';
 import { createFifo } from './fifo.js';
 import type { Hold } from './hold.js';
-import { createReceipts } from './receipts.js';
+import { createHoldTracker } from './hold-tracker.js';
+import { createPauseGroup } from './pause-group.js';
 
 export interface BufferOptions<T = unknown> {
   /** The most values held for the consumer. Default 100,000. */
@@ -21,12 +26,18 @@ export interface BufferOptions<T = unknown> {
   readonly onDrop?: ((value: T, count: number) => void) | undefined;
 }
 
-/** The values of a source that a consumer has yet to take. */
+type SourceEnd =
+  { readonly kind: 'completed' } | { readonly kind: 'failed'; readonly error: unknown };
+
+/**
+ * The values of a source that a consumer has yet to take. It pauses the source when they pile up,
+ * and resumes it when half of them are gone. `iterate` and `boundedConcatMap` are built on it.
+ */
 export interface Backlog<T> {
   /** Subscribes to the source. */
   readonly start: () => void;
   readonly size: () => number;
-  /** The oldest value, which is being handled until `finish`. */
+  /** Removes the oldest value, which counts as being handled until `finish`. */
   readonly take: () => T;
   /** One hold on the values that are being handled, if their source offered any. */
   readonly hold: () => Hold | undefined;
@@ -35,11 +46,11 @@ export interface Backlog<T> {
   /** The source that emitted the latest value, if that is known. */
   readonly emitter: () => Source | undefined;
   /** Keeps a source from being paused, since the handler is waiting for it. */
-  readonly spare: Follower;
+  readonly exempt: SourceListener;
   /** How the source ended, if it has. Values may still be waiting. */
-  readonly end: () => { readonly failed: boolean; readonly error?: unknown } | undefined;
-  /** Unsubscribes, and gives up what is unfinished. `isDone` says that nothing is. */
-  readonly stop: (isDone?: boolean) => void;
+  readonly end: () => SourceEnd | undefined;
+  /** Unsubscribes, and gives up any unfinished value. Pass `true` if the whole stream was handled. */
+  readonly stop: (allHandled?: boolean) => void;
 }
 
 function overflowed(maxBuffered: number, hasSources: boolean): MillraceError {
@@ -59,90 +70,108 @@ function overflowed(maxBuffered: number, hasSources: boolean): MillraceError {
   });
 }
 
-/** `passOn` is for a consumer whose results go on to another: see `createReceipts`. */
-export function createBacklog<T>(
-  source: Observable<T>,
-  { maxBuffered = 100_000, overflow = 'error', onDrop, ...options }: BufferOptions<T>,
-  onChange: () => void,
-  passOn?: (hold: Hold) => void,
-): Backlog<T> {
+function withDefaults<T>(options: BufferOptions<T>): {
+  maxBuffered: number;
+  pauseAt: number;
+  overflow: BufferOptions['overflow'];
+} {
+  const { maxBuffered = 100_000, overflow = 'error' } = options;
   const { pauseAt = Math.min(1000, Math.ceil(maxBuffered / 2)) } = options;
   requireAtLeast(1, { maxBuffered, pauseAt });
   if (!['error', 'drop-oldest', 'drop-newest'].includes(overflow)) {
-    const summary = "overflow must be 'error', 'drop-oldest' or 'drop-newest'";
-    throw new MillraceError('INVALID_ARGUMENT', summary);
+    throw invalidArgument("overflow must be 'error', 'drop-oldest' or 'drop-newest'");
   }
+  return { maxBuffered, pauseAt, overflow };
+}
+
+/**
+ * `onChange` is called when a value is added and when the source ends. `passOn` is for a consumer
+ * whose results go on to another consumer: see `createHoldTracker`.
+ */
+export function createBacklog<T>(
+  source: Observable<T>,
+  options: BufferOptions<T>,
+  onChange: () => void,
+  passOn?: (hold: Hold) => void,
+): Backlog<T> {
+  const { maxBuffered, pauseAt, overflow } = withDefaults(options);
+  const { onDrop } = options;
   const mayDrop = overflow !== 'error';
   const values = createFifo<T>();
-  const receipts = createReceipts(mayDrop, passOn);
-  const brake = createBrake();
-  const subscription = new Subscription(brake.release);
+  const holds = createHoldTracker(mayDrop, passOn);
+  const sources = createPauseGroup();
+  const subscription = new Subscription(sources.resume);
   let emitter: Source | undefined;
-  let end: ReturnType<Backlog<T>['end']>;
-  let dropped = 0;
+  let end: SourceEnd | undefined;
+  let dropCount = 0;
 
-  function follow(upstream: Source): Subscription {
-    const meeting = brake.follow(upstream);
-    meeting.add(receipts.follow(upstream));
-    subscription.add(meeting);
-    return meeting;
+  function addSource(upstream: Source): Subscription {
+    const registration = sources.add(upstream);
+    registration.add(holds.register(upstream));
+    subscription.add(registration);
+    return registration;
   }
 
-  function endWith(failed: boolean, error?: unknown): void {
-    end ??= { failed, error };
+  function endWith(reason: SourceEnd): void {
+    end ??= reason;
     subscription.unsubscribe();
     onChange();
   }
 
   function push(value: T): void {
     emitter = emittingSource();
-    receipts.arrive();
+    holds.arrive();
     values.push(value);
+  }
+
+  function reportDrop(value: T): void {
+    dropCount++;
+    onDrop?.(value, dropCount);
   }
 
   function next(value: T): void {
     if (values.size() < maxBuffered) {
       push(value);
-      if (!mayDrop && values.size() >= pauseAt) brake.apply(emitter);
+      if (!mayDrop && values.size() >= pauseAt) sources.pause(emitter);
       onChange();
     } else if (overflow === 'drop-oldest') {
       push(value);
-      const oldest = values.shift() as T;
-      dropped++;
-      onDrop?.(oldest, dropped);
-      receipts.drop();
+      reportDrop(values.shift() as T);
+      holds.drop();
     } else if (overflow === 'drop-newest') {
-      dropped++;
-      onDrop?.(value, dropped);
-    } else endWith(true, overflowed(maxBuffered, brake.hasSources()));
+      reportDrop(value);
+    } else {
+      endWith({ kind: 'failed', error: overflowed(maxBuffered, sources.hasSources()) });
+    }
   }
 
   return {
     size: values.size,
-    hold: receipts.hold,
-    finish: receipts.finish,
-    spare: brake.spare,
+    hold: holds.hold,
+    finish: holds.finish,
+    exempt: sources.exempt,
     emitter: () => emitter,
     end: () => end,
     start() {
       const observer = {
         next,
-        error: (error: unknown) => endWith(true, error),
-        complete: () => endWith(false),
+        error: (error: unknown) => endWith({ kind: 'failed', error }),
+        complete: () => endWith({ kind: 'completed' }),
       };
-      subscribeFollowing(subscription, source, observer, follow);
+      subscribeFindingSources(subscription, source, observer, addSource);
     },
     take() {
       const value = values.shift() as T;
-      receipts.take();
-      if (values.size() <= pauseAt / 2) brake.release();
+      holds.take();
+      if (values.size() <= pauseAt / 2) sources.resume();
       return value;
     },
-    stop(isDone = false) {
+    stop(allHandled = false) {
       values.drain();
-      end = { failed: false };
-      endWith(false);
-      receipts.end(isDone);
+      // An earlier error is forgotten, so that a read after this finds a plain end.
+      end = undefined;
+      endWith({ kind: 'completed' });
+      holds.end(allHandled);
     },
   };
 }

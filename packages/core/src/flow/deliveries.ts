@@ -1,3 +1,4 @@
+// Two ways to read a source whose values must be acknowledged: with a handler, and with a loop.
 import {
   BehaviorSubject,
   defer,
@@ -82,7 +83,9 @@ export function iterateDeliveries<T>(open: OpenPaced<Delivery<T>>): AsyncIterabl
 
   function acknowledgeGivenOut(): void {
     for (const delivery of givenOut.splice(0)) {
-      if (unfinished.delete(delivery)) delivery.ack();
+      // A delivery that `return` has given up must not be acknowledged by a later read.
+      const wasUnfinished = unfinished.delete(delivery);
+      if (wasUnfinished) delivery.ack();
     }
   }
 
@@ -94,8 +97,9 @@ export function iterateDeliveries<T>(open: OpenPaced<Delivery<T>>): AsyncIterabl
       try {
         const result = await deliveries.next();
         if (result.done) return { done: true, value: undefined };
-        givenOut.push(result.value);
-        return { done: false, value: result.value.value };
+        const delivery = result.value;
+        givenOut.push(delivery);
+        return { done: false, value: delivery.value };
       } finally {
         pendingReads--;
       }

@@ -1,13 +1,15 @@
 /**
- * How a consumer finds the sources behind the operators before it. RxJS has no channel for that,
- * so there are three clues, none of which always exists:
+ * How a slow consumer, such as `iterate`, finds the sources that it should pause. RxJS has no channel
+ * from a subscriber back to its source, so three clues are used, none of which always exists:
  *
- * - A source follows its subscriber's chain of destinations. This holds across time and through
- *   any plain operator, and ends at a Subject.
- * - A source starts while the consumer is subscribing. This also passes a first `share()`.
- * - A value arrives while the source is emitting it. This also passes Subjects.
+ * 1. A source walks along its subscriber's chain of destinations, until it reaches a consumer. This
+ *    works at any time and through any plain operator, but the chain ends at a Subject.
+ * 2. A source starts while the consumer is subscribing. This also works through a `share()` that
+ *    the consumer is the first to subscribe to.
+ * 3. A value arrives while the source is emitting it. This also works through Subjects.
  *
- * This is a convenience. `pacedStream` and `consumeDeliveries` pass what they need as arguments.
+ * The last two are read off the call stack, which is why this module has variables of its own.
+ * All this is a convenience: `pacedStream` and `consumeDeliveries` pass what they need as arguments.
  */
 import { Observable, type Observer, Subscription } from 'rxjs';
 import { subscribeWithin } from '../operators/subscribe-within.js';
@@ -21,30 +23,35 @@ export interface Source {
   readonly holdingBack$: Observable<boolean>;
   /** The consumers that are known to be subscribed to it. */
   readonly consumers: Set<Consumer>;
-  /** Whether it looks for consumers when it is subscribed to. Without that, it knows of none. */
+  /** Whether it has ever looked for consumers. If not, an empty `consumers` proves nothing. */
   isAttached: boolean;
 }
 
+/** A consumer as its sources see it. */
 export interface Consumer {
   /** Takes the hold of a value that was emitted towards this consumer and has not reached it. */
   readonly expect: (hold: Hold) => void;
 }
 
-/** Told of each source upstream. The result is unsubscribed when that source has ended. */
-export type Follower = (source: Source) => Subscription;
+/** Is told of each source upstream. Its result is unsubscribed when that source has ended. */
+export type SourceListener = (source: Source) => Subscription;
 
-/** The hold of the value being emitted. */
+/** The hold that a source offers on the value that it is emitting. */
 export interface Offer {
   readonly hold: Hold;
   readonly source: Source;
+  /** The consumers that have taken it so far. */
   readonly takers: Consumer[];
 }
 
-/** Stands between a source and the sources that it is built on, to hide them. */
-const nobody: Follower = () => Subscription.EMPTY;
+/** Ends a search. A source puts it in the way of the sources that it is built on, to hide them. */
+const ignoreSources: SourceListener = () => Subscription.EMPTY;
 
-const followers = /* @__PURE__ */ new WeakMap<object, Follower>();
-let subscribing: Follower | undefined;
+/** Clue 1: the listener of each subscriber that belongs to a consumer. */
+const listeners = /* @__PURE__ */ new WeakMap<object, SourceListener>();
+/** Clue 2: the listener of the consumer that is subscribing right now. */
+let subscribing: SourceListener | undefined;
+/** Clue 3: the source that is emitting right now, and the hold that it offers. */
 let emitting: Source | undefined;
 let offered: Offer | undefined;
 
@@ -58,7 +65,7 @@ export function emitAs<T>(
   deliver: (value: T) => void,
   value: T,
 ): void {
-  const outerFollower = subscribing;
+  const outerListener = subscribing;
   const outerSource = emitting;
   const outerOffer = offered;
   subscribing = undefined;
@@ -67,7 +74,7 @@ export function emitAs<T>(
   try {
     deliver(value);
   } finally {
-    subscribing = outerFollower;
+    subscribing = outerListener;
     emitting = outerSource;
     offered = outerOffer;
   }
@@ -78,9 +85,9 @@ export function inIsolation(work: () => void): void {
   emitAs(undefined, undefined, work, undefined);
 }
 
-function whileSubscribing<T>(follower: Follower, subscribe: () => T): T {
+function whileSubscribing<T>(listener: SourceListener, subscribe: () => T): T {
   const outer = subscribing;
-  subscribing = follower;
+  subscribing = listener;
   try {
     return subscribe();
   } finally {
@@ -88,72 +95,83 @@ function whileSubscribing<T>(follower: Follower, subscribe: () => T): T {
   }
 }
 
-/** The follower that wants to know of the sources which serve this subscriber. */
-export function followerOf(subscriber: Subscription | undefined): Follower {
-  if (subscribing === nobody) return nobody;
+/** Finds the listener of the consumer that this subscriber's values are going to. */
+export function listenerOf(subscriber: Subscription | undefined): SourceListener {
+  if (subscribing === ignoreSources) return ignoreSources;
   // `destination` is a protected field of RxJS 7. Without it, the other two clues remain.
   let link: { destination?: object } | undefined = subscriber as object | undefined;
   while (link) {
-    const follower = followers.get(link);
-    if (follower) return follower;
+    const listener = listeners.get(link);
+    if (listener) return listener;
     link = link.destination;
   }
-  return subscribing ?? nobody;
+  return subscribing ?? ignoreSources;
 }
 
-/** Makes a source known to its subscriber's follower, and hides those that `subscribe` reaches. */
+/** Makes a source known to its subscriber's listener, and hides those that `subscribe` reaches. */
 export function attachSource<T>(source: Source, subscribe: () => T, subscriber?: Subscription): T {
   source.isAttached = true;
-  const meeting = followerOf(subscriber)(source);
+  const registration = listenerOf(subscriber)(source);
   if (subscriber) {
-    subscriber.add(meeting);
-    followers.set(subscriber, nobody);
+    subscriber.add(registration);
+    listeners.set(subscriber, ignoreSources);
   }
-  return whileSubscribing(nobody, subscribe);
+  return whileSubscribing(ignoreSources, subscribe);
 }
 
-/** Subscribes for as long as `owner` lives, and tells `follower` of the sources upstream. */
-export function subscribeFollowing<T>(
+/** Subscribes for as long as `owner` lives, and tells `listener` of the sources upstream. */
+export function subscribeFindingSources<T>(
   owner: Subscription,
   source: Observable<T>,
   observer: Partial<Observer<T>>,
-  follower: Follower,
+  listener: SourceListener,
 ): void {
-  const followed$ = new Observable<T>((subscriber) => {
-    followers.set(subscriber, follower);
-    whileSubscribing(follower, () => source.subscribe(subscriber));
+  const listening$ = new Observable<T>((subscriber) => {
+    listeners.set(subscriber, listener);
+    whileSubscribing(listener, () => source.subscribe(subscriber));
   });
-  subscribeWithin(owner, followed$, observer);
+  subscribeWithin(owner, listening$, observer);
 }
 
-/** Where one subscription serves several subscribers, each of which must learn of its sources. */
+/** Stands where a stream is shared, and tells each subscriber's consumer of each source upstream. */
 export interface Junction {
-  readonly follower: Follower;
+  /** Subscribe to the shared stream with this. */
+  readonly listener: SourceListener;
+  /** Adds a subscriber, until it unsubscribes. */
   readonly join: (subscriber: Subscription) => void;
 }
 
 export function createJunction(): Junction {
-  /** Each lasts as long as the source or the subscriber does. */
+  // Each key is a subscription that ends when that source or subscriber does.
   const sources = new Map<Subscription, Source>();
-  const branches = new Map<Subscription, Follower>();
+  const subscribers = new Map<Subscription, SourceListener>();
 
-  function connect(meeting: Subscription, ...lifetimes: Subscription[]): void {
-    for (const lifetime of lifetimes) lifetime.add(meeting);
+  function keepWhileBothLast(
+    registration: Subscription,
+    one: Subscription,
+    other: Subscription,
+  ): void {
+    one.add(registration);
+    other.add(registration);
   }
 
   return {
-    follower(source) {
+    listener(source) {
       const lifetime: Subscription = new Subscription(() => sources.delete(lifetime));
       sources.set(lifetime, source);
-      branches.forEach((follower, subscriber) => connect(follower(source), lifetime, subscriber));
+      for (const [subscriber, listener] of subscribers) {
+        keepWhileBothLast(listener(source), lifetime, subscriber);
+      }
       return lifetime;
     },
     join(subscriber) {
-      const follower = followerOf(subscriber);
-      if (follower === nobody) return;
-      branches.set(subscriber, follower);
-      subscriber.add(() => branches.delete(subscriber));
-      sources.forEach((source, lifetime) => connect(follower(source), lifetime, subscriber));
+      const listener = listenerOf(subscriber);
+      if (listener === ignoreSources) return;
+      subscribers.set(subscriber, listener);
+      subscriber.add(() => subscribers.delete(subscriber));
+      for (const [lifetime, source] of sources) {
+        keepWhileBothLast(listener(source), lifetime, subscriber);
+      }
     },
   };
 }

@@ -8,18 +8,24 @@ export interface Fifo<T> {
   readonly drain: () => T[];
 }
 
+/** The slots of shifted items are freed once they are this many, and half of the array. */
+const COMPACT_AT = 1024;
+
 export function createFifo<T>(): Fifo<T> {
   let items: (T | undefined)[] = [];
   let head = 0;
   return {
     size: () => items.length - head,
-    push: (item) => void items.push(item),
+    push(item) {
+      items.push(item);
+    },
     peek: () => items[head],
     shift() {
       if (head === items.length) return undefined;
       const item = items[head];
-      items[head++] = undefined;
-      if (head >= 1024 && head * 2 >= items.length) {
+      items[head] = undefined;
+      head++;
+      if (head >= COMPACT_AT && head * 2 >= items.length) {
         items = items.slice(head);
         head = 0;
       }

@@ -12,28 +12,34 @@ export interface Hold {
   readonly provisional?: (() => (handled: boolean) => void) | undefined;
 }
 
-/** A hold that a consumer has taken. */
-export interface Receipt {
+/** A hold that a consumer has taken, and has yet to release. */
+export interface TakenHold {
   readonly hold: Hold;
   readonly release: (handled: boolean) => void;
 }
 
-export const takeReceipt = (hold: Hold): Receipt => ({ hold, release: hold() });
-
-/** Releases these receipts and empties the list. */
-export function settle(receipts: Receipt[], handled: boolean): void {
-  if (receipts.length) for (const { release } of receipts.splice(0)) release(handled);
+export function takeHold(hold: Hold): TakenHold {
+  return { hold, release: hold() };
 }
 
-/** One hold on all the values that a result was made from. */
-export function holdAll(receipts: readonly Receipt[]): Hold {
-  const holds = receipts.map(({ hold }) => hold);
+/** Releases these holds and empties the list. */
+export function releaseAll(taken: TakenHold[], handled: boolean): void {
+  if (taken.length === 0) return;
+  for (const { release } of taken.splice(0)) release(handled);
+}
+
+/** Makes one hold on all the values that a result was made from. */
+export function combineHolds(taken: readonly TakenHold[]): Hold {
+  const holds = taken.map(({ hold }) => hold);
   const provisionals = holds.flatMap(({ provisional }) => provisional ?? []);
-  const combine = (parts: readonly Hold[]) => () => {
-    const taken = parts.map(takeReceipt);
-    return (handled: boolean) => settle(taken, handled);
+  const provisional = provisionals.length > 0 ? takingAll(provisionals) : undefined;
+  return Object.assign(takingAll(holds), { provisional });
+}
+
+/** Makes a hold that takes all of these, and releases them together. */
+function takingAll(holds: readonly Hold[]): Hold {
+  return () => {
+    const taken = holds.map(takeHold);
+    return (handled) => releaseAll(taken, handled);
   };
-  return Object.assign(combine(holds), {
-    provisional: provisionals.length ? combine(provisionals) : undefined,
-  });
 }

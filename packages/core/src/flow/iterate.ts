@@ -10,41 +10,48 @@ export function iterate<T>(
   source: Observable<T>,
   options: BufferOptions<T> = {},
 ): AsyncIterableIterator<T> {
-  const waiting: (() => void)[] = [];
-  const backlog = createBacklog(source, options, () => {
-    if (waiting.length) for (const wake of waiting.splice(0)) wake();
-  });
+  /** Holds a function for each read that is waiting for a value or for the end. */
+  const waitingReads: (() => void)[] = [];
+  const backlog = createBacklog(source, options, wakeReads);
   let started = false;
-  /** Reads whose results the caller cannot have seen yet. */
-  let unseen = 0;
-  const markSeen = (): number => unseen--;
+  /** How many reads have results that the caller cannot have seen yet. */
+  let pendingReads = 0;
+
+  function wakeReads(): void {
+    if (waitingReads.length === 0) return;
+    for (const wake of waitingReads.splice(0)) wake();
+  }
+
+  function onReadSettled(): void {
+    pendingReads--;
+  }
 
   async function read(): Promise<IteratorResult<T>> {
     if (!started) {
       started = true;
       backlog.start();
     }
-    while (!backlog.size()) {
+    while (backlog.size() === 0) {
       const end = backlog.end();
       if (end) {
-        backlog.stop(!end.failed);
-        if (end.failed) throw end.error;
+        backlog.stop(end.kind === 'completed');
+        if (end.kind === 'failed') throw end.error;
         return { done: true, value: undefined };
       }
-      await new Promise<void>((wake) => waiting.push(wake));
+      await new Promise<void>((wake) => waitingReads.push(wake));
     }
     return { done: false, value: backlog.take() };
   }
 
-  // Not a generator: its `return` would wait behind a read that may never finish.
+  // This is not a generator, because a generator's `return` would wait behind a read that may never finish.
   return {
     next() {
       // Asking for another value is the only sign that the last was handled. A read that overlaps
       // another says nothing about what the other returns.
-      if (!unseen) backlog.finish();
+      if (pendingReads === 0) backlog.finish();
       const result = read();
-      unseen++;
-      result.then(markSeen, markSeen);
+      pendingReads++;
+      result.then(onReadSettled, onReadSettled);
       return result;
     },
     return() {

@@ -5,6 +5,7 @@ import type { Observable, OperatorFunction as Step } from 'rxjs';
  * `pipe` is RxJS's own, and gives another such stream.
  */
 export interface PacedStream<T> extends Observable<T>, AsyncIterable<T> {
+  // TypeScript cannot type a chain of any length, so each length has an overload, as in RxJS.
   pipe(): PacedStream<T>;
   pipe<A>(op1: Step<T, A>): PacedStream<A>;
   pipe<A, B>(op1: Step<T, A>, op2: Step<A, B>): PacedStream<B>;

@@ -29,8 +29,8 @@ export function iterateAtPace<T>(open: OpenPaced<T>): AsyncIterableIterator<T> {
     map(() => demand$.value <= 0),
     distinctUntilChanged(),
   );
-  const source$ = defer(() => open(paused$));
-  const values = iterate(source$.pipe(tap(() => demand$.next(demand$.value - 1))));
+  const lowerDemand = (): void => demand$.next(demand$.value - 1);
+  const values = iterate(defer(() => open(paused$)).pipe(tap(lowerDemand)));
 
   return {
     ...values,
@@ -41,7 +41,8 @@ export function iterateAtPace<T>(open: OpenPaced<T>): AsyncIterableIterator<T> {
   };
 }
 
-function withLoop<T>(plain$: Observable<T>, open: OpenPaced<T>): PacedStream<T> {
+/** Makes a stream that gives `plain$` to subscribers, and opens the source anew for each loop. */
+function toPacedStream<T>(plain$: Observable<T>, open: OpenPaced<T>): PacedStream<T> {
   const stream$ = new Observable<T>((subscriber) => {
     // Operators such as `withLatestFrom` subscribe even when they have already ended.
     if (!subscriber.closed) plain$.subscribe(subscriber);
@@ -54,7 +55,7 @@ function withLoop<T>(plain$: Observable<T>, open: OpenPaced<T>): PacedStream<T> 
     const piped$ = apply(stream$);
     // A wrapper would hide the members of a subclass, such as `connect`.
     if (Object.getPrototypeOf(piped$) !== Observable.prototype) return piped$;
-    return withLoop(piped$, (paused$) => apply(open(paused$)));
+    return toPacedStream(piped$, (paused$) => apply(open(paused$)));
   }
   const members = { pipe, [Symbol.asyncIterator]: () => iterateAtPace(open) };
   return Object.assign(stream$, members) as unknown as PacedStream<T>;
@@ -65,7 +66,7 @@ function withLoop<T>(plain$: Observable<T>, open: OpenPaced<T>): PacedStream<T> 
  * the pace does not depend on what lies between the two. A plain subscriber never pauses it.
  */
 export function pacedStream<T>(open: OpenPaced<T>): PacedStream<T> {
-  return withLoop(
+  return toPacedStream(
     defer(() => open(of(false))),
     open,
   );

@@ -24,13 +24,14 @@ export function createRateLimiter(options: RateLimiterOptions): RateLimiter {
   const { maxQueued = 10_000, scheduler = asyncScheduler } = options;
   const takeTurn = createRateWindow(options, () => scheduler.now());
   const waiting = new Set<Subscriber<void>>();
+  /** Set while the first in line waits for a turn to come free. */
   let timer: Subscription | undefined;
 
   function serve(): void {
     for (const subscriber of waiting) {
       if (timer) return;
       const waitMs = takeTurn();
-      if (waitMs) {
+      if (waitMs > 0) {
         timer = scheduler.schedule(() => {
           timer = undefined;
           serve();
@@ -52,7 +53,7 @@ export function createRateLimiter(options: RateLimiterOptions): RateLimiter {
     serve();
     return () => {
       waiting.delete(subscriber);
-      if (waiting.size) return;
+      if (waiting.size > 0) return;
       timer?.unsubscribe();
       timer = undefined;
     };

@@ -16,11 +16,12 @@ export interface Valve {
   readonly emit: <T>(deliver: (value: T) => void, value: T, hold?: Hold) => void;
 }
 
-/** The consumers' side of a valve. */
+/** Makes the side of a valve that its consumers see. It is paused while any of them asks for it. */
 export function createSource(
   onChange: (paused: boolean) => void,
   waiting$?: Observable<boolean>,
 ): Source & Pick<Valve, 'isPaused'> {
+  /** Holds the `resume` function of each pause that is in force. */
   const pauses = new Set<unknown>();
   const paused$ = new BehaviorSubject(false);
 
@@ -38,7 +39,8 @@ export function createSource(
     isPaused: () => pauses.size > 0,
     pause() {
       const resume = (): void => {
-        if (pauses.delete(resume) && pauses.size === 0) change(false);
+        const wasInForce = pauses.delete(resume);
+        if (wasInForce && pauses.size === 0) change(false);
       };
       pauses.add(resume);
       if (pauses.size === 1) change(true);
@@ -66,9 +68,9 @@ export function emitHeld<T>(
 }
 
 /**
- * For authors of sources. `onChange` is called when the valve closes and when it opens again.
+ * Makes the valve of a source. `onChange` is called when the valve closes and when it opens again.
  * `waiting$` starts with its current state, and is `true` while the source waits for its consumers
- * without being paused. `stallTimeout` takes neither for silence.
+ * without being paused. `stallTimeout` counts neither a pause nor such a wait as silence.
  */
 export function createValve(
   onChange: (paused: boolean) => void,

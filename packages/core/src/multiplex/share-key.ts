@@ -16,10 +16,13 @@ function identityOf(object: object): number {
   return lastIdentity;
 }
 
+function isObjectOrFunction(value: unknown): value is object {
+  return typeof value === 'function' || (typeof value === 'object' && value !== null);
+}
+
 function textOf(part: unknown): string {
   if (Array.isArray(part)) return `[${part.map(textOf).join()}]`;
-  const isObject = typeof part === 'function' || (typeof part === 'object' && part !== null);
-  if (isObject) return `#${identityOf(part)}`;
+  if (isObjectOrFunction(part)) return `#${identityOf(part)}`;
   // The type keeps 1 apart from '1', and the quotes keep 'a,b' apart from two parts.
   return typeof part + JSON.stringify(String(part));
 }

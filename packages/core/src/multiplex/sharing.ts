@@ -4,7 +4,7 @@
  */
 import { defer, Observable, type Observer, Subscription } from 'rxjs';
 import { type Broadcast, createBroadcast } from '../broadcast.js';
-import { createJunction, type Junction, subscribeFollowing } from '../flow/discovery.js';
+import { createJunction, type Junction, subscribeFindingSources } from '../flow/discovery.js';
 import { type ShareKey, shareKeyText } from './share-key.js';
 
 /** Runs equal work once, for as long as anyone wants it. A subscriber after its end starts it anew. */
@@ -56,7 +56,7 @@ export function createSharedRuns(): SharedRuns {
       forget,
       latest: undefined,
       subscribe: (source, observer) =>
-        subscribeFollowing(lifetime, source, observer, junction.follower),
+        subscribeFindingSources(lifetime, source, observer, junction.listener),
       next: output.next,
       error(error: unknown) {
         lifetime.unsubscribe();

@@ -2,7 +2,7 @@ import { noop, Observable, type OperatorFunction } from 'rxjs';
 import type { BadFrameNotice } from '../client.js';
 import { type AnyCodec, decodeFailure, NAMELESS, readerOf } from '../codecs/codec.js';
 import { createDecodeGuard, guarded } from '../codecs/guard.js';
-import { followerOf, subscribeFollowing } from '../flow/discovery.js';
+import { listenerOf, subscribeFindingSources } from '../flow/discovery.js';
 
 export interface DecodeOptions {
   /**
@@ -24,17 +24,18 @@ export function guardedMap<A, B>(
     new Observable<B>((subscriber) => {
       const fail = (error: unknown): void => subscriber.error(error);
       const guard = onBadFrame && createDecodeGuard(stream, onBadFrame, fail);
-      const strict = { good: noop, bad: (error: unknown) => fail(decodeFailure(error)) };
+      const failAtOnce = { good: noop, bad: (error: unknown) => fail(decodeFailure(error)) };
       subscriber.add(guard?.stop);
       const observer = {
-        next: guarded(read, guard ?? strict, (value) => subscriber.next(value)),
+        next: guarded(read, guard ?? failAtOnce, (value) => subscriber.next(value)),
         error: fail,
         complete(): void {
           guard?.conclude();
           subscriber.complete();
         },
       };
-      subscribeFollowing(subscriber, source, observer, followerOf(subscriber));
+      // This keeps the source visible to a slow consumer behind this operator.
+      subscribeFindingSources(subscriber, source, observer, listenerOf(subscriber));
     });
 }
 

@@ -39,13 +39,26 @@ export interface RetryBackoffOptions extends RetryOptions {
   readonly scheduler?: SchedulerLike;
 }
 
-export const canHeal = (error: Error): boolean =>
-  !(error instanceof MillraceError) || error.retryable;
+/** An error that is not ours says nothing about retrying, so it gets the benefit of the doubt. */
+function mayBeTransient(error: Error): boolean {
+  return error instanceof MillraceError ? error.retryable : true;
+}
+
+/** RxJS lets a source fail with any value, even `undefined`. */
+function detailsOf(error: unknown): ErrorDetails {
+  return error ?? {};
+}
+
+function retriesExhausted(error: Error, attempts: number): MillraceError {
+  const summary = `Gave up after ${attempts} attempts: ${messageOf(error)}`;
+  const { status, sent } = detailsOf(error);
+  return new MillraceError('RETRIES_EXHAUSTED', summary, { cause: error, status, sent });
+}
 
 /** Resubscribes after an error, with exponential, jittered, capped delays. Completion passes. */
 export function retryBackoff<T>(options: RetryBackoffOptions = {}): MonoTypeOperatorFunction<T> {
   const { initialDelayMs = 250, maxDelayMs = 30_000, factor = 2, jitter = 0.5 } = options;
-  const { maxRetries = Infinity, stableAfterMs = 10_000, shouldRetry = canHeal } = options;
+  const { maxRetries = Infinity, stableAfterMs = 10_000, shouldRetry = mayBeTransient } = options;
   const { onRetry, wake$ = NEVER, scheduler = asyncScheduler } = options;
   requireAtLeast(0, { initialDelayMs, maxDelayMs, jitter, maxRetries, stableAfterMs });
   requireAtLeast(1, { factor });
@@ -53,29 +66,38 @@ export function retryBackoff<T>(options: RetryBackoffOptions = {}): MonoTypeOper
   return (source) =>
     defer(() => {
       let attempt = 0;
+      /** The current delay before jitter. */
       let ceilingMs = 0;
+      /** When the source gave its first value since it last failed. */
       let upSince: number | undefined;
 
-      const delay = (error: Error): Observable<unknown> => {
-        if (upSince !== undefined && scheduler.now() - upSince >= stableAfterMs) attempt = 0;
-        upSince = undefined;
-        if (!shouldRetry(error, ++attempt)) throw error;
-        if (attempt > maxRetries) {
-          const summary = `Gave up after ${attempt} attempts: ${messageOf(error)}`;
-          const { status, sent } = (error as ErrorDetails | undefined) ?? {};
-          throw new MillraceError('RETRIES_EXHAUSTED', summary, { cause: error, status, sent });
-        }
-        ceilingMs = Math.min(maxDelayMs, attempt === 1 ? initialDelayMs : ceilingMs * factor);
-        const askedMs = (error as ErrorDetails | undefined)?.retryAfterMs ?? 0;
-        const ownMs = Math.round(ceilingMs * (1 - Math.min(jitter, 1) * Math.random()));
-        const delayMs = clampDelay(Math.max(askedMs, ownMs));
-        onRetry?.({ error, attempt, delayMs });
-        return merge(timer(delayMs, scheduler), askedMs ? NEVER : wake$);
-      };
+      function markUp(): void {
+        upSince ??= scheduler.now();
+      }
 
-      return source.pipe(
-        tap(() => (upSince ??= scheduler.now())),
-        retry({ delay }),
-      );
+      function countFailure(): void {
+        const wasStable = upSince !== undefined && scheduler.now() - upSince >= stableAfterMs;
+        upSince = undefined;
+        attempt = wasStable ? 1 : attempt + 1;
+      }
+
+      function nextBackoffMs(): number {
+        const grownMs = attempt === 1 ? initialDelayMs : ceilingMs * factor;
+        ceilingMs = Math.min(grownMs, maxDelayMs);
+        const randomShare = Math.min(jitter, 1) * Math.random();
+        return Math.round(ceilingMs * (1 - randomShare));
+      }
+
+      function waitOrGiveUp(error: Error): Observable<unknown> {
+        countFailure();
+        if (!shouldRetry(error, attempt)) throw error;
+        if (attempt > maxRetries) throw retriesExhausted(error, attempt);
+        const retryAfterMs = detailsOf(error).retryAfterMs ?? 0;
+        const delayMs = clampDelay(Math.max(retryAfterMs, nextBackoffMs()));
+        onRetry?.({ error, attempt, delayMs });
+        return merge(timer(delayMs, scheduler), retryAfterMs ? NEVER : wake$);
+      }
+
+      return source.pipe(tap(markUp), retry({ delay: waitOrGiveUp }));
     });
 }

@@ -2,12 +2,19 @@ import {
   asyncScheduler,
   type MonoTypeOperatorFunction,
   Observable,
+  type SchedulerAction,
   type SchedulerLike,
+  type Subscriber,
   Subscription,
 } from 'rxjs';
 import { requireAtLeast, requirePaused } from '../arguments.js';
 import { MillraceError } from '../errors.js';
-import { emittingSource, followerOf, type Source, subscribeFollowing } from '../flow/discovery.js';
+import {
+  emittingSource,
+  listenerOf,
+  type Source,
+  subscribeFindingSources,
+} from '../flow/discovery.js';
 import { clampDelay } from '../timers.js';
 
 export interface StallTimeoutOptions {
@@ -31,49 +38,86 @@ export function stallTimeout<T>({
   requirePaused(paused$);
   return (source) =>
     new Observable<T>((subscriber) => {
-      const error = (cause: unknown): void => subscriber.error(cause);
-      const downstream = followerOf(subscriber);
-      const pauses = new Set<Subscription>();
-      let heardAt = scheduler.now();
+      const silence = watchSilence(subscriber, timeoutMs, scheduler);
+      const tellConsumer = listenerOf(subscriber);
+      /** A source behind a Subject is not found on subscribing, so the latest emitter is watched too. */
       let latest: { emitter: Source; watch: Subscription } | undefined;
 
-      function watchPauses(states$: Observable<boolean>): Subscription {
-        const watch = new Subscription(endPause);
-        function endPause(): void {
-          if (pauses.delete(watch)) heardAt = scheduler.now();
-        }
-        const next = (isPaused: boolean): unknown => (isPaused ? pauses.add(watch) : endPause());
-        watch.add(states$.subscribe({ next, error }));
-        subscriber.add(watch);
-        return watch;
+      function onSource(upstream: Source): Subscription {
+        const registration = silence.excuseWhile(upstream.holdingBack$);
+        registration.add(tellConsumer(upstream));
+        return registration;
       }
 
-      function follow(upstream: Source): Subscription {
-        const meeting = watchPauses(upstream.holdingBack$);
-        meeting.add(downstream(upstream));
-        return meeting;
-      }
+      const observer = {
+        next(value: T): void {
+          silence.restart();
+          const emitter = emittingSource();
+          if (emitter && emitter !== latest?.emitter) {
+            latest?.watch.unsubscribe();
+            latest = { emitter, watch: silence.excuseWhile(emitter.holdingBack$) };
+          }
+          subscriber.next(value);
+        },
+        error: (error: unknown) => subscriber.error(error),
+        complete: () => subscriber.complete(),
+      };
 
-      function next(value: T): void {
-        heardAt = scheduler.now();
-        const emitter = emittingSource();
-        if (emitter && emitter !== latest?.emitter) {
-          latest?.watch.unsubscribe();
-          latest = { emitter, watch: watchPauses(emitter.holdingBack$) };
-        }
-        subscriber.next(value);
-      }
-
-      // One timer that checks the clock is much cheaper than a new timer for each value.
-      const timer = scheduler.schedule(function () {
-        const leftMs = pauses.size ? timeoutMs : heardAt + timeoutMs - scheduler.now();
-        if (leftMs > 0) this.schedule(undefined, clampDelay(leftMs));
-        else
-          error(new MillraceError('STALLED', `No record for ${timeoutMs} ms`, { retryable: true }));
-      }, clampDelay(timeoutMs));
-      subscriber.add(timer);
-      if (paused$) watchPauses(paused$);
-      const complete = (): void => subscriber.complete();
-      subscribeFollowing(subscriber, source, { next, error, complete }, follow);
+      if (paused$) silence.excuseWhile(paused$);
+      subscribeFindingSources(subscriber, source, observer, onSource);
     });
+}
+
+interface SilenceWatch {
+  /** Counts the silence from now. */
+  readonly restart: () => void;
+  /** Excuses silence while `paused$` is `true`, until the result is unsubscribed. */
+  readonly excuseWhile: (paused$: Observable<boolean>) => Subscription;
+}
+
+/** Fails `subscriber` once it has gone for `timeoutMs` with no restart and no excuse. */
+function watchSilence(
+  subscriber: Subscriber<never>,
+  timeoutMs: number,
+  scheduler: SchedulerLike,
+): SilenceWatch {
+  /** Holds the results of `excuseWhile` that are excusing silence right now. */
+  const excuses = new Set<Subscription>();
+  let silentSince = scheduler.now();
+
+  function restart(): void {
+    silentSince = scheduler.now();
+  }
+
+  function excuseWhile(paused$: Observable<boolean>): Subscription {
+    const watch = new Subscription(endExcuse);
+    function endExcuse(): void {
+      const wasExcusing = excuses.delete(watch);
+      if (wasExcusing) restart();
+    }
+    const observer = {
+      next(isPaused: boolean): void {
+        if (isPaused) excuses.add(watch);
+        else endExcuse();
+      },
+      error: (error: unknown) => subscriber.error(error),
+    };
+    watch.add(paused$.subscribe(observer));
+    subscriber.add(watch);
+    return watch;
+  }
+
+  // One timer that checks the clock is much cheaper than a new timer for each value.
+  function check(this: SchedulerAction<unknown>): void {
+    const leftMs = excuses.size > 0 ? timeoutMs : silentSince + timeoutMs - scheduler.now();
+    if (leftMs > 0) {
+      this.schedule(undefined, clampDelay(leftMs));
+    } else {
+      const summary = `No record for ${timeoutMs} ms`;
+      subscriber.error(new MillraceError('STALLED', summary, { retryable: true }));
+    }
+  }
+  subscriber.add(scheduler.schedule(check, clampDelay(timeoutMs)));
+
+  return { restart, excuseWhile };
 }
