@@ -1,11 +1,14 @@
 import { MillraceError } from './errors.js';
 
-/** One character for each byte. */
+/** Converting a chunk at a time takes far less memory than a character at a time. */
+const CHUNK_BYTES = 8192;
+
+/** Gives a string with one character for each byte, which is what `btoa` takes. */
 export function toByteString(bytes: Uint8Array): string {
   let text = '';
-  // In pieces, since a list of single characters takes many times the memory.
-  for (let at = 0; at < bytes.length; at += 8192) {
-    text += String.fromCharCode.apply(null, bytes.subarray(at, at + 8192) as unknown as number[]);
+  for (let start = 0; start < bytes.length; start += CHUNK_BYTES) {
+    const chunk = bytes.subarray(start, start + CHUNK_BYTES);
+    text += String.fromCharCode.apply(null, chunk as unknown as number[]);
   }
   return text;
 }

@@ -68,9 +68,9 @@ export class MillraceError extends Error implements ErrorDetails {
   declare readonly field?: string;
 
   constructor(code: ErrorCode, summary: string, { cause, ...details }: ErrorDetails = {}) {
-    const words = details.serverMessage ? `: ${details.serverMessage}` : '';
+    const serverWords = details.serverMessage ? `: ${details.serverMessage}` : '';
     const hint = details.hint ? `. ${details.hint}` : '';
-    super(summary + words + hint, cause === undefined ? undefined : { cause });
+    super(summary + serverWords + hint, cause === undefined ? undefined : { cause });
     this.code = code;
     for (const [name, value] of Object.entries(details)) {
       if (value !== undefined) Object.assign(this, { [name]: value });

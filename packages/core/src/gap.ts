@@ -16,4 +16,5 @@ export function reportGap(
   }
 }
 
+/** The message of the gap that a reconnect leaves. */
 export const INTERRUPTED = 'records sent during the interruption are lost';

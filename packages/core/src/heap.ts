@@ -1,9 +1,9 @@
 import { MillraceError } from './errors.js';
 
 const MIB = 2 ** 20;
-/** Anything smaller is not worth asking about. */
+/** Below this size, the heap's limit is not looked up. */
 const ALWAYS_FITS = 16 * MIB;
-/** Browsers do not tell their limit. */
+/** The limit to assume where the platform does not tell its own, as in browsers. */
 const ASSUMED_HEAP = 2048 * MIB;
 
 /**

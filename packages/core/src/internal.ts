@@ -5,7 +5,7 @@ export { fromBase64, toBase64 } from './bytes.js';
 export { dropOldest } from './drop-oldest.js';
 export { invalidArgument } from './errors.js';
 export { whenFinished } from './flow/deliveries.js';
-export { within } from './codecs/codec.js';
+export { within } from './codecs/mismatch.js';
 export { prepared } from './codecs/prepared.js';
 export { noticesBehind, probes } from './probes.js';
 export { shareKeyText } from './multiplex/share-key.js';

@@ -33,5 +33,8 @@ export interface Probes {
 /** `core/otel` fills this while a meter is attached, so that no other bundle holds its code. */
 export const probes: { current?: Probes | undefined } = {};
 
-/** A chain stream knows its client only by its `notify`. This leads from there to its `notices$`. */
+/**
+ * Maps a client's `notify` to its `notices$`. A chain stream knows its client only by the first, and
+ * a meter knows it only by the second, so the meter needs this to label the stream.
+ */
 export const noticesBehind = /* @__PURE__ */ new WeakMap<Notify, Observable<Notice>>();

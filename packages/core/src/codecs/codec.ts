@@ -1,5 +1,12 @@
-import type { Context, Decoder, Errors, Validation, ValidationError } from 'io-ts';
-import { MillraceError, messageOf } from '../errors.js';
+/**
+ * What a codec is, and how a value is decoded with one. Our codecs are io-ts decoders that also have
+ * `read`, which simply returns the value or throws. Only the types of io-ts are imported here, so
+ * that a bundle holds none of its code.
+ */
+import type { Context, Decoder, Errors, Validation } from 'io-ts';
+import { MillraceError } from '../errors.js';
+import { type ErrorTree, fromErrorList, fromErrorTree } from './io-ts-errors.js';
+import { within } from './mismatch.js';
 
 /** Any io-ts codec, or one built with `@millrace/core/codecs`. */
 export type Codec<T> = Decoder<unknown, T>;
@@ -24,49 +31,28 @@ export interface DirectCodec<T> extends Decoder<unknown, T> {
 
 /** A codec that remembers what it was made of, so that an io-ts type can be derived from it. */
 export interface Composite<T> extends DirectCodec<T> {
+  /** The codecs of an object's fields. */
   readonly fields?: Readonly<Record<string, AnyCodec<unknown>>>;
+  /** The codec of an array's items. */
   readonly item?: AnyCodec<unknown>;
-  /** Reads the same input, unless that is absent, and gives the same value. */
+  /** The codec that this one wraps. It gives the value, unless the input is absent. */
   readonly inner?: AnyCodec<unknown>;
   /** Reshapes the input before `inner` reads it. */
   readonly prepare?: (input: unknown) => unknown;
-  /** Reads the same input, and its value is then converted. */
+  /** The codec that reads the input first. This one then converts its value. */
   readonly source?: AnyCodec<unknown>;
 }
 
+/** What a codec without a name is called in notices and errors. */
+export const NAMELESS = 'value';
+
+/** Builds a codec, like `codec`, and records the parts that it is made of. */
 export function composite<T>(
   name: string | undefined,
   parts: Omit<Composite<T>, keyof DirectCodec<T>>,
   read: (input: unknown) => T,
 ): Composite<T> {
   return Object.assign(codec(name ?? NAMELESS, read), parts);
-}
-
-export const NAMELESS = 'value';
-
-/** Thrown inside codecs. It gathers the field's path as it unwinds, so success pays nothing. */
-export class Mismatch extends Error {
-  readonly path: (string | number)[] = [];
-}
-
-function describe(value: unknown): string {
-  if (value === undefined) return 'nothing';
-  if (typeof value === 'object' && value) return Array.isArray(value) ? 'an array' : 'an object';
-  const text = typeof value === 'string' ? `"${value}"` : messageOf(value);
-  // Never a prefix: part of a key would slip past redaction.
-  return text.length > 80 ? `a ${typeof value} of ${text.length} characters` : text;
-}
-
-/** Rejects `input` from inside a codec's `read`. */
-export function reject(expected: string, input: unknown): never {
-  throw new Mismatch(`expected ${expected}, got ${describe(input)}`);
-}
-
-/** Places an error at `key` of the value being read. */
-export function within(error: unknown, ...keys: (string | number)[]): Mismatch {
-  const mismatch = error instanceof Mismatch ? error : new Mismatch(messageOf(error));
-  mismatch.path.unshift(...keys);
-  return mismatch;
 }
 
 /** Builds a codec from a function that returns the decoded value or calls `reject`. */
@@ -76,8 +62,8 @@ export function codec<T>(name: string, read: (input: unknown) => T): DirectCodec
       return { _tag: 'Right', right: read(value) };
     } catch (error) {
       const { path, message } = within(error);
-      const inner = path.map((key) => ({ key: String(key), type: self }));
-      return { _tag: 'Left', left: [{ value, context: [...context, ...inner], message }] };
+      const steps = path.map((key) => ({ key: String(key), type: self }));
+      return { _tag: 'Left', left: [{ value, context: [...context, ...steps], message }] };
     }
   };
   const self: DirectCodec<T> = {
@@ -89,64 +75,18 @@ export function codec<T>(name: string, read: (input: unknown) => T): DirectCodec
   return self;
 }
 
-/** An io-ts error. One of ours has its path in `message`, for reporters, and `reason` without it. */
-export interface FieldError extends ValidationError {
-  readonly reason?: string;
-}
-
-/** The keys that lead to a value. io-ts also lists the members of unions and intersections. */
-export function pathOf(context: Context): string[] {
-  const isField = (_: unknown, index: number): boolean => {
-    const parent = context[index - 1]?.type as { _tag?: string } | undefined;
-    return !!parent && parent._tag !== 'UnionType' && parent._tag !== 'IntersectionType';
-  };
-  return context.filter(isField).map(({ key }) => key);
-}
-
-/** io-ts reports every branch of a union; the deepest failure is the most telling. */
-function fromIoTs(errors: FieldError[]): Mismatch {
-  const { context, reason, message, value } = errors.reduce((a, b) =>
-    b.context.length > a.context.length ? b : a,
-  );
-  const expected = context.at(-1)?.type.name ?? 'another value';
-  const words = reason ?? message ?? `expected ${expected}, got ${describe(value)}`;
-  return within(words, ...pathOf(context));
-}
-
-/** A node of the tree in which `io-ts/Decoder` reports: a pair, a step on the way, or a leaf. */
-interface ErrorTree {
-  readonly left?: ErrorTree;
-  readonly right?: ErrorTree;
-  readonly value?: ErrorTree;
-  readonly errors?: ErrorTree;
-  readonly _tag?: string;
-  readonly key?: string;
-  readonly index?: number;
-  readonly error?: string;
-  readonly actual?: unknown;
-}
-
-function fromErrorTree(node: ErrorTree): Mismatch {
-  const below = node.left ?? node.value ?? node.errors;
-  if (!below) return within(`expected ${String(node.error)}, got ${describe(node.actual)}`);
-  const first = fromErrorTree(below);
-  const second = node.right ? fromErrorTree(node.right) : first;
-  const deepest = second.path.length > first.path.length ? second : first;
-  // The members of a union have an index too.
-  const key = node._tag === 'Index' ? node.index : node.key;
-  return key === undefined ? deepest : within(deepest, key);
-}
-
+/** Turns any codec into a function that returns the decoded value, or throws. */
 export function readerOf<T>(source: AnyCodec<T>): (input: unknown) => T {
   if ('read' in source) return (source as DirectCodec<T>).read;
   return (input) => {
     const result = source.decode(input);
     if (result._tag === 'Right') return result.right;
     const { left } = result;
-    throw Array.isArray(left) ? fromIoTs(left as Errors) : fromErrorTree(left as ErrorTree);
+    throw Array.isArray(left) ? fromErrorList(left as Errors) : fromErrorTree(left as ErrorTree);
   };
 }
 
+/** Turns what a reader threw into a typed error that names the field and the reason. */
 export function decodeFailure(error: unknown): MillraceError {
   if (error instanceof MillraceError) return error;
   const { path, message } = within(error);

@@ -1,13 +1,10 @@
+/**
+ * Codecs that are made of other codecs. Every record passes through `object` and `array`, so they
+ * copy their input only when a codec changes a part of it, and have one `try` around the whole loop.
+ */
 import { requireHeap } from '../heap.js';
-import {
-  type AnyCodec,
-  composite,
-  type DirectCodec,
-  NAMELESS,
-  readerOf,
-  reject,
-  within,
-} from './codec.js';
+import { type AnyCodec, composite, type DirectCodec, NAMELESS, readerOf } from './codec.js';
+import { reject, within } from './mismatch.js';
 
 /** One codec for each named field of `T`. */
 export type Fields<T> = {
@@ -30,7 +27,8 @@ export function object<T>(name: string, fields: Fields<T>): DirectCodec<T> {
       for (; index < keys.length; index++) {
         const key = keys[index] as string;
         const raw = input[key];
-        const value = (readers[index] as (input: unknown) => unknown)(raw);
+        const read = readers[index] as (input: unknown) => unknown;
+        const value = read(raw);
         if (value === raw) continue;
         if (output === input) output = { ...input };
         output[key] = value;
@@ -50,6 +48,7 @@ function copyOf(items: unknown[]): unknown[] {
   return items.slice();
 }
 
+/** An array of such items. The input is never changed. */
 export function array<T>(item: AnyCodec<T>): DirectCodec<T[]> {
   const read = readerOf(item);
   return composite(`${item.name ?? NAMELESS}[]`, { item }, (input) => {

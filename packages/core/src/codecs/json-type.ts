@@ -1,3 +1,4 @@
+// Makes io-ts types for our records, whose encoded form is plain JSON with no bigint in it.
 import { Type } from 'io-ts';
 import type { AnyCodec, DirectCodec } from './codec.js';
 import { type Fields, isObject, object } from './composites.js';
@@ -12,12 +13,18 @@ const TAG = '$bigint';
 const TAG_OR_LOOKALIKE = /^\$+bigint$/;
 const WHOLE_NUMBER = /^-?\d+$/;
 
+/** The key of an object whose only key is the tag, or looks like it. */
 function tagKeyOf(value: unknown): string | undefined {
-  const [key = '', ...others] = isPlainObject(value) ? Object.keys(value) : [];
-  return !others.length && TAG_OR_LOOKALIKE.test(key) ? key : undefined;
+  if (!isPlainObject(value)) return undefined;
+  const keys = Object.keys(value);
+  if (keys.length !== 1) return undefined;
+  return keys.find((key) => TAG_OR_LOOKALIKE.test(key));
 }
 
-/** Copies only what changes, since that is how `t.intersection` tells whose field is whose. */
+/**
+ * Converts the items of an array or the members of an object. It returns the same value if none
+ * changes, since `t.intersection` takes a changed field to belong to the type that changed it.
+ */
 function mapChildren(value: unknown, convert: (child: unknown, key: string) => unknown): unknown {
   if (!Array.isArray(value) && !isPlainObject(value)) return value;
   const before = Object.entries(value as Record<string, unknown>);

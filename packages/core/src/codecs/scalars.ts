@@ -1,5 +1,8 @@
+// Codecs for single values. The numeric ones take every spelling that a server may use.
 import { exactInteger } from '../json/integer.js';
-import { codec, type DirectCodec, reject } from './codec.js';
+import { codec, type DirectCodec } from './codec.js';
+import { reject } from './mismatch.js';
+import { isShortHex, readHex } from './read-hex.js';
 
 export const unknown: DirectCodec<unknown> = /* @__PURE__ */ codec('unknown', (input) => input);
 
@@ -27,17 +30,10 @@ function toBigint(input: unknown): bigint | undefined {
   return Number.isSafeInteger(input) ? BigInt(input as number) : undefined;
 }
 
-/** Several times faster than `Number`, and a node spells every index this way. */
-function readHex(text: string): number {
-  let value = text.length > 2 ? 0 : NaN;
-  for (let index = 2; index < text.length; index++) {
-    const code = text.charCodeAt(index);
-    const letter = (code | 0x20) - 0x57;
-    value =
-      value * 16 +
-      (code >= 0x30 && code <= 0x39 ? code - 0x30 : letter >= 10 && letter < 16 ? letter : NaN);
-  }
-  return value;
+function toNumber(input: unknown): number {
+  if (typeof input === 'number') return input;
+  if (isShortHex(input)) return readHex(input);
+  return Number(toBigint(input));
 }
 
 /** A whole amount of any size: a number, a `bigint`, or a decimal, scientific or hex string. */
@@ -48,12 +44,11 @@ export const amount: DirectCodec<bigint> = /* @__PURE__ */ codec(
 
 /** A height, index or count, in any spelling that `amount` takes. */
 export const integer: DirectCodec<number> = /* @__PURE__ */ codec('integer', (input) => {
-  const isShortHex = typeof input === 'string' && input.length < 16 && input.startsWith('0x');
-  const value =
-    typeof input === 'number' ? input : isShortHex ? readHex(input) : Number(toBigint(input));
+  const value = toNumber(input);
   return Number.isSafeInteger(value) ? value : reject('an integer below 2^53', input);
 });
 
+/** Exactly one of these values. */
 export function literal<const T extends readonly (string | number | boolean | null)[]>(
   ...values: T
 ): DirectCodec<T[number]> {

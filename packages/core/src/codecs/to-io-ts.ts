@@ -1,3 +1,4 @@
+// Derives a full io-ts `Type` from one of our codecs, by walking the parts that it is made of.
 import {
   appendContext,
   type Context,
@@ -7,17 +8,10 @@ import {
   Type,
   type Validation,
 } from 'io-ts';
-import {
-  type AnyCodec,
-  type Codec,
-  type Composite,
-  type FieldError,
-  NAMELESS,
-  pathOf,
-  readerOf,
-  within,
-} from './codec.js';
+import { type AnyCodec, type Codec, type Composite, NAMELESS, readerOf } from './codec.js';
 import { isObject } from './composites.js';
+import { type FieldError, pathOf } from './io-ts-errors.js';
+import { within } from './mismatch.js';
 
 type Part = AnyCodec<unknown>;
 
@@ -33,7 +27,10 @@ function isEqual(a: unknown, b: unknown): boolean {
   return Object.keys({ ...a, ...b }).every((key) => isEqual(a[key], b[key]));
 }
 
-/** Not a date, a map or the like. The prototype is not compared, since Jest has two of each. */
+/**
+ * Whether a value is an object, and not a date, a map or the like. It does not compare prototypes,
+ * because under Jest there are two `Object.prototype`s.
+ */
 export const isPlainObject = (value: unknown): value is Record<string, unknown> =>
   Object.prototype.toString.call(value) === '[object Object]';
 
@@ -62,10 +59,10 @@ export function isDecoded(codec: Part, value: unknown): boolean {
 function toFieldError(error: unknown, codec: Part, value: unknown, context: Context): FieldError {
   const { path, message: reason } = within(error);
   const steps = path.map((key) => ({ key: String(key), type: codec as Codec<unknown> }));
-  const whole = [...context, ...steps];
+  const fullContext = [...context, ...steps];
   // `PathReporter` prints only the message of an error that has one.
-  const field = pathOf(whole).join('.');
-  return { value, context: whole, reason, message: field ? `${field}: ${reason}` : reason };
+  const field = pathOf(fullContext).join('.');
+  return { value, context: fullContext, reason, message: field ? `${field}: ${reason}` : reason };
 }
 
 function errorsOfParts(codec: Part, input: unknown, context: Context): FieldError[] {
@@ -78,9 +75,9 @@ function errorsOfParts(codec: Part, input: unknown, context: Context): FieldErro
   if (item && Array.isArray(input)) {
     return input.flatMap((each, index) => errorsAt(String(index), item, each));
   }
-  const whole = inner ?? source;
+  const wrapped = inner ?? source;
   try {
-    return whole ? errorsOf(whole, prepare(input), context) : [];
+    return wrapped ? errorsOf(wrapped, prepare(input), context) : [];
   } catch {
     // It was `prepare` that refused the input, which is the codec's own error.
     return [];
@@ -94,7 +91,8 @@ function errorsOf(codec: Part, input: unknown, context: Context): FieldError[] {
 
 /** A codec stops at its first bad field, for speed. Only then are its parts searched for others. */
 export function validate<T>(codec: AnyCodec<T>, input: unknown, context: Context): Validation<T> {
-  if ('validate' in codec && !('read' in codec)) return codec.validate(input, context);
+  const isIoTsType = 'validate' in codec && !('read' in codec);
+  if (isIoTsType) return codec.validate(input, context);
   try {
     return success(readerOf(codec)(input));
   } catch (error) {

@@ -11,6 +11,7 @@ export function exactInteger(literal: string): bigint | undefined {
   if (!parts) return undefined;
   const [, sign = '', whole = '', fraction = '', exponent = '0'] = parts;
   const digits = whole + fraction;
+  // The exponent moves the decimal point, which leaves this many digits before it.
   const length = whole.length + Number(exponent);
   if (length > MAX_DIGITS) {
     throw new MillraceError('LIMIT_EXCEEDED', `A number has more than ${MAX_DIGITS} digits`);
@@ -18,7 +19,9 @@ export function exactInteger(literal: string): bigint | undefined {
   if (Number(exponent) > MAX_EXPONENT) {
     throw new MillraceError('LIMIT_EXCEEDED', `A number has an exponent above ${MAX_EXPONENT}`);
   }
-  const kept = Math.max(length, 0);
-  if (/[1-9]/.test(digits.slice(kept))) return undefined;
-  return BigInt(`${sign}0${digits.slice(0, kept).padEnd(kept, '0')}`);
+  const point = Math.max(length, 0);
+  const hasFraction = /[1-9]/.test(digits.slice(point));
+  if (hasFraction) return undefined;
+  const integerDigits = digits.slice(0, point).padEnd(point, '0');
+  return BigInt(sign + (integerDigits || '0'));
 }

@@ -1,9 +1,10 @@
+// The bounds on JSON, which keep a small text from growing into more than the process can hold.
 import { MillraceError } from '../errors.js';
 import { requireHeap } from '../heap.js';
 
 export const MAX_DEPTH = 256;
 export const MAX_DIGITS = 4096;
-/** Beyond any double. It bounds how much larger than its text a number can be. */
+/** This is beyond any double. It bounds how much larger than its text a number can be. */
 export const MAX_EXPONENT = 400;
 
 export function tooDeep(): MillraceError {
@@ -12,18 +13,24 @@ export function tooDeep(): MillraceError {
 
 /** The index of the quote that ends the string opened at `start`, or the text's length. */
 export function endOfString(text: string, start: number): number {
-  for (let end = text.indexOf('"', start + 1); end >= 0; end = text.indexOf('"', end + 1)) {
-    let before = end - 1;
-    while (text[before] === '\\') before--;
-    if ((end - before) % 2) return end;
+  let quote = text.indexOf('"', start + 1);
+  while (quote !== -1) {
+    let backslashes = 0;
+    while (text[quote - 1 - backslashes] === '\\') backslashes++;
+    const isEscaped = backslashes % 2 === 1;
+    if (!isEscaped) return quote;
+    quote = text.indexOf('"', quote + 1);
   }
   return text.length;
 }
 
-/** Roughly what V8 takes for each, in bytes. */
+/** Roughly how many bytes V8 takes for each part of a parsed value. */
 const COST = { container: 64, item: 16, member: 32, string: 24 } as const;
 
-/** A string in scientific notation, or one that starts like a number and hides the rest in escapes. */
+/**
+ * Matches a string in scientific notation, such as `"1e400"` or the tagged `"$n1e400"`, and captures
+ * the exponent. It also matches one that starts like a number and hides the rest in escapes.
+ */
 const SCIENTIFIC = /"(?:\$n)?-?[\d.]*(?:e\+?(\d+)"|(?:e\+?\d*)?\\u00[2-6])/iy;
 const BYTES_PER_DIGIT = 0.42;
 
@@ -32,7 +39,8 @@ function expansionOf(text: string, start: number): number {
   SCIENTIFIC.lastIndex = start;
   const match = SCIENTIFIC.exec(text);
   if (!match) return 0;
-  return Math.min(Number(match[1] ?? MAX_EXPONENT), MAX_EXPONENT) * BYTES_PER_DIGIT;
+  const exponent = Number(match[1] ?? MAX_EXPONENT);
+  return Math.min(exponent, MAX_EXPONENT) * BYTES_PER_DIGIT;
 }
 
 /**
@@ -47,11 +55,15 @@ export function checkShape(text: string, itemCost = 0): void {
     if (char === '"') {
       bytes += COST.string + expansionOf(text, index);
       index = endOfString(text, index);
-    } else if (char === ',') bytes += COST.item + itemCost;
-    else if (char === ':') bytes += COST.member;
-    else if (char === ']' || char === '}') depth--;
-    else if (char === '[' || char === '{') {
-      if (++depth > MAX_DEPTH) throw tooDeep();
+    } else if (char === ',') {
+      bytes += COST.item + itemCost;
+    } else if (char === ':') {
+      bytes += COST.member;
+    } else if (char === ']' || char === '}') {
+      depth--;
+    } else if (char === '[' || char === '{') {
+      depth++;
+      if (depth > MAX_DEPTH) throw tooDeep();
       bytes += COST.container;
     }
   }

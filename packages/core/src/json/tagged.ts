@@ -1,5 +1,5 @@
-import { fromBase64, toByteString } from '../bytes.js';
-import { MillraceError } from '../errors.js';
+import { fromBase64, toBase64 } from '../bytes.js';
+import { invalidArgument, MillraceError } from '../errors.js';
 import { exactInteger } from './integer.js';
 import { parseJson } from './parse.js';
 
@@ -9,24 +9,26 @@ import { parseJson } from './parse.js';
  * Likewise "$f" leads a large or non-finite float, "$d" a Date in milliseconds and "$b" bytes in base64.
  */
 
+/** A replacer for `JSON.stringify`. `value` has been through `toJSON`, and `this[key]` has not. */
 function tag(this: Record<string, unknown>, key: string, value: unknown): unknown {
   const original = this[key];
   if (typeof original === 'bigint') return `$n${original.toString()}`;
   if (typeof original === 'object' && original) {
     if (original instanceof Date) return `$d${original.getTime()}`;
-    if (original instanceof Uint8Array) return `$b${btoa(toByteString(original))}`;
+    if (original instanceof Uint8Array) return `$b${toBase64(original)}`;
     if (
       value instanceof Map ||
       value instanceof Set ||
       value instanceof ArrayBuffer ||
       ArrayBuffer.isView(value)
     ) {
-      throw new MillraceError('INVALID_ARGUMENT', `JSON cannot carry a ${value.constructor.name}`);
+      throw invalidArgument(`JSON cannot carry a ${value.constructor.name}`);
     }
   }
   if (typeof value === 'string') return value.startsWith('$') ? `$${value}` : value;
-  const isLarge = typeof value === 'number' && !(Math.abs(value) <= Number.MAX_SAFE_INTEGER);
-  return isLarge ? `$f${value}` : value;
+  if (typeof value !== 'number') return value;
+  const readsBackAsNumber = Math.abs(value) <= Number.MAX_SAFE_INTEGER;
+  return readsBackAsNumber ? value : `$f${value}`;
 }
 
 function untag(value: unknown): unknown {
@@ -35,11 +37,13 @@ function untag(value: unknown): unknown {
     for (const key of Object.keys(holder)) holder[key] = untag(holder[key]);
   }
   if (typeof value !== 'string' || !value.startsWith('$')) return value;
-  if (value[1] === '$') return value.slice(1);
-  if (value[1] === 'f') return Number(value.slice(2));
-  if (value[1] === 'd') return new Date(Number(value.slice(2)));
-  if (value[1] === 'b') return fromBase64(value.slice(2));
-  const integer = value[1] === 'n' ? exactInteger(value.slice(2)) : undefined;
+  const kind = value[1];
+  if (kind === '$') return value.slice(1);
+  const content = value.slice(2);
+  if (kind === 'f') return Number(content);
+  if (kind === 'd') return new Date(Number(content));
+  if (kind === 'b') return fromBase64(content);
+  const integer = kind === 'n' ? exactInteger(content) : undefined;
   if (integer === undefined) throw new MillraceError('DECODE_FAILED', 'unknown tag in JSON');
   return integer;
 }
@@ -49,6 +53,7 @@ export function stringifyTaggedJson(value: unknown): string {
   return JSON.stringify(value ?? null, tag);
 }
 
+/** Reads what `stringifyTaggedJson` wrote. */
 export function parseTaggedJson(text: string): unknown {
   const value = parseJson(text);
   return text.includes('"$') ? untag(value) : value;

@@ -7,7 +7,8 @@ function watchWithEach(watch: (each: Probes) => () => void): () => void {
   return () => ends.forEach((end) => end());
 }
 
-const toEach: Probes = {
+/** Passes each event on to the probes of every attached meter. */
+const allMeters: Probes = {
   watchConnection: (read) => watchWithEach((each) => each.watchConnection(read)),
   watchChainStream: (owner, read) => watchWithEach((each) => each.watchChainStream(owner, read)),
   timeCall: (reply$, describe) =>
@@ -18,9 +19,9 @@ const toEach: Probes = {
 /** Adds one meter's probes to any others. Gives the function that takes them away. */
 export function attachProbes(own: Probes): () => void {
   attached.add(own);
-  probes.current = toEach;
+  probes.current = allMeters;
   return () => {
     attached.delete(own);
-    if (!attached.size) probes.current = undefined;
+    if (attached.size === 0) probes.current = undefined;
   };
 }

@@ -3,9 +3,10 @@ import { defer, type Subscription, tap } from 'rxjs';
 import { MillraceError } from '../errors.js';
 import type { Probes } from '../probes.js';
 
-/** In seconds. The SDK's own buckets suit milliseconds. */
+/** These are in seconds. The SDK's default buckets suit milliseconds. */
 const BUCKETS = [0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30];
 
+/** Makes the probe that counts and times each request, by host, method and outcome. */
 export function measureCalls(meter: Meter, lifetime: Subscription): Probes['timeCall'] {
   const calls = meter.createCounter('millrace.calls', { description: 'Calls that have ended' });
   const durations = meter.createHistogram('millrace.call.duration', {
@@ -23,7 +24,8 @@ export function measureCalls(meter: Meter, lifetime: Subscription): Probes['time
         if (hasEnded || lifetime.closed) return;
         hasEnded = true;
         const [name, host = 'none'] = describe();
-        // A call such as `GET /wallets/0x…` would make a series for each path, which may hold a key.
+        // The path of a call such as `GET /wallets/0x…` is left out. It may hold a key, and each
+        // path would make a series of its own.
         const labels = { host, method: name.replace(/ \/.*/s, '') };
         calls.add(1, { ...labels, outcome });
         if (outcome === 'cancelled') return;

@@ -29,13 +29,18 @@ export function measureClients(
   const states = meter.createObservableGauge('millrace.state', {
     description: 'Clients in each state',
   });
-  report(states, lifetime, sum, () => [
-    ...[...names].flatMap((client) => STATES.map((state): Reading => [{ client, state }, 0])),
-    ...[...open.values()].map(({ client, status }): Reading => [
-      { client, state: status.state },
-      1,
-    ]),
-  ]);
+  report(states, lifetime, sum, readStates);
+
+  function readStates(): Reading[] {
+    const readings: Reading[] = [];
+    for (const client of names) {
+      for (const state of STATES) readings.push([{ client, state }, 0]);
+    }
+    for (const { client, status } of open.values()) {
+      readings.push([{ client, state: status.state }, 1]);
+    }
+    return readings;
+  }
 
   return (observed, client) => {
     function onStatus(status: Status): void {

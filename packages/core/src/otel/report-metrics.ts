@@ -2,7 +2,7 @@ import type { Meter } from '@opentelemetry/api';
 import { type MonoTypeOperatorFunction, type Observable, Subscription, tap } from 'rxjs';
 import { requireText } from '../arguments.js';
 import type { Client, Notice } from '../client.js';
-import { MillraceError } from '../errors.js';
+import { invalidArgument } from '../errors.js';
 import { noticesBehind, type Notify } from '../probes.js';
 import { attachProbes } from './attach.js';
 import { measureCalls } from './calls.js';
@@ -24,16 +24,19 @@ export interface Metrics {
 
 const metersInUse = /* @__PURE__ */ new WeakSet<Meter>();
 
+/** Checks a meter and marks it as in use. Returns the function that frees it. */
 function claim(meter: Meter): () => void {
   if (typeof (meter as Partial<Meter> | undefined)?.createCounter !== 'function') {
-    throw new MillraceError('INVALID_ARGUMENT', 'reportMetrics takes an OpenTelemetry meter', {
-      hint: "Get one with getMeter('millrace').",
-    });
+    throw invalidArgument(
+      'reportMetrics takes an OpenTelemetry meter',
+      "Get one with getMeter('millrace').",
+    );
   }
   if (metersInUse.has(meter)) {
-    throw new MillraceError('INVALID_ARGUMENT', 'This meter would count everything twice', {
-      hint: 'Call reportMetrics once, and then observe for each client.',
-    });
+    throw invalidArgument(
+      'This meter would count everything twice',
+      'Call reportMetrics once, and then observe for each client.',
+    );
   }
   metersInUse.add(meter);
   return () => metersInUse.delete(meter);
@@ -63,7 +66,7 @@ export function reportMetrics(meter: Meter): Metrics {
     observe(client, name) {
       const label = requireText('name', name);
       if (!(client as Partial<Client> | undefined)?.notices$) {
-        throw new MillraceError('INVALID_ARGUMENT', 'observe takes a client that has notices$');
+        throw invalidArgument('observe takes a client that has notices$');
       }
       if (!names.has(client.notices$)) {
         names.set(client.notices$, label);

@@ -8,6 +8,7 @@ interface StreamProbes extends Pick<Probes, 'watchChainStream'> {
   readonly recordCounter: (labels: Attributes) => () => void;
 }
 
+/** Reports the records of each stream, and the height and lag of each chain stream. */
 export function measureStreams(
   meter: Meter,
   lifetime: Subscription,
@@ -23,10 +24,16 @@ export function measureStreams(
   const ended = new Map<string, [ChainPosition, Attributes]>();
 
   function readEach(pick: (position: ChainPosition) => number): Reading[] {
-    const now = [...running].map(([read, labels]) => [read(), labels] as const);
-    const keys = new Set(now.map(([, labels]) => JSON.stringify(labels)));
-    const past = [...ended].filter(([key]) => !keys.has(key)).map(([, last]) => last);
-    return [...now, ...past].map(([position, labels]) => [labels, pick(position)]);
+    const readings: Reading[] = [];
+    const runningKeys = new Set<string>();
+    for (const [read, labels] of running) {
+      runningKeys.add(JSON.stringify(labels));
+      readings.push([labels, pick(read())]);
+    }
+    for (const [key, [position, labels]] of ended) {
+      if (!runningKeys.has(key)) readings.push([labels, pick(position)]);
+    }
+    return readings;
   }
 
   // Of several subscribers with the same labels, the one that is furthest behind is reported.
@@ -41,7 +48,7 @@ export function measureStreams(
     readEach(({ height, head }) => Math.max(0, head - height)),
   );
 
-  /** One for each set of labels, so that an operator which is made again and again leaks nothing. */
+  /** Equal labels share a counter, so that an operator which is made again and again leaks nothing. */
   const counters = new Map<string, () => void>();
 
   function createCounter(labels: Attributes): () => void {

@@ -31,10 +31,10 @@ function merge(
 
 export const sum = (a: number, b: number): number => a + b;
 
-/** A counter over things that count for themselves, and that come and go. */
+/** The sum of counts that others keep, such as connections. It includes those that have ended. */
 export interface Totals {
   readonly add: (reading: Reading) => void;
-  /** Gives the function that takes the last reading. */
+  /** Reads a count at each collection. Call the result at its end, to keep its last reading. */
   readonly watch: (read: () => Reading[]) => () => void;
 }
 

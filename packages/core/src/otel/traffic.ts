@@ -1,7 +1,7 @@
 import type { Meter } from '@opentelemetry/api';
 import type { Subscription } from 'rxjs';
 import type { Probes } from '../probes.js';
-import { type Reading, reportTotals } from './totals.js';
+import { type Reading, reportTotals, type Totals } from './totals.js';
 
 const bothWays = (host: string, received: number, sent: number): Reading[] => [
   [{ host, direction: 'in' }, received],
@@ -14,11 +14,12 @@ function sizeOf(body: unknown): number {
   return (body as Partial<Uint8Array> | undefined)?.byteLength ?? 0;
 }
 
+/** Makes the probes that count bytes, frames and connections, by host. */
 export function measureTraffic(
   meter: Meter,
   lifetime: Subscription,
 ): Pick<Probes, 'watchConnection' | 'countBodies'> {
-  const totals = (name: string, description: string): ReturnType<typeof reportTotals> =>
+  const totals = (name: string, description: string): Totals =>
     reportTotals(meter.createObservableCounter(name, { description }), lifetime);
   const bytes = totals('millrace.bytes', 'Size of frames and HTTP bodies, uncompressed');
   const frames = totals('millrace.frames', 'Frames on sockets');
