@@ -6,11 +6,14 @@ const DISPATCHER = Symbol.for('undici.globalDispatcher.1');
 
 /** Shortens the five minutes that Node's `fetch` waits. It checks them about once a second. */
 async function shortenPlatformLimits() {
+  // Node makes its global dispatcher at the first use of `fetch`.
   await fetch('data:,');
-  const holder = globalThis as any;
-  const usual = holder[DISPATCHER];
-  holder[DISPATCHER] = new usual.constructor({ headersTimeout: 1, bodyTimeout: 1 });
-  onTestFinished(() => void (holder[DISPATCHER] = usual));
+  const globals = globalThis as any;
+  const usual = globals[DISPATCHER];
+  globals[DISPATCHER] = new usual.constructor({ headersTimeout: 1, bodyTimeout: 1 });
+  onTestFinished(() => {
+    globals[DISPATCHER] = usual;
+  });
 }
 
 it.each(['headers', 'body'])(

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { brotliCompressSync, deflateSync, gzipSync } from 'node:zlib';
-import { firstValueFrom as one } from 'rxjs';
+import { firstValueFrom } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { failureOf, type Seen, serve, transports } from '../fixtures/http.js';
 import { createHttp } from './index.js';
@@ -9,17 +9,21 @@ const repeated = (bytes: Buffer, times: number) => Buffer.concat(Array(times).fi
 /** Gzip members add up, so a bomb is cheap to make: this one holds 1 GiB. */
 const GIBIBYTE = repeated(gzipSync(Buffer.alloc(2 ** 20)), 1024);
 
+/** Writes for as long as the client reads. */
 function flood({ response }: Seen) {
   const chunk = Buffer.alloc(65_536);
   const fill = () => {
-    while (response.write(chunk));
+    let hasRoom = true;
+    while (hasRoom) hasRoom = response.write(chunk);
   };
   response.on('drain', fill);
   fill();
   return undefined;
 }
 
-const hungUp = async ({ response }: Seen) => response.closed || (await once(response, 'close'));
+async function hungUp({ response }: Seen) {
+  if (!response.closed) await once(response, 'close');
+}
 
 describe.each(transports)('through %s', (_, transport) => {
   it('an endless body is refused at the cap, once, and its connection closed', async () => {
@@ -58,8 +62,10 @@ describe.each(transports)('through %s', (_, transport) => {
       [200, '', { 'content-length': String(2 ** 40) }],
     );
     const http = server.client(transport);
-    expect((await one(http.request({ url: '/', parse: 'text' }))).body).toBe('data: 1\n\n');
-    expect((await one(http.request({ url: '/', method: 'HEAD' }))).status).toBe(200);
+    expect((await firstValueFrom(http.request({ url: '/', parse: 'text' }))).body).toBe(
+      'data: 1\n\n',
+    );
+    expect((await firstValueFrom(http.request({ url: '/', method: 'HEAD' }))).status).toBe(200);
   });
 
   it('an endless error page keeps its status, and never passes for an empty one', async () => {
@@ -95,7 +101,9 @@ describe.each(transports)('through %s', (_, transport) => {
     ['gzip, br', brotliCompressSync(gzipSync('plain'))],
   ])('%s is inflated', async (encoding, body) => {
     const server = await serve([200, body, { 'content-encoding': encoding }]);
-    expect((await one(server.client(transport).request({ url: '/' }))).body).toBe('plain');
+    expect((await firstValueFrom(server.client(transport).request({ url: '/' }))).body).toBe(
+      'plain',
+    );
   });
 });
 

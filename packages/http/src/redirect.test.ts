@@ -1,5 +1,5 @@
 import { watch } from '@millrace/support';
-import { firstValueFrom as one } from 'rxjs';
+import { firstValueFrom } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { type Answer, everythingIn, failureOf, serve, transports } from '../fixtures/http.js';
 import type { Http } from './index.js';
@@ -12,12 +12,16 @@ describe.each(transports)('redirects through %s', (_, transport) => {
     [303, 'PUT', 'GET', ''],
     [307, 'POST', 'POST', '{"a":1}'],
     [308, 'PATCH', 'PATCH', '{"a":1}'],
-  ])('a %i to %s goes on as %s', async (status, method, then, text) => {
+  ])('a %i to %s goes on as %s', async (status, method, nextMethod, text) => {
     const server = await serve([status, 'moved', { location: '../new' }], [200]);
     const http = server.client({ ...transport, headers: { 'x-key': 'mine' } });
-    const { url } = await one(http.request({ method, url: '/a/b/old', body: { a: 1 } }));
+    const { url } = await firstValueFrom(http.request({ method, url: '/a/b/old', body: { a: 1 } }));
     expect(url).toBe(`${server.baseUrl}/a/new`);
-    expect(server.seen[1]).toMatchObject({ method: then, text, headers: { 'x-key': 'mine' } });
+    expect(server.seen[1]).toMatchObject({
+      method: nextMethod,
+      text,
+      headers: { 'x-key': 'mine' },
+    });
     expect('content-type' in server.seen[1]!.headers).toBe(!!text);
   });
 
@@ -64,9 +68,10 @@ describe('another origin', () => {
   });
 
   it("gets the request's own headers but not the client's, when it is named outright", async () => {
-    const [home, other] = [await serve(), await serve()];
+    const home = await serve();
+    const other = await serve();
     const http = home.client({ auth: { bearer: 'SECRET' } });
-    await one(http.request({ url: other.baseUrl, headers: { 'x-key': 'theirs' } }));
+    await firstValueFrom(http.request({ url: other.baseUrl, headers: { 'x-key': 'theirs' } }));
     expect(other.seen[0]!.headers['x-key']).toBe('theirs');
     expect(everythingIn(other.seen[0]!.headers)).not.toContain('SECRET');
   });
@@ -80,7 +85,7 @@ describe('another origin', () => {
         code: 'UNSUPPORTED',
       });
     }
-    await one(http.request({ url: '/', body: { author: 'me' } }));
+    await firstValueFrom(http.request({ url: '/', body: { author: 'me' } }));
     expect(other.seen.map(({ text }) => text)).toEqual(['{"author":"me"}']);
   });
 

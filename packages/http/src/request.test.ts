@@ -3,7 +3,7 @@ import { gzipSync } from 'node:zlib';
 import * as c from '@millrace/core/codecs';
 import { watch } from '@millrace/support';
 import fc from 'fast-check';
-import { firstValueFrom as one, Subject } from 'rxjs';
+import { firstValueFrom, Subject } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { everythingIn, failureOf, hang, serve, transports } from '../fixtures/http.js';
 import { createHttp, type HttpRequest, urlPath } from './index.js';
@@ -19,12 +19,12 @@ describe.each(transports)('a request through %s', (_, transport) => {
     });
     const query = { q: 'a b+c&d=é', n: 2n ** 70n, tag: ['x', 'y'], no: null, at: new Date(0) };
     const request$ = http.request({ url: '/things?raw=a,b', query, headers: { 'x-a': 'call' } });
-    expect(await one(request$)).toMatchObject({
+    expect(await firstValueFrom(request$)).toMatchObject({
       status: 200,
       headers: { 'x-reply': 'yes' },
       body: { ok: true },
     });
-    await one(request$);
+    await firstValueFrom(request$);
     expect(server.seen).toHaveLength(2);
     expect(server.seen[0]).toMatchObject({
       method: 'GET',
@@ -45,7 +45,9 @@ describe.each(transports)('a request through %s', (_, transport) => {
     [{ body: Buffer.from('bytes') }, 'application/octet-stream', 'bytes'],
   ])('labels the body of %o', async (request, type, text) => {
     const server = await serve([204]);
-    const { body } = await one(server.client(transport).request({ url: '/', ...request }));
+    const { body } = await firstValueFrom(
+      server.client(transport).request({ url: '/', ...request }),
+    );
     expect(body).toBeUndefined();
     const method = request.method?.toUpperCase() ?? 'POST';
     expect(server.seen[0]).toMatchObject({ method, text, headers: { 'content-type': type } });
@@ -55,7 +57,7 @@ describe.each(transports)('a request through %s', (_, transport) => {
     const server = await serve([200]);
     const http = server.client({ ...transport, headers: { 'content-type': 'application/json' } });
     const file = { data: 'a,b', filename: 'day.csv', contentType: 'text/csv' };
-    await one(http.request({ url: '/', multipart: { n: [1, 2], file } }));
+    await firstValueFrom(http.request({ url: '/', multipart: { n: [1, 2], file } }));
     const { text, headers } = server.seen[0]!;
     const boundary = /^multipart\/form-data; boundary=(.+)/.exec(headers['content-type']!)![1];
     const parts = text.split(`--${boundary}`).slice(1, -1);
@@ -81,7 +83,9 @@ describe.each(transports)('a request through %s', (_, transport) => {
     ['application/json', '', undefined],
   ])('reads %s', async (type, sent, expected) => {
     const server = await serve([200, sent, { 'content-type': type }]);
-    expect((await one(server.client(transport).request({ url: '/' }))).body).toEqual(expected);
+    expect((await firstValueFrom(server.client(transport).request({ url: '/' }))).body).toEqual(
+      expected,
+    );
   });
 
   it('caps a reply after inflating it', async () => {
@@ -89,7 +93,7 @@ describe.each(transports)('a request through %s', (_, transport) => {
     const server = await serve([200, zipped, { 'content-encoding': 'gzip' }]);
     const get = (maxResponseBytes: number) =>
       server.client(transport).request<string>({ url: '/', maxResponseBytes });
-    expect((await one(get(100_000))).body).toHaveLength(100_000);
+    expect((await firstValueFrom(get(100_000))).body).toHaveLength(100_000);
     expect(await failureOf(get(99_999))).toMatchObject({ code: 'LIMIT_EXCEEDED', status: 200 });
   });
 
@@ -122,10 +126,14 @@ describe('auth', () => {
   it('sends basic and bearer credentials, fresh for each attempt', async () => {
     const server = await serve([503], [200]);
     let count = 0;
-    const http = server.client({ auth: () => Promise.resolve({ bearer: `t${++count}\n` }) });
-    await one(http.request({ url: '/' }));
-    await one(http.request({ url: '/', auth: { username: 'zoë', password: 'a: b\n' } }));
-    await one(
+    function freshToken() {
+      count++;
+      return Promise.resolve({ bearer: `t${count}\n` });
+    }
+    const http = server.client({ auth: freshToken });
+    await firstValueFrom(http.request({ url: '/' }));
+    await firstValueFrom(http.request({ url: '/', auth: { username: 'zoë', password: 'a: b\n' } }));
+    await firstValueFrom(
       server.client({ baseUrl: server.baseUrl.replace('//', '//u:p%40+s@') }).request({ url: '' }),
     );
     expect(server.seen.map(({ headers }) => headers.authorization)).toEqual([
@@ -143,7 +151,7 @@ describe('failures', () => {
     [415, [{ status: 415, message: 'wrong type' }], 'SERVER_ERROR', 'wrong type'],
     [429, 'slow down', 'RATE_LIMITED', 'slow down'],
     [502, 'x'.repeat(501), 'SERVER_ERROR', undefined],
-  ])('types a %i, with its body', async (status, data, code, serverMessage) => {
+  ])('makes a %i a typed error that holds its body', async (status, data, code, serverMessage) => {
     const server = await serve([status, data]);
     const error = await failureOf(server.client().request({ url: '/' }));
     expect(error).toMatchObject({ name: 'MillraceError', code, status, data });
@@ -154,7 +162,7 @@ describe('failures', () => {
     const server = await serve([404, { gone: true }]);
     const check = () => expect.unreachable();
     const request = { url: '/', acceptStatus: () => true, check, codec: c.string };
-    expect((await one(server.client().request(request))).body).toEqual({ gone: true });
+    expect((await firstValueFrom(server.client().request(request))).body).toEqual({ gone: true });
   });
 
   it('names what does not decode', async () => {
@@ -166,7 +174,7 @@ describe('failures', () => {
       [200, Buffer.of(0xff), json],
     );
     const get$ = server.client().request({ url: '/', codec: c.object('N', { n: c.amount }) });
-    expect((await one(get$)).body).toEqual({ n: 7n });
+    expect((await firstValueFrom(get$)).body).toEqual({ n: 7n });
     expect(await failureOf(get$)).toMatchObject({ code: 'DECODE_FAILED', field: 'n' });
     expect(await failureOf(get$)).toMatchObject({ code: 'DECODE_FAILED', data: '{' });
     expect((await failureOf(get$)).message).toContain('charset utf-8');
@@ -193,6 +201,7 @@ describe('failures', () => {
     );
     expect(error.message).toContain('[redacted]');
     expect(traces).toMatchObject([{ method: 'POST', status: 400 }]);
+    // `bWU6` is how the Basic token starts: "me:" in base64.
     expect(everythingIn([error, traces])).not.toMatch(/SECRET|bWU6/);
   });
 

@@ -8,12 +8,20 @@ describe('httpOptionsOf', () => {
     const rate = { count: 1, perMs: 1 };
     const own = { rate, timeoutMs: 1, maxInFlight: 1, secrets: ['key'], retry: { maxRetries: 7 } };
     const options = {
-      ...{ agent, requestTimeoutMs: 2, maxInFlight: 2, secrets: ['mine'], headers: { a: 'b' } },
+      agent,
+      requestTimeoutMs: 2,
+      maxInFlight: 2,
+      secrets: ['mine'],
+      headers: { a: 'b' },
       retry: { initialDelayMs: 2, maxDelayMs: 2, maxRetries: Infinity },
       http: { timeoutMs: 3, rate: undefined, retry: { maxDelayMs: 3 } },
     };
     expect(httpOptionsOf(options, own)).toEqual({
-      ...{ agent, rate, timeoutMs: 3, maxInFlight: 2, secrets: ['key', 'mine'] },
+      agent,
+      rate,
+      timeoutMs: 3,
+      maxInFlight: 2,
+      secrets: ['key', 'mine'],
       retry: { initialDelayMs: 2, maxDelayMs: 3, maxRetries: 7 },
     });
   });

@@ -1,6 +1,6 @@
 import { MillraceError } from '@millrace/core';
 import { watch } from '@millrace/support';
-import { firstValueFrom as one, merge } from 'rxjs';
+import { firstValueFrom, merge } from 'rxjs';
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import { type Answer, failureOf, hang, reset, serve, transports } from '../fixtures/http.js';
 import { createHttp, type HttpOptions } from './index.js';
@@ -8,7 +8,9 @@ import { createHttp, type HttpOptions } from './index.js';
 describe.each(transports)('retries through %s', (_, transport) => {
   it('heal a read', async () => {
     const server = await serve([503], reset, [429], [200, 'at last']);
-    expect((await one(server.client(transport).request({ url: '/' }))).body).toBe('at last');
+    expect((await firstValueFrom(server.client(transport).request({ url: '/' }))).body).toBe(
+      'at last',
+    );
   });
 
   it('end with the last failure, and skip one that cannot heal', async () => {
@@ -42,8 +44,8 @@ describe.each(transports)('retries through %s', (_, transport) => {
   it('repeat a write that was turned away, or that is marked repeatable', async () => {
     const server = await serve([429], [200], [503], [200]);
     const http = server.client(transport);
-    await one(http.request({ url: '/', body: 'a' }));
-    await one(http.request({ url: '/', body: 'b', repeatable: true }));
+    await firstValueFrom(http.request({ url: '/', body: 'a' }));
+    await firstValueFrom(http.request({ url: '/', body: 'b', repeatable: true }));
     expect(server.seen.map(({ text }) => text)).toEqual(['a', 'a', 'b', 'b']);
   });
 
@@ -76,7 +78,7 @@ it('retries what `check` calls retryable', async () => {
       if (body.busy) throw new MillraceError('SERVER_ERROR', 'busy', { retryable: true });
     },
   });
-  expect((await one(http.request({ url: '/' }))).body).toEqual({ busy: false });
+  expect((await firstValueFrom(http.request({ url: '/' }))).body).toEqual({ busy: false });
 });
 
 it('keeps to maxInFlight, bounds its queue and frees the slots of those who leave', async () => {
@@ -87,7 +89,8 @@ it('keeps to maxInFlight, bounds its queue and frees the slots of those who leav
   await server.arrivals.count(1);
   second!.subscription.unsubscribe();
   first!.subscription.unsubscribe();
-  (await server.arrivals.count(2))[1]!.response.end();
+  await server.arrivals.count(2);
+  server.seen[1]!.response.end();
   await third!.count(1);
   expect(server.seen.map(({ url }) => url)).toEqual(['/1', '/3']);
 });
@@ -99,7 +102,8 @@ describe('in virtual time', () => {
     vi.useFakeTimers({ now: 0 });
     const times: number[] = [];
     const fetch = () => {
-      const [status, headers] = answers[times.push(Date.now()) - 1] ?? [200];
+      const [status, headers] = answers[times.length] ?? [200];
+      times.push(Date.now());
       return Promise.resolve(new Response(null, { status, headers }));
     };
     const http = createHttp({

@@ -2,7 +2,7 @@ import { boundedConcatMap } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
 import { watch } from '@millrace/support';
 import fc from 'fast-check';
-import { firstValueFrom as one, map, NEVER, take, toArray } from 'rxjs';
+import { firstValueFrom, map, NEVER, take, toArray } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { failureOf, serve } from '../fixtures/http.js';
 import { type HttpResponse, nextLink } from './index.js';
@@ -18,7 +18,7 @@ describe('paging', () => {
       [200, [2], { link: '</x>; rel="prev"' }],
     );
     const pages$ = server.client().paginate({ url: '/list', query: { size: 1 } });
-    expect(await one(pages$.pipe(bodies, toArray()))).toEqual([[1], [2]]);
+    expect(await firstValueFrom(pages$.pipe(bodies, toArray()))).toEqual([[1], [2]]);
     expect(server.seen.map(({ url }) => url)).toEqual([
       '/list?size=1',
       '/by-id/7?page=2',
@@ -38,7 +38,7 @@ describe('paging', () => {
         { url: '/', [place]: { n: 5 } },
         { next: ({ body: { cursor } }) => (cursor ? { [place]: { cursor } } : undefined) },
       );
-    expect(await one(pages$.pipe(toArray()))).toHaveLength(3);
+    expect(await firstValueFrom(pages$.pipe(toArray()))).toHaveLength(3);
     expect(server.seen.map((seen) => seen[field])).toEqual(expected);
   });
 
@@ -54,12 +54,19 @@ describe('paging', () => {
   it('fetches nothing for a consumer that has left or is behind', async () => {
     const server = await endless();
     let sent = 0;
-    const http = server.client({ fetch: (url, init) => (sent++, fetch(url, init)) });
-    await one(http.paginate({ url: '/' }).pipe(take(2), toArray()));
+    const http = server.client({
+      fetch(url, init) {
+        sent++;
+        return fetch(url, init);
+      },
+    });
+    await firstValueFrom(http.paginate({ url: '/' }).pipe(take(2), toArray()));
     expect(sent).toBe(2);
     watch(http.paginate({ url: '/' }).pipe(boundedConcatMap(() => NEVER, { pauseAt: 2 })));
     await server.arrivals.count(5);
-    for (let turn = 0; turn < 5; turn++) await one(server.client().request({ url: '/' }));
+    // These round trips give a pager that has not paused the time to fetch more.
+    for (let turn = 0; turn < 5; turn++)
+      await firstValueFrom(server.client().request({ url: '/' }));
     expect(sent).toBe(5);
   });
 
@@ -109,7 +116,7 @@ describe('a 202', () => {
 
   it('to a GET is waited out by default, and its partial body is never decoded', async () => {
     const server = await serve([202, { half: true }], [200, 'a,b', { 'content-type': 'text/csv' }]);
-    const response = await one(server.client().request({ url: '/', codec: c.string }));
+    const response = await firstValueFrom(server.client().request({ url: '/', codec: c.string }));
     expect(response).toMatchObject({ status: 200, body: 'a,b' });
   });
 
@@ -123,8 +130,10 @@ describe('a 202', () => {
       [200, 'done'],
     );
     const post = { url: '/export', body: {} };
-    expect((await one(server.client().request(post))).body).toBe('queued');
-    expect((await one(server.client().request({ ...post, untilReady }))).body).toBe('done');
+    expect((await firstValueFrom(server.client().request(post))).body).toBe('queued');
+    expect((await firstValueFrom(server.client().request({ ...post, untilReady }))).body).toBe(
+      'done',
+    );
     expect(server.seen.slice(1).map(({ method, url }) => `${method} ${url}`)).toEqual([
       'POST /export',
       'GET /job',

@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { findProgram, lacks } from '@millrace/support';
-import { firstValueFrom as one } from 'rxjs';
+import { firstValueFrom } from 'rxjs';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { serve, transports } from '../../fixtures/http.js';
 import { createCookieJar } from './index.js';
@@ -18,7 +18,9 @@ function scratchFile() {
 it.each(transports)('keeps the cookies of a redirect through %s', async (_, transport) => {
   const cookies = ['a=1; Expires=Fri, 01 Jan 2100 00:00:00 GMT', 'b=2; Path=/other', 'c=3'];
   const server = await serve([302, '', { location: '/in', 'set-cookie': cookies }], [200]);
-  await one(server.client({ ...transport, cookies: createCookieJar() }).request({ url: '/' }));
+  await firstValueFrom(
+    server.client({ ...transport, cookies: createCookieJar() }).request({ url: '/' }),
+  );
   expect(server.seen[1]!.headers.cookie).toBe('a=1; c=3');
 });
 
@@ -65,7 +67,7 @@ describe.skipIf(lacks('curl', findProgram('curl')))('with curl', () => {
       promisify(execFile)('curl', ['-q', '--noproxy', '*', flag, file, server.baseUrl]);
     await curl('-c');
     const cookies = createCookieJar({ file });
-    await one(server.client({ cookies }).request({ url: '/' }));
+    await firstValueFrom(server.client({ cookies }).request({ url: '/' }));
     cookies.save();
     await curl('-b');
     const sent = server.seen.map(({ headers }) => headers.cookie?.split('; ').sort());
