@@ -17,10 +17,14 @@ const PAGE = `
   globalThis.seen = { ticks: [], gaps: 0 };
   globalThis.run = (url, venueUrl) => {
     const hub = createSignalR({ url, hub: 'feed', retry: { initialDelayMs: 20, maxDelayMs: 50 } });
-    hub.notices$.subscribe(({ type }) => (seen.gaps += type === 'gap'));
+    hub.notices$.subscribe(({ type }) => {
+      if (type === 'gap') seen.gaps++;
+    });
     const subscribe = { method: 'Join', args: ['news'] };
     hub.stream('tick', { subscribe }).subscribe(([tick]) => seen.ticks.push(tick));
-    createBittrex({ url: venueUrl }).book('USDT-BTC').subscribe((book) => (seen.book = book));
+    createBittrex({ url: venueUrl }).book('USDT-BTC').subscribe((book) => {
+      seen.book = book;
+    });
   };`;
 
 const executablePath = findProgram('chromium');

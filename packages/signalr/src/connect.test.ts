@@ -27,7 +27,8 @@ describe('connecting', () => {
 
   test('close() completes streams, fails calls and aborts', async () => {
     const { client, steps, calls } = await simulated();
-    const [ticks, call] = [watch(client.stream('tick')), watch(client.request('Hang'))];
+    const ticks = watch(client.stream('tick'));
+    const call = watch(client.request('Hang'));
     await calls.count(1);
     client.close();
     expect([await ticks.ended, await call.ended]).toMatchObject([undefined, { code: 'CLOSED' }]);
@@ -147,7 +148,8 @@ describe('connecting', () => {
 
   test('fails over, and gives up only when every address refuses', async () => {
     const server = owned(await startSignalRSimulator({ methods }));
-    const [wrong, worse] = [`${server.baseUrl}/wrong`, `${server.baseUrl}/worse`];
+    const wrong = `${server.baseUrl}/wrong`;
+    const worse = `${server.baseUrl}/worse`;
     expect(await firstValueFrom(connect([wrong, server.url]).client.request('Echo', [1]))).toBe(1);
     expect(await watch(connect([wrong, worse]).client.pushes$).ended).toMatchObject({
       status: 404,

@@ -4,7 +4,7 @@ import type { MillraceError } from '@millrace/core';
 import { createFailover } from '@millrace/core/internal';
 import { resolve } from '@millrace/core/provider';
 import { catchError, defer, map, type Observable, of, switchMap } from 'rxjs';
-import { parseBase } from './endpoint.js';
+import { parseBases } from './endpoint.js';
 import { negotiate } from './negotiate.js';
 import type { ResumePoint } from './resumption.js';
 import { createSession, type Session } from './session.js';
@@ -42,16 +42,13 @@ type DialerState =
   // The last resume brought no frame, which is either a refusal or an outage.
   | { readonly phase: 'resume-unanswered'; readonly session: Session };
 
-export const parseBases = (urls: unknown): URL[] =>
-  (Array.isArray(urls) && urls.length ? urls : [urls]).map(parseBase);
-
 function markRetryable(error: MillraceError): MillraceError {
   return Object.assign(error, { retryable: true });
 }
 
 /** Emits if the server answers a ping, even with a refusal. It errors during an outage. */
-function ping({ terms: { endpoint } }: Session): Observable<unknown> {
-  return endpoint.http.request(endpoint.request('ping')).pipe(
+function ping({ negotiation: { endpoint } }: Session): Observable<unknown> {
+  return endpoint.http.request(endpoint.requestFor('ping')).pipe(
     catchError((error: MillraceError) => {
       if (error.retryable) throw error;
       return of(undefined);
@@ -61,7 +58,7 @@ function ping({ terms: { endpoint } }: Session): Observable<unknown> {
 
 function wentUnanswered({ session, framesBefore }: Resuming, error: MillraceError): boolean {
   // A server that sends no keep-alives may have accepted the resume and had nothing to say.
-  const mayBeQuiet = error.code === 'STALLED' && !session.terms.keepAliveTimeoutMs;
+  const mayBeQuiet = error.code === 'STALLED' && !session.negotiation.keepAliveTimeoutMs;
   return session.frameCount() === framesBefore && !mayBeQuiet;
 }
 
@@ -82,16 +79,20 @@ export function createDialer(options: SignalROptions): Dialer {
     endSession();
     return resolve(options.url).pipe(
       switchMap((urls) => negotiate(options, failover.pick(parseBases(urls)))),
-      map((terms) => {
-        const session = createSession(terms, options.resume ?? true);
+      map((negotiation) => {
+        const session = createSession(negotiation, options.resume ?? true);
         state = { phase: 'negotiated', session };
-        return { session, url: terms.endpoint.socketUrl('connect', terms.query), isResume: false };
+        return {
+          session,
+          url: negotiation.endpoint.socketUrl('connect', negotiation.query),
+          isResume: false,
+        };
       }),
     );
   }
 
   function resumeSession(session: Session, point: ResumePoint): Observable<Attempt> {
-    const { endpoint, query } = session.terms;
+    const { endpoint, query } = session.negotiation;
     const url = endpoint.socketUrl('reconnect', { ...query, ...point });
     const attempt = { session, url, isResume: true };
     // A browser hides why a socket failed, so HTTP has to tell a refusal from an outage.
@@ -131,7 +132,7 @@ export function createDialer(options: SignalROptions): Dialer {
   return {
     attempt$: defer(() => {
       const session = currentSession();
-      const point = session?.position();
+      const point = session?.resumePoint();
       return session && point ? resumeSession(session, point) : negotiateSession();
     }),
     reviseError: (error) =>

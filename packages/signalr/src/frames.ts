@@ -1,3 +1,9 @@
+// Reads the server's frames, whose keys are single letters.
+//
+//   A batch:   C cursor, G groups token, M pushes, S is ready, T must reconnect, E error
+//   A push:    H hub, M method, A arguments, S state
+//   A reply:   I call id, R result, S state, E error, H is a hub exception, D its data, T its stack
+//   Progress:  P holds I call id and D data
 import { decodeValue, type Frame, frameText, MillraceError, parseJson } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
 import type { Push } from './types.js';
@@ -24,7 +30,7 @@ export interface Batch {
   readonly kind: 'batch';
   readonly cursor: string | undefined;
   readonly groupsToken: string | undefined;
-  /** Read one by one, so that a bad push does not cost its neighbours. */
+  /** These are decoded later, one by one, so that a bad push does not cost its neighbours. */
   readonly pushes: readonly unknown[];
   readonly isReady: boolean;
   readonly mustReconnect: boolean;
@@ -33,31 +39,31 @@ export interface Batch {
 
 export type HubFrame = Progress | Reply | Batch;
 
-const text = /* @__PURE__ */ c.optional(c.string);
-const record = /* @__PURE__ */ c.object<Record<string, unknown>>('object', {});
-const state = /* @__PURE__ */ c.optional(record);
-const list = /* @__PURE__ */ c.optional(/* @__PURE__ */ c.array(c.unknown));
+const optionalText = /* @__PURE__ */ c.optional(c.string);
+const objectCodec = /* @__PURE__ */ c.object<Record<string, unknown>>('object', {});
+const optionalState = /* @__PURE__ */ c.optional(objectCodec);
+const optionalList = /* @__PURE__ */ c.optional(/* @__PURE__ */ c.array(c.unknown));
 const progressCodec = /* @__PURE__ */ c.object<{ P: { I: number; D: unknown } }>('progress', {
   P: /* @__PURE__ */ c.object('report', { I: c.integer, D: c.unknown }),
 });
 const replyCodec = /* @__PURE__ */ c.object<{ E?: string; S?: HubState }>('reply', {
-  E: text,
-  S: state,
+  E: optionalText,
+  S: optionalState,
 });
 const batchCodec = /* @__PURE__ */ c.object<{ C?: string; G?: string; E?: string; M?: unknown[] }>(
   'batch',
-  { C: text, G: text, E: text, M: list },
+  { C: optionalText, G: optionalText, E: optionalText, M: optionalList },
 );
 const pushCodec = /* @__PURE__ */ c.object<{ H: string; M: string; A?: unknown[]; S?: HubState }>(
   'push',
-  { H: c.string, M: c.string, A: list, S: state },
+  { H: c.string, M: c.string, A: optionalList, S: optionalState },
 );
 
 /** Gives `undefined` for anything but a progress report, and throws for a malformed one. */
 export function readProgress(raw: unknown): Progress | undefined {
   if (!c.isObject(raw) || raw.P == null) return undefined;
-  const { P } = decodeValue(progressCodec, raw);
-  return { kind: 'progress', id: P.I, data: P.D };
+  const { I: id, D: data } = decodeValue(progressCodec, raw).P;
+  return { kind: 'progress', id, data };
 }
 
 /** A server sends its progress reports through the message bus, so they come among the pushes. */
@@ -74,25 +80,37 @@ export function progressIn(frame: HubFrame): Progress[] {
   });
 }
 
-/** `E`, `T` and `S` mean one thing beside an `I` and another without, and progress has an `I` too. */
+function readReply(raw: Record<string, unknown>): Reply {
+  const { E: message, S: state } = decodeValue(replyCodec, raw);
+  const failure =
+    message === undefined ? undefined : { message, isHubException: !!raw.H, data: raw.D };
+  return { kind: 'reply', id: raw.I, result: raw.R, failure, state };
+}
+
+function readBatch(raw: Record<string, unknown>): Batch {
+  const { C: cursor, G: groupsToken, E: error, M: pushes = [] } = decodeValue(batchCodec, raw);
+  return {
+    kind: 'batch',
+    cursor,
+    groupsToken,
+    error,
+    pushes,
+    isReady: !!raw.S,
+    mustReconnect: !!raw.T,
+  };
+}
+
 export function parseFrame(frame: Frame): HubFrame {
-  const raw = decodeValue(record, parseJson(frameText(frame)));
+  const raw = decodeValue(objectCodec, parseJson(frameText(frame)));
+  // Progress is looked for first, since it has an `I` too.
   const progress = readProgress(raw);
   if (progress) return progress;
-  if (raw.I != null) {
-    const { E: message, S } = decodeValue(replyCodec, raw);
-    const failure =
-      message === undefined ? undefined : { message, isHubException: !!raw.H, data: raw.D };
-    return { kind: 'reply', id: raw.I, result: raw.R, failure, state: S };
-  }
-  const { C: cursor, G: groupsToken, E: error, M: pushes = [] } = decodeValue(batchCodec, raw);
-  const flags = { isReady: !!raw.S, mustReconnect: !!raw.T };
-  return { kind: 'batch', cursor, groupsToken, error, pushes, ...flags };
+  return raw.I == null ? readBatch(raw) : readReply(raw);
 }
 
 export function readPush(raw: unknown): Push & { hub: string; state: HubState | undefined } {
-  const { H: hub, M: method, A: args = [], S } = decodeValue(pushCodec, raw);
-  return { hub, method, args, state: S };
+  const { H: hub, M: method, A: args = [], S: state } = decodeValue(pushCodec, raw);
+  return { hub, method, args, state };
 }
 
 export function connectionError(serverMessage: string): MillraceError {

@@ -19,14 +19,16 @@ describe('calls', () => {
     expect([await first, await second]).toEqual([9007199254740993n, undefined]);
   });
 
-  test("a failed call's E, T and S are not the connection's", async () => {
+  test("a failed call's error, stack and state are not taken for the connection's own flags", async () => {
     const { client, heard, say, inState } = await scripted();
     watch(client.pushes$);
     const call = watch(client.request('Buy'));
     await heard.count(1);
     await say({ I: '1', E: 'No funds', H: true, D: { need: 5 }, T: 'at Buy()', S: { user: 7 } });
     expect(await call.ended).toMatchObject({
-      ...{ code: 'SERVER_ERROR', serverMessage: 'No funds', serverCode: 'HubException' },
+      code: 'SERVER_ERROR',
+      serverMessage: 'No funds',
+      serverCode: 'HubException',
       data: { need: 5 },
     });
     watch(client.request('Again'));
@@ -37,7 +39,9 @@ describe('calls', () => {
   test('progress reaches its own call, and is not taken for the result', async () => {
     const { client, heard, say } = await scripted();
     const reports: unknown[] = [];
-    const slow = firstValueFrom(client.request('A', [], { onProgress: (n) => reports.push(n) }));
+    const slow = firstValueFrom(
+      client.request('A', [], { onProgress: (percent) => reports.push(percent) }),
+    );
     const other = firstValueFrom(client.request('B'));
     await heard.count(2);
     await say({ I: 'P|1', P: { I: '1', D: 50 } }, { I: '2', P: { I: '2', D: 9 } });
@@ -49,9 +53,11 @@ describe('calls', () => {
     const { client, heard, say, notices } = await scripted();
     const pushes = watch(client.pushes$);
     const reports: unknown[] = [];
-    const slow = firstValueFrom(client.request('A', [], { onProgress: (n) => reports.push(n) }));
+    const slow = firstValueFrom(
+      client.request('A', [], { onProgress: (percent) => reports.push(percent) }),
+    );
     await heard.count(1);
-    const report = (I: string, D: number) => ({ I: `P|${I}`, P: { I, D } });
+    const report = (id: string, data: number) => ({ I: `P|${id}`, P: { I: id, D: data } });
     await say({
       C: 'c1',
       M: [report('1', 50), tick(1), { P: 1 }, report('7', 0), report('1', 90)],
@@ -119,10 +125,12 @@ describe('pushes', () => {
   test('equal streams share a call, and none unsubscribes for another', async () => {
     const { client, server, settle, callNames } = await simulated();
     watch(client.pushes$);
-    const [a, b, tocks] = ['tick', 'Tick', 'tock'].map((name) => watch(client.stream(name, NEWS)));
+    const [ticks, sameTicks, tocks] = ['tick', 'Tick', 'tock'].map((name) =>
+      watch(client.stream(name, NEWS)),
+    );
     await settle();
-    a!.subscription.unsubscribe();
-    b!.subscription.unsubscribe();
+    ticks!.subscription.unsubscribe();
+    sameTicks!.subscription.unsubscribe();
     await settle();
     server.push('tock', [1], 'news');
     await tocks!.count(1);

@@ -1,15 +1,16 @@
+// Joins the socket, the calls and the subscriptions of one hub, and unpacks each batch into pushes.
 import {
   type Client,
   createSubscriptionMux,
-  MillraceError,
+  type MillraceError,
   type Notice,
   type RouteId,
   type SubscriptionMux,
 } from '@millrace/core';
+import { invalidArgument } from '@millrace/core/internal';
 import { requireAtLeast, requireText } from '@millrace/core/provider';
 import { type Calls, createCalls } from './calls.js';
-import { parseBases } from './dialer.js';
-import { createEndpoint } from './endpoint.js';
+import { createEndpoint, parseBases } from './endpoint.js';
 import { readProgress, readPush } from './frames.js';
 import { createHubSocket } from './hub-socket.js';
 import { PROTOCOLS } from './negotiate.js';
@@ -20,9 +21,9 @@ export type Deliver = (id: RouteId, payload: unknown) => void;
 
 export interface Routing {
   /** Hands a push to the streams that want it. A throw makes it a bad frame. */
-  readonly push: (push: Push, deliver: Deliver) => void;
+  readonly onPush: (push: Push, deliver: Deliver) => void;
   /** Called where a resume may have skipped pushes. */
-  readonly skipped?: (deliver: Deliver) => void;
+  readonly onSkipped?: (deliver: Deliver) => void;
 }
 
 /** What the generic client and Bittrex's are both built on. */
@@ -36,10 +37,12 @@ function checkOptions(given: SignalROptions): SignalROptions {
   const { url, clientProtocol = '1.5', pingIntervalMs, maxCallBytes } = options;
   requireAtLeast(1, { pingIntervalMs, maxCallBytes });
   if (!PROTOCOLS.includes(clientProtocol)) {
-    throw new MillraceError('INVALID_ARGUMENT', "clientProtocol must be '1.5', '2.0' or '2.1'");
+    throw invalidArgument("clientProtocol must be '1.5', '2.0' or '2.1'");
   }
   // Building an endpoint does no I/O, and refuses bad HTTP settings now rather than on first use.
-  if (typeof url !== 'function') for (const base of parseBases(url)) createEndpoint(options, base);
+  if (typeof url !== 'function') {
+    for (const base of parseBases(url)) createEndpoint(options, base);
+  }
   return options;
 }
 
@@ -50,19 +53,28 @@ export function createHub(given: SignalROptions, routing: Routing): Hub {
   const { status$, notices$, close, notify } = links;
   const calls = createCalls(links, options);
 
+  function routePush(raw: unknown, deliver: Deliver): void {
+    // Progress reports travel among the pushes, but belong to calls.
+    if (readProgress(raw)) return;
+    const { hub, method, args, state } = readPush(raw);
+    if (hub.toLowerCase() !== hubName) return;
+    calls.updateState(state);
+    routing.onPush({ method, args }, deliver);
+  }
+
+  function reportBadPush({ message, field }: MillraceError): void {
+    const notice = { type: 'bad-frame', stream: 'messages', message } as const;
+    notify(field ? { ...notice, field } : notice);
+  }
+
   function route(message: SessionMessage, deliver: Deliver): void {
-    if (message.kind === 'skipped') routing.skipped?.(deliver);
+    if (message.kind === 'skipped') routing.onSkipped?.(deliver);
     if (message.kind !== 'batch') return;
     for (const raw of message.pushes) {
       try {
-        if (readProgress(raw)) continue;
-        const { hub, method, args, state } = readPush(raw);
-        if (hub.toLowerCase() !== hubName) continue;
-        calls.keepState(state);
-        routing.push({ method, args }, deliver);
+        routePush(raw, deliver);
       } catch (error) {
-        const { message, field } = error as MillraceError;
-        notify({ type: 'bad-frame', stream: 'messages', message, ...(field && { field }) });
+        reportBadPush(error as MillraceError);
       }
     }
   }

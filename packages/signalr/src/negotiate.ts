@@ -1,20 +1,24 @@
+// The first step of connecting: `/negotiate` gives a connection token and the server's timeouts,
+// or sends the client on to another server.
 import { decodeValue, MillraceError } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
 import { catchError, type Observable, of, switchMap } from 'rxjs';
-import { createEndpoint, type Endpoint, type StepQuery, parseBase } from './endpoint.js';
+import { createEndpoint, type Endpoint, parseBase, type StepQuery } from './endpoint.js';
 import type { SignalROptions } from './types.js';
 
-/** What a negotiation settles. */
-export interface Terms {
+/** What a negotiation has settled. */
+export interface Negotiation {
   readonly endpoint: Endpoint;
-  /** Goes on every later step but the ping. */
+  /** The transport and the connection token, which go on every later step but the ping. */
   readonly query: StepQuery;
   /** Absent if the server sends no keep-alives. */
   readonly keepAliveTimeoutMs: number | undefined;
+  /** How long the server keeps a session whose link is down. */
   readonly disconnectTimeoutMs: number;
 }
 
-interface Diversion {
+/** The fields by which a reply refuses the client or sends it elsewhere. */
+interface RefusalOrRedirect {
   readonly Error?: string;
   readonly RedirectUrl?: string;
   readonly AccessToken?: string;
@@ -22,7 +26,8 @@ interface Diversion {
   readonly availableTransports?: unknown;
 }
 
-interface Offer {
+/** The fields of a reply that accepts the client. Its timeouts are in seconds. */
+interface Acceptance {
   readonly ConnectionToken: string;
   readonly ProtocolVersion?: string;
   readonly TryWebSockets?: boolean;
@@ -34,81 +39,99 @@ export const PROTOCOLS: readonly string[] = ['1.5', '2.0', '2.1'];
 const MAX_REDIRECTS = 10;
 const CORE_HINT = 'ASP.NET Core SignalR is another protocol: use @microsoft/signalr for it.';
 
-const text = /* @__PURE__ */ c.optional(c.string);
-const seconds = /* @__PURE__ */ c.optional(c.number);
-const diversionCodec = /* @__PURE__ */ c.object<Diversion>('negotiation', {
-  Error: text,
-  RedirectUrl: text,
-  AccessToken: text,
+const optionalText = /* @__PURE__ */ c.optional(c.string);
+const optionalSeconds = /* @__PURE__ */ c.optional(c.number);
+const refusalOrRedirectCodec = /* @__PURE__ */ c.object<RefusalOrRedirect>('negotiation', {
+  Error: optionalText,
+  RedirectUrl: optionalText,
+  AccessToken: optionalText,
   availableTransports: c.unknown,
 });
-const offerCodec = /* @__PURE__ */ c.object<Offer>('negotiation', {
+const acceptanceCodec = /* @__PURE__ */ c.object<Acceptance>('negotiation', {
   ConnectionToken: c.string,
-  ProtocolVersion: text,
+  ProtocolVersion: optionalText,
   TryWebSockets: /* @__PURE__ */ c.optional(c.boolean),
-  KeepAliveTimeout: seconds,
-  DisconnectTimeout: seconds,
+  KeepAliveTimeout: optionalSeconds,
+  DisconnectTimeout: optionalSeconds,
 });
 
-/** A step over HTTP is part of connecting, so its failure is judged like a refused upgrade. */
+/** A step over HTTP is part of connecting, so it fails as a refused upgrade would. */
 export function failStep(step: string, error: unknown): never {
   if (!(error instanceof MillraceError)) throw error;
-  const { code, status, retryAfterMs, serverMessage, message } = error;
+  const { code, status, retryable, retryAfterMs, serverMessage, message } = error;
   if (code !== 'SERVER_ERROR' && code !== 'DECODE_FAILED') throw error;
+  // ASP.NET Core negotiates by POST, and so answers our GET with 405.
   const hint = status === 405 ? CORE_HINT : 'Check the URL and the name of the hub.';
   const failure = new MillraceError('CONNECT_FAILED', `Cannot ${step}: ${message}`, {
-    ...{ status, retryAfterMs, retryable: error.retryable, cause: error },
-    hint: error.retryable ? undefined : hint,
+    status,
+    retryable,
+    retryAfterMs,
+    cause: error,
+    hint: retryable ? undefined : hint,
   });
-  throw Object.assign(failure, serverMessage && { serverMessage });
+  // The message quotes the server already, and the constructor would quote it a second time.
+  if (serverMessage) Object.assign(failure, { serverMessage });
+  throw failure;
 }
 
-function termsOf(endpoint: Endpoint, offer: Offer): Terms {
+function throwIfRefused(host: string, reply: RefusalOrRedirect): void {
+  const serverMessage = reply.Error;
+  if (reply.availableTransports || serverMessage?.includes('ASP.NET Core')) {
+    const details = { serverMessage, hint: CORE_HINT };
+    throw new MillraceError('UNSUPPORTED', `${host} is not classic SignalR`, details);
+  }
+  if (serverMessage) {
+    throw new MillraceError('SERVER_ERROR', `${host} will not negotiate`, { serverMessage });
+  }
+}
+
+function checkRedirect(from: URL, to: URL, redirectsSoFar: number): void {
+  if (redirectsSoFar === MAX_REDIRECTS) {
+    throw new MillraceError('CONNECT_FAILED', `${from.host} redirects without end`);
+  }
+  if (from.protocol === 'https:' && to.protocol !== 'https:') {
+    throw new MillraceError('CONNECT_FAILED', `${from.host} redirects to an unencrypted address`);
+  }
+}
+
+function toNegotiation(endpoint: Endpoint, reply: Acceptance): Negotiation {
   const { host } = endpoint.url;
-  const { ProtocolVersion = '1.5', KeepAliveTimeout, DisconnectTimeout = 30 } = offer;
+  const { ProtocolVersion = '1.5', KeepAliveTimeout, DisconnectTimeout = 30 } = reply;
   if (!PROTOCOLS.includes(ProtocolVersion)) {
     throw new MillraceError('UNSUPPORTED', `${host} speaks SignalR protocol ${ProtocolVersion}`, {
       hint: `This client speaks ${PROTOCOLS.join(', ')}.`,
     });
   }
-  if (offer.TryWebSockets === false) {
+  if (reply.TryWebSockets === false) {
     throw new MillraceError('UNSUPPORTED', `${host} has WebSockets turned off`, {
       hint: 'This client has no other transport.',
     });
   }
   return {
     endpoint,
-    query: { transport: 'webSockets', connectionToken: offer.ConnectionToken },
+    query: { transport: 'webSockets', connectionToken: reply.ConnectionToken },
     keepAliveTimeoutMs: KeepAliveTimeout ? KeepAliveTimeout * 1000 : undefined,
     disconnectTimeoutMs: DisconnectTimeout * 1000,
   };
 }
 
-export function negotiate(options: SignalROptions, base: URL): Observable<Terms> {
-  const ask = (endpoint: Endpoint, redirects: number): Observable<Terms> =>
-    endpoint.http.request(endpoint.request('negotiate')).pipe(
+/** Negotiates with the server at `base`, or with the one that it redirects to. */
+export function negotiate(options: SignalROptions, base: URL): Observable<Negotiation> {
+  function negotiateAt(endpoint: Endpoint, redirectsSoFar: number): Observable<Negotiation> {
+    return endpoint.http.request(endpoint.requestFor('negotiate')).pipe(
       catchError((error: unknown) => failStep('negotiate', error)),
       switchMap(({ body }) => {
-        const { host, protocol } = endpoint.url;
-        const diversion = decodeValue(diversionCodec, body);
-        const { Error: serverMessage, RedirectUrl, AccessToken: accessToken } = diversion;
-        if (diversion.availableTransports || serverMessage?.includes('ASP.NET Core')) {
-          const details = { serverMessage, hint: CORE_HINT };
-          throw new MillraceError('UNSUPPORTED', `${host} is not classic SignalR`, details);
+        const reply = decodeValue(refusalOrRedirectCodec, body);
+        throwIfRefused(endpoint.url.host, reply);
+        if (!reply.RedirectUrl) {
+          return of(toNegotiation(endpoint, decodeValue(acceptanceCodec, body)));
         }
-        if (serverMessage) {
-          throw new MillraceError('SERVER_ERROR', `${host} will not negotiate`, { serverMessage });
-        }
-        if (!RedirectUrl) return of(termsOf(endpoint, decodeValue(offerCodec, body)));
-        const next = parseBase(RedirectUrl);
-        if (redirects === MAX_REDIRECTS) {
-          throw new MillraceError('CONNECT_FAILED', `${host} redirects without end`);
-        }
-        if (protocol === 'https:' && next.protocol !== protocol) {
-          throw new MillraceError('CONNECT_FAILED', `${host} redirects to an unencrypted address`);
-        }
-        return ask(createEndpoint(options, next, { from: endpoint, accessToken }), redirects + 1);
+        const nextBase = parseBase(reply.RedirectUrl);
+        checkRedirect(endpoint.url, nextBase, redirectsSoFar);
+        const redirect = { from: endpoint, accessToken: reply.AccessToken };
+        return negotiateAt(createEndpoint(options, nextBase, redirect), redirectsSoFar + 1);
       }),
     );
-  return ask(createEndpoint(options, base), 0);
+  }
+  return negotiateAt(createEndpoint(options, base), 0);
 }

@@ -1,14 +1,21 @@
 import { watch } from '@millrace/support';
+import { Subject } from 'rxjs';
 import { describe, expect, test } from 'vitest';
 import { NEWS, scripted, scriptedServer, connect, simulated, tick } from '../fixtures/signalr.js';
 
+/** A client that has joined the group `news`, and received the tick 1 from it. */
 async function listening(...settings: Parameters<typeof simulated>) {
   const rig = await simulated(...settings);
   const ticks = watch(rig.client.stream('tick', NEWS));
   await rig.settle();
-  const push = (...values: number[]) => values.forEach((n) => rig.server.push('tick', [n], 'news'));
-  const received = async (last: number) =>
-    (await ticks.until((all) => all.at(-1)?.[0] === last)).flat();
+  function push(...values: number[]) {
+    for (const value of values) rig.server.push('tick', [value], 'news');
+  }
+  /** Waits for a tick, and gives all that have come. */
+  async function received(last: number) {
+    await ticks.until((all) => all.at(-1)?.[0] === last);
+    return ticks.values.flat();
+  }
   const joins = () => rig.callNames().filter((name) => name === 'Join').length;
   const rejoined = () => rig.calls.until(() => joins() === 2);
   push(1);
@@ -31,8 +38,12 @@ describe('after a drop', () => {
     }
     expect(await received(10)).toEqual([1, 2, 3, 4, 5, 6, 7, 8, 9, 10]);
     expect(stepNames().filter((step) => step !== 'ping')).toEqual([
-      ...['negotiate', 'connect', 'start'],
-      ...['reconnect', 'reconnect', 'reconnect'],
+      'negotiate',
+      'connect',
+      'start',
+      'reconnect',
+      'reconnect',
+      'reconnect',
     ]);
     expect([joins(), notices.values]).toEqual([1, []]);
   });
@@ -50,16 +61,18 @@ describe('after a drop', () => {
 
   test('a server that accepts each resume and hangs up is negotiated with anew', async () => {
     const { server, proxy, gaps, rejoined } = await listening();
-    server.peers$.subscribe((peer) => peer.url.pathname.endsWith('/reconnect') && peer.close());
+    server.peers$.subscribe((peer) => {
+      if (peer.url.pathname.endsWith('/reconnect')) peer.close();
+    });
     proxy.cut();
     await rejoined();
     expect(gaps()).toHaveLength(1);
   });
 
   test('no resume is tried once the disconnect timeout has run out', async () => {
-    const own = { disconnectTimeoutMs: 30 };
+    const serverOptions = { disconnectTimeoutMs: 30 };
     const slow = { retry: { initialDelayMs: 100, jitter: 0 } };
-    const { proxy, gaps, stepNames, rejoined } = await listening(slow, own);
+    const { proxy, gaps, stepNames, rejoined } = await listening(slow, serverOptions);
     proxy.cut();
     await rejoined();
     expect(stepNames()).not.toContain('reconnect');
@@ -76,7 +89,9 @@ describe('after a drop', () => {
   test("an overrun of the server's buffer is a gap, before what it still held", async () => {
     const { client, proxy, push, received, ticks, joins } = await listening({}, { maxBuffered: 2 });
     const seenAtGap: number[] = [];
-    client.notices$.subscribe(({ type }) => type === 'gap' && seenAtGap.push(ticks.values.length));
+    client.notices$.subscribe(({ type }) => {
+      if (type === 'gap') seenAtGap.push(ticks.values.length);
+    });
     proxy.cut();
     push(2, 3, 4);
     expect(await received(4)).toEqual([1, 3, 4]);
@@ -96,8 +111,8 @@ describe('after a drop', () => {
   });
 
   test('a restarted server that has forgotten the group and only keeps alive is noticed', async () => {
-    const own = { keepAliveMs: 200, forgetsGroups: true };
-    const { server, push, received, notices, settle } = await listening({}, own);
+    const serverOptions = { keepAliveMs: 200, forgetsGroups: true };
+    const { server, push, received, notices, settle } = await listening({}, serverOptions);
     server.restart();
     expect(await notices.count(1)).toMatchObject([{ type: 'gap', stream: 'tick' }]);
     await settle();
@@ -120,14 +135,17 @@ describe('after a drop', () => {
   test.each([
     ['kept its group', false, 0],
     ['lost a push with its group', true, 1],
-  ])('a quiet stream that %s is told the truth', async (_, forgetsGroups, gapCount) => {
-    const rig = await listening({}, { keepAliveMs: 200, forgetsGroups });
-    rig.proxy.cut();
-    if (forgetsGroups) rig.push(2);
-    await rig.rejoined();
-    rig.push(3);
-    expect([await rig.received(3), rig.gaps().length]).toEqual([[1, 3], gapCount]);
-  });
+  ])(
+    'a quiet stream that %s has a gap only if it lost a push',
+    async (_, forgetsGroups, gapCount) => {
+      const rig = await listening({}, { keepAliveMs: 200, forgetsGroups });
+      rig.proxy.cut();
+      if (forgetsGroups) rig.push(2);
+      await rig.rejoined();
+      rig.push(3);
+      expect([await rig.received(3), rig.gaps().length]).toEqual([[1, 3], gapCount]);
+    },
+  );
 
   test('a stream left during the outage is unsubscribed after the resume', async () => {
     const { client, proxy, ticks, reached, calls, settle, gaps } = await listening();
@@ -183,18 +201,19 @@ describe('the server', () => {
     expect(notices.values).toMatchObject([{ type: 'gap', stream: 'tick' }]);
   });
 
-  test('has cursors with a colon in a name read like any other', async () => {
+  test('may put a colon in the name of a topic, and a loss still shows', async () => {
     const { client, say, peers, gaps } = await scripted();
     const ticks = watch(client.stream('tick'));
-    const resumeAt = async (count: number, link: number) => {
+    /** Pushes once on a link, with the topic at `count`, and asks for a reconnect. */
+    const gapsAfter = async (count: number, link: number) => {
       await peers.count(link);
       await say({ C: `d-D5-B,0|bP:,${count.toString(16)}`, T: 1, M: [tick(count)] });
       await ticks.count(link);
       return gaps().length;
     };
-    expect([await resumeAt(1, 1), await resumeAt(2, 2), await resumeAt(2001, 3)]).toEqual([
-      0, 0, 1,
-    ]);
+    expect(await gapsAfter(1, 1)).toBe(0);
+    expect(await gapsAfter(2, 2)).toBe(0);
+    expect(await gapsAfter(2001, 3)).toBe(1);
   });
 
   test.each([
@@ -256,12 +275,12 @@ describe('the server', () => {
   });
 
   test('is kept for as long as its keep-alives come', async () => {
-    let frames = 0;
-    let done: () => void;
-    const trace = () => ++frames === 6 && done();
+    const traced$ = new Subject<unknown>();
+    const frames = watch(traced$);
+    const trace = (frame: unknown) => traced$.next(frame);
     const { client, inState } = await simulated({ trace }, { keepAliveMs: 400 });
     watch(client.pushes$);
-    await new Promise<void>((resolve) => (done = resolve));
+    await frames.count(6);
     expect(inState('reconnecting')).toEqual([]);
   });
 });

@@ -1,3 +1,5 @@
+// Follows a session's cursor, and works out what each resume has lost. A server accepts any resume
+// without complaint, even one for which it has neither the pushes nor the groups.
 import type { Connection } from '@millrace/core';
 import {
   filter,
@@ -15,104 +17,125 @@ import type { Batch, HubFrame } from './frames.js';
 /** A server sends what was missed at once, so a resume that is silent this long has nothing. */
 const QUIET_MS = 2000;
 
-/** What `/reconnect` needs. */
+/** What `/reconnect` needs, under the names of its query parameters. */
 export interface ResumePoint {
   readonly messageId: string;
   readonly groupsToken: string | undefined;
 }
 
-/** What the streams of a session tell it, so that a resume can be checked. */
-export interface Memberships {
-  /** Keeps a stream's subscribing call, to be made again. The call must not error. */
-  readonly keep: (subscribe$: Observable<unknown>) => Subscription;
-  /** Marks an unsubscribing call, during which a group may rightly vanish from the cursor. */
-  readonly whileLeaving: <T>() => MonoTypeOperatorFunction<T>;
+/** How the streams of a session tell it of the groups that they join and leave. */
+export interface GroupTracking {
+  /** Keeps a stream's `subscribe` call, to be made again if need be. The call must not error. */
+  readonly rememberSubscribeCall: (call$: Observable<unknown>) => Subscription;
+  /** Marks an `unsubscribe` call, during which a group may rightly vanish from the cursor. */
+  readonly trackUnsubscribeCall: <T>() => MonoTypeOperatorFunction<T>;
 }
 
-/**
- * Follows a session's cursor, and works out what each resume has lost. A server accepts any resume
- * without a word, even one for which it has neither the pushes nor the groups.
- */
-export interface Resumption extends Memberships {
+export interface Resumption extends GroupTracking {
   readonly point: () => ResumePoint | undefined;
   /** Takes each link of the session. All but the first are resumes. */
-  readonly watch: (link: Connection<HubFrame>) => void;
+  readonly onLink: (link: Connection<HubFrame>) => void;
   /** Takes each batch, before its pushes are delivered. */
-  readonly see: (batch: Batch) => void;
+  readonly onBatch: (batch: Batch) => void;
   readonly stop: () => void;
 }
 
 export interface ResumptionEvents {
   /** Pushes may be missing, but the session can go on. */
   readonly onGap: () => void;
-  /** Only a fresh negotiation can make the server send everything again. */
+  /** The session is of no more use: only a new negotiation makes the server send everything. */
   readonly onLost: (reason: string) => void;
 }
 
 export function createResumption({ onGap, onLost }: ResumptionEvents): Resumption {
   const subscribeCalls = new Set<Observable<unknown>>();
-  const work = new Subscription();
+  const repeatedCalls = new Subscription();
+  let unsubscribesUnderWay = 0;
   let cursor: string | undefined;
   let groupsToken: string | undefined;
   let commandTopic: string | undefined;
-  let leaving = 0;
-  /** The cursor that the session resumed from, until a later one has been compared with it. */
-  let unproven: string | undefined;
+  /** The cursor that the session resumed from. It is cleared when a later one has been checked. */
+  let resumedFrom: string | undefined;
 
   function subscribeAgain(onAnswered?: () => void): void {
-    work.add(merge(...subscribeCalls).subscribe({ complete: () => onAnswered?.() }));
+    repeatedCalls.add(merge(...subscribeCalls).subscribe({ complete: () => onAnswered?.() }));
   }
 
-  /** A quiet hub and one that has forgotten us look alike. Joining a group brings a cursor. */
-  function provokeCursor(): void {
-    if (!unproven) return;
-    if (subscribeCalls.size) {
+  /** A quiet hub and one that has forgotten us look alike, but joining a group brings a cursor. */
+  function checkQuietResume(): void {
+    if (!resumedFrom) return;
+    if (subscribeCalls.size > 0) {
       subscribeAgain(() => {
-        if (unproven) onGap();
+        if (resumedFrom) onGap();
       });
-    } else if (groupsToken) onLost('The server may have forgotten the groups');
+    } else if (groupsToken) {
+      onLost('The server may have forgotten the groups');
+    }
   }
 
-  function judge(from: string, to: string, pushCount: number): void {
-    const verdict = continuity(from, to, pushCount, { commandTopic, leaving });
-    if (verdict === 'other-server') onLost('The server has restarted');
-    if (verdict === 'groups-lost') onLost('The server has forgotten the groups');
-    if (verdict === 'skipped' || verdict === 'unknown') onGap();
-    if (verdict === 'unknown') subscribeAgain();
+  function checkResume(before: string, after: string, pushCount: number): void {
+    switch (continuity(before, after, pushCount, { commandTopic, unsubscribesUnderWay })) {
+      case 'whole':
+        break;
+      case 'skipped':
+        onGap();
+        break;
+      case 'unknown':
+        onGap();
+        subscribeAgain();
+        break;
+      case 'other-server':
+        onLost('The server has restarted');
+        break;
+      case 'groups-lost':
+        onLost('The server has forgotten the groups');
+        break;
+    }
   }
 
-  function see(batch: Batch): void {
+  function onBatch(batch: Batch): void {
     groupsToken = batch.groupsToken ?? groupsToken;
     if (!batch.cursor) return;
     const previous = cursor;
-    const resumedFrom = unproven;
+    const unchecked = resumedFrom;
     cursor = batch.cursor;
-    unproven = undefined;
-    if (resumedFrom) judge(resumedFrom, cursor, batch.pushes.length);
-    else if (previous && batch.groupsToken && !batch.pushes.length) {
+    resumedFrom = undefined;
+    if (unchecked) {
+      checkResume(unchecked, cursor, batch.pushes.length);
+    } else if (previous && batch.groupsToken && batch.pushes.length === 0) {
+      // This batch only changed our groups, so the topic that moved is the one that counts those.
       commandTopic ??= onlyTopicMoved(previous, cursor);
     }
   }
 
-  function watch(link: Connection<HubFrame>): void {
-    unproven = cursor;
-    if (!unproven) return;
+  function onLink(link: Connection<HubFrame>): void {
+    resumedFrom = cursor;
+    if (!resumedFrom) return;
     const keepAlives$ = link.messages$.pipe(
       filter((frame) => frame.kind === 'batch' && !frame.cursor),
     );
-    const waiting = merge(keepAlives$, timer(QUIET_MS)).pipe(take(1)).subscribe(provokeCursor);
+    const waiting = merge(keepAlives$, timer(QUIET_MS)).pipe(take(1)).subscribe(checkQuietResume);
+    // The wait ends with the link.
     link.messages$.subscribe().add(waiting);
   }
 
   return {
-    see,
-    watch,
+    onBatch,
+    onLink,
     point: () => (cursor ? { messageId: cursor, groupsToken } : undefined),
-    stop: () => work.unsubscribe(),
-    keep(subscribe$) {
-      subscribeCalls.add(subscribe$);
-      return new Subscription(() => subscribeCalls.delete(subscribe$));
+    stop: () => repeatedCalls.unsubscribe(),
+    rememberSubscribeCall(call$) {
+      subscribeCalls.add(call$);
+      return new Subscription(() => subscribeCalls.delete(call$));
     },
-    whileLeaving: () => tap({ subscribe: () => leaving++, finalize: () => leaving-- }),
+    trackUnsubscribeCall: () =>
+      tap({
+        subscribe() {
+          unsubscribesUnderWay++;
+        },
+        finalize() {
+          unsubscribesUnderWay--;
+        },
+      }),
   };
 }

@@ -16,7 +16,7 @@ export interface SignalROptions extends ConnectionOptions, RestOptions {
   readonly clientProtocol?: '1.5' | '2.0' | '2.1' | undefined;
   /** Whether to go on from the last cursor after a drop, before negotiating anew. Default `true`. */
   readonly resume?: boolean | undefined;
-  /** Leaves out the `/start` request, for a server that does without. Default `false`. */
+  /** Leaves out the `/start` request, for a server that does not need it. Default `false`. */
   readonly skipStart?: boolean | undefined;
   /** How often `/ping` keeps the web session alive. `Infinity` never pings. Default 300,000. */
   readonly pingIntervalMs?: number | undefined;

@@ -13,34 +13,42 @@ const pack = (value: object) => deflateRawSync(JSON.stringify(value)).toString('
 async function simulated(options: Partial<BittrexOptions> = {}) {
   const venue = owned(await startBittrexSimulator());
   const proxy = owned(await startFaultProxy({ target: venue.url }));
-  const side = observed(createBittrex({ url: proxy.url, retry, ...options }));
-  const settle = () => firstValueFrom(side.client.summaryState());
-  return { venue, proxy, settle, steps: watch(venue.steps$), ...side };
+  const observer = observed(createBittrex({ url: proxy.url, retry, ...options }));
+  const settle = () => firstValueFrom(observer.client.summaryState());
+  return { venue, proxy, settle, steps: watch(venue.steps$), ...observer };
 }
 
 /** A book whose subscription is accepted, and whose query the test answers when it likes. */
 async function scriptedBook() {
   const { url, heard, say } = await scriptedServer();
-  const side = observed(createBittrex({ url, retry }));
-  const books = watch(side.client.book(BTC));
+  const observer = observed(createBittrex({ url, retry }));
+  const books = watch(observer.client.book(BTC));
   await heard.count(1);
   await say({ I: '1', R: true });
   await heard.count(2);
-  return { ...side, books, heard, say, sizes: () => books.values.map(({ bids }) => bids[0]?.size) };
+  return {
+    ...observer,
+    books,
+    heard,
+    say,
+    sizes: () => books.values.map(({ bids }) => bids[0]?.size),
+  };
 }
-const state = (N: number, M: string | null = BTC) => ({
+
+// These frames describe a book with one bid, whose size is by default the nonce that set it.
+const state = (nonce: number, market: string | null = BTC) => ({
   I: '2',
-  R: pack({ M, N, Z: [{ R: 1, Q: N }], S: [], f: [] }),
+  R: pack({ M: market, N: nonce, Z: [{ R: 1, Q: nonce }], S: [], f: [] }),
 });
 const pushOf = (payload: string) => ({ C: 'c', M: [{ H: 'C2', M: 'uE', A: [payload] }] });
-const delta = (N: number, Q: unknown = N) =>
-  pushOf(pack({ M: BTC, N, Z: [{ TY: 2, R: 1, Q }], S: [], f: [] }));
+const delta = (nonce: number, size: unknown = nonce) =>
+  pushOf(pack({ M: BTC, N: nonce, Z: [{ TY: 2, R: 1, Q: size }], S: [], f: [] }));
 
 describe('payloads', () => {
   // From the Stack Overflow question "Bittrex websockets encoding method?".
   const vector =
     'dY+7DsIwDEX/xXOI7NiOnYwwg0TpwENd+QnUfydtBQKp9ear4yPfFxyhwr4/7PruCgFOUJO4SoA71McL+lsLAnRQMeI0xhzg3EKXQpEFzUvyMayhiWaUOJtqLCZKonkcAly+cvyXl/lCHKOyaxbDdbUuamMXzhELk5lvvKE+s0yoyWPKVIhwg81LO8OcNCZOGQn5g9IPSuyLtq1To2drNIxv';
-  const row = (TY: string, R: string, Q: string) => ({ TY, R, Q });
+  const row = (type: string, price: string, size: string) => ({ TY: type, R: price, Q: size });
 
   test('the published one decodes, digit for digit', () => {
     expect(decodePayload(vector)).toEqual({
@@ -165,12 +173,13 @@ describe('trades', () => {
     const { client, venue, settle } = await simulated();
     const made = { side: 'sell', price: '0.10', size: '2.50', time: 5 } as const;
     venue.trade(BTC, made);
-    const [all, live] = [true, false].map((history) => watch(client.trades(BTC, { history })));
-    await all!.count(1);
+    const all = watch(client.trades(BTC, { history: true }));
+    const live = watch(client.trades(BTC, { history: false }));
+    await all.count(1);
     await settle();
     venue.trade(BTC, made);
     const expected = ['1', '2'].map((id) => ({ venue: 'bittrex', symbol: BTC, id, ...made }));
-    expect([await all!.count(2), await live!.count(1)]).toEqual([expected, expected.slice(1)]);
+    expect([await all.count(2), await live.count(1)]).toEqual([expected, expected.slice(1)]);
   });
 
   test('lost to a missing frame or a cut are made good, and a longer hole is a gap', async () => {
@@ -180,9 +189,11 @@ describe('trades', () => {
     const trades = watch(client.trades(BTC));
     await trades.count(1);
     venue.losing(() => made.push(...trade(3)));
-    await trades.count(made.push(...trade(1)));
+    made.push(...trade(1));
+    await trades.count(made.length);
     proxy.cut();
-    await trades.count(made.push(...trade(99)));
+    made.push(...trade(99));
+    await trades.count(made.length);
     expect([trades.values.map(({ id }) => Number(id)), gaps()]).toEqual([made, []]);
     proxy.cut();
     trade(101);
@@ -194,7 +205,8 @@ describe('trades', () => {
 describe('summaries', () => {
   test('give tickers, and a missed one is a gap', async () => {
     const { client, venue, settle, gaps } = await simulated();
-    const [tickers, summaries] = [watch(client.ticker(BTC)), watch(client.summaries())];
+    const tickers = watch(client.ticker(BTC));
+    const summaries = watch(client.summaries());
     expect(await settle()).toMatchObject([
       { symbol: BTC, last: undefined },
       { symbol: 'USDT-ETH' },

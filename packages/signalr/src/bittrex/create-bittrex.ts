@@ -1,9 +1,10 @@
-import { type Client, MillraceError, type StreamOptions } from '@millrace/core';
+import type { Client, StreamOptions } from '@millrace/core';
+import { invalidArgument } from '@millrace/core/internal';
 import { requireOptions, requireText } from '@millrace/core/provider';
 import type { Book, BookOptions, HistoryOptions, Trade } from '@millrace/market';
 import { filter, type Observable } from 'rxjs';
 import type { SignalR } from '../create-signalr.js';
-import { createFeed } from './feed.js';
+import { createBittrexHub } from './bittrex-hub.js';
 import { bookStream, deltaStream, tradeStream } from './markets.js';
 import { isTicker, summaryState, summaryStream } from './summaries.js';
 import type { BittrexDelta, BittrexOptions, BittrexSummary, BittrexTicker } from './types.js';
@@ -27,30 +28,29 @@ export interface Bittrex extends Client, Pick<SignalR, 'request'> {
 function marketName(symbol: string): string {
   const name = requireText('symbol', symbol).toUpperCase();
   if (/^[A-Z\d]+-[A-Z\d]+$/.test(name)) return name;
-  // `TRX/BTC` is not taken for `TRX-BTC`: by the usual reading it is `BTC-TRX`.
-  throw new MillraceError('INVALID_ARGUMENT', 'symbol must be one market, like USDT-BTC', {
-    hint: 'The pricing currency comes first.',
-  });
+  // A slash is not turned into a dash, since what others call `TRX/BTC` is `BTC-TRX` here.
+  const hint = 'The pricing currency comes first.';
+  throw invalidArgument('symbol must be one market, like USDT-BTC', hint);
 }
 
 /** A client of Bittrex's hub `c2`. It does no I/O until a stream is subscribed to. */
 export function createBittrex(options: BittrexOptions): Bittrex {
   requireOptions(options, 'url');
-  const feed = createFeed(options);
-  const withGap = <O extends StreamOptions>(own?: O): O =>
-    ({ ...own, onGap: own?.onGap ?? options.onGap }) as O;
+  const hub = createBittrexHub(options);
+  const withDefaults = <O extends StreamOptions>(given?: O): O =>
+    ({ ...given, onGap: given?.onGap ?? options.onGap }) as O;
 
   return {
-    ...feed.client,
-    request: feed.request,
-    trades: (symbol, own) => tradeStream(feed, marketName(symbol), withGap(own)),
-    book: (symbol, own) => bookStream(feed, marketName(symbol), withGap(own)),
-    deltas: (symbol, own) => deltaStream(feed, marketName(symbol), withGap(own)),
-    summaries: (own) => summaryStream(feed, withGap(own)),
-    summaryState: () => summaryState(feed),
-    ticker(symbol, own) {
+    ...hub.client,
+    request: hub.request,
+    trades: (symbol, given) => tradeStream(hub, marketName(symbol), withDefaults(given)),
+    book: (symbol, given) => bookStream(hub, marketName(symbol), withDefaults(given)),
+    deltas: (symbol, given) => deltaStream(hub, marketName(symbol), withDefaults(given)),
+    summaries: (given) => summaryStream(hub, withDefaults(given)),
+    summaryState: () => summaryState(hub),
+    ticker(symbol, given) {
       const name = marketName(symbol);
-      return summaryStream(feed, withGap(own)).pipe(
+      return summaryStream(hub, withDefaults(given)).pipe(
         filter((summary) => summary.symbol === name),
         filter(isTicker),
       );

@@ -1,3 +1,4 @@
+// One market's streams: its book, its trades and its raw deltas.
 import { type Connection, decode, type StreamOptions } from '@millrace/core';
 import {
   type Book,
@@ -10,57 +11,65 @@ import {
 } from '@millrace/market';
 import { filter, map, type Observable } from 'rxjs';
 import type { SessionMessage } from '../session.js';
-import type { Feed } from './feed.js';
-import { follow, type Step } from './follow.js';
-import { watchNonces } from './nonces.js';
+import type { BittrexHub } from './bittrex-hub.js';
+import { createNonceFilter } from './nonce-filter.js';
 import { deltaCodec, type MarketState, stateCodec } from './records.js';
+import { sequenceDeltas, type SnapshotOrDelta } from './sequence-deltas.js';
 import type { BittrexDelta } from './types.js';
 
-function steps(
-  feed: Feed,
+/** Queries the market's state, and emits it and then the deltas that follow on from it. */
+function snapshotThenDeltas(
+  hub: BittrexHub,
   session: Connection<SessionMessage>,
   symbol: string,
   deltas$: Observable<BittrexDelta>,
-): Observable<Step<MarketState, BittrexDelta>> {
-  return follow(feed.queryState(session, symbol).pipe(decode(stateCodec(symbol))), deltas$);
+): Observable<SnapshotOrDelta<MarketState, BittrexDelta>> {
+  const snapshot$ = hub.queryState(session, symbol).pipe(decode(stateCodec(symbol)));
+  return sequenceDeltas(snapshot$, deltas$);
 }
 
 export function bookStream(
-  feed: Feed,
+  hub: BittrexHub,
   symbol: string,
   { depth, onGap, idleTimeoutMs }: BookOptions,
 ): Observable<Book> {
   const spec = keepBook<SessionMessage>({
-    ...{ name: `book ${symbol}`, notify: feed.notify, onGap },
+    name: `book ${symbol}`,
+    notify: hub.notify,
+    onGap,
     build: (payloads$, book, session) =>
-      steps(feed, session, symbol, payloads$.pipe(decode(deltaCodec(symbol)))).pipe(
-        map((step) => {
-          const { bids, asks } = 'delta' in step ? step.delta : step.snapshot;
+      snapshotThenDeltas(hub, session, symbol, payloads$.pipe(decode(deltaCodec(symbol)))).pipe(
+        map((update) => {
+          const { bids, asks } = 'delta' in update ? update.delta : update.snapshot;
           for (const { price, size } of bids) book.set('bids', { price, size });
           for (const { price, size } of asks) book.set('asks', { price, size });
         }),
       ),
   });
-  return feed.market(symbol, { ...spec, idleTimeoutMs }).pipe(topLevels(depth));
+  return hub.market(symbol, { ...spec, idleTimeoutMs }).pipe(topLevels(depth));
 }
 
-/** Fill ids skip, so only nonces show a loss. A new snapshot's last 100 fills then make it good. */
+/** Trade ids skip, so only nonces show a loss. The 100 trades of a new snapshot then fill it. */
 export function tradeStream(
-  feed: Feed,
+  hub: BittrexHub,
   symbol: string,
   { history = true, onGap, idleTimeoutMs }: HistoryOptions,
 ): Observable<Trade> {
   const name = `trades ${symbol}`;
-  const join = joinTrades({ name, notify: feed.notify, onGap, history });
-  return feed.market(symbol, {
-    ...{ name, key: `${name} ${history}`, onGap, idleTimeoutMs, handlesGaps: true },
+  const join = joinTrades({ name, notify: hub.notify, onGap, history });
+  return hub.market(symbol, {
+    name,
+    key: `${name} ${history}`,
+    onGap,
+    idleTimeoutMs,
+    handlesGaps: true,
     codec: deltaCodec(symbol),
     transform: (deltas$, { connection, resumed }) =>
-      steps(feed, connection, symbol, deltas$).pipe(
-        map((step) =>
-          'delta' in step
-            ? { trades: step.delta.trades, isSnapshot: false }
-            : { trades: step.snapshot.trades, isSnapshot: true },
+      snapshotThenDeltas(hub, connection, symbol, deltas$).pipe(
+        map((update) =>
+          'delta' in update
+            ? { trades: update.delta.trades, isSnapshot: false }
+            : { trades: update.snapshot.trades, isSnapshot: true },
         ),
         join(resumed),
       ),
@@ -68,15 +77,18 @@ export function tradeStream(
 }
 
 export function deltaStream(
-  feed: Feed,
+  hub: BittrexHub,
   symbol: string,
   { onGap, idleTimeoutMs }: StreamOptions,
 ): Observable<BittrexDelta> {
   const name = `deltas ${symbol}`;
-  return feed.market(symbol, {
-    ...{ name, onGap, idleTimeoutMs, codec: deltaCodec(symbol) },
+  return hub.market(symbol, {
+    name,
+    onGap,
+    idleTimeoutMs,
+    codec: deltaCodec(symbol),
     transform(deltas$) {
-      const isNew = watchNonces({ name, notify: feed.notify, onGap });
+      const isNew = createNonceFilter({ name, notify: hub.notify, onGap });
       return deltas$.pipe(filter(({ nonce }) => isNew(nonce)));
     },
   });

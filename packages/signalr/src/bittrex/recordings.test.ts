@@ -8,7 +8,7 @@ import { filter, from, map, mergeMap } from 'rxjs';
 import { describe, expect, test } from 'vitest';
 import { continuity } from '../cursor.js';
 import { connect, observed, retry, scriptedServer } from '../../fixtures/signalr.js';
-import { follow } from './follow.js';
+import { sequenceDeltas } from './sequence-deltas.js';
 import { createBittrex, decodePayload } from './index.js';
 
 const C2 = '2021-04-05-c2.jsonl';
@@ -16,7 +16,7 @@ const C3 = '2021-06-14-c3.jsonl';
 const load = (file: string): Promise<any[]> => readRecording(capturePath('bittrex', file));
 const expected = (file: string) =>
   JSON.parse(readFileSync(capturePath('bittrex', 'expected.json'), 'utf8'))[file];
-/** Node's zlib and a regular expression, so that the client's own decoding is not its judge. */
+/** Uses Node's zlib and a regular expression, so that the client's decoding is not checked by itself. */
 const unpack = (payload: string) =>
   JSON.parse(
     String(inflateRawSync(Buffer.from(payload, 'base64'))).replace(/:(\d+\.\d+)/g, ':"$1"'),
@@ -37,23 +37,25 @@ async function serveC2() {
   const { server, url, say } = await scriptedServer({ KeepAliveTimeout: 20 });
   server.peers$.subscribe((peer) =>
     peer.text$.subscribe((text) => {
-      const { M, A, I } = JSON.parse(text);
-      peer.send(
-        JSON.stringify({ R: M === 'QueryExchangeState' ? stateOf(A[0]) : true, I: `${I}` }),
-      );
+      const { M: method, A: args, I: id } = JSON.parse(text);
+      const result = method === 'QueryExchangeState' ? stateOf(args[0]) : true;
+      peer.send(JSON.stringify({ R: result, I: String(id) }));
     }),
   );
-  const deltasIn = (text: string): any[] =>
-    (JSON.parse(text).M ?? []).filter(({ M }: any) => M === 'uE').map(({ A }: any) => unpack(A[0]));
+  function deltasIn(text: string) {
+    const pushes: any[] = JSON.parse(text).M ?? [];
+    return pushes.filter((push) => push.M === 'uE').map((push) => unpack(push.A[0]));
+  }
   const calls$ = server.peers$.pipe(mergeMap((peer) => peer.text$));
   const queries = watch(calls$.pipe(filter((text) => text.includes('QueryExchangeState'))));
-  const side = observed(createBittrex({ url, retry }));
+  const observer = observed(createBittrex({ url, retry }));
+  /** Sends frames, and waits by a round trip until the client has handled them. */
   async function play(list: string[]) {
     await say(...list);
-    await watch(side.client.request('End')).count(1);
+    await watch(observer.client.request('End')).count(1);
   }
   return {
-    ...side,
+    ...observer,
     play,
     queries,
     stateOf,
@@ -67,7 +69,9 @@ describe.skipIf(lacksCaptures())('the c2 recording', () => {
     const { client, notices, play, pushes, stateOf, deltasIn } = await serveC2();
     const summaries = watch(client.summaries());
     const markets = Object.entries<any>(expected(C2).markets).map(([symbol, wanted]) => ({
-      ...{ symbol, wanted, deltas: watch(client.deltas(symbol)) },
+      symbol,
+      wanted,
+      deltas: watch(client.deltas(symbol)),
       books: watch(client.book(symbol, { depth: Infinity })),
       trades: watch(client.trades(symbol)),
     }));
@@ -87,18 +91,33 @@ describe.skipIf(lacksCaptures())('the c2 recording', () => {
       // Their ids skip, which must not be taken for a loss.
       const fills = [...unpack(stateOf(symbol)).f.reverse(), ...live];
       expect(trades.values).toEqual(
-        fills.map(({ I, FI, T, OT, P, R, Q }) => ({
-          ...{ venue: 'bittrex', symbol, id: String(I ?? FI), time: T },
-          ...{ side: OT.toLowerCase(), price: P ?? R, size: Q },
+        fills.map((fill) => ({
+          venue: 'bittrex',
+          symbol,
+          id: String(fill.I ?? fill.FI),
+          time: fill.T,
+          side: fill.OT.toLowerCase(),
+          price: fill.P ?? fill.R,
+          size: fill.Q,
         })),
       );
     }
     expect(summaries.values).toHaveLength(expected(C2).summaryDeltas.entries);
     expect(summaries.values[0]).toEqual({
-      ...{ venue: 'bittrex', symbol: 'BTC-LTC', time: 1617644213790, created: 1392249600000 },
-      ...{ high: '0.00369000', low: '0.00345583', last: '0.00367829', open: '0.00349632' },
-      ...{ bid: '0.00367045', ask: '0.00367827', openBuyOrders: 829, openSellOrders: 3487 },
-      ...{ volume: '13266.23425906', quoteVolume: '46.82514346' },
+      venue: 'bittrex',
+      symbol: 'BTC-LTC',
+      time: 1617644213790,
+      created: 1392249600000,
+      high: '0.00369000',
+      low: '0.00345583',
+      last: '0.00367829',
+      open: '0.00349632',
+      bid: '0.00367045',
+      ask: '0.00367827',
+      openBuyOrders: 829,
+      openSellOrders: 3487,
+      volume: '13266.23425906',
+      quoteVolume: '46.82514346',
     });
     expect(notices.values).toEqual([]);
   });
@@ -109,12 +128,12 @@ describe.skipIf(lacksCaptures())('the c2 recording', () => {
     const books = watch(client.book(symbol, { depth: Infinity }));
     const trades = watch(client.trades(symbol));
     await Promise.all([books.count(1), trades.count(1)]);
-    const at = (nonce: number) =>
+    const indexOf = (nonce: number) =>
       pushes.findIndex((text) => deltasIn(text).some(({ M, N }) => M === symbol && N === nonce));
     // The removed frame holds two fills.
-    await play(pushes.slice(0, at(117933)));
+    await play(pushes.slice(0, indexOf(117933)));
     const shown = books.values.length;
-    await play([pushes[at(117934)]!]);
+    await play([pushes[indexOf(117934)]!]);
     expect(gaps()).toMatchObject([
       { stream: `book ${symbol}`, message: expect.stringContaining('117934 came after 117932') },
     ]);
@@ -132,8 +151,13 @@ describe.skipIf(lacksCaptures())('the c2 recording', () => {
   test("has cursors that count its pushes, so a resume's loss shows in them", async () => {
     const frames = (await load(C2)).map(({ data }) => JSON.parse(data)).filter(({ C }) => C);
     const flowing = frames.slice(frames.findLastIndex(({ M }) => !M.length) + 1);
-    const verdicts = (step: number) =>
-      new Set(flowing.slice(step).map(({ C, M }, at) => continuity(flowing[at].C, C, M.length)));
+    /** Compares each frame's cursor with the one that came `distance` frames before it. */
+    function verdicts(distance: number) {
+      const later = flowing.slice(distance);
+      return new Set(
+        later.map((frame, index) => continuity(flowing[index].C, frame.C, frame.M.length)),
+      );
+    }
     expect(flowing.length).toBeGreaterThan(1000);
     expect([verdicts(1), verdicts(2)]).toEqual([new Set(['whole']), new Set(['skipped'])]);
   });
@@ -152,7 +176,9 @@ describe.skipIf(lacksCaptures())('the c3 recording', () => {
   test('inflates and parses through the generic client, and gives its books', async () => {
     const entries = await load(C3);
     const http = (step: string, data: string) => ({
-      ...({ t: 0, dir: 'http', data } as const),
+      t: 0,
+      dir: 'http' as const,
+      data,
       url: `http://host/signalr/${step}?clientProtocol=1.5&connectionData=[{"name":"c3"}]`,
     });
     const negotiation = http('negotiate', '{"ConnectionToken":"token"}');
@@ -165,7 +191,7 @@ describe.skipIf(lacksCaptures())('the c3 recording', () => {
     const all = watch(client.pushes$);
     await all.count(816);
     expect(streams.map(({ records }) => records.values.length)).toEqual(
-      streams.map((s) => s.wanted),
+      streams.map(({ wanted }) => wanted),
     );
     expect(notices.values).toEqual([]);
 
@@ -183,7 +209,7 @@ describe.skipIf(lacksCaptures())('the c3 recording', () => {
       );
       const book = createOrderBook();
       const snapshot = { bidDeltas, askDeltas, nonce: Number(headers.Sequence) };
-      const steps = watch(follow(from([snapshot]), deltas$)).values;
+      const steps = watch(sequenceDeltas(from([snapshot]), deltas$)).values;
       for (const step of steps) {
         const { bidDeltas: bids, askDeltas: asks } = 'delta' in step ? step.delta : step.snapshot;
         for (const [side, rows] of Object.entries<any[]>({ bids, asks })) {

@@ -1,3 +1,4 @@
+// Decodes the payloads of hub `c2`, and gives their one-letter keys readable names.
 import * as c from '@millrace/core/codecs';
 import { type Book, type Level, type Side, type Trade, unsignedDecimal } from '@millrace/market';
 import type { BittrexChange, BittrexDelta, BittrexSummary } from './types.js';
@@ -20,65 +21,96 @@ function renamed<W, T>(
   return c.map(c.object<W>('record', fields as never), rename);
 }
 
+/** A list that is absent counts as empty. */
 const listOf = <T>(item: c.DirectCodec<T>): c.DirectCodec<T[]> =>
   c.map(c.optional(c.array(item)), (items) => items ?? []);
 
-const side = (): c.DirectCodec<Side> => c.map(c.literal('BUY', 'SELL'), (type) => SIDES[type]);
+const sideCodec = (): c.DirectCodec<Side> => c.map(c.literal('BUY', 'SELL'), (type) => SIDES[type]);
 
 export function deltaCodec(symbol: string): c.DirectCodec<BittrexDelta> {
   const change = renamed(
     { TY: c.literal('0', '1', '2'), R: unsignedDecimal, Q: unsignedDecimal },
-    ({ TY, R, Q }): BittrexChange => ({
-      type: CHANGE_TYPES[TY],
-      price: R,
-      size: TY === '1' ? '0' : Q,
-    }),
+    ({ TY: typeCode, R: price, Q: size }): BittrexChange => {
+      const type = CHANGE_TYPES[typeCode];
+      return { type, price, size: type === 'remove' ? '0' : size };
+    },
   );
-  const fill = renamed(
-    { FI: c.string, T: c.integer, OT: side(), R: unsignedDecimal, Q: unsignedDecimal },
-    ({ FI, T, OT, R, Q }): Trade => ({
+  const trade = renamed(
+    { FI: c.string, T: c.integer, OT: sideCodec(), R: unsignedDecimal, Q: unsignedDecimal },
+    ({ FI: id, T: time, OT: side, R: price, Q: size }): Trade => ({
       venue,
       symbol,
-      id: FI,
-      time: T,
-      side: OT,
-      price: R,
-      size: Q,
+      id,
+      time,
+      side,
+      price,
+      size,
     }),
   );
   return renamed(
-    { N: c.integer, Z: listOf(change), S: listOf(change), f: listOf(fill) },
-    ({ N, Z, S, f }) => ({ venue, symbol, nonce: N, bids: Z, asks: S, trades: f }),
+    { N: c.integer, Z: listOf(change), S: listOf(change), f: listOf(trade) },
+    ({ N: nonce, Z: bids, S: asks, f: trades }) => ({ venue, symbol, nonce, bids, asks, trades }),
   );
 }
 
 export function stateCodec(symbol: string): c.DirectCodec<MarketState> {
-  const level = renamed({ R: unsignedDecimal, Q: unsignedDecimal }, ({ R, Q }): Level => ({
-    price: R,
-    size: Q,
-  }));
-  // Here a fill's id and price have other keys than in a delta.
-  const fill = renamed(
-    { I: c.string, T: c.integer, OT: side(), P: unsignedDecimal, Q: unsignedDecimal },
-    ({ I, T, OT, P, Q }): Trade => ({ venue, symbol, id: I, time: T, side: OT, price: P, size: Q }),
+  const level = renamed(
+    { R: unsignedDecimal, Q: unsignedDecimal },
+    ({ R: price, Q: size }): Level => ({ price, size }),
   );
-  const M = c.optional(c.literal(symbol));
+  // Here a trade's id and price have other keys than in a delta.
+  const trade = renamed(
+    { I: c.string, T: c.integer, OT: sideCodec(), P: unsignedDecimal, Q: unsignedDecimal },
+    ({ I: id, T: time, OT: side, P: price, Q: size }): Trade => ({
+      venue,
+      symbol,
+      id,
+      time,
+      side,
+      price,
+      size,
+    }),
+  );
+  // A state need not name its market, but one that names another is refused.
+  const market = c.optional(c.literal(symbol));
   return renamed(
-    { M, N: c.integer, Z: listOf(level), S: listOf(level), f: listOf(fill) },
-    ({ N, Z, S, f }) => ({ nonce: N, bids: Z, asks: S, trades: f }),
+    { M: market, N: c.integer, Z: listOf(level), S: listOf(level), f: listOf(trade) },
+    ({ N: nonce, Z: bids, S: asks, f: trades }) => ({ nonce, bids, asks, trades }),
   );
 }
 
 export function summaryCodec(): c.DirectCodec<BittrexSummary> {
-  const figure = c.optional(unsignedDecimal);
-  const whole = c.optional(c.integer);
-  const prices = { B: figure, A: figure, l: figure, H: figure, L: figure, PD: figure };
-  return renamed(
-    { M: c.string, ...prices, V: figure, m: figure, T: whole, x: whole, G: whole, g: whole },
-    (wire) => ({
-      ...{ venue, symbol: wire.M, time: wire.T, created: wire.x },
-      ...{ bid: wire.B, ask: wire.A, last: wire.l, high: wire.H, low: wire.L, open: wire.PD },
-      ...{ volume: wire.V, quoteVolume: wire.m, openBuyOrders: wire.G, openSellOrders: wire.g },
-    }),
-  );
+  const decimal = c.optional(unsignedDecimal);
+  const integer = c.optional(c.integer);
+  const fields = {
+    M: c.string,
+    B: decimal,
+    A: decimal,
+    l: decimal,
+    H: decimal,
+    L: decimal,
+    PD: decimal,
+    V: decimal,
+    m: decimal,
+    T: integer,
+    x: integer,
+    G: integer,
+    g: integer,
+  };
+  return renamed(fields, (wire) => ({
+    venue,
+    symbol: wire.M,
+    time: wire.T,
+    created: wire.x,
+    bid: wire.B,
+    ask: wire.A,
+    last: wire.l,
+    high: wire.H,
+    low: wire.L,
+    open: wire.PD,
+    volume: wire.V,
+    quoteVolume: wire.m,
+    openBuyOrders: wire.G,
+    openSellOrders: wire.g,
+  }));
 }
