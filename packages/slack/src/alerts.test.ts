@@ -4,7 +4,7 @@ import { watch } from '@millrace/support';
 import { owned } from '@millrace/support/vitest';
 import { startServer } from '@millrace/testing';
 import fc from 'fast-check';
-import { map, NEVER, type OperatorFunction, range, Subject, timer } from 'rxjs';
+import { map, NEVER, of, type OperatorFunction, range, Subject, timer } from 'rxjs';
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import { type AlertOptions, postAlerts } from './alerts.js';
 import { createSlackWebhook } from './index.js';
@@ -68,7 +68,7 @@ describe('postAlerts in virtual time', () => {
     ]);
   });
 
-  it('does not repeat a post in doubt, but owns up to it', () => {
+  it('does not repeat a post in doubt, and says so in the next one', () => {
     const error = new MillraceError('TIMEOUT', '', { sent: true });
     const { sent, posts, raise } = start({}, error);
     raise('a', 'b');
@@ -86,6 +86,18 @@ describe('postAlerts in virtual time', () => {
     expect(sent.map(([, text]) => text)).toEqual(['a', 'b']);
   });
 
+  it('posts the alerts that a subscriber raises as it is told of a post', () => {
+    const source = new Subject<string>();
+    const destination = { turn$: of(0), send: () => of(0), closed$: NEVER };
+    const counts: number[] = [];
+    source.pipe(postAlerts(destination, {})).subscribe(({ count }) => {
+      counts.push(count);
+      if (counts.length < 3) source.next('another');
+    });
+    source.next('first');
+    expect(counts).toEqual([1, 1, 1]);
+  });
+
   it('accounts for every alert, within the rate and the length limit', () => {
     const alerts = fc.array(fc.tuple(fc.nat(1500), fc.constantFrom(0, 5, 3000, 9000)), {
       maxLength: 30,
@@ -100,7 +112,8 @@ describe('postAlerts in virtual time', () => {
       expect(posts.values.reduce((sum, { count }) => sum + count, 0)).toBe(plan.length);
       expect(posts.values.every(({ count, omitted }) => omitted < count)).toBe(true);
       sent.forEach(([at, text], index) => {
-        expect(at - (sent[index - 1]?.[0] ?? -1000)).toBeGreaterThanOrEqual(1000);
+        const previousAt = sent[index - 1]?.[0] ?? -1000;
+        expect(at - previousAt).toBeGreaterThanOrEqual(1000);
         expect(text.length).toBeLessThanOrEqual(40_000);
         expect(/&(?!amp;)/.test(text)).toBe(false);
       });
@@ -114,7 +127,9 @@ describe('postAlerts against the simulator', () => {
   it('gets 10,000 alerts through in two posts at the default rate', async () => {
     const { sim, slack, requests } = await setUp({ postRate: undefined }, { postRate: undefined });
     const posts = watch(
-      range(1, 10_000).pipe(slack.postAlerts({ channel: 'alerts', format: (n) => `n${n}` })),
+      range(1, 10_000).pipe(
+        slack.postAlerts({ channel: 'alerts', format: (index) => `n${index}` }),
+      ),
     );
     expect(await posts.ended).toBeUndefined();
     expect(posts.values.map(({ count }) => count)).toEqual([1, 9999]);

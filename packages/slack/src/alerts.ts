@@ -1,16 +1,25 @@
+// The `postAlerts` operator. It posts one message at a time, and the alerts that come meanwhile wait
+// in a digest of bounded size.
 import { type MillraceError, type Notice, retryBackoff, type RetryOptions } from '@millrace/core';
 import { asMillraceError, requireAtLeast } from '@millrace/core/provider';
 import {
   catchError,
+  concatWith,
   defer,
+  EMPTY,
+  exhaustMap,
+  finalize,
   map,
   Observable,
   of,
   type OperatorFunction,
+  repeat,
   switchMap,
   takeUntil,
+  tap,
+  throwError,
 } from 'rxjs';
-import { EMPTY_DIGEST, foldDigests, renderDigest } from './digest.js';
+import { type Digest, EMPTY_DIGEST, mergeDigests, renderDigest } from './digest.js';
 import { type Markup, sourceOf, trusted } from './markup.js';
 import type { SlackMessage, SlackSender } from './message.js';
 import { SLACK_FAULT } from './web-api.js';
@@ -37,8 +46,8 @@ export interface AlertPost {
   readonly error?: MillraceError;
 }
 
-/** Where alerts go. */
-export interface Outlet {
+/** Where alerts go: a channel of the Web API, or a webhook. */
+export interface AlertDestination {
   /** Emits when the rate limit allows a post. */
   readonly turn$: Observable<unknown>;
   /** Posts at once, and does not retry. */
@@ -55,93 +64,119 @@ function isInDoubt({ code, status = 0, serverCode, sent }: MillraceError): boole
   return wasCutOff || status >= 500 || status === 408 || SLACK_FAULT.test(String(serverCode));
 }
 
+/** The alerts of one subscription that Slack has yet to confirm. */
+interface Backlog {
+  readonly add: (line: string) => void;
+  readonly hasWaiting: () => boolean;
+  /** Moves the alerts that wait into the post that is being made, and gives that post's digest. */
+  readonly takeForPost: () => Digest;
+  /** Takes the outcome of the post that was being made. */
+  readonly settle: (post: AlertPost) => void;
+  /** How many alerts were in posts of unknown outcome since the last one that succeeded. */
+  readonly inDoubt: () => number;
+  /** How many alerts wait or are being posted. */
+  readonly size: () => number;
+}
+
+function createBacklog(maxListed: number): Backlog {
+  let waiting = EMPTY_DIGEST;
+  let posting = EMPTY_DIGEST;
+  let inDoubt = 0;
+  return {
+    add(line) {
+      waiting = mergeDigests(waiting, { count: 1, lines: [line] }, maxListed);
+    },
+    takeForPost() {
+      posting = mergeDigests(posting, waiting, maxListed);
+      waiting = EMPTY_DIGEST;
+      return posting;
+    },
+    settle(post) {
+      posting = EMPTY_DIGEST;
+      inDoubt = post.error ? inDoubt + post.count : 0;
+    },
+    hasWaiting: () => waiting.count > 0,
+    inDoubt: () => inDoubt,
+    size: () => waiting.count + posting.count,
+  };
+}
+
+/** Sends all that is in the backlog as one message. An unknown outcome is a result, not an error. */
+function sendBacklog(
+  backlog: Backlog,
+  destination: AlertDestination,
+  { username, iconEmoji, threadTs }: SlackSender,
+): Observable<AlertPost> {
+  const digest = backlog.takeForPost();
+  const post = { count: digest.count, omitted: digest.count - digest.lines.length };
+  const text = trusted(renderDigest(digest, backlog.inDoubt()));
+  return destination.send({ text, username, iconEmoji, threadTs }).pipe(
+    map(() => post),
+    catchError((error: MillraceError) => {
+      if (!isInDoubt(error)) throw error;
+      return of({ ...post, error });
+    }),
+  );
+}
+
+function reportUnposted(backlog: Backlog, destination: AlertDestination): void {
+  const count = backlog.size();
+  if (count === 0) return;
+  const message = 'the stream ended before Slack had confirmed these alerts';
+  destination.notify?.({ type: 'dropped', stream: 'alerts', count, message });
+}
+
+/** Breaks RxJS's chain of subscribers, along which a slow consumer finds a source to pause. */
+function detach<T>(source: Observable<T>): Observable<T> {
+  return new Observable((subscriber) =>
+    source.subscribe({
+      next: (value) => subscriber.next(value),
+      error: (error: unknown) => subscriber.error(error),
+      complete: () => subscriber.complete(),
+    }),
+  );
+}
+
 export function postAlerts<T>(
-  outlet: Outlet,
+  destination: AlertDestination,
   options: AlertOptions<T>,
 ): OperatorFunction<T, AlertPost> {
   const { format = (value): unknown => value, maxListed = 20, retry, onRetry } = options;
-  const { username, iconEmoji, threadTs } = options;
   requireAtLeast(1, { maxListed });
   const retrying = retryBackoff<AlertPost>({ ...retry, onRetry });
 
+  function toLine(value: T): string {
+    try {
+      return sourceOf(format(value)) || '(empty)';
+    } catch (error) {
+      throw asMillraceError(error, 'INVALID_ARGUMENT', '`format` threw');
+    }
+  }
+
+  function postUntilEmpty(backlog: Backlog): Observable<AlertPost> {
+    return destination.turn$.pipe(
+      // The backlog is read as late as can be, and again for each retry, so a post takes all of it.
+      switchMap(() => sendBacklog(backlog, destination, options)),
+      retrying,
+      tap(backlog.settle),
+      repeat({ delay: () => (backlog.hasWaiting() ? of(undefined) : EMPTY) }),
+    );
+  }
+
   return (source) =>
-    new Observable<AlertPost>((subscriber) => {
-      let waiting = EMPTY_DIGEST;
-      let inDoubt = 0;
-      /** Those that wait, and those whose post Slack has yet to answer. */
-      let unposted = 0;
-      let isBusy = false;
-      let finish: (() => void) | undefined;
-
-      const post$ = defer(() => {
-        let digest = EMPTY_DIGEST;
-        return outlet.turn$.pipe(
-          switchMap(() => {
-            // As late as can be, and again for each retry, so that a post takes all that waits.
-            digest = foldDigests(digest, waiting, maxListed);
-            waiting = EMPTY_DIGEST;
-            const { count, lines } = digest;
-            const sent = { count, omitted: count - lines.length };
-            const text = trusted(renderDigest(digest, inDoubt));
-            return outlet.send({ text, username, iconEmoji, threadTs }).pipe(
-              map(() => sent),
-              catchError((error: MillraceError) => {
-                if (!isInDoubt(error)) throw error;
-                return of({ ...sent, error });
-              }),
-            );
-          }),
-          retrying,
-        );
-      });
-
-      function pump(): void {
-        if (isBusy) return;
-        if (!waiting.count) return finish?.();
-        isBusy = true;
-        const posting = post$.subscribe({
-          next(post) {
-            unposted -= post.count;
-            inDoubt = post.error ? inDoubt + post.count : 0;
-            subscriber.next(post);
-          },
-          error: (error: unknown) => subscriber.error(error),
-          complete() {
-            isBusy = false;
-            if (!subscriber.closed) pump();
-          },
-        });
-        subscriber.add(posting);
-      }
-
-      function toLine(value: T): string {
-        try {
-          return sourceOf(format(value)) || '(empty)';
-        } catch (error) {
-          throw asMillraceError(error, 'INVALID_ARGUMENT', '`format` threw');
-        }
-      }
-
-      // The alerts just before a failure matter most, so the end waits for them.
-      function endWith(end: () => void): void {
-        finish = end;
-        pump();
-      }
-
-      subscriber.add(() => {
-        if (!unposted) return;
-        const message = 'the stream ended before Slack had confirmed these alerts';
-        outlet.notify?.({ type: 'dropped', stream: 'alerts', count: unposted, message });
-      });
-
-      return source.pipe(map(toLine)).subscribe({
-        next(line) {
-          unposted++;
-          waiting = foldDigests(waiting, { count: 1, lines: [line] }, maxListed);
-          pump();
-        },
-        error: (error: unknown) => endWith(() => subscriber.error(error)),
-        complete: () => endWith(() => subscriber.complete()),
-      });
-    }).pipe(takeUntil(outlet.closed$));
+    defer(() => {
+      const backlog = createBacklog(maxListed);
+      let ending$: Observable<never> = EMPTY;
+      return detach(source.pipe(map(toLine))).pipe(
+        // The alerts just before a failure matter most, so the error waits until they are posted.
+        catchError((error: unknown) => {
+          ending$ = throwError(() => error);
+          return EMPTY;
+        }),
+        tap(backlog.add),
+        exhaustMap(() => postUntilEmpty(backlog)),
+        concatWith(defer(() => ending$)),
+        finalize(() => reportUnposted(backlog, destination)),
+      );
+    }).pipe(takeUntil(destination.closed$));
 }

@@ -1,4 +1,5 @@
 import { type Client, type ConnectionOptions, MillraceError } from '@millrace/core';
+import { invalidArgument } from '@millrace/core/internal';
 import { createClientGroup, requireOptions, requireText } from '@millrace/core/provider';
 import * as c from '@millrace/core/codecs';
 import { createHttp, httpOptionsOf, type RestOptions } from '@millrace/http';
@@ -19,7 +20,7 @@ import {
   type SlackEvent,
 } from './deliveries.js';
 import { type SlackMessage, toPayload } from './message.js';
-import { createPostPacer, type PostingOptions } from './posting.js';
+import { createPostLimiter, type PostingOptions } from './post-limiter.js';
 import {
   channelCodec,
   postedCodec,
@@ -29,7 +30,7 @@ import {
   userCodec,
 } from './records.js';
 import { socketModeArrivals } from './socket-mode.js';
-import { socketUrls } from './socket-url.js';
+import { createSocketUrlResolver } from './socket-url.js';
 import { createWebApi, type WebApi } from './web-api.js';
 
 export interface SlackOptions
@@ -78,15 +79,60 @@ export interface Slack extends Client {
 
 /** Returns the tokens that were given, each known to be in its right place. */
 function checkTokens({ token, appToken }: SlackOptions): string[] {
-  const bot = token === undefined && appToken !== undefined ? '' : requireText('token', token);
+  const hasOnlyAppToken = token === undefined && appToken !== undefined;
+  const bot = hasOnlyAppToken ? '' : requireText('token', token);
   const app = appToken === undefined ? '' : requireText('appToken', appToken);
   if (bot.startsWith('xapp-') || app.startsWith('xox')) {
-    throw new MillraceError(
-      'INVALID_ARGUMENT',
-      'token takes the xox… token, and appToken the xapp-… one',
-    );
+    throw invalidArgument('token takes the xox… token, and appToken the xapp-… one');
   }
   return [bot, app].filter(Boolean);
+}
+
+/** Each method's path starts with `/api`, which people also put at the end of `baseUrl`. */
+function baseUrlOf({ baseUrl }: SlackOptions): string {
+  return requireText('baseUrl', baseUrl ?? 'https://slack.com').replace(/\/api\/*$/, '');
+}
+
+function getUser(api: WebApi, id: string): Observable<SlackUser> {
+  const codec = c.object<{ user: SlackUser }>('users.info', { user: userCodec() });
+  const reply$ = api.request('users.info', { user: requireText('id', id) }, { codec });
+  return reply$.pipe(map(({ user }) => user));
+}
+
+function listChannels(api: WebApi, options: ChannelOptions = {}): Observable<SlackChannel> {
+  return api.list('conversations.list', 'channels', channelCodec(), {
+    types: options.includePrivate ? 'public_channel,private_channel' : 'public_channel',
+    exclude_archived: !options.includeArchived,
+  });
+}
+
+/** Slack has no method that looks a channel up by its name, so this reads the list up to it. */
+function findChannel(
+  api: WebApi,
+  name: string,
+  options?: ChannelOptions,
+): Observable<SlackChannel> {
+  const wanted = requireText('name', name).replace(/^#/, '').toLowerCase();
+  const notFound = (): MillraceError =>
+    new MillraceError('SERVER_ERROR', `Slack lists no channel #${wanted}`, {
+      serverCode: 'channel_not_found',
+      hint: 'For a private or archived one, set `includePrivate` or `includeArchived`.',
+    });
+  return listChannels(api, options).pipe(
+    filter((channel) => channel.name?.toLowerCase() === wanted),
+    take(1),
+    throwIfEmpty(notFound),
+  );
+}
+
+function postMessage(
+  api: WebApi,
+  channel: string,
+  message: SlackMessage,
+  { retry }: { retry?: false } = {},
+): Observable<PostedMessage> {
+  const args = { ...toPayload(message), channel };
+  return api.request('chat.postMessage', args, { as: 'json', codec: postedCodec(), retry });
 }
 
 /** A client of the Web API and Socket Mode. It does no I/O until something is subscribed to. */
@@ -94,64 +140,37 @@ export function createSlack(given: SlackOptions): Slack {
   requireOptions(given, 'token');
   const options = { ...given, secrets: [...(given.secrets ?? []), ...checkTokens(given)] };
   const group = createClientGroup();
-  const { status$, notices$, closed$, close } = group;
-  const baseUrl = requireText('baseUrl', given.baseUrl ?? 'https://slack.com').replace(
-    /\/api\/*$/,
-    '',
-  );
-  const http = createHttp(httpOptionsOf(options, { baseUrl, closed$ }));
-  const { request, list } = createWebApi(http, () => requireText('token', given.token));
-  const app = createWebApi(http, () => requireText('appToken', given.appToken));
-  const turnOf = createPostPacer(options, closed$);
-
-  // A URL works once. The socket's own backoff retries this, and an unused URL does no harm.
-  function send(channel: string, message: SlackMessage, retry?: false): Observable<PostedMessage> {
-    const args = { ...toPayload(message), channel };
-    return request('chat.postMessage', args, { as: 'json', codec: postedCodec(), retry });
-  }
-
-  const channels: Slack['channels'] = ({ includePrivate, includeArchived } = {}) =>
-    list('conversations.list', 'channels', channelCodec(), {
-      types: includePrivate ? 'public_channel,private_channel' : 'public_channel',
-      exclude_archived: !includeArchived,
-    });
+  const { status$, notices$, notify, closed$, close } = group;
+  const http = createHttp(httpOptionsOf(options, { baseUrl: baseUrlOf(given), closed$ }));
+  const api = createWebApi(http, () => requireText('token', given.token));
+  const appApi = createWebApi(http, () => requireText('appToken', given.appToken));
+  const turnOf = createPostLimiter(options, closed$);
+  const arrivals$ = socketModeArrivals(options, createSocketUrlResolver(appApi), group);
+  const { events$, commands$ } = createDeliveries(arrivals$, http, group, options);
 
   return {
-    ...{ status$, notices$, close, request, channels },
-    ...createDeliveries(socketModeArrivals(options, socketUrls(app), group), http, group, options),
-    users: () => list('users.list', 'members', userCodec()),
-    user(id) {
-      const codec = c.object<{ user: SlackUser }>('users.info', { user: userCodec() });
-      const reply$ = request('users.info', { user: requireText('id', id) }, { codec });
-      return reply$.pipe(map(({ user }) => user));
-    },
-    channel(name, channelOptions) {
-      const wanted = requireText('name', name).replace(/^#/, '').toLowerCase();
-      const notFound = (): MillraceError =>
-        new MillraceError('SERVER_ERROR', `Slack lists no channel #${wanted}`, {
-          serverCode: 'channel_not_found',
-          hint: 'For a private or archived one, set `includePrivate` or `includeArchived`.',
-        });
-      return channels(channelOptions).pipe(
-        filter((channel) => channel.name?.toLowerCase() === wanted),
-        take(1),
-        throwIfEmpty(notFound),
-      );
-    },
+    status$,
+    notices$,
+    close,
+    events$,
+    commands$,
+    request: api.request,
+    users: () => api.list('users.list', 'members', userCodec()),
+    user: (id) => getUser(api, id),
+    channels: (channelOptions) => listChannels(api, channelOptions),
+    channel: (name, channelOptions) => findChannel(api, name, channelOptions),
     post(message) {
       const channel = requireText('channel', message.channel);
-      const post$ = send(channel, message);
+      const post$ = postMessage(api, channel, message);
       return turnOf(channel).pipe(switchMap(() => post$));
     },
     postAlerts(alertOptions) {
       const channel = requireText('channel', alertOptions.channel);
-      // Now, rather than when the first alert is due.
+      // A missing token is refused now, and not when the first alert is due.
       requireText('token', given.token);
-      const outlet = { turn$: turnOf(channel), closed$, notify: group.notify };
-      return postAlerts(
-        { ...outlet, send: (message) => send(channel, message, false) },
-        alertOptions,
-      );
+      const send = (message: SlackMessage): Observable<unknown> =>
+        postMessage(api, channel, message, { retry: false });
+      return postAlerts({ turn$: turnOf(channel), send, closed$, notify }, alertOptions);
     },
   };
 }

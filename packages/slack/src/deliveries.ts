@@ -1,5 +1,7 @@
+// Turns Socket Mode's envelopes into the streams `events$` and `commands$`.
 import { decode, type GapPolicy } from '@millrace/core';
 import {
+  clampDelay,
   type ClientGroup,
   createRedactor,
   reportGap,
@@ -7,10 +9,11 @@ import {
 } from '@millrace/core/provider';
 import * as c from '@millrace/core/codecs';
 import type { Http } from '@millrace/http';
-import { defer, filter, Observable, of, share, takeUntil, tap, timer } from 'rxjs';
-import { postToHook } from './hook.js';
+import { defer, filter, type Observable, of, share, takeUntil, tap, timer } from 'rxjs';
+import { acknowledgeEnvelopes, type Envelope } from './acknowledge.js';
 import type { Markup } from './markup.js';
 import { type SlackMessage, toPayload } from './message.js';
+import { postToHook } from './post-to-hook.js';
 import type { Arrival } from './socket-mode.js';
 
 /** The `event` of an Events API delivery, with that delivery's id. */
@@ -38,8 +41,8 @@ interface CommandFields {
 
 export interface SlackCommand extends CommandFields {
   /**
-   * Cold. Subscribed to while the command is being emitted, it rides on the acknowledgement.
-   * Later it goes to `response_url`, which Slack allows 5 times in 30 minutes.
+   * Cold. If it is subscribed to while the command is being emitted, the reply is sent in the
+   * acknowledgement. Later it goes to `response_url`, which Slack allows 5 times in 30 minutes.
    */
   readonly reply: (message: CommandReply | string | Markup) => Observable<void>;
 }
@@ -51,123 +54,95 @@ export interface DeliveryOptions {
   readonly maxRememberedIds?: number | undefined;
 }
 
-interface Delivery {
-  readonly type: string;
-  readonly payload: unknown;
-  /** Acknowledges with a reply, and says whether that was still possible. */
-  readonly answer: (reply: object) => boolean;
+interface DeliverySettings extends DeliveryOptions {
+  readonly secrets: readonly string[];
+  readonly onGap?: GapPolicy | undefined;
 }
 
-/** Acknowledges every envelope once its subscribers have seen it, and passes on the new ones. */
-function acknowledged(arrivals$: Observable<Arrival>, maxIds: number): Observable<Delivery> {
-  const seen = new Set<unknown>();
-  return new Observable((subscriber) =>
-    arrivals$.subscribe({
-      next({ frame, connection }) {
-        const { type, payload, envelope_id, accepts_response_payload: takesReply } = frame;
-        let isAcknowledged = false;
-        function acknowledge(reply?: object): boolean {
-          if (isAcknowledged || !connection.isOpen()) return false;
-          connection.send({ envelope_id, payload: reply });
-          return (isAcknowledged = true);
-        }
-        // Slack's retry of an event comes in a new envelope.
-        const id = (c.isObject(payload) && payload.event_id) || envelope_id;
-        const isNew = !seen.has(id);
-        const [oldest] = seen.add(id);
-        if (seen.size > maxIds) seen.delete(oldest);
-        try {
-          // A subscriber may close the client, after which nothing can be sent.
-          if (!takesReply) acknowledge();
-          if (isNew) subscriber.next({ type, payload, answer: acknowledge });
-          acknowledge();
-        } catch (error) {
-          subscriber.error(error);
-        }
-      },
-      error: (error: unknown) => subscriber.error(error),
-      complete: () => subscriber.complete(),
-    }),
-  );
-}
-
-export function createDeliveries(
-  arrivals$: Observable<Arrival>,
-  hooks: Http,
-  { closed$, notify }: ClientGroup,
-  {
-    lingerMs = 250,
-    maxRememberedIds = 10_000,
-    secrets,
-    onGap,
-  }: DeliveryOptions & { secrets: readonly string[]; onGap?: GapPolicy | undefined },
-): { events$: Observable<SlackEvent>; commands$: Observable<SlackCommand> } {
-  requireAtLeast(1, { maxRememberedIds });
-  const { add, redact } = createRedactor();
-  add(...secrets);
-  const linger$ = timer(Math.min(lingerMs, 2 ** 31 - 1)).pipe(takeUntil(closed$));
-  // Only the connection lingers. What arrives for nobody is not acknowledged, so Slack resends it.
-  const lingering$ = arrivals$.pipe(
-    takeUntil(closed$),
-    share({ resetOnRefCountZero: () => linger$ }),
-  );
-  const deliveries$ = acknowledged(lingering$, maxRememberedIds).pipe(share());
-
-  /** Slack says so in place of the events that it withholds, and never sends those. */
-  function checkRateLimit({ payload }: Delivery, stream: string): boolean {
-    if (!c.isObject(payload) || payload.type !== 'app_rate_limited') return true;
-    const message = 'the app is over its rate limit, so Slack is dropping events this minute';
-    reportGap({ stream, message }, notify, onGap);
-    return false;
-  }
-
-  function streamOf<T>(
-    stream: string,
-    type: string,
-    read: (delivery: Delivery) => T,
-  ): Observable<T> {
-    return deliveries$.pipe(
-      filter((delivery) => delivery.type === type && checkRateLimit(delivery, stream)),
-      decode(
-        c.codec(stream, (delivery) => read(delivery as Delivery)),
-        { onBadFrame: (notice) => notify(redact(notice)) },
-      ),
-      tap({ error: redact }),
-      share(),
-    );
-  }
-
-  const eventCodec = c.object<{ event_id: string; event: { type: string } }>('SlackEvent', {
+function createEventReader(): (envelope: Envelope) => SlackEvent {
+  const codec = c.object<{ event_id: string; event: { type: string } }>('SlackEvent', {
     event_id: c.string,
     event: c.object('event', { type: c.string }),
   });
-  const commandCodec = c.object<CommandFields>('SlackCommand', {
+  return ({ payload }) => {
+    const { event, event_id } = codec.read(payload);
+    return { ...event, event_id };
+  };
+}
+
+function toReplyBody(message: Parameters<SlackCommand['reply']>[0]): object {
+  const { text, blocks, mrkdwn } = toPayload(message);
+  const response_type = (message as CommandReply).inChannel ? 'in_channel' : 'ephemeral';
+  return { text, blocks, mrkdwn, response_type };
+}
+
+function createCommandReader(http: Http): (envelope: Envelope) => SlackCommand {
+  const codec = c.object<CommandFields>('SlackCommand', {
     command: c.string,
     text: c.map(c.optional(c.string), (text = '') => text),
     user_id: c.string,
     channel_id: c.string,
     response_url: c.string,
   });
-
-  function toCommand({ payload, answer }: Delivery): SlackCommand {
-    // The token is a credential that a socket has no use for.
-    const { token, ...fields } = commandCodec.read(payload);
+  return ({ payload, acknowledge }) => {
+    // The verification token is left out: it is a credential, and only HTTP endpoints need it.
+    const { token, ...fields } = codec.read(payload);
     const reply: SlackCommand['reply'] = (message) => {
-      const { text, blocks, mrkdwn } = toPayload(message);
-      const response_type = (message as CommandReply).inChannel ? 'in_channel' : 'ephemeral';
-      const body = { text, blocks, mrkdwn, response_type };
-      return defer(() =>
-        answer(body) ? of(undefined) : postToHook(hooks, { url: fields.response_url, body }),
-      );
+      const body = toReplyBody(message);
+      return defer(() => {
+        const wasInTime = acknowledge(body);
+        return wasInTime ? of(undefined) : postToHook(http, { url: fields.response_url, body });
+      });
     };
     return { ...fields, reply };
+  };
+}
+
+/** Slack sends this in place of the events that it withholds, and never sends those later. */
+function isRateLimitNotice({ payload }: Envelope): boolean {
+  return c.isObject(payload) && payload.type === 'app_rate_limited';
+}
+
+export function createDeliveries(
+  arrivals$: Observable<Arrival>,
+  http: Http,
+  { closed$, notify }: ClientGroup,
+  { lingerMs = 250, maxRememberedIds = 10_000, secrets, onGap }: DeliverySettings,
+): { events$: Observable<SlackEvent>; commands$: Observable<SlackCommand> } {
+  requireAtLeast(1, { maxRememberedIds });
+  const redactor = createRedactor();
+  redactor.add(...secrets);
+  const linger$ = timer(clampDelay(lingerMs)).pipe(takeUntil(closed$));
+  // Only the connection lingers. What arrives for nobody is not acknowledged, so Slack resends it.
+  const lingering$ = arrivals$.pipe(
+    takeUntil(closed$),
+    share({ resetOnRefCountZero: () => linger$ }),
+  );
+  const envelopes$ = acknowledgeEnvelopes(lingering$, maxRememberedIds).pipe(share());
+
+  function streamOf<T>(
+    stream: string,
+    envelopeType: string,
+    read: (envelope: Envelope) => T,
+  ): Observable<T> {
+    const codec = c.codec(stream, (envelope) => read(envelope as Envelope));
+    return envelopes$.pipe(
+      filter((envelope) => {
+        if (envelope.type !== envelopeType) return false;
+        if (!isRateLimitNotice(envelope)) return true;
+        const message = 'the app is over its rate limit, so Slack is dropping events this minute';
+        reportGap({ stream, message }, notify, onGap);
+        return false;
+      }),
+      decode(codec, { onBadFrame: (notice) => notify(redactor.redact(notice)) }),
+      // An error is masked in place.
+      tap({ error: redactor.redact }),
+      share(),
+    );
   }
 
   return {
-    commands$: streamOf('commands', 'slash_commands', toCommand),
-    events$: streamOf('events', 'events_api', ({ payload }) => {
-      const { event, event_id } = eventCodec.read(payload);
-      return { ...event, event_id };
-    }),
+    commands$: streamOf('commands', 'slash_commands', createCommandReader(http)),
+    events$: streamOf('events', 'events_api', createEventReader()),
   };
 }

@@ -1,6 +1,7 @@
-import { MillraceError } from '@millrace/core';
+// Escapes text for Slack, so that data can neither mention anyone nor disguise a link.
+import { invalidArgument } from '@millrace/core/internal';
 
-/** A symbol, so that no parsed data can pass for markup. */
+/** The key is a symbol, so that no parsed data can pass for markup. */
 const SOURCE: unique symbol = Symbol.for('millrace.slack.markup');
 
 /** Text that goes to Slack unescaped. Made by `mrkdwn`. */
@@ -17,25 +18,30 @@ export function isMarkup(value: unknown): value is Markup {
   return typeof value === 'object' && value !== null && SOURCE in value;
 }
 
+/** Marks text that has already been escaped. */
 export const trusted = (source: string): Markup => ({ [SOURCE]: source });
 
-/** What Slack is sent for a text. */
+/** The text to send to Slack: markup as it is, and anything else escaped. */
 export function sourceOf(text: unknown): string {
   if (isMarkup(text)) return text[SOURCE];
   if (typeof text === 'string') return escapeText(text);
   if (typeof text === 'number' || typeof text === 'bigint') return String(text);
-  throw new MillraceError('INVALID_ARGUMENT', `Slack text must be a string, not ${typeof text}`);
+  throw invalidArgument(`Slack text must be a string, not ${typeof text}`);
 }
 
-/** Within angle brackets, escaping is not enough to keep a value in its place. */
-function placed(text: string, before: string): string {
-  const address = /<([^<>|]*)$/.exec(before)?.[1];
-  if (address === undefined) return text;
-  // A bar would let it write the label, and a leading sign would make a mention of a link.
-  return text.replace(
-    address.trim() ? /\|/g : /\||(?<=^\s*)[!@#]/g,
-    (sign) => `%${sign.charCodeAt(0).toString(16).toUpperCase()}`,
-  );
+function percentEncode(sign: string): string {
+  return `%${sign.charCodeAt(0).toString(16).toUpperCase()}`;
+}
+
+/** A value that lands in the address of `<address|label>` needs more than `escapeText`. */
+function escapeInAddress(text: string, before: string): string {
+  const addressSoFar = /<([^<>|]*)$/.exec(before)?.[1];
+  if (addressSoFar === undefined) return text;
+  // A bar would let the value write the label.
+  const withoutBars = text.replaceAll('|', percentEncode);
+  if (addressSoFar.trim()) return withoutBars;
+  // At the start of the address, one of these signs would turn the link into a mention.
+  return withoutBars.replace(/(?<=^\s*)[!@#]/, percentEncode);
 }
 
 /**
@@ -48,7 +54,8 @@ export function mrkdwn(
 ): Markup {
   const source = parts.reduce((before, part, index) => {
     const value = values[index - 1];
-    return before + (isMarkup(value) ? sourceOf(value) : placed(sourceOf(value), before)) + part;
+    const text = isMarkup(value) ? sourceOf(value) : escapeInAddress(sourceOf(value), before);
+    return before + text + part;
   });
   return trusted(source);
 }

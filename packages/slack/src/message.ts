@@ -2,7 +2,7 @@ import { MillraceError } from '@millrace/core';
 import { isObject } from '@millrace/core/codecs';
 import { isMarkup, type Markup, sourceOf } from './markup.js';
 
-/** Slack cuts longer text without a word. */
+/** Slack cuts longer text, and does not say so. */
 export const MAX_TEXT_LENGTH = 40_000;
 
 export interface SlackSender {
@@ -23,6 +23,7 @@ export interface SlackMessage extends SlackSender {
   readonly mrkdwn?: boolean | undefined;
 }
 
+/** Escapes the text of every `mrkdwn` object, however deep in the blocks it is. */
 function escapeBlocks(value: unknown): unknown {
   if (isMarkup(value)) return sourceOf(value);
   if (Array.isArray(value)) return value.map(escapeBlocks);
@@ -32,9 +33,10 @@ function escapeBlocks(value: unknown): unknown {
   return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, escapeBlocks(item)]));
 }
 
-/** A message under Slack's own field names, with nothing in it that data could make act. */
+/** Gives a message Slack's own field names, with its text escaped and link previews off. */
 export function toPayload(given: SlackMessage | string | Markup): Record<string, unknown> {
-  const message = (isObject(given) && !isMarkup(given) ? given : { text: given }) as SlackMessage;
+  const isBareText = !isObject(given) || isMarkup(given);
+  const message = (isBareText ? { text: given } : given) as SlackMessage;
   const { blocks, mrkdwn, username, iconEmoji, threadTs } = message;
   const text = sourceOf(message.text);
   if (text.length > MAX_TEXT_LENGTH) {

@@ -1,3 +1,4 @@
+// The records of the Web API. Fields that are not listed here are kept as they come.
 import * as c from '@millrace/core/codecs';
 
 export interface SlackUser {

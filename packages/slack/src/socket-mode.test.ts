@@ -1,5 +1,5 @@
 import { watch } from '@millrace/support';
-import { firstValueFrom as one, mergeMap } from 'rxjs';
+import { firstValueFrom, mergeMap } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import type { SlackOptions } from './index.js';
 import { failureOf, setUp } from '../fixtures/slack.js';
@@ -15,7 +15,7 @@ async function connected(options?: SlackOptions) {
 describe('Socket Mode', () => {
   it('is lazy, shares one connection and releases it', async () => {
     const { slack, requests, peers, statuses } = await setUp({ lingerMs: 0 });
-    await one(slack.request('auth.test'));
+    await firstValueFrom(slack.request('auth.test'));
     expect(requests.values).toHaveLength(1);
     const streams = [watch(slack.events$), watch(slack.commands$)];
     await statuses.count(3);
@@ -46,7 +46,7 @@ describe('Socket Mode', () => {
     });
     watch(slack.commands$.pipe(mergeMap(({ reply, text }) => reply(`got ${text}`))));
     await sim.sendCommand('/status', '<!here>');
-    await one(commands.values[0]!.reply({ text: 'more', inChannel: true }));
+    await firstValueFrom(commands.values[0]!.reply({ text: 'more', inChannel: true }));
     expect(sim.messages).toMatchObject([
       { via: 'acknowledgement', text: 'got &lt;!here&gt;', response_type: 'ephemeral' },
       { via: 'response_url', text: 'more', response_type: 'in_channel' },
@@ -60,7 +60,11 @@ describe('Socket Mode', () => {
   it('loses no command over three refreshes', async () => {
     const { sim, commands, peers, notices, statuses } = await connected();
     const texts: string[] = [];
-    const send = () => sim.sendCommand('/n', String(texts.push(String(texts.length + 1))));
+    function send() {
+      const text = String(texts.length + 1);
+      texts.push(text);
+      return sim.sendCommand('/n', text);
+    }
     for (let round = 1; round <= 3; round++) {
       sim.announceDisconnect('warning');
       sim.announceDisconnect('refresh_requested');
@@ -82,12 +86,13 @@ describe('Socket Mode', () => {
     ['new', 'refresh_requested', 1],
   ])(
     'reports a gap when the %s connection is cut beside the other after a %s',
-    async (_, reason, cut) => {
+    async (_, reason, peerIndex) => {
       const { sim, peers, notices } = await connected();
       sim.announceDisconnect(reason);
       await peers.count(2);
+      // The simulator deals commands out in turn, so two show that both connections are up.
       await Promise.all([sim.sendCommand('/one'), sim.sendCommand('/other')]);
-      peers.values[cut]!.terminate();
+      peers.values[peerIndex]!.terminate();
       expect(await notices.count(1)).toMatchObject([{ type: 'gap', stream: 'socket-mode' }]);
     },
   );

@@ -1,23 +1,10 @@
-import {
-  type Connection,
-  type ConnectionOptions,
-  createSocket,
-  MillraceError,
-  type Socket,
-  type Status,
-  type TracedFrame,
-} from '@millrace/core';
-import { type ClientGroup, createRateLimiter, reportGap } from '@millrace/core/provider';
-import * as c from '@millrace/core/codecs';
-import { BehaviorSubject, filter, finalize, mergeMap, NEVER, Observable, tap } from 'rxjs';
-
-export interface SlackFrame {
-  readonly type: string;
-  readonly envelope_id?: string | undefined;
-  readonly reason?: string | undefined;
-  readonly accepts_response_payload?: boolean | undefined;
-  readonly payload?: unknown;
-}
+// Keeps Socket Mode connected without a gap. When Slack announces the end of a connection, the next
+// socket is opened beside it, and the old one is read until Slack closes it.
+import type { Connection, ConnectionOptions, MillraceError, Socket, Status } from '@millrace/core';
+import { type ClientGroup, reportGap } from '@millrace/core/provider';
+import { BehaviorSubject, mergeMap, NEVER, Observable, type Subscriber, tap } from 'rxjs';
+import { trackOpenConnections } from './open-connections.js';
+import { createSocketFactory, disconnectError, type SlackFrame } from './socket.js';
 
 /** An envelope, and the connection that its acknowledgement belongs on. */
 export interface Arrival {
@@ -25,159 +12,117 @@ export interface Arrival {
   readonly connection: Connection<SlackFrame>;
 }
 
+type SlackSocket = Socket<SlackFrame>;
+
+/** What the sockets of one subscription report to. */
+interface Reporting {
+  readonly setStatus: (status: Status) => void;
+  readonly notify: ClientGroup['notify'];
+  readonly onGap: () => void;
+}
+
 const STREAM = 'socket-mode';
-/** A refresh skips the backoff, so this keeps a server that asks for nothing else from a storm. */
-const CONNECT_RATE = { count: 10, perMs: 10_000 };
-const NO_CLOSE_FRAME = 1006;
-const PAYLOAD_SECRET = /("(?:token|response_url)"\s*:\s*")(?:[^"\\]|\\.)*/g;
+const GAP_MESSAGE = 'commands sent during the interruption are lost, and events may be';
 
-const asksForRefresh = ({ reason }: SlackFrame): boolean =>
-  reason === 'warning' || reason === 'refresh_requested';
+/** Feeds one subscriber from a succession of sockets, until it unsubscribes. */
+function runSockets(
+  subscriber: Subscriber<Arrival>,
+  makeSocket: () => SlackSocket,
+  { setStatus, notify, onGap }: Reporting,
+): void {
+  const connections = trackOpenConnections(onGap);
+  let current: SlackSocket | undefined;
+  /** The socket before the current one, which Slack is about to close. */
+  let previous: SlackSocket | undefined;
+  let currentStatus: Status = { state: 'idle' };
+  let finalStatus: Status = { state: 'idle' };
 
-/**
- * A close frame comes after all that was sent, so nothing can have been lost before it. After
- * `refresh_requested`, which is its last word on a connection, Slack may just close TCP.
- */
-function wasClosedInOrder(connection: Connection<SlackFrame>, wasDismissed: boolean): boolean {
-  const code = connection.error()?.serverCode;
-  return typeof code === 'number' && (code !== NO_CLOSE_FRAME || wasDismissed);
-}
+  function showStatus(): void {
+    if (subscriber.closed || currentStatus.state === 'idle') return;
+    // The client stays `open` while the previous socket covers for one that is still connecting.
+    if (currentStatus.state === 'open' || connections.isEmpty()) setStatus(currentStatus);
+  }
 
-function dismissal({ reason = 'no reason given' }: SlackFrame): MillraceError {
-  const isDisabled = reason === 'link_disabled';
-  return new MillraceError('DISCONNECTED', 'Slack ended the connection', {
-    serverCode: reason,
-    serverMessage: reason,
-    retryable: !isDisabled,
-    hint: isDisabled ? "Turn Socket Mode on in the app's settings." : undefined,
-  });
-}
+  function onDisconnectFrame(socket: SlackSocket, { frame, connection }: Arrival): void {
+    if (frame.reason === 'link_disabled') throw disconnectError(frame);
+    const isRefresh = frame.reason === 'warning' || frame.reason === 'refresh_requested';
+    if (!isRefresh) connection.drop(disconnectError(frame));
+    else if (socket === current) openNextSocket();
+  }
 
-function socketMaker(
-  options: ConnectionOptions,
-  url: () => Observable<string>,
-): () => Socket<SlackFrame> {
-  const { trace } = options;
-  const mask = ({ data, ...frame }: TracedFrame): TracedFrame => ({
-    ...frame,
-    data: typeof data === 'string' ? data.replace(PAYLOAD_SECRET, '$1[redacted]') : data,
-  });
-  const beforeConnect$ = createRateLimiter(CONNECT_RATE).turn$;
-  const codec = c.object<SlackFrame>('SlackFrame', {
-    type: c.string,
-    envelope_id: c.optional(c.string),
-    reason: c.optional(c.string),
-    accepts_response_payload: c.optional(c.boolean),
-    payload: c.unknown,
-  });
-  return () =>
-    createSocket({
-      ...{ ...options, url, codec, beforeConnect$ },
-      trace: trace && ((frame) => trace(mask(frame))),
-      handshake: ({ messages$ }) =>
-        messages$.pipe(
-          filter((frame) => {
-            if (frame.type === 'disconnect') throw dismissal(frame);
-            return frame.type === 'hello';
-          }),
-        ),
+  function read(socket: SlackSocket, connection: Connection<SlackFrame>): Observable<unknown> {
+    connections.add(connection);
+    return connection.messages$.pipe(
+      tap({
+        next(frame) {
+          const isDisconnect = frame.type === 'disconnect';
+          if (isDisconnect && frame.reason === 'refresh_requested')
+            connections.expectEnd(connection);
+          if (frame.envelope_id) subscriber.next({ frame, connection });
+          else if (isDisconnect) onDisconnectFrame(socket, { frame, connection });
+        },
+        complete() {
+          if (!subscriber.closed) connections.checkEnd(connection);
+        },
+        finalize() {
+          connections.remove(connection);
+          if (socket === current) return;
+          // A socket that has been replaced must not reconnect.
+          socket.close();
+          showStatus();
+        },
+      }),
+    );
+  }
+
+  function openNextSocket(): void {
+    const socket = makeSocket();
+    const oldest = previous;
+    previous = current;
+    current = socket;
+    // Slack allows ten connections, and has had a whole connection's life to close this one.
+    oldest?.close();
+
+    socket.notices$.subscribe((notice) => notify({ ...notice, stream: STREAM }));
+    socket.status$.subscribe((status) => {
+      if (socket !== current || status.state === 'failed') return;
+      currentStatus = status;
+      showStatus();
     });
+    socket.connections$.pipe(mergeMap((connection) => read(socket, connection))).subscribe({
+      error(error: MillraceError) {
+        finalStatus = { state: 'failed', error };
+        setStatus(finalStatus);
+        subscriber.error(error);
+      },
+    });
+  }
+
+  subscriber.add(() => {
+    current?.close();
+    previous?.close();
+    if (finalStatus.state === 'idle') setStatus(finalStatus);
+  });
+  openNextSocket();
 }
 
-/**
- * Every envelope, over as many connections as it takes. When Slack announces the end of one, the
- * next is opened beside it, and the old one is read until Slack closes it. Cold.
- */
+/** Every envelope, over as many connections as it takes. It is cold. */
 export function socketModeArrivals(
   options: ConnectionOptions,
   url: () => Observable<string>,
   group: ClientGroup,
 ): Observable<Arrival> {
-  const makeSocket = socketMaker(options, url);
-  // Refuses bad connection options when the client is created.
+  const makeSocket = createSocketFactory(options, url);
+  // Making a socket does no I/O, and refuses bad connection options when the client is created.
   makeSocket().close();
   // The sockets come and go, so the group is shown one member that stands for them all.
   const status$ = new BehaviorSubject<Status>({ state: 'idle' });
   group.add({ status$, notices$: NEVER, close: () => undefined });
 
-  return new Observable<Arrival>((subscriber) => {
-    const live = new Set<Connection<SlackFrame>>();
-    let current: Socket<SlackFrame> | undefined;
-    let retired: Socket<SlackFrame> | undefined;
-    let currentStatus: Status = { state: 'idle' };
-    let hasOpened = false;
-    let hasFailed = false;
-
-    function showStatus(): void {
-      const isCovered = live.size > 0 && currentStatus.state !== 'open';
-      if (!isCovered && !subscriber.closed && currentStatus.state !== 'idle')
-        status$.next(currentStatus);
-    }
-
-    function gap(): void {
-      const message = 'commands sent during the interruption are lost, and events may be';
-      reportGap({ stream: STREAM, message }, group.notify, options.onGap);
-    }
-
-    function read(
-      socket: Socket<SlackFrame>,
-      connection: Connection<SlackFrame>,
-    ): Observable<SlackFrame> {
-      if (hasOpened && !live.size) gap();
-      hasOpened = true;
-      live.add(connection);
-      let wasDismissed = false;
-      return connection.messages$.pipe(
-        tap((frame) => {
-          wasDismissed ||= frame.type === 'disconnect' && frame.reason === 'refresh_requested';
-          if (frame.envelope_id) subscriber.next({ frame, connection });
-          else if (frame.type !== 'disconnect') return;
-          else if (frame.reason === 'link_disabled') throw dismissal(frame);
-          else if (!asksForRefresh(frame)) connection.drop(dismissal(frame));
-          else if (socket === current) start();
-        }),
-        tap({
-          complete() {
-            // Slack deals envelopes to every connection, so the other one does not cover for this.
-            if (live.size > 1 && !subscriber.closed && !wasClosedInOrder(connection, wasDismissed))
-              gap();
-          },
-        }),
-        finalize(() => {
-          live.delete(connection);
-          if (socket === current) return;
-          socket.close();
-          showStatus();
-        }),
-      );
-    }
-
-    function start(): void {
-      const socket = makeSocket();
-      const oldest = retired;
-      [retired, current] = [current, socket];
-      // Slack allows ten connections, and has had a whole connection's life to close this one.
-      oldest?.close();
-      socket.notices$.subscribe((notice) => group.notify({ ...notice, stream: STREAM }));
-      socket.status$.subscribe((status) => {
-        if (socket !== current || status.state === 'failed') return;
-        currentStatus = status;
-        showStatus();
-      });
-      socket.connections$.pipe(mergeMap((connection) => read(socket, connection))).subscribe({
-        error(error: MillraceError) {
-          hasFailed = true;
-          status$.next({ state: 'failed', error });
-          subscriber.error(error);
-        },
-      });
-    }
-
-    subscriber.add(() => {
-      current?.close();
-      retired?.close();
-      if (!hasFailed) status$.next({ state: 'idle' });
-    });
-    start();
-  });
+  const reporting: Reporting = {
+    setStatus: (status) => status$.next(status),
+    notify: group.notify,
+    onGap: () => reportGap({ stream: STREAM, message: GAP_MESSAGE }, group.notify, options.onGap),
+  };
+  return new Observable((subscriber) => runSockets(subscriber, makeSocket, reporting));
 }

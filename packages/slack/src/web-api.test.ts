@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
 import { owned } from '@millrace/support/vitest';
 import fc from 'fast-check';
-import { firstValueFrom as one, from, map, merge, toArray } from 'rxjs';
+import { firstValueFrom, from, merge, toArray } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { createSlack, createSlackWebhook, mrkdwn } from './index.js';
 import { sourceOf } from './markup.js';
@@ -11,7 +11,7 @@ describe('request', () => {
   it.each(['form', 'json'] as const)('sends nested values as %s, without a warning', async (as) => {
     const { sim, slack } = await setUp();
     const args = { channel: 'alerts', text: 'a&b=<c>', blocks: [{ type: 'divider' }] };
-    const reply = await one(slack.request('chat.postMessage', args, { as }));
+    const reply = await firstValueFrom(slack.request('chat.postMessage', args, { as }));
     expect(reply).toMatchObject({ ok: true, ts: expect.any(String) });
     expect(reply).not.toHaveProperty('warning');
     expect(sim.messages).toMatchObject([{ text: args.text, blocks: args.blocks }]);
@@ -42,7 +42,7 @@ describe('request', () => {
     const { sim, slack } = await setUp();
     const fault = { status: 200, body: { ok: false, error: 'fatal_error' } };
     sim.answerNext(fault);
-    expect(await one(slack.user('U00000002'))).toMatchObject({ name: 'auditor' });
+    expect(await firstValueFrom(slack.user('U00000002'))).toMatchObject({ name: 'auditor' });
     sim.answerNext({ status: 429, headers: { 'retry-after': '0' } }, fault);
     expect(await failureOf(slack.post({ channel: 'alerts', text: 'x' }))).toMatchObject({
       serverCode: 'fatal_error',
@@ -70,20 +70,15 @@ describe('lists', () => {
     const { sim, slack } = await setUp({}, { users: names, maxPageSize: 2 });
     const response_metadata = { next_cursor: btoa('at:0') };
     sim.answerNext({ status: 200, body: { ok: true, members: [], response_metadata } });
-    expect(
-      await one(
-        slack.users().pipe(
-          map(({ name }) => name),
-          toArray(),
-        ),
-      ),
-    ).toEqual(names);
+    const users = await firstValueFrom(slack.users().pipe(toArray()));
+    expect(users.map(({ name }) => name)).toEqual(names);
   });
 
   it('find a channel by name as people type it, and stop there', async () => {
     const { slack, requests } = await setUp({}, { channels: names, maxPageSize: 2 });
-    expect(await one(slack.channel(' #C\n'))).toEqual({ id: 'C00000003', name: 'c' });
+    expect(await firstValueFrom(slack.channel(' #C\n'))).toEqual({ id: 'C00000003', name: 'c' });
     expect(await failureOf(slack.channel('z'))).toMatchObject({ serverCode: 'channel_not_found' });
+    // The first search stops at the second page, and the other reads all three.
     expect(requests.values).toHaveLength(2 + 3);
   });
 });
@@ -96,7 +91,7 @@ describe('post', () => {
     const { sim, slack } = await setUp();
     const fields = [hostile, mrkdwn`<@U1> ${hostile}`].map((text) => ({ type: 'mrkdwn', text }));
     const message = { text: hostile, blocks: [{ type: 'section', fields }] };
-    const posted = await one(
+    const posted = await firstValueFrom(
       slack.post({ ...message, channel: '#alerts', username: 'kdbbot', iconEmoji: 'warning' }),
     );
     const sent = [escaped, `<@U1> ${escaped}`].map((text) => ({ text, verbatim: true }));
@@ -145,9 +140,9 @@ describe('post', () => {
   it('paces each channel apart, and fails waiting posts on close', async () => {
     const { sim, slack } = await setUp({ postRate: { count: 1, perMs: 3_600_000 } });
     const post = (channel: string) => slack.post({ channel, text: channel });
-    await one(merge(post('alerts'), post('general')).pipe(toArray()));
+    await firstValueFrom(merge(post('alerts'), post('general')).pipe(toArray()));
     const waiting = failureOf(post('#alerts'));
-    await one(slack.request('auth.test'));
+    await firstValueFrom(slack.request('auth.test'));
     slack.close();
     expect(await waiting).toMatchObject({ code: 'CLOSED' });
     expect(sim.messages).toHaveLength(2);
@@ -156,8 +151,8 @@ describe('post', () => {
   it('works through a webhook, whose URL stays secret', async () => {
     const { sim } = await setUp();
     const webhook = owned(createSlackWebhook({ url: `${sim.webhookUrl}/\n`, postRate: UNLIMITED }));
-    await one(webhook.post(hostile));
-    await one(from(['alert']).pipe(webhook.postAlerts()));
+    await firstValueFrom(webhook.post(hostile));
+    await firstValueFrom(from(['alert']).pipe(webhook.postAlerts()));
     expect(sim.messages).toMatchObject([{ via: 'webhook', text: escaped }, { text: 'alert' }]);
     sim.answerNext(
       { status: 410, body: `channel_is_archived ${sim.webhookUrl}` },

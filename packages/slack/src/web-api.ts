@@ -1,10 +1,13 @@
+// Calls Slack's Web API, pages through its lists, and turns `ok: false` into typed errors.
 import {
   type AnyCodec,
+  type ErrorCode,
   MillraceError,
   type RequestOptions,
   type RetryOptions,
   stringifyJson,
 } from '@millrace/core';
+import { invalidArgument } from '@millrace/core/internal';
 import { parseRetryAfter, requireText } from '@millrace/core/provider';
 import * as c from '@millrace/core/codecs';
 import {
@@ -42,10 +45,11 @@ export interface WebApi {
   ) => Observable<T>;
 }
 
-const READ = /\.(list|info|history|replies|members|test|get|(get|lookupBy)[A-Z]\w*)$/;
+/** Every call is a POST, so only a method's name tells that it is a read and safe to repeat. */
+const READ_METHOD = /\.(list|info|history|replies|members|test|get|(get|lookupBy)[A-Z]\w*)$/;
 const DENIED =
   /^(not_authed|invalid_auth|token_(revoked|expired)|account_inactive|missing_scope|not_allowed_token_type|user_removed_from_team|team_disabled)$/;
-/** The workspace is moving into an organisation, which passes. */
+/** Slack gives these for a while when a workspace moves into an organisation. */
 const MIGRATING = /^(team_added_to_org|org_login_required)$/;
 const PAGE_SIZE = 200;
 
@@ -60,6 +64,11 @@ const HINTS: Readonly<Record<string, string>> = {
 const hintFor = (error: string): string | undefined =>
   Object.hasOwn(HINTS, error) ? HINTS[error] : undefined;
 
+function codeFor(error: string): ErrorCode {
+  if (/^rate_?limited$/.test(error)) return 'RATE_LIMITED';
+  return DENIED.test(error) ? 'UNAUTHORIZED' : 'SERVER_ERROR';
+}
+
 /** Slack fails with HTTP 200 and `ok: false`. */
 function checkReply(method: string, { status, headers, body }: HttpResponse): void {
   const reply = c.isObject(body) ? body : {};
@@ -69,8 +78,8 @@ function checkReply(method: string, { status, headers, body }: HttpResponse): vo
     throw new MillraceError('DECODE_FAILED', summary, { status, data: body, field: 'ok' });
   }
   const { error, needed } = reply;
-  const isLimited = /^rate_?limited$/.test(error);
-  const code = isLimited ? 'RATE_LIMITED' : DENIED.test(error) ? 'UNAUTHORIZED' : 'SERVER_ERROR';
+  const code = codeFor(error);
+  const isLimited = code === 'RATE_LIMITED';
   throw new MillraceError(code, `Slack refused ${method}`, {
     status,
     data: body,
@@ -82,10 +91,22 @@ function checkReply(method: string, { status, headers, body }: HttpResponse): vo
   });
 }
 
+/** In a form, Slack takes an object or an array as JSON text. */
 function toForm(args: Arguments): Query {
-  const flat = (value: unknown): unknown =>
-    typeof value === 'object' && value ? stringifyJson(value) : value;
-  return Object.fromEntries(Object.entries(args).map(([k, v]) => [k, flat(v)])) as Query;
+  const fields = Object.entries(args).map(([name, value]) => {
+    const isNested = typeof value === 'object' && value !== null;
+    return [name, isNested ? stringifyJson(value) : value];
+  });
+  return Object.fromEntries(fields) as Query;
+}
+
+/** Slack warns of a missing charset on JSON, and of a needless one on a form. */
+function encodeArguments(
+  args: Arguments,
+  as: 'form' | 'json',
+): Pick<HttpRequest, 'form' | 'body' | 'contentType'> {
+  if (as === 'form') return { form: toForm(args) };
+  return { body: args, contentType: 'application/json; charset=utf-8' };
 }
 
 function nextCursor({ body }: HttpResponse): { form: Query } | undefined {
@@ -101,20 +122,18 @@ export function createWebApi(http: Http, token: () => string): WebApi {
     options: SlackRequestOptions<T>,
   ): HttpRequest<T> {
     const method = requireText('method', name);
-    const { as = 'form', codec, retry, timeoutMs, repeatable = READ.test(method) } = options;
-    if (!['form', 'json'].includes(as)) {
-      throw new MillraceError('INVALID_ARGUMENT', "as must be 'form' or 'json'");
-    }
+    const { as = 'form', codec, retry, timeoutMs, repeatable = READ_METHOD.test(method) } = options;
+    if (!['form', 'json'].includes(as)) throw invalidArgument("as must be 'form' or 'json'");
     return {
       url: urlPath`/api/${method}`,
       auth: { bearer: token() },
-      // Slack warns of a missing charset on JSON, and of a needless one on a form.
-      ...(as === 'json'
-        ? { body: args, contentType: 'application/json; charset=utf-8' }
-        : { form: toForm(args) }),
+      ...encodeArguments(args, as),
       parse: 'json',
       check: (response) => checkReply(method, response),
-      ...{ codec, retry, timeoutMs, repeatable },
+      codec,
+      retry,
+      timeoutMs,
+      repeatable,
     };
   }
 
@@ -123,8 +142,9 @@ export function createWebApi(http: Http, token: () => string): WebApi {
       http.request(toRequest(method, args, options)).pipe(map(({ body }) => body)),
     list<T>(method: string, field: string, item: AnyCodec<T>, args: Arguments = {}) {
       const codec = c.object<Record<string, T[]>>(method, { [field]: c.array(item) });
+      const firstPage = toRequest(method, { limit: PAGE_SIZE, ...args }, { codec });
       return http
-        .paginate(toRequest(method, { limit: PAGE_SIZE, ...args }, { codec }), { next: nextCursor })
+        .paginate(firstPage, { next: nextCursor })
         .pipe(mergeMap(({ body }) => body[field] as T[]));
     },
   };

@@ -1,12 +1,13 @@
-import { MillraceError, type Notice } from '@millrace/core';
+import type { Notice } from '@millrace/core';
+import { invalidArgument } from '@millrace/core/internal';
 import { createClientGroup, requireOptions, requireText } from '@millrace/core/provider';
 import { createHttp, type HttpSettings } from '@millrace/http';
 import { type Observable, type OperatorFunction, switchMap } from 'rxjs';
 import { type AlertOptions, type AlertPost, postAlerts } from './alerts.js';
-import { postToHook } from './hook.js';
 import type { Markup } from './markup.js';
 import { type SlackMessage, toPayload } from './message.js';
-import { createPostPacer, type PostingOptions } from './posting.js';
+import { createPostLimiter, type PostingOptions } from './post-limiter.js';
+import { postToHook } from './post-to-hook.js';
 
 export interface SlackWebhookOptions extends HttpSettings, PostingOptions {
   /** The secret `https://hooks.slack.com/services/…` URL. */
@@ -29,15 +30,14 @@ export function createSlackWebhook(options: SlackWebhookOptions): SlackWebhook {
   requireOptions(options, 'url');
   const url = requireText('url', options.url).replace(/\/+$/, '');
   if (!/^https?:\/\//i.test(url) || !URL.canParse(url)) {
-    throw new MillraceError(
-      'INVALID_ARGUMENT',
-      'url must be like https://hooks.slack.com/services/…',
-    );
+    throw invalidArgument('url must be like https://hooks.slack.com/services/…');
   }
   const { notices$, notify, closed$, close } = createClientGroup();
+  // The last segment of the path is the webhook's credential.
   const secrets = [url.slice(url.lastIndexOf('/') + 1)];
   const http = createHttp({ ...options, secrets, closed$ });
-  const turn$ = createPostPacer(options, closed$)('');
+  const turnOf = createPostLimiter(options, closed$);
+  const turn$ = turnOf('the channel of this webhook');
   const send = (message: SlackMessage): Observable<void> =>
     postToHook(http, { url, body: toPayload(message), retry: false });
 
