@@ -1,4 +1,5 @@
-import { type AnyCodec, MillraceError, type Notice, type Rate } from '@millrace/core';
+import type { AnyCodec, Notice, Rate } from '@millrace/core';
+import { invalidArgument } from '@millrace/core/internal';
 import {
   createClientGroup,
   createRateLimiter,
@@ -9,6 +10,7 @@ import {
 import * as c from '@millrace/core/codecs';
 import {
   createHttp,
+  type Http,
   type HttpRequest,
   type HttpSettings,
   type Query,
@@ -17,8 +19,8 @@ import {
 import { filter, map, mergeMap, type Observable, race, switchMap, takeUntil, tap } from 'rxjs';
 import { type GitHubEventOptions, watchEvents } from './events.js';
 import { createReplyCheck } from './failures.js';
-import { itemsOf, pageCodec } from './lists.js';
-import { ignoredBy, issueBody, type NewGitHubIssue } from './new-issue.js';
+import { issueBody, type NewGitHubIssue, reportIgnored } from './new-issue.js';
+import { itemsOf, MAX_PAGE_SIZE, pageCodec } from './pages.js';
 import {
   type GitHubEvent,
   type GitHubIssue,
@@ -63,93 +65,103 @@ const HEADERS = {
   'user-agent': 'millrace',
   'x-github-api-version': '2022-11-28',
 };
-/** GitHub's secondary limit for REST. */
-const RATE = { count: 900, perMs: 60_000 };
+/** GitHub's secondary rate limits: for all REST calls, and for writes. */
+const REQUEST_RATE = { count: 900, perMs: 60_000 };
+const WRITE_RATE = { count: 1, perMs: 1000 };
+
+/** Matches `owner/name`, alone or in a web or SSH address, and captures both parts. */
+const REPOSITORY = /^(?:https?:\/\/[^/]+\/|git@[^:]+:)?([\w-]+)\/([\w.-]+?)(?:\.git)?\/?$/i;
 
 /** Without a codec, items have whatever type the caller says. */
 const ANY_ITEM: AnyCodec<never> = /* @__PURE__ */ c.codec('item', (item) => item as never);
 
-/** People give the site's address, where every call would get a web page. */
+/** Takes `https://github.com` to mean the API, since every call to it would get a web page. */
 function apiRootOf(baseUrl = API_ROOT): string {
   return requireText('baseUrl', baseUrl).replace(/^https:\/\/(www\.)?github\.com\/?$/i, API_ROOT);
 }
 
 function pathOf(repository: string): string {
-  const [, owner, name] =
-    /^(?:https?:\/\/[^/]+\/|git@[^:]+:)?([\w-]+)\/([\w.-]+?)(?:\.git)?\/?$/i.exec(
-      requireText('repository', repository),
-    ) ?? [];
-  if (owner && name) return urlPath`/repos/${owner}/${name}`;
-  throw new MillraceError('INVALID_ARGUMENT', 'repository must be like owner/name');
+  const [, owner, name] = REPOSITORY.exec(requireText('repository', repository)) ?? [];
+  if (!owner || !name) throw invalidArgument('repository must be like owner/name');
+  return urlPath`/repos/${owner}/${name}`;
+}
+
+function isRead({ method, form, multipart, body }: HttpRequest): boolean {
+  if (method) return /^(get|head)$/i.test(method.trim());
+  return (form ?? multipart ?? body) === undefined;
+}
+
+function createGitHubHttp(options: GitHubOptions, closed$: Observable<unknown>): Http {
+  const { token, writeRate, ...settings } = options;
+  return createHttp({
+    ...settings,
+    baseUrl: apiRootOf(options.baseUrl),
+    closed$,
+    headers: HEADERS,
+    rate: settings.rate ?? REQUEST_RATE,
+    // GitHub asks clients to make one request at a time.
+    maxInFlight: settings.maxInFlight ?? 1,
+    auth: token === undefined ? undefined : { bearer: requireText('token', token) },
+    check: createReplyCheck(token !== undefined),
+  });
 }
 
 /** A client of GitHub's REST API. It does no I/O until something is subscribed to. */
 export function createGitHub(options: GitHubOptions = {}): GitHub {
   requireOptions(options, 'token');
-  const { token, writeRate, ...settings } = options;
-  const baseUrl = apiRootOf(options.baseUrl);
+  const { token, writeRate } = options;
   const { notices$, notify, closed$, close } = createClientGroup();
-  const http = createHttp({
-    ...{ ...settings, baseUrl, closed$, headers: HEADERS },
-    rate: settings.rate ?? RATE,
-    maxInFlight: settings.maxInFlight ?? 1,
-    auth: token === undefined ? undefined : { bearer: requireText('token', token) },
-    check: createReplyCheck(token !== undefined),
-  });
+  const http = createGitHubHttp(options, closed$);
   // Closing ends the wait, so that the write fails as closed.
-  const writeTurn$ = race(closed$, createRateLimiter(writeRate ?? { count: 1, perMs: 1000 }).turn$);
-  const feeds = createSharing();
+  const writeTurn$ = race(closed$, createRateLimiter(writeRate ?? WRITE_RATE).turn$);
+  const sharing = createSharing();
 
   const request: GitHub['request'] = (spec) => {
     const body$ = http.request(spec).pipe(map(({ body }) => body));
-    const hasBody = (spec.form ?? spec.multipart ?? spec.body) !== undefined;
-    const isRead = spec.method ? /^(get|head)$/i.test(spec.method.trim()) : !hasBody;
-    return isRead ? body$ : writeTurn$.pipe(switchMap(() => body$));
+    return isRead(spec) ? body$ : writeTurn$.pipe(switchMap(() => body$));
   };
 
-  const list: GitHub['list'] = (url, { query, codec = ANY_ITEM } = {}) =>
-    http
-      .paginate({
-        url,
-        query: { per_page: url.includes('per_page=') ? undefined : 100, ...query },
-        codec: pageCodec(codec),
-      })
-      .pipe(mergeMap(itemsOf));
+  const list: GitHub['list'] = (url, { query, codec = ANY_ITEM } = {}) => {
+    const per_page = url.includes('per_page=') ? undefined : MAX_PAGE_SIZE;
+    const pages$ = http.paginate({ url, query: { per_page, ...query }, codec: pageCodec(codec) });
+    return pages$.pipe(mergeMap(itemsOf));
+  };
+
+  const createIssue: GitHub['createIssue'] = (repository, issue) => {
+    requireText('token', token);
+    const body = issueBody(issue);
+    const created$ = request({ url: `${pathOf(repository)}/issues`, body, codec: issueCodec() });
+    return created$.pipe(tap((created) => reportIgnored(created, body, notify)));
+  };
+
+  const events: GitHub['events'] = (repository, eventOptions = {}) => {
+    const path = pathOf(repository);
+    const source = {
+      http,
+      url: `${path}/events`,
+      stream: `events:${path.slice('/repos/'.length)}`,
+      // Without a token there are only 60 requests an hour.
+      stopsAtKnownEvent: token === undefined,
+      retry: options.retry || undefined,
+      notify,
+    };
+    const { history, intervalMs, onGap } = eventOptions;
+    const key = [path.toLowerCase(), !!history, intervalMs, onGap].join();
+    const events$ = watchEvents(source, eventOptions).pipe(takeUntil(closed$));
+    return sharing.stream(key, () => events$);
+  };
 
   return {
-    ...{ request, list, notices$, close },
+    request,
+    list,
+    createIssue,
+    events,
+    notices$,
+    close,
     repository: (repository) => request({ url: pathOf(repository), codec: repositoryCodec() }),
     issues: (repository, query) =>
       list(`${pathOf(repository)}/issues`, { query, codec: issueCodec() }).pipe(
         filter((issue) => !issue.pull_request),
       ),
-    createIssue(repository, issue) {
-      requireText('token', token);
-      const body = issueBody(issue);
-      return request({ url: `${pathOf(repository)}/issues`, body, codec: issueCodec() }).pipe(
-        tap((created) => {
-          const ignored = ignoredBy(created, body);
-          if (!ignored.length) return;
-          const message = `issue ${created.number} was made without ${ignored.join(', ')}`;
-          notify({ type: 'dropped', stream: 'createIssue', message, count: ignored.length });
-        }),
-      );
-    },
-    events(repository, eventOptions = {}) {
-      const path = pathOf(repository);
-      const stream = `events:${path.slice('/repos/'.length)}`;
-      const feed = {
-        http,
-        url: `${path}/events`,
-        stream,
-        isThrifty: token === undefined,
-        retry: options.retry || undefined,
-        notify,
-      };
-      const { history, intervalMs, onGap } = eventOptions;
-      const key = [path.toLowerCase(), !!history, intervalMs, onGap].join();
-      const events$ = watchEvents(feed, eventOptions).pipe(takeUntil(closed$));
-      return feeds.stream(key, () => events$);
-    },
   };
 }

@@ -1,7 +1,7 @@
 import { watch } from '@millrace/support';
 import { owned } from '@millrace/support/vitest';
 import { type GitHubSimulatorOptions, startGitHubSimulator } from '@millrace/testing';
-import { firstValueFrom as one, map, toArray } from 'rxjs';
+import { firstValueFrom, map, toArray } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { createGitHub, type GitHubEventOptions, type GitHubOptions } from './index.js';
 
@@ -15,19 +15,23 @@ async function setUp(options: GitHubOptions = {}, settings: GitHubSimulatorOptio
     github,
     requests,
     notices: watch(github.notices$),
-    add: (count: number) => Array.from({ length: count }, () => sim.addEvent('PushEvent')),
+    /** Adds events, and gives their ids. */
+    addEvents: (count: number) => Array.from({ length: count }, () => sim.addEvent('PushEvent')),
     follow: (options?: GitHubEventOptions) =>
       watch(github.events(sim.repository, { intervalMs: 1, ...options }).pipe(map(({ id }) => id))),
+    /** Resolves once a poll has found nothing new. */
     settled: () => requests.until((all) => all.at(-1)?.status === 304),
   };
 }
 
 describe('requests', () => {
   it.each(['Acme/Ops\n', 'https://github.com/acme/ops/', 'git@github.com:acme/ops.git'])(
-    'find %j',
+    'find the repository that is written as %j',
     async (name) => {
       const { github } = await setUp();
-      expect(await one(github.repository(name))).toMatchObject({ full_name: 'acme/ops' });
+      expect(await firstValueFrom(github.repository(name))).toMatchObject({
+        full_name: 'acme/ops',
+      });
     },
   );
 
@@ -35,18 +39,18 @@ describe('requests', () => {
     const { sim, github } = await setUp();
     sim.answerNext({ status: 204 }, { status: 200 });
     const contributors$ = github.list('/repos/acme/ops/contributors');
-    expect(await one(contributors$.pipe(toArray()))).toEqual([]);
+    expect(await firstValueFrom(contributors$.pipe(toArray()))).toEqual([]);
     expect(await watch(contributors$).ended).toMatchObject({ code: 'DECODE_FAILED' });
   });
 
   it('take a 204 for no events so far', async () => {
-    const { sim, add, follow } = await setUp();
+    const { sim, addEvents, follow } = await setUp();
     sim.answerNext({ status: 204 });
-    const ids = add(1);
+    const ids = addEvents(1);
     expect(await follow().count(1)).toEqual(ids);
   });
 
-  it('name what is wrong', async () => {
+  it('name a malformed repository, a missing token and a hidden repository', async () => {
     const { github } = await setUp({ token: undefined });
     for (const name of ['ops', 'acme/ops/issues', 'acme/..', 'acme/ops?x']) {
       expect(() => github.repository(name)).toThrow(/owner\/name|path segment/);
@@ -60,8 +64,13 @@ describe('requests', () => {
 
   it("take the site's address for the API's", async () => {
     const urls: string[] = [];
-    const fetch = (url: string) => Promise.resolve(Response.json(urls.push(url)));
-    await one(createGitHub({ baseUrl: 'https://github.com/', fetch }).request({ url: '/zen' }));
+    function fetch(url: string) {
+      urls.push(url);
+      return Promise.resolve(Response.json({}));
+    }
+    await firstValueFrom(
+      createGitHub({ baseUrl: 'https://github.com/', fetch }).request({ url: '/zen' }),
+    );
     expect(urls).toEqual(['https://api.github.com/zen']);
   });
 
@@ -74,7 +83,7 @@ describe('requests', () => {
 
   it('say when labels and assignees were ignored', async () => {
     const { github, notices } = await setUp({}, { pushAccess: false });
-    await one(
+    await firstValueFrom(
       github.createIssue('acme/ops', { title: 'x', labels: ['outage'], assignees: ['@ops'] }),
     );
     expect(notices.values).toMatchObject([
@@ -85,9 +94,9 @@ describe('requests', () => {
   it('pace writes but not reads', async () => {
     const { sim, github } = await setUp({ writeRate: { count: 1, perMs: 3_600_000 } });
     const create$ = github.createIssue('acme/ops', { title: 'x' });
-    await one(create$);
+    await firstValueFrom(create$);
     const second = watch(create$);
-    await one(github.repository('acme/ops'));
+    await firstValueFrom(github.repository('acme/ops'));
     github.close();
     expect(await second.ended).toMatchObject({ code: 'CLOSED' });
     expect(sim.issues).toHaveLength(1);
@@ -95,9 +104,9 @@ describe('requests', () => {
 
   it('leave pull requests out of issues', async () => {
     const { sim, github } = await setUp();
-    const issue = await one(github.createIssue('acme/ops', { title: 'x' }));
+    const issue = await firstValueFrom(github.createIssue('acme/ops', { title: 'x' }));
     sim.answerNext({ status: 200, body: [{ ...issue, number: 2, pull_request: {} }, issue] });
-    expect(await one(github.issues('acme/ops').pipe(toArray()))).toEqual([issue]);
+    expect(await firstValueFrom(github.issues('acme/ops').pipe(toArray()))).toEqual([issue]);
   });
 });
 
@@ -129,7 +138,7 @@ describe('rate limits', () => {
   it('send a limited write again, once', async () => {
     const { sim, github } = await setUp();
     sim.answerNext({ status: 403, headers: { 'retry-after': '0' } });
-    await one(github.createIssue('acme/ops', { title: 'x' }));
+    await firstValueFrom(github.createIssue('acme/ops', { title: 'x' }));
     expect(sim.issues).toHaveLength(1);
   });
 
@@ -143,11 +152,11 @@ describe('rate limits', () => {
 
 describe('events', () => {
   it('come once each, oldest first, across pages, outages and late listings', async () => {
-    const { sim, add, follow, settled, notices } = await setUp();
-    add(150);
+    const { sim, addEvents, follow, settled, notices } = await setUp();
+    addEvents(150);
     const events = follow();
     await settled();
-    const expected = add(230);
+    const expected = addEvents(230);
     await events.count(230);
     sim.answerNext(...Array.from({ length: 5 }, () => ({ status: 502 })));
     expected.push(sim.addEvent('LateEvent', 10));
@@ -158,31 +167,32 @@ describe('events', () => {
   });
 
   it('include a late one that is listed below the first page', async () => {
-    const { sim, add, follow, settled } = await setUp();
-    add(150);
+    const { sim, addEvents, follow, settled } = await setUp();
+    addEvents(150);
     const events = follow();
     await settled();
-    const expected = [sim.addEvent('LateEvent', 120), ...add(1)];
+    const expected = [sim.addEvent('LateEvent', 120), ...addEvents(1)];
     await events.until((ids) => ids.includes(expected[1]!));
     expect(events.values).toEqual(expected);
   });
 
   it('can begin with history, and skip what they cannot read', async () => {
-    const { sim, add, follow, notices } = await setUp();
-    const [first] = add(1);
+    const { sim, addEvents, follow, notices } = await setUp();
+    const [first] = addEvents(1);
     sim.addEvent(7 as never);
-    const [last] = add(1);
+    const [last] = addEvents(1);
     expect(await follow({ history: true }).count(2)).toEqual([first, last]);
     expect(notices.values).toMatchObject([{ type: 'bad-frame', field: 'type' }]);
   });
 
   it('report a gap when the list has rolled over', async () => {
-    const { add, follow, settled, notices, requests } = await setUp();
-    add(1);
-    const [lenient, strict] = [follow(), follow({ onGap: 'error' })];
+    const { addEvents, follow, settled, notices, requests } = await setUp();
+    addEvents(1);
+    const lenient = follow();
+    const strict = follow({ onGap: 'error' });
     await requests.count(2);
     await settled();
-    const ids = add(301);
+    const ids = addEvents(301);
     expect(await lenient.count(300)).toEqual(ids.slice(1));
     expect(await strict.ended).toMatchObject({ code: 'GAP' });
     expect(notices.values).toMatchObject([{ type: 'gap' }, { type: 'gap' }]);
@@ -195,7 +205,8 @@ describe('events', () => {
     const { sim, github, follow, requests } = await setUp();
     sim.answerNext({ status: 200, body: [], headers });
     const streams = [follow(), follow()];
-    for (let turn = 0; turn < 20; turn++) await one(github.repository('acme/ops'));
+    // These round trips give a poll that ignores the header the time to ask again.
+    for (let turn = 0; turn < 20; turn++) await firstValueFrom(github.repository('acme/ops'));
     expect(requests.values.filter(({ url }) => url.pathname.endsWith('/events'))).toHaveLength(1);
     github.close();
     expect(await Promise.all(streams.map(({ ended }) => ended))).toEqual([undefined, undefined]);

@@ -1,4 +1,5 @@
-import { MillraceError } from '@millrace/core';
+import type { Notice } from '@millrace/core';
+import { invalidArgument } from '@millrace/core/internal';
 import { requireText } from '@millrace/core/provider';
 import type { GitHubIssue } from './records.js';
 
@@ -14,29 +15,36 @@ export interface NewGitHubIssue {
   readonly type?: string | undefined;
 }
 
-function namesIn(field: string, names: unknown): string[] | undefined {
+function checkNames(field: string, names: unknown): string[] | undefined {
   if (names === undefined) return undefined;
   if (Array.isArray(names)) return names.map((name) => requireText(`One of ${field}`, name));
-  throw new MillraceError('INVALID_ARGUMENT', `${field} must be an array of names`);
+  throw invalidArgument(`${field} must be an array of names`);
 }
 
-/** Checked before it is sent: a mistake found later would fail an issue that had been made. */
+/** Checks an issue before it is sent. A mistake found later would fail an issue that exists. */
 export function issueBody(issue: NewGitHubIssue): NewGitHubIssue {
   return {
     ...issue,
     title: requireText('title', issue.title),
-    labels: namesIn('labels', issue.labels),
-    assignees: namesIn('assignees', issue.assignees)?.map((login) => login.replace(/^@/, '')),
+    labels: checkNames('labels', issue.labels),
+    assignees: checkNames('assignees', issue.assignees)?.map((login) => login.replace(/^@/, '')),
   };
 }
 
 /** Without push access, GitHub leaves labels and assignees out and says nothing. */
-export function ignoredBy(created: GitHubIssue, wanted: NewGitHubIssue): string[] {
+export function reportIgnored(
+  created: GitHubIssue,
+  wanted: NewGitHubIssue,
+  notify: (notice: Notice) => void,
+): void {
   const { labels = [], assignees = [] } = wanted;
   const keptLabels = created.labels.map(({ name }) => name.toLowerCase());
   const keptLogins = created.assignees.map(({ login }) => login.toLowerCase());
-  return [
+  const ignored = [
     ...labels.filter((name) => !keptLabels.includes(name.toLowerCase())),
     ...assignees.filter((login) => !keptLogins.includes(login.toLowerCase())),
   ];
+  if (ignored.length === 0) return;
+  const message = `issue ${created.number} was made without ${ignored.join(', ')}`;
+  notify({ type: 'dropped', stream: 'createIssue', message, count: ignored.length });
 }

@@ -1,9 +1,10 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import { createRequire } from 'node:module';
 import { json } from 'node:stream/consumers';
 import { watch } from '@millrace/support';
 import { owned } from '@millrace/support/vitest';
 import { startServer } from '@millrace/testing';
-import { firstValueFrom as one, map, toArray } from 'rxjs';
+import { firstValueFrom, toArray } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { createGitHub } from './index.js';
 
@@ -15,22 +16,20 @@ async function replay(scenario: string, count: number) {
   const file = `@octokit/fixtures/scenarios/api.github.com/${scenario}/normalized-fixture.json`;
   const entries: any[] = load(file).slice(0, count);
   const received: unknown[] = [];
+
+  async function answer(request: IncomingMessage, response: ServerResponse) {
+    const body = await json(request).catch(() => '');
+    const entry = entries[received.length];
+    received.push([request.method, request.url, body, request.headers.authorization]);
+    // The body is written anew, so its recorded length no longer holds.
+    const { 'content-length': recordedLength, ...headers } = entry.headers;
+    // Links and redirects must lead back to this server.
+    const rebased = JSON.stringify(headers).replaceAll('https://api.github.com', server.baseUrl);
+    response.writeHead(entry.status, JSON.parse(rebased)).end(JSON.stringify(entry.response));
+  }
+
   const server = owned(
-    await startServer({
-      onRequest: (request, reply) =>
-        void json(request)
-          .catch(() => '')
-          .then((body) => {
-            const { method, url, headers } = request;
-            const entry = entries[received.push([method, url, body, headers.authorization]) - 1];
-            const { 'content-length': stale, ...recorded } = entry.headers;
-            const here = JSON.stringify(recorded).replaceAll(
-              'https://api.github.com',
-              server.baseUrl,
-            );
-            reply.writeHead(entry.status, JSON.parse(here)).end(JSON.stringify(entry.response));
-          }),
-    }),
+    await startServer({ onRequest: (request, response) => void answer(request, response) }),
   );
   const writeRate = { count: 10, perMs: 1 };
   const github = owned(createGitHub({ baseUrl: server.baseUrl, token: 'recorded', writeRate }));
@@ -46,21 +45,19 @@ async function replay(scenario: string, count: number) {
 describe('the recordings in @octokit/fixtures', () => {
   it('get a repository', async () => {
     const { github, entries, expectSameRequests } = await replay('get-repository', 1);
-    expect(await one(github.repository(`${OWNER}/hello-world`))).toEqual(entries[0].response);
+    expect(await firstValueFrom(github.repository(`${OWNER}/hello-world`))).toEqual(
+      entries[0].response,
+    );
     expectSameRequests();
   });
 
   it('page through issues', async () => {
     const { github, expectSameRequests } = await replay('paginate-issues', 5);
     const issues$ = github.issues(`${OWNER}/paginate-issues`, { per_page: 3 });
-    expect(
-      await one(
-        issues$.pipe(
-          map(({ number }) => number),
-          toArray(),
-        ),
-      ),
-    ).toEqual(Array.from({ length: 13 }, (_, index) => 13 - index));
+    const issues = await firstValueFrom(issues$.pipe(toArray()));
+    expect(issues.map(({ number }) => number)).toEqual(
+      Array.from({ length: 13 }, (_, index) => 13 - index),
+    );
     expectSameRequests();
   });
 
@@ -69,7 +66,7 @@ describe('the recordings in @octokit/fixtures', () => {
     const created$ = github.createIssue(`${OWNER}/add-labels-to-issue`, {
       title: 'Issue without a label',
     });
-    expect(await one(created$)).toEqual(entries[0].response);
+    expect(await firstValueFrom(created$)).toEqual(entries[0].response);
     expectSameRequests();
   });
 
@@ -91,9 +88,13 @@ describe('the recordings in @octokit/fixtures', () => {
     const { github, expectSameRequests } = await replay('rename-repository', 5);
     const name = 'rename-repository-newname';
     const patch = (body: object) =>
-      one(github.request({ method: 'PATCH', url: `/repos/${OWNER}/rename-repository`, body }));
+      firstValueFrom(
+        github.request({ method: 'PATCH', url: `/repos/${OWNER}/rename-repository`, body }),
+      );
     await patch({ name });
-    expect(await one(github.repository(`${OWNER}/rename-repository`))).toMatchObject({ name });
+    expect(await firstValueFrom(github.repository(`${OWNER}/rename-repository`))).toMatchObject({
+      name,
+    });
     expect(await patch({ name, description: 'test description' })).toMatchObject({
       description: 'test description',
     });

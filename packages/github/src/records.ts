@@ -1,3 +1,4 @@
+// GitHub's records. Fields that are not listed here are kept as they come.
 import * as c from '@millrace/core/codecs';
 
 export interface GitHubRepository {
@@ -47,6 +48,7 @@ export const repositoryCodec = (): c.DirectCodec<GitHubRepository> =>
 
 export function issueCodec(): c.DirectCodec<GitHubIssue> {
   const named = c.object<{ name: string }>('Label', { name: c.string });
+  // GitHub's schema allows a label to be a bare name.
   const label = c.codec('Label', (input) =>
     named.read(typeof input === 'string' ? { name: input } : input),
   );
@@ -63,6 +65,7 @@ export function issueCodec(): c.DirectCodec<GitHubIssue> {
 
 export const eventCodec = (): c.DirectCodec<GitHubEvent> =>
   c.object<GitHubEvent>('GitHubEvent', {
+    // An id that comes as a number is made a string too.
     id: c.codec('id', (input) =>
       typeof input === 'string' ? input : String(c.amount.read(input)),
     ),

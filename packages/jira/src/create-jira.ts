@@ -1,7 +1,7 @@
-import { MillraceError } from '@millrace/core';
+import { invalidArgument } from '@millrace/core/internal';
 import { requireOptions, requireText } from '@millrace/core/provider';
 import * as c from '@millrace/core/codecs';
-import { createHttp, type HttpRequest, type HttpSettings } from '@millrace/http';
+import { type Auth, createHttp, type HttpRequest, type HttpSettings } from '@millrace/http';
 import { map, type Observable } from 'rxjs';
 import { checkReply } from './failures.js';
 import { issueFields, type JiraDeployment, type NewJiraIssue } from './issue-fields.js';
@@ -38,46 +38,48 @@ export interface Jira {
 }
 
 const CLOUD_HOST = /^https:\/\/([\w-]+\.atlassian\.net|api\.atlassian\.com)(\/|$)/i;
+const CLOUD_SITE = /^https:\/\/[\w-]+\.atlassian\.net(?=\/)/i;
+/** A path such as `/rest/api/2` or `/browse/OPS-7` at the end of a URL. */
+const API_OR_ISSUE_PATH = /(?<!\/)\/(rest\/api(\/\w+)?|browse\/[\w-]+)\/*$/;
 
-/** People paste the address of the API, an issue or a Cloud board. */
+/** Finds the site's own address in that of its API, an issue or a Cloud board, as people paste. */
 function siteOf(url: string): string {
-  const cloudSite = /^https:\/\/[\w-]+\.atlassian\.net(?=\/)/i.exec(url)?.[0];
-  return cloudSite ?? url.replace(/(?<!\/)\/(rest\/api(\/\w+)?|browse\/[\w-]+)\/*$/, '');
+  return CLOUD_SITE.exec(url)?.[0] ?? url.replace(API_OR_ISSUE_PATH, '');
+}
+
+function deploymentOf({ deployment, email }: JiraOptions, site: string): JiraDeployment {
+  const looksLikeCloud = email !== undefined || CLOUD_HOST.test(site);
+  const chosen = deployment ?? (looksLikeCloud ? 'cloud' : 'data-center');
+  if (!['cloud', 'data-center'].includes(chosen)) {
+    throw invalidArgument("deployment must be 'cloud' or 'data-center'");
+  }
+  return chosen;
+}
+
+function authOf({ email, token }: JiraOptions): Auth {
+  const secret = requireText('token', token);
+  if (email === undefined) return { bearer: secret };
+  return { username: requireText('email', email), password: secret };
 }
 
 /** A client of Jira Cloud or Data Center. It does no I/O until a request is subscribed to. */
 export function createJira(given: JiraOptions): Jira {
   requireOptions(given, 'baseUrl, token');
-  const { email, token, deployment, ...options } = given;
-  const baseUrl = siteOf(requireText('baseUrl', options.baseUrl));
-  const secret = requireText('token', token);
-  const kind =
-    deployment ?? (email !== undefined || CLOUD_HOST.test(baseUrl) ? 'cloud' : 'data-center');
-  if (!['cloud', 'data-center'].includes(kind)) {
-    throw new MillraceError('INVALID_ARGUMENT', "deployment must be 'cloud' or 'data-center'");
-  }
-  const http = createHttp({
-    ...options,
-    baseUrl,
-    headers: { accept: 'application/json' },
-    auth:
-      email === undefined
-        ? { bearer: secret }
-        : { username: requireText('email', email), password: secret },
-    check: checkReply,
-  });
+  const baseUrl = siteOf(requireText('baseUrl', given.baseUrl));
+  const auth = authOf(given);
+  const deployment = deploymentOf(given, baseUrl);
+  const headers = { accept: 'application/json' };
+  const http = createHttp({ ...given, baseUrl, headers, auth, check: checkReply });
   const request: Jira['request'] = (spec) => http.request(spec).pipe(map(({ body }) => body));
-  const created = c.object<JiraIssue>('JiraIssue', { id: c.string, key: c.string, self: c.string });
+  // Version 3, which takes a description as a document and not as markup, exists only on Cloud.
+  const issueUrl = deployment === 'cloud' ? '/rest/api/3/issue' : '/rest/api/2/issue';
+  const codec = c.object<JiraIssue>('JiraIssue', { id: c.string, key: c.string, self: c.string });
 
   return {
     request,
     close: http.close,
-    projects: () => listProjects(http, kind),
+    projects: () => listProjects(http, deployment),
     createIssue: (issue) =>
-      request({
-        url: `/rest/api/${kind === 'cloud' ? 3 : 2}/issue`,
-        body: { fields: issueFields(issue, kind) },
-        codec: created,
-      }),
+      request({ url: issueUrl, body: { fields: issueFields(issue, deployment) }, codec }),
   };
 }

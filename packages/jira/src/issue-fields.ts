@@ -1,4 +1,5 @@
-import { MillraceError } from '@millrace/core';
+// Checks a new issue, and writes its fields in the form that Cloud or Data Center takes.
+import { invalidArgument } from '@millrace/core/internal';
 import { requireText } from '@millrace/core/provider';
 
 export type JiraDeployment = 'cloud' | 'data-center';
@@ -23,53 +24,73 @@ export interface NewJiraIssue {
 
 const MAX_SUMMARY_LENGTH = 255;
 
-/** Atlassian Document Format, which allows no empty text node. */
-function toDocument(text: string): object {
-  const paragraph = (lines: string): object => ({
-    type: 'paragraph',
-    content: lines
-      .split(/(\n)/)
-      .filter(Boolean)
-      .map((part) => (part === '\n' ? { type: 'hardBreak' } : { type: 'text', text: part })),
-  });
-  const content = text
-    .replace(/\r\n?/g, '\n')
-    .split(/\n{2,}/)
-    .filter(Boolean)
-    .map(paragraph);
-  return { type: 'doc', version: 1, content };
+function toParagraph(text: string): object {
+  // The line breaks are kept as parts. Empty parts are not, since a text node cannot be empty.
+  const parts = text.split(/(\n)/).filter(Boolean);
+  const content = parts.map((part) =>
+    part === '\n' ? { type: 'hardBreak' } : { type: 'text', text: part },
+  );
+  return { type: 'paragraph', content };
 }
 
-/** A backslash cannot escape itself in wiki markup, where two of them break the line. */
+/** Plain text in Atlassian Document Format, for Cloud. A blank line starts a paragraph. */
+function toDocument(text: string): object {
+  const paragraphs = text
+    .replace(/\r\n?/g, '\n')
+    .split(/\n{2,}/)
+    .filter(Boolean);
+  return { type: 'doc', version: 1, content: paragraphs.map(toParagraph) };
+}
+
+/** Plain text in wiki markup, for Data Center. */
 function toWikiText(text: string): string {
+  // A backslash cannot escape itself, since two of them break the line.
   return text.replaceAll('\\', '&#92;').replace(/[[\]{}!|]/g, '\\$&');
 }
 
-function refuse(summary: string, hint?: string): never {
-  throw new MillraceError('INVALID_ARGUMENT', summary, { hint });
+function toSummary(given: string): string {
+  const summary = requireText('summary', given).replace(/\s*[\r\n]\s*/g, ' ');
+  if (summary.length > MAX_SUMMARY_LENGTH) {
+    throw invalidArgument(`summary is over ${MAX_SUMMARY_LENGTH} characters`);
+  }
+  return summary;
+}
+
+function checkLabels(labels: unknown): void {
+  if (labels === undefined) return;
+  if (!Array.isArray(labels)) throw invalidArgument('labels must be an array of names');
+  if (labels.some((label: string) => /\s/.test(label))) {
+    throw invalidArgument('A Jira label cannot hold a space');
+  }
+}
+
+function toAssignee(given: string, deployment: JiraDeployment): object {
+  const assignee = requireText('assignee', given);
+  if (deployment === 'data-center') return { name: assignee };
+  if (assignee.includes('@')) {
+    const hint = 'Find it with /rest/api/3/user/search.';
+    throw invalidArgument('On Cloud, assignee is an account id', hint);
+  }
+  return { accountId: assignee };
+}
+
+function byKey(field: string, key: string): object {
+  return { key: requireText(field, key).toUpperCase() };
 }
 
 export function issueFields(issue: NewJiraIssue, deployment: JiraDeployment): object {
-  const { description, type = 'Task', labels, parent } = issue;
-  const isCloud = deployment === 'cloud';
-  const summary = requireText('summary', issue.summary).replace(/\s*[\r\n]\s*/g, ' ');
-  const assignee =
-    issue.assignee === undefined ? undefined : requireText('assignee', issue.assignee);
-  if (summary.length > MAX_SUMMARY_LENGTH)
-    refuse(`summary is over ${MAX_SUMMARY_LENGTH} characters`);
-  if (labels !== undefined && !Array.isArray(labels)) refuse('labels must be an array of names');
-  if (issue.labels?.some((label) => /\s/.test(label))) refuse('A Jira label cannot hold a space');
-  if (isCloud && assignee?.includes('@')) {
-    refuse('On Cloud, assignee is an account id', 'Find it with /rest/api/3/user/search.');
-  }
+  const { project, description, type = 'Task', assignee, labels, parent } = issue;
+  const summary = toSummary(issue.summary);
+  checkLabels(labels);
+  const toDescription = deployment === 'cloud' ? toDocument : toWikiText;
   return {
-    project: { key: requireText('project', issue.project).toUpperCase() },
+    project: byKey('project', project),
     issuetype: { name: requireText('type', type) },
     summary,
     labels,
-    description: description ? (isCloud ? toDocument : toWikiText)(description) : undefined,
-    assignee: assignee && (isCloud ? { accountId: assignee } : { name: assignee }),
-    parent: parent === undefined ? undefined : { key: requireText('parent', parent).toUpperCase() },
+    description: description ? toDescription(description) : undefined,
+    assignee: assignee === undefined ? undefined : toAssignee(assignee, deployment),
+    parent: parent === undefined ? undefined : byKey('parent', parent),
     ...issue.fields,
   };
 }

@@ -2,7 +2,7 @@ import { inspect } from 'node:util';
 import { watch } from '@millrace/support';
 import { owned } from '@millrace/support/vitest';
 import { startJiraSimulator } from '@millrace/testing';
-import { firstValueFrom as one, toArray } from 'rxjs';
+import { firstValueFrom, toArray } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { createJira, type JiraDeployment, type NewJiraIssue } from './index.js';
 
@@ -23,7 +23,7 @@ const issue = {
   assignee: 'a1',
   labels: ['feed'],
 };
-const text = (text: string) => ({ type: 'text', text });
+const textNode = (text: string) => ({ type: 'text', text });
 
 describe.each([
   {
@@ -35,9 +35,9 @@ describe.each([
       content: [
         {
           type: 'paragraph',
-          content: [text('[~admin] \\{code}'), { type: 'hardBreak' }, text('!x!')],
+          content: [textNode('[~admin] \\{code}'), { type: 'hardBreak' }, textNode('!x!')],
         },
-        { type: 'paragraph', content: [text('end')] },
+        { type: 'paragraph', content: [textNode('end')] },
       ],
     },
   },
@@ -49,24 +49,28 @@ describe.each([
 ])('on $deployment', ({ deployment, assignee, description }) => {
   it('creates an issue whose description stays text', async () => {
     const { sim, jira } = await setUp(deployment);
-    const created = await one(
+    const created = await firstValueFrom(
       jira.createIssue({ ...issue, description: '[~admin] \\{code}\n!x!\n\nend\n\n' }),
     );
     expect(created.key).toBe('OPS-1');
     expect(sim.issues[0]!.fields).toEqual({
-      ...{ project: { key: 'OPS' }, issuetype: { name: 'Bug' }, summary: 'Feed down' },
-      ...{ labels: ['feed'], assignee, description },
+      project: { key: 'OPS' },
+      issuetype: { name: 'Bug' },
+      summary: 'Feed down',
+      labels: ['feed'],
+      assignee,
+      description,
     });
   });
 
   it('lists projects, also from a base URL that names the API', async () => {
     const { sim, jira } = await setUp(deployment, '/rest/api/2/');
     sim.answerNext({ status: 503 });
-    expect(await one(jira.projects().pipe(toArray()))).toMatchObject([
+    expect(await firstValueFrom(jira.projects().pipe(toArray()))).toMatchObject([
       { key: 'OPS' },
       { key: 'DEV' },
     ]);
-    expect(await one(jira.request({ url: '/rest/api/2/project' }))).toHaveLength(2);
+    expect(await firstValueFrom(jira.request({ url: '/rest/api/2/project' }))).toHaveLength(2);
   });
 
   it('names the fields that Jira refuses', async () => {
@@ -117,8 +121,13 @@ it.each([
   ['https://api.atlassian.com/ex/jira/1/', 'https://api.atlassian.com/ex/jira/1'],
 ])('finds the site in %s', async (baseUrl, site) => {
   const urls: string[] = [];
-  const fetch = (url: string) => Promise.resolve(Response.json(urls.push(url)));
-  await one(createJira({ baseUrl, token: 'token', fetch }).request({ url: '/rest/api/2/myself' }));
+  function fetch(url: string) {
+    urls.push(url);
+    return Promise.resolve(Response.json({}));
+  }
+  await firstValueFrom(
+    createJira({ baseUrl, token: 'token', fetch }).request({ url: '/rest/api/2/myself' }),
+  );
   expect(urls).toEqual([`${site}/rest/api/2/myself`]);
 });
 
@@ -127,7 +136,9 @@ it("pages through Cloud's project search, whatever size the pages come in", asyn
   const sim = owned(await startJiraSimulator({ projects }));
   const requests = watch(sim.requests$);
   const jira = owned(createJira({ baseUrl: sim.baseUrl, email: sim.email, token: sim.token }));
-  expect((await one(jira.projects().pipe(toArray()))).map(({ key }) => key)).toEqual(projects);
+  expect((await firstValueFrom(jira.projects().pipe(toArray()))).map(({ key }) => key)).toEqual(
+    projects,
+  );
   expect(requests.values.map(({ url }) => url.pathname)).toEqual(
     Array(3).fill('/rest/api/2/project/search'),
   );
@@ -136,5 +147,5 @@ it("pages through Cloud's project search, whatever size the pages come in", asyn
 it('lists the projects of a Data Center that was taken for Cloud', async () => {
   const { baseUrl, token } = owned(await startJiraSimulator({ deployment: 'data-center' }));
   const jira = owned(createJira({ baseUrl, token, deployment: 'cloud' }));
-  expect(await one(jira.projects().pipe(toArray()))).toMatchObject([{ key: 'OPS' }]);
+  expect(await firstValueFrom(jira.projects().pipe(toArray()))).toMatchObject([{ key: 'OPS' }]);
 });

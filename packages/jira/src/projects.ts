@@ -1,7 +1,7 @@
 import type { MillraceError } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
 import type { Http, HttpResponse, NextPage } from '@millrace/http';
-import { catchError, defer, mergeMap, type Observable, tap } from 'rxjs';
+import { catchError, defer, mergeMap, type Observable } from 'rxjs';
 import type { JiraDeployment } from './issue-fields.js';
 
 export interface JiraProject {
@@ -19,45 +19,50 @@ interface Page {
 
 const PAGE_SIZE = 100;
 
-/** Counts for itself: behind an OAuth gateway, `nextPage` may name a host that our token is not for. */
+function projectsCodec(): c.DirectCodec<JiraProject[]> {
+  return c.array(
+    c.object<JiraProject>('JiraProject', { id: c.string, key: c.string, name: c.string }),
+  );
+}
+
+function pageCodec(): c.DirectCodec<Page> {
+  const page = c.object<Page>('page', {
+    values: projectsCodec(),
+    isLast: c.optional(c.boolean),
+    nextPage: c.optional(c.string),
+  });
+  // Jira gives a bare list wherever it does not page.
+  return c.codec('page', (input) => page.read(Array.isArray(input) ? { values: input } : input));
+}
+
+/** Jira's `nextPage` URL is not followed: behind OAuth it may name a host that our token is not for. */
 function nextPage({ url, body }: HttpResponse<Page>): NextPage | undefined {
-  if (body.isLast ?? !body.nextPage) return undefined;
+  const isLast = body.isLast ?? !body.nextPage;
+  if (isLast) return undefined;
   const startAt = Number(new URL(url).searchParams.get('startAt'));
   return { query: { startAt: startAt + body.values.length } };
 }
 
 /** Cloud has deprecated the plain list in favour of a paged search, which Data Center lacks. */
 export function listProjects(http: Http, deployment: JiraDeployment): Observable<JiraProject> {
-  const projects = c.array(
-    c.object<JiraProject>('JiraProject', { id: c.string, key: c.string, name: c.string }),
-  );
-  const listed$ = http
-    .request({ url: '/rest/api/2/project', codec: projects })
+  const plainList$ = http
+    .request({ url: '/rest/api/2/project', codec: projectsCodec() })
     .pipe(mergeMap(({ body }) => body));
-  if (deployment === 'data-center') return listed$;
+  if (deployment === 'data-center') return plainList$;
 
-  const page = c.object<Page>('page', {
-    values: projects,
-    isLast: c.optional(c.boolean),
-    nextPage: c.optional(c.string),
-  });
-  // Jira gives a bare list wherever it does not page.
-  const codec = c.codec('page', (input) =>
-    page.read(Array.isArray(input) ? { values: input } : input),
-  );
   const query = { startAt: 0, maxResults: PAGE_SIZE };
-  const pages$ = http.paginate(
-    { url: '/rest/api/2/project/search', query, codec },
-    { next: nextPage },
-  );
+  const search = { url: '/rest/api/2/project/search', query, codec: pageCodec() };
+  const pages$ = http.paginate(search, { next: nextPage });
   return defer(() => {
-    let hasBegun = false;
+    let hasFirstPage = false;
     return pages$.pipe(
-      tap(() => (hasBegun = true)),
-      mergeMap(({ body }) => body.values),
+      mergeMap(({ body }) => {
+        hasFirstPage = true;
+        return body.values;
+      }),
       catchError((error: MillraceError) => {
-        // A Data Center that is given a user's `email` is taken for Cloud.
-        if (error.status === 404 && !hasBegun) return listed$;
+        // A Data Center that is given a user's `email` is taken for Cloud, and has no search.
+        if (error.status === 404 && !hasFirstPage) return plainList$;
         throw error;
       }),
     );

@@ -2,9 +2,10 @@ import { type AnyCodec, MillraceError } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
 import type { HttpResponse } from '@millrace/http';
 
+export const MAX_PAGE_SIZE = 100;
 const NO_CONTENT = 204;
 
-/** One page of a list. It has no body if the list is empty, as the contributors of a new repository. */
+/** One page of a list. Some empty lists, such as a new repository's contributors, have no body. */
 export type Page<T> = HttpResponse<T[] | undefined>;
 
 export function pageCodec<T>(item: AnyCodec<T>): AnyCodec<T[] | undefined> {
