@@ -1,114 +1,101 @@
-import { join, posix } from 'node:path';
-import { format } from 'prettier';
-import ts from 'typescript';
-import { compilerOptions, type Output } from './compile.js';
-import { type EntryPoint, root, SCOPE } from './workspace.js';
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import {
+  CompilerState,
+  Extractor,
+  ExtractorConfig,
+  ExtractorLogLevel,
+} from '@microsoft/api-extractor';
+import type { Output } from './compile.js';
+import { type EntryPoint, isPublic, root, SCOPE } from './workspace.js';
 
-/** Where the declarations pretend to be. Under the root, so that rxjs and the rest resolve. */
-const BASE = join(root, 'dist').replaceAll('\\', '/');
-const printer = ts.createPrinter({ removeComments: true });
+const reportName = ({ name }: EntryPoint): string => `${name.replaceAll('/', '.')}.api.md`;
 
-function programOver(output: Output, entryPoints: EntryPoint[]): ts.Program {
-  const files = new Map([...output].map(([path, text]) => [posix.join(BASE, path), text]));
-  const paths = entryPoints.map(({ name, module }): [string, string[]] => [
-    SCOPE + name,
-    [`${BASE}/${module}.d.ts`],
-  ]);
-  const options = { ...compilerOptions(), paths: Object.fromEntries(paths) };
-  const isOurs = (path: string): boolean => path.startsWith(BASE);
-  return ts.createProgram(
-    paths.flatMap(([, file]) => file),
-    options,
-    {
-      ...ts.createCompilerHost(options),
-      readFile: (path) => files.get(path) ?? ts.sys.readFile(path),
-      fileExists: (path) => (isOurs(path) ? files.has(path) : ts.sys.fileExists(path)),
-      directoryExists: (path) => isOurs(path) || ts.sys.directoryExists(path),
-      getSourceFile(path, version) {
-        const text = files.get(path) ?? ts.sys.readFile(path);
-        return text === undefined ? undefined : ts.createSourceFile(path, text, version);
+function write(path: string, text: string): void {
+  mkdirSync(dirname(path), { recursive: true });
+  writeFileSync(path, text);
+}
+
+/**
+ * Writes the declarations as linked packages. API Extractor then shows a type of another package
+ * as an import, and does not copy it into each report that uses it.
+ */
+function layOutPackages(folder: string, output: Output, entryPoints: EntryPoint[]): void {
+  for (const [path, text] of output) {
+    if (path.endsWith('.d.ts')) write(join(folder, path), text);
+  }
+  mkdirSync(join(folder, 'node_modules', SCOPE), { recursive: true });
+  for (const id of new Set(entryPoints.map(({ packageId }) => packageId))) {
+    const exports: Record<string, string> = {};
+    for (const { packageId, name, module } of entryPoints) {
+      if (packageId === id) exports[`.${name.slice(id.length)}`] = `.${module.slice(id.length)}.js`;
+    }
+    const manifest = { name: SCOPE + id, version: '0.0.0', type: 'module', exports };
+    write(join(folder, id, 'package.json'), JSON.stringify(manifest));
+    symlinkSync(join(folder, id), join(folder, 'node_modules', SCOPE, id), 'junction');
+  }
+}
+
+function configure(folder: string, entryPoint: EntryPoint): ExtractorConfig {
+  const projectFolder = join(folder, entryPoint.packageId);
+  const quiet = { logLevel: ExtractorLogLevel.None };
+  return ExtractorConfig.prepare({
+    configObjectFullPath: undefined,
+    packageJsonFullPath: join(projectFolder, 'package.json'),
+    configObject: {
+      projectFolder,
+      mainEntryPointFilePath: join(folder, `${entryPoint.module}.d.ts`),
+      newlineKind: 'lf',
+      compiler: { overrideTsconfig: { extends: join(root, 'tsconfig.base.json'), files: [] } },
+      apiReport: {
+        enabled: true,
+        // A type that is not exported still shapes what users may pass and get.
+        includeForgottenExports: true,
+        reportFileName: reportName(entryPoint),
+        reportFolder: join(folder, 'reports'),
+        reportTempFolder: join(folder, 'reports'),
+      },
+      messages: {
+        extractorMessageReporting: { default: quiet },
+        tsdocMessageReporting: { default: quiet },
       },
     },
-  );
+  });
 }
 
-/** The statements that declare a symbol at the top of one of our files. */
-function statementsOf(symbol: ts.Symbol): ts.Node[] {
-  return (symbol.declarations ?? [])
-    .map((node) => (ts.isVariableDeclaration(node) ? node.parent.parent : node))
-    .filter((node) => ts.isSourceFile(node) || ts.isSourceFile(node.parent))
-    .filter((node) => node.getSourceFile().fileName.startsWith(BASE));
+/** API Extractor notes each missing doc comment, which is no part of the API. */
+function withoutRemarks(report: string): string {
+  return report.replace(/^ *\/\/ (@public|\(undocumented\)).*\n/gm, '');
 }
 
-function print(node: ts.Node): string {
-  return printer
-    .printNode(ts.EmitHint.Unspecified, node, node.getSourceFile())
-    .replace(/^export /, '')
-    .replace(/import\("\.[^"]*"\)\./g, '');
-}
-
-/** Each entry point's exports in alphabetical order, then the unexported types that they expose. */
-export async function apiReports(
-  output: Output,
-  entryPoints: EntryPoint[],
-): Promise<Map<string, string>> {
-  const program = programOver(output, entryPoints);
-  const checker = program.getTypeChecker();
-  const original = (symbol: ts.Symbol): ts.Symbol =>
-    symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
-  const byName = (a: ts.Symbol, b: ts.Symbol): number => a.name.localeCompare(b.name, 'en');
-  const exportsOf = ({ module }: EntryPoint): ts.Symbol[] => {
-    const symbol = checker.getSymbolAtLocation(
-      program.getSourceFile(`${BASE}/${module}.d.ts`) as ts.Node,
-    );
-    return symbol ? checker.getExportsOfModule(symbol).sort(byName) : [];
-  };
-  const published = new Set(entryPoints.flatMap(exportsOf).map(original));
-
-  function report(entryPoint: EntryPoint): string {
-    const hidden = new Set<ts.Symbol>();
-    function findHidden(node: ts.Node): void {
-      const found = ts.isIdentifier(node) && checker.getSymbolAtLocation(node);
-      const symbol = found && original(found);
-      if (symbol && !published.has(symbol) && !hidden.has(symbol) && statementsOf(symbol).length) {
-        if (!statementsOf(symbol).some(ts.isSourceFile)) hidden.add(symbol);
-        statementsOf(symbol).forEach(findHidden);
-      }
-      node.forEachChild(findHidden);
+/** API Extractor's report of each public entry point, by the name of its file. */
+export function apiReports(output: Output, entryPoints: EntryPoint[]): Map<string, string> {
+  // The folder is under the root, so that rxjs and the other dependencies resolve.
+  mkdirSync(join(root, '.tmp'), { recursive: true });
+  const folder = mkdtempSync(join(root, '.tmp', 'api-'));
+  try {
+    layOutPackages(folder, output, entryPoints);
+    const reports = new Map<string, string>();
+    let compilerState: CompilerState | undefined;
+    for (const entryPoint of entryPoints.filter(isPublic)) {
+      const config = configure(folder, entryPoint);
+      // One compiler serves every entry point, which saves most of the time.
+      compilerState ??= CompilerState.create(config, {
+        additionalEntryPoints: entryPoints.map(({ module }) => join(folder, `${module}.d.ts`)),
+      });
+      const { succeeded } = Extractor.invoke(config, {
+        compilerState,
+        localBuild: true,
+        messageCallback(message) {
+          message.handled = message.logLevel !== ExtractorLogLevel.Error;
+        },
+      });
+      if (!succeeded) throw new Error(`API Extractor failed on ${entryPoint.name}`);
+      const name = reportName(entryPoint);
+      reports.set(name, withoutRemarks(readFileSync(join(folder, 'reports', name), 'utf8')));
     }
-    function describe(exported: ts.Symbol): string {
-      const symbol = original(exported);
-      const statements = statementsOf(symbol);
-      if (statements.some(ts.isSourceFile)) {
-        const members = checker.getExportsOfModule(symbol).sort(byName).map(describe);
-        return `export namespace ${exported.name} {\n${members.join('\n\n')}\n}`;
-      }
-      statements.forEach(findHidden);
-      const isPlain = exported.name === symbol.name && statements.length;
-      if (isPlain)
-        return statements
-          .map((node) => `export ${print(node).replace(/^declare /, '')}`)
-          .join('\n');
-      return [...statements.map(print), `export { ${symbol.name} as ${exported.name} };`].join(
-        '\n',
-      );
-    }
-    const parts = exportsOf(entryPoint).map(describe);
-    if (hidden.size) parts.push('// Not exported, but part of the types above.');
-    return [...parts, ...[...hidden].sort(byName).flatMap(statementsOf).map(print)].join('\n\n');
+    return reports;
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
   }
-
-  const reports = new Map<string, string>();
-  for (const entryPoint of entryPoints) {
-    const code = await format(report(entryPoint), {
-      parser: 'typescript',
-      singleQuote: true,
-      printWidth: 100,
-    });
-    reports.set(
-      `${entryPoint.name.replaceAll('/', '.')}.md`,
-      `# ${SCOPE}${entryPoint.name}\n\nWritten by \`pnpm api\`.\n\n\`\`\`ts\n${code}\`\`\`\n`,
-    );
-  }
-  return reports;
 }

@@ -4,11 +4,11 @@ import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { apiReports } from './api-report.js';
 import { compile } from './compile.js';
-import { listEntryPoints, root } from './workspace.js';
+import { listAllEntryPoints, root } from './workspace.js';
 
 const { check } = parseArgs({ options: { check: { type: 'boolean' } } }).values;
 const folder = join(root, 'api');
-const reports = await apiReports(compile(), listEntryPoints());
+const reports = apiReports(compile(), listAllEntryPoints());
 const stored = new Map(
   (existsSync(folder) ? readdirSync(folder) : []).map((name) => [
     name,

@@ -48,7 +48,11 @@ export function listPackages(): Package[] {
 
 /** What users may import. */
 export function listEntryPoints(): EntryPoint[] {
-  return listAllEntryPoints().filter(({ name }) => !name.endsWith('/internal'));
+  return listAllEntryPoints().filter(isPublic);
+}
+
+export function isPublic({ name }: EntryPoint): boolean {
+  return !name.endsWith('/internal');
 }
 
 /** Adds each `internal` entry point, through which our own packages share code that may change. */

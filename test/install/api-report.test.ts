@@ -1,23 +1,21 @@
 import { expect, it } from 'vitest';
 import { apiReports } from '../../scripts/api-report.js';
 
-async function reportOf(options: string, unreached = '') {
+function reportOf(options: string, unreached = '') {
+  const dial = 'export declare function dial(options: Options): void;';
   const declarations = new Map([
-    ['demo/index.d.ts', "export { open } from './open.js';"],
-    [
-      'demo/open.d.ts',
-      `${options} ${unreached} export declare function open(options: Options): void;`,
-    ],
+    ['demo/index.d.ts', "export { dial } from './dial.js';"],
+    ['demo/dial.d.ts', `${options}\n${unreached}\n${dial}`],
   ]);
   const entryPoint = { name: 'demo', packageId: 'demo', module: 'demo/index', source: '' };
-  return (await apiReports(declarations, [entryPoint])).get('demo.md');
+  return apiReports(declarations, [entryPoint]).get('demo.api.md');
 }
 
-it('reports exports and the types behind them, and changes only when they do', async () => {
-  const options = 'export interface Options { url: string }';
-  const report = await reportOf(options);
-  expect(report).toContain('export function open(options: Options): void;');
-  expect(report).toContain('interface Options {\n  url: string;\n}');
-  expect(await reportOf(`/** Words. */ ${options}`, 'export type Internal = 1;')).toBe(report);
-  expect(await reportOf(options.replace('url', 'url?'))).not.toBe(report);
+it('reports exports and the types behind them, and changes only when they do', () => {
+  const options = 'export interface Options {\n  url: string;\n}';
+  const report = reportOf(options);
+  expect(report).toContain('export function dial(options: Options): void;');
+  expect(report).toMatch(/interface Options {\s+url: string;\s+}/);
+  expect(reportOf(`/** Words. */\n${options}`, 'export type Internal = 1;')).toBe(report);
+  expect(reportOf(options.replace('url', 'url?'))).not.toBe(report);
 });
