@@ -3,7 +3,7 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
-const tests = ['**/*.test.ts', '**/fixtures/**/*.ts', 'bench/relay/*.ts'];
+const tests = ['**/*.test.ts', '**/fixtures/**/*.ts'];
 
 export default defineConfig(
   { ignores: ['**/dist', '**/.tmp'] },

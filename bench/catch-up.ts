@@ -1,7 +1,9 @@
 import { createEvm } from '@millrace/evm';
 import { startAnvil } from '@millrace/support';
 import { startFaultProxy } from '@millrace/testing';
+import { BehaviorSubject, first, firstValueFrom } from 'rxjs';
 import { createPublicClient, webSocket } from 'viem';
+import { median, print, ROUNDS } from './harness.js';
 
 const BLOCKS = 2000;
 const ONE_WAY_MS = 10;
@@ -19,7 +21,10 @@ const viem: Follow = (url, onBlock) =>
   createPublicClient({
     transport: webSocket(url, { reconnect: { attempts: 100, delay: 200 } }),
   }).watchBlocks({
-    ...{ poll: true, pollingInterval: 100, emitMissed: true, emitOnBegin: true },
+    poll: true,
+    pollingInterval: 100,
+    emitMissed: true,
+    emitOnBegin: true,
     onBlock: ({ number }) => onBlock(Number(number)),
   });
 
@@ -29,15 +34,15 @@ async function time(follow: Follow): Promise<number> {
   const proxy = await startFaultProxy({ target: anvil.url });
   proxy.delay(ONE_WAY_MS);
   const times: number[] = [];
-  let wake = (): void => undefined;
+  const height$ = new BehaviorSubject(-1);
   const stop = follow(proxy.url, (height) => {
     if (height !== times.length)
       throw new Error(`Block ${height} came in place of ${times.length}`);
     times.push(performance.now());
-    wake();
+    height$.next(height);
   });
   const reach = async (height: number): Promise<number> => {
-    while (times.length <= height) await new Promise<void>((resolve) => (wake = resolve));
+    await firstValueFrom(height$.pipe(first((reached) => reached >= height)));
     return times[height] as number;
   };
   await reach(0);
@@ -51,8 +56,19 @@ async function time(follow: Follow): Promise<number> {
   return seconds;
 }
 
-export async function timeCatchUps(): Promise<{ millrace: number; viem: number }> {
+export async function compareCatchUps(): Promise<void> {
   // viem logs each failed reconnect as a whole socket object.
   console.error = () => undefined;
-  return { millrace: await time(millrace), viem: await time(viem) };
+  const ourRuns: number[] = [];
+  const theirRuns: number[] = [];
+  for (let round = 0; round < ROUNDS; round++) {
+    ourRuns.push(await time(millrace));
+    theirRuns.push(await time(viem));
+  }
+  const ours = median(ourRuns);
+  const theirs = median(theirRuns);
+  print(
+    '2,000 blocks at 20 ms a round trip, speed against viem',
+    `${(theirs / ours).toFixed(1)}  (${ours.toFixed(2)} s, viem ${theirs.toFixed(1)} s)`,
+  );
 }

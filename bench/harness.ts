@@ -3,16 +3,14 @@ import { once } from 'node:events';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { build } from 'esbuild';
-import { encodePlan, type Plan } from './plan.js';
-import type { ReaderName } from './readers.js';
-import type { TrialName } from './trials.js';
 
 export const ROUNDS = Number(process.env.ROUNDS ?? 7);
 
 export const median = (values: readonly number[]): number =>
-  values.toSorted((a, b) => a - b)[values.length >> 1] as number;
+  values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)] as number;
 
-export type RunTrial = (trial: TrialName, plan: Plan, reader: ReaderName) => Promise<number>;
+/** Benchmarks by the name that `pnpm bench` takes. */
+export type Sections = Record<string, () => Promise<void> | void>;
 
 export const NODE_FLAGS = [
   '--expose-gc',
@@ -40,14 +38,27 @@ export async function bundle(source: string, name: string): Promise<string> {
   return program;
 }
 
-/** Starts the feed server, which ends with this process. */
-export async function startHarness(): Promise<RunTrial> {
-  const program = await bundle(join(import.meta.dirname, 'trial.ts'), 'trial');
-  const server = fork(join(import.meta.dirname, 'feed-server.ts'));
+/** Starts a server in a process of its own, which ends with this one. Resolves with its URL. */
+export async function startServer(program: string): Promise<string> {
+  const isBundled = program.endsWith('.mjs');
+  const server = fork(program, { execArgv: isBundled ? [] : process.execArgv });
   const [origin] = (await once(server, 'message')) as [string];
-  return async (trial, plan, reader) => {
-    const args = [...NODE_FLAGS, program, trial, origin + encodePlan(plan), reader];
-    const { stdout } = await promisify(execFile)(process.execPath, args, { timeout: 300_000 });
-    return Number(stdout);
+  return origin;
+}
+
+/** Runs a bundled trial in a fresh process, so that it inherits no JIT state or heap. */
+export async function runProgram(program: string, args: string[], env = {}): Promise<string> {
+  const command = [...NODE_FLAGS, program, ...args];
+  const options = { env: { ...process.env, ...env }, timeout: 300_000 };
+  const { stdout } = await promisify(execFile)(process.execPath, command, options);
+  return stdout;
+}
+
+/** Puts off a set-up until a section needs it, and shares it from then on. */
+export function startOnce<T>(start: () => Promise<T>): () => Promise<T> {
+  let started: Promise<T> | undefined;
+  return () => {
+    started ??= start();
+    return started;
   };
 }

@@ -1,4 +1,4 @@
-// What `receiptProof` costs for a block. Run it alone with `pnpm tsx bench/proof.ts`.
+// What `receiptProof` costs for a block.
 import { readdirSync, readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { receiptProof } from '@millrace/evm/proof';
@@ -33,5 +33,3 @@ function measureBlock(file: string): ProofCost {
 export function measureProof(): ProofCost[] {
   return lacksCaptures() ? [] : readdirSync(capturePath('evm', 'blocks')).map(measureBlock);
 }
-
-if (process.argv[1] === import.meta.filename) console.table(measureProof());

@@ -1,6 +1,6 @@
 /**
  * Book updates for each second of the client's CPU time, beside `ws` with `JSON.parse` and no book.
- * Usage: tsx bench/books/main.ts [--rounds 15] [--depth 25]
+ * Usage: pnpm bench:books [--rounds 15] [--depth 25]
  */
 import { type Book, compareDecimals, createOrderBook } from '@millrace/market';
 import { lacksCaptures } from '@millrace/support';
@@ -11,6 +11,7 @@ import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { firstValueFrom } from 'rxjs';
 import WebSocket from 'ws';
+import { median } from '../harness.js';
 import { END, LAPS, type Recording, recordings } from './recordings.js';
 
 const WARM_UP_ROUNDS = 3;
@@ -19,11 +20,9 @@ const TARGET = 2;
 const { values } = parseArgs({
   options: { rounds: { type: 'string', default: '15' }, depth: { type: 'string', default: '25' } },
 });
-const [rounds, depth] = [Number(values.rounds), Number(values.depth)];
+const rounds = Number(values.rounds);
+const depth = Number(values.depth);
 assert(rounds >= 1, '--rounds must be 1 or more');
-
-const median = (samples: number[]): number =>
-  samples.toSorted((a, b) => a - b)[samples.length >> 1] ?? NaN;
 
 /** The CPU microseconds of one call, on all of this process's threads. */
 async function cost(play: () => unknown): Promise<number> {
@@ -59,7 +58,9 @@ async function playMillrace(url: string, { connect, finalBids }: Recording): Pro
   const client = connect(url);
   const books = [...finalBids].map(([symbol, bid]) => {
     const state: { bid: string; latest?: Book } = { bid };
-    client.book(symbol, { depth }).subscribe((book) => (state.latest = book));
+    client.book(symbol, { depth }).subscribe((book) => {
+      state.latest = book;
+    });
     return state;
   });
   assert.equal((await firstValueFrom(client.notices$)).message, END);
@@ -78,7 +79,11 @@ async function deepBookCost(levels: number): Promise<number> {
   for (const price of prices.filter((_, index) => index % 2))
     book.set('asks', { price, size: '1' });
   let state = 1;
-  const random = (below: number): number => (state = (state * 48_271) % 2_147_483_647) % below;
+  /** The Park–Miller generator, which costs next to nothing beside an update. */
+  function random(below: number): number {
+    state = (state * 48_271) % 2_147_483_647;
+    return state % below;
+  }
   const [total = NaN] = await medians(() => {
     for (let count = 0; count < updates; count++) {
       book.set('asks', {

@@ -1,33 +1,27 @@
 import { readRecording } from '@millrace/testing';
 import type { AddressInfo } from 'node:net';
 import { WebSocketServer } from 'ws';
+import { textFrames } from '../text-frame.js';
 import { LAPS, recordings } from './recordings.js';
-
-/** A server's text frame, with its header. */
-function framed(text: string): Buffer {
-  const body = Buffer.from(text);
-  const size = body.length;
-  const header = Buffer.alloc(size < 126 ? 2 : size < 65_536 ? 4 : 10, 0);
-  header[0] = 0x81;
-  header[1] = size < 126 ? size : size < 65_536 ? 126 : 127;
-  if (size >= 65_536) header.writeUInt32BE(size, 6);
-  else if (size >= 126) header.writeUInt16BE(size, 2);
-  return Buffer.concat([header, body]);
-}
 
 /** Repeats the frames without Bitfinex's events, and carries its sequence numbers on. */
 function laps(texts: string[]): string[] {
   const data = texts.filter((text) => !text.startsWith('{"event"'));
   const all = [...texts, ...Array.from({ length: LAPS - 1 }, () => data).flat()];
   let sequence = 0;
-  return all.map((text) => text.replace(/(?<=["\]],)\d+(?=\]$)/, () => String(++sequence)));
+  function nextSequence(): string {
+    sequence++;
+    return String(sequence);
+  }
+  // The sequence number is the last member of a frame's array.
+  return all.map((text) => text.replace(/(?<=["\]],)\d+(?=\]$)/, nextSequence));
 }
 
 const bursts = await Promise.all(
   recordings().map(async ({ path, end }) => {
     const entries = await readRecording(path);
     const texts = entries.flatMap((entry) => (entry.dir === 'in' ? [String(entry.data)] : []));
-    return Buffer.concat([...laps(texts), end].map(framed));
+    return textFrames([...laps(texts), end]);
   }),
 );
 

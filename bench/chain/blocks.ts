@@ -32,7 +32,7 @@ export function createBlocks({ txsPerBlock, logsPerBlock, contracts }: ChainPlan
     `"blockHash":"${blockHash(height)}","blockNumber":"${hex(height)}","transactionIndex":"${hex(tx)}"`;
 
   const fields = (height: number): string =>
-    `"number":"${hex(height)}","hash":"${blockHash(height)}","parentHash":"${blockHash(height && height - 1)}",` +
+    `"number":"${hex(height)}","hash":"${blockHash(height)}","parentHash":"${blockHash(Math.max(0, height - 1))}",` +
     `"timestamp":"${hex(1_700_000_000 + 12 * height)}","logsBloom":"${BLOOM}","miner":"${addressOf(0)}",` +
     `"gasLimit":"0x1c9c380","gasUsed":"0xe4e1c0","baseFeePerGas":"0x3b9aca00","difficulty":"0x0",` +
     `"nonce":"0x0000000000000000","extraData":"0x${NOISE}","mixHash":"0x${NOISE}","stateRoot":"0x${NOISE}",` +

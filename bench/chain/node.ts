@@ -32,7 +32,8 @@ function createChain(plan: ChainPlan): (socket: WebSocket, lateOn: number) => vo
 
   function mine(): void {
     const timer = setInterval(() => {
-      report.minedAt[++head] = now();
+      head++;
+      report.minedAt[head] = now();
       for (const peer of peers) peer.announce(head);
       if (head === plan.history + plan.liveBlocks) clearInterval(timer);
     }, plan.blockMs);
@@ -100,7 +101,8 @@ function createChain(plan: ChainPlan): (socket: WebSocket, lateOn: number) => vo
       if (method === 'eth_blockNumber') return `"0x${peer.height.toString(16)}"`;
       if (method === 'eth_unsubscribe') return String(subscriptions.delete(first));
       if (method === 'eth_subscribe') {
-        const id = `0x${(++lastId).toString(16).padStart(32, '0')}`;
+        lastId++;
+        const id = `0x${lastId.toString(16).padStart(32, '0')}`;
         subscriptions.set(
           id,
           first === 'newHeads' ? 'heads' : blocks.matching((second as Query).address),

@@ -1,9 +1,15 @@
 // The guaranteed chain streams beside viem's unguarded ones.
-import { execFile, fork } from 'node:child_process';
-import { once } from 'node:events';
 import { join } from 'node:path';
-import { promisify } from 'node:util';
-import { bundle, median, NODE_FLAGS, print, ROUNDS } from '../harness.js';
+import {
+  bundle,
+  median,
+  print,
+  ROUNDS,
+  runProgram,
+  type Sections,
+  startOnce,
+  startServer,
+} from '../harness.js';
 import { type ChainPlan, MAINNET } from './plan.js';
 import type { ClientName, Figures, Work } from './trial.js';
 
@@ -20,27 +26,16 @@ const HISTORY: ChainPlan = { ...MAINNET, contracts: 0, roundTripMs: 100 };
 const SPARSE: ChainPlan = { ...HISTORY, history: 100_000, logsPerBlock: 1 };
 const MANY_FILTERS: ChainPlan = { ...MAINNET, contracts: 300, filters: 300, liveBlocks: 100 };
 
-let started: Promise<{ program: string; origin: string }> | undefined;
-let runs = 0;
-
-async function start(): Promise<{ program: string; origin: string }> {
-  const program = await bundle(join(import.meta.dirname, 'trial.ts'), 'chain-trial');
-  const node = fork(await bundle(join(import.meta.dirname, 'node.ts'), 'chain-node'), {
-    execArgv: [],
-  });
-  const [origin] = (await once(node, 'message')) as [string];
-  return { program, origin };
-}
+const setUp = startOnce(async () => ({
+  program: await bundle(join(import.meta.dirname, 'trial.ts'), 'chain-trial'),
+  origin: await startServer(await bundle(join(import.meta.dirname, 'node.ts'), 'chain-node')),
+}));
 
 async function run(work: Work, client: ClientName, plan: ChainPlan, env: object): Promise<Figures> {
-  const { program, origin } = await (started ??= start());
-  const url = `${origin}/${++runs}/${encodeURIComponent(JSON.stringify(plan))}`;
-  const args = [...NODE_FLAGS, program, work, client, url];
-  const { stdout } = await promisify(execFile)(process.execPath, args, {
-    env: { ...process.env, ...env },
-    timeout: 300_000,
-  });
-  return JSON.parse(stdout) as Figures;
+  const { program, origin } = await setUp();
+  // The node makes a fresh chain for each new path.
+  const url = `${origin}/${crypto.randomUUID()}/${encodeURIComponent(JSON.stringify(plan))}`;
+  return JSON.parse(await runProgram(program, [work, client, url], env)) as Figures;
 }
 
 /** Runs the clients in turn, so that all meet the same state of the machine, and prints the medians. */
@@ -68,7 +63,7 @@ async function compare(
 const LIVE: (keyof Figures)[] = ['cpuMs', 'delayMs', 'heapMb'];
 const OURS: ClientName[] = ['Millrace'];
 
-export const CHAIN_SECTIONS: Record<string, () => Promise<void>> = {
+export const CHAIN_SECTIONS: Sections = {
   async 'live-logs'() {
     const far = { ...MAINNET, roundTripMs: 60 };
     await compare('One log a block, 60 ms round trip', 'logs', far, [

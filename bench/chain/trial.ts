@@ -157,7 +157,8 @@ async function history(): Promise<Partial<Figures>> {
       // A forced collection would spoil the time, so the heap is sampled in runs of its own.
       if (process.env.SAMPLE_HEAP && count % 20_000 === 0)
         peakMb = Math.max(peakMb, heapMb() - heapBefore);
-      if (++count === total) resolve();
+      count++;
+      if (count === total) resolve();
     };
     if (viem) loopWithViem(viem, onRecord).catch(reject);
     else {

@@ -34,9 +34,14 @@ async function play({
   const proxy = await startFaultProxy({ target: anvil.url });
   const recipient = token.accounts[1] as string;
   let amount = 0n;
+  /** No two transfers are alike, so that a reorg replaces each with another. */
+  function nextAmount(): bigint {
+    amount++;
+    return amount;
+  }
   async function mineTen(): Promise<void> {
     for (let mined = 0; mined < 10; mined++) {
-      await token.transfer(recipient, ++amount);
+      await token.transfer(recipient, nextAmount());
       await sleep(BLOCK_MS);
     }
   }
@@ -57,7 +62,7 @@ async function play({
   await mineTen();
   if (fault) proxy[fault]();
   if (hasReorg) {
-    const calls = [0, 1, 2].map((block) => [token.transferCall(recipient, ++amount), block]);
+    const calls = [0, 1, 2].map((block) => [token.transferCall(recipient, nextAmount()), block]);
     await anvil.rpc('anvil_reorg', 3, calls);
   }
   await mineTen();

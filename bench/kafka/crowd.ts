@@ -11,7 +11,8 @@ for (let count = 0; count < clients; count++) {
   createRelayClient({ url: setting('RELAY_URL'), ...patient })
     .stream('transfers')
     .subscribe(() => {
-      if (++received % perRound === 0) console.log(received);
+      received++;
+      if (received % perRound === 0) console.log(received);
     });
 }
 console.log('started');

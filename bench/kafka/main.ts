@@ -3,6 +3,7 @@
 import { cpus } from 'node:os';
 import { startMockCluster } from '../../examples/kafka/mock-cluster.js';
 import { run, type Running } from '../../examples/kafka/processes.js';
+import { median } from '../harness.js';
 
 /** What a measured process prints. */
 export interface Cost {
@@ -36,8 +37,7 @@ async function step({ child, line }: Running): Promise<Cost> {
 /** The median CPU time of a round, after one to warm up, and the memory at the end. */
 function perRound(totals: Cost[], units: number): Cost {
   const rounds = totals.slice(1).map((it, at) => it.cpuMicros - (totals[at]?.cpuMicros ?? NaN));
-  const median = rounds.sort((a, b) => a - b)[rounds.length >> 1] ?? NaN;
-  return { cpuMicros: median / units, rssBytes: totals.at(-1)?.rssBytes ?? NaN };
+  return { cpuMicros: median(rounds) / units, rssBytes: totals.at(-1)?.rssBytes ?? NaN };
 }
 
 const roles = ['ingester', 'worker', 'reader'].map((ROLE) => ({

@@ -22,7 +22,11 @@ export const word = (value: number, digits = 64): `0x${string}` =>
 /** A made-up transfer log, of about 600 bytes as JSON. */
 export function logAt(blockNumber: number, logIndex: number): EvmLog {
   return {
-    ...{ blockNumber, logIndex, transactionIndex: logIndex, removed: false, reverted: false },
+    blockNumber,
+    logIndex,
+    transactionIndex: logIndex,
+    removed: false,
+    reverted: false,
     address: word(1, 40),
     topics: [word(2), word(3), word(logIndex)],
     data: word(2 ** 52 + logIndex),

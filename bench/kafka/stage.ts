@@ -25,7 +25,8 @@ import {
 import { logAt, serveRounds, word } from './rounds.js';
 
 const LOGS_PER_BLOCK = 200;
-const [role, records] = [setting('ROLE'), Number(setting('RECORDS'))];
+const role = setting('ROLE');
+const records = Number(setting('RECORDS'));
 const kafka = connect();
 const heads$ = new ReplaySubject<BlockLink>();
 

@@ -3,6 +3,7 @@ import { createRequire } from 'node:module';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { deserialize, q, type QTable, serialize, toPlain, toRows } from '@millrace/kdb';
+import { median } from '../harness.js';
 
 const ROWS = 1_000_000;
 const RUNS = 5;
@@ -56,8 +57,6 @@ function timeMs(decode: () => unknown): number {
   decode();
   return performance.now() - start;
 }
-
-const median = (times: number[]): number => times.sort((a, b) => a - b)[times.length >> 1] ?? NaN;
 
 function compare(name: string, ours: () => unknown, theirs: () => unknown): number {
   const runs = Array.from({ length: RUNS }, () => [timeMs(ours), timeMs(theirs)] as const);

@@ -14,24 +14,31 @@ const [clients = 1000, records = 10_000, recordBytes = 600] = process.argv.slice
 const AHEAD_BYTES = 300_000;
 const limits = { maxBufferedBytes: 2 ** 20, maxReplayBytes: 2 ** 20, pingIntervalMs: Infinity };
 
+if (!globalThis.gc) throw new Error('Run this with --expose-gc');
+
 const source = new Subject<object>();
 const relay = await startRelay({ streams: { records: source }, ...limits });
 
-const deaf = new WebSocket(relay.url, SUBPROTOCOL).on('error', () => undefined);
-await once(deaf, 'open');
-deaf.pause();
-deaf.send(JSON.stringify({ type: 'subscribe', id: 1, name: 'records' }));
+const stalled = new WebSocket(relay.url, SUBPROTOCOL).on('error', () => undefined);
+await once(stalled, 'open');
+stalled.pause();
+stalled.send(JSON.stringify({ type: 'subscribe', id: 1, name: 'records' }));
 
 let progress: Progress = { least: 0, faults: 0 };
 const readers = fork(new URL('readers.ts', import.meta.url), [relay.url, `${clients - 1}`]);
-readers.on('message', (report: Progress) => (progress = report));
-readers.on('exit', () => (progress = { ...progress, faults: Infinity }));
+readers.on('message', (report: Progress) => {
+  progress = report;
+});
+readers.on('exit', () => {
+  progress = { ...progress, faults: Infinity };
+});
 while (relay.stats().subscriptions < clients && !progress.faults) await sleep(20);
 
-const megabytes = (bytes: number) => Math.round(bytes / 1e5) / 10;
-function retainedMb() {
-  gc!();
-  gc!();
+const megabytes = (bytes: number): number => Math.round(bytes / 1e5) / 10;
+function retainedMb(): number {
+  // The first collection frees the objects, and the second the buffers that they held.
+  gc?.();
+  gc?.();
   const { heapUsed, external } = process.memoryUsage();
   return megabytes(heapUsed + external);
 }
@@ -40,10 +47,12 @@ const retained = [retainedMb()];
 const startedAt = performance.now();
 const cpuAtStart = process.cpuUsage();
 const padding = 'x'.repeat(recordBytes - 60);
-for (let index = 0; progress.least < records && !progress.faults;) {
+let index = 0;
+while (progress.least < records && !progress.faults) {
   const end = Math.min(records, progress.least + AHEAD_BYTES / recordBytes);
   while (index < end) {
-    source.next({ index, value: BigInt(index++) << 70n, padding });
+    source.next({ index, value: BigInt(index) << 70n, padding });
+    index++;
     if (index % Math.ceil(records / 10) === 0) retained.push(retainedMb());
   }
   await sleep(10);
@@ -51,7 +60,10 @@ for (let index = 0; progress.least < records && !progress.faults;) {
 
 const { user, system } = process.cpuUsage(cpuAtStart);
 const report = {
-  ...{ clients, records, leastReceived: progress.least, faults: progress.faults },
+  clients,
+  records,
+  leastReceived: progress.least,
+  faults: progress.faults,
   droppedClients: relay.stats().droppedClients,
   sentMb: megabytes(clients * records * recordBytes),
   retainedMbAtEachTenth: retained,
@@ -62,5 +74,5 @@ const report = {
 process.stdout.write(`${JSON.stringify(report)}\n`);
 process.exitCode = progress.faults ? 1 : 0;
 readers.kill();
-deaf.terminate();
+stalled.terminate();
 await relay.close();

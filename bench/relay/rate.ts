@@ -7,6 +7,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Subject } from 'rxjs';
 import { WebSocketServer } from 'ws';
 import { startRelay } from '@millrace/relay';
+import { median, print } from '../harness.js';
 
 const [clients = 1000, records = 200, rounds = 5] = process.argv.slice(2).map(Number);
 const padding = 'x'.repeat(540);
@@ -38,7 +39,8 @@ async function measure(kind: keyof typeof servers, recordsPerTurn: number) {
   const readers = fork(script, [kind, server.url, `${clients}`, `${records}`]);
   await once(readers, 'message');
   const received = once(readers, 'message');
-  const [startedAt, cpuAtStart] = [performance.now(), process.cpuUsage()];
+  const startedAt = performance.now();
+  const cpuAtStart = process.cpuUsage();
   for (let index = 1; index <= records; index++) {
     server.publish({ index, value: `${index}000000000000000000`, padding });
     if (index % recordsPerTurn === 0) await nextTurn();
@@ -53,22 +55,17 @@ async function measure(kind: keyof typeof servers, recordsPerTurn: number) {
   return { perSecond: deliveries / seconds, cpuMicros: (user + system) / deliveries };
 }
 
-function median(values: number[]) {
-  return Number(values.toSorted((a, b) => a - b)[values.length >> 1]!.toPrecision(3));
-}
-
 for (const recordsPerTurn of [1, 10]) {
   const runs = [];
   for (let round = 0; round < rounds; round++) {
     const plain = await measure('plain', recordsPerTurn);
     runs.push({ plain, relay: await measure('relay', recordsPerTurn) });
   }
-  const report = {
-    ...{ clients, records, recordsPerTurn },
-    relayPerSecond: median(runs.map(({ relay }) => relay.perSecond)),
-    plainPerSecond: median(runs.map(({ plain }) => plain.perSecond)),
-    rateRatio: median(runs.map(({ relay, plain }) => relay.perSecond / plain.perSecond)),
-    serverCpuRatio: median(runs.map(({ relay, plain }) => relay.cpuMicros / plain.cpuMicros)),
-  };
-  process.stdout.write(`${JSON.stringify(report)}\n`);
+  const rate = median(runs.map(({ relay, plain }) => relay.perSecond / plain.perSecond));
+  const cpu = median(runs.map(({ relay, plain }) => relay.cpuMicros / plain.cpuMicros));
+  const bare = Math.round(median(runs.map(({ plain }) => plain.perSecond)));
+  print(
+    `${clients} clients, bursts of ${recordsPerTurn}, rate against a ws loop`,
+    `${rate.toFixed(2)}  (bare ${bare} a second; ${cpu.toFixed(2)} times its CPU)`,
+  );
 }

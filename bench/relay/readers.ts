@@ -13,13 +13,19 @@ const counts = new Array<number>(Number(readers)).fill(0);
 let faults = 0;
 
 counts.forEach((_, reader) => {
+  let received = 0;
   const patient = { connectTimeoutMs: Infinity, requestTimeoutMs: Infinity };
   const client = createRelayClient({ url, ...patient, heartbeat: false });
   client.notices$.subscribe(() => faults++);
-  client.status$.subscribe(({ state }) => state === 'reconnecting' && faults++);
+  client.status$.subscribe(({ state }) => {
+    if (state === 'reconnecting') faults++;
+  });
   client.stream('records').subscribe({
-    next({ index, value }: any) {
-      if (index !== counts[reader]!++ || value >> 70n !== BigInt(index)) faults++;
+    next(record) {
+      const { index, value } = record as { index: number; value: bigint };
+      if (index !== received || value >> 70n !== BigInt(index)) faults++;
+      received++;
+      counts[reader] = received;
     },
     error: () => faults++,
   });

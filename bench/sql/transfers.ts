@@ -30,7 +30,8 @@ export function* blocksOfTransfers(): Iterable<Transfer[]> {
     const count = Math.min(left, 50 + ((height * 37) % 101));
     left -= count;
     yield Array.from({ length: count }, (_, logIndex) => {
-      const [hash, parties] = [digest(`${height} ${logIndex}`), digest(`${logIndex} of ${height}`)];
+      const hash = digest(`${height} ${logIndex}`);
+      const parties = digest(`${logIndex} of ${height}`);
       return {
         height,
         logIndex,

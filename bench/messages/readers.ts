@@ -56,9 +56,15 @@ const bare =
   };
 
 const ioTsLog = t.type({
-  ...{ address: t.string, topics: t.array(t.string), data: t.string, removed: t.boolean },
-  ...{ blockNumber: t.string, blockHash: t.string, logIndex: t.string },
-  ...{ transactionHash: t.string, transactionIndex: t.string },
+  address: t.string,
+  topics: t.array(t.string),
+  data: t.string,
+  removed: t.boolean,
+  blockNumber: t.string,
+  blockHash: t.string,
+  logIndex: t.string,
+  transactionHash: t.string,
+  transactionIndex: t.string,
 });
 
 const rxjs =

@@ -5,6 +5,7 @@ import type { AddressInfo } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { type WebSocket, WebSocketServer } from 'ws';
+import { textFrames } from '../text-frame.js';
 import {
   alliumFrame,
   blockdaemonFrames,
@@ -17,32 +18,19 @@ import { decodePlan, type Plan } from './plan.js';
 /** Distinct frames before a feed repeats: enough that no cache of strings can hold them. */
 const CYCLE = 10_000;
 
-/** Framed in advance, so that the server outruns every client and all read equally full buffers. */
-function encode(texts: string[]): Buffer {
-  return Buffer.concat(
-    texts.flatMap((text) => {
-      const header = Buffer.alloc(text.length < 65_536 ? 4 : 10, 0);
-      header.writeUInt16BE(header.length === 4 ? 0x817e : 0x817f);
-      if (header.length === 4) header.writeUInt16BE(text.length, 2);
-      else header.writeUInt32BE(text.length, 6);
-      return [header, Buffer.from(text)];
-    }),
-  );
-}
-
 const encoded = new Map<string, Buffer[]>();
 
 function chunksOf({ feed, records, subscriptions = 1, dataBytes }: Plan): Buffer[] {
   const key = [feed, records, subscriptions, dataBytes].join();
   const cycle = (frame: (index: number) => string): Buffer[] => {
-    const chunk = encode(Array.from({ length: CYCLE }, (_, index) => frame(index)));
+    const chunk = textFrames(Array.from({ length: CYCLE }, (_, index) => frame(index)));
     return Array<Buffer>(Math.ceil(records / CYCLE)).fill(chunk);
   };
   const data = dataBytes ? `0x${'ab'.repeat(dataBytes / 2)}` : undefined;
   const build = (): Buffer[] =>
     feed === 'blockdaemon'
       ? Array.from({ length: Math.ceil(records / TXS_PER_BLOCK) }, (_, at) =>
-          encode(blockdaemonFrames(at + 1)),
+          textFrames(blockdaemonFrames(at + 1)),
         )
       : cycle(
           feed === 'allium' ? alliumFrame : (index) => logFrame(index, index % subscriptions, data),
@@ -96,10 +84,12 @@ function serve(socket: WebSocket, tcp: Duplex, plan: Plan): void {
     } else if (action) start();
     else if (method === 'ubiquity.subscribe') {
       reply({ subID: params?.channel === 'ubiquity.txs' ? 2 : 1 });
-      if (++subscribed === 2) start();
+      subscribed++;
+      if (subscribed === 2) start();
     } else if (method === 'eth_subscribe') {
       reply(subscriptionId(subscribed));
-      if (++subscribed === (plan.subscriptions ?? 1)) start();
+      subscribed++;
+      if (subscribed === (plan.subscriptions ?? 1)) start();
     } else reply('0x1');
   }
   socket.on('error', () => undefined);

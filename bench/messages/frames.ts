@@ -17,7 +17,7 @@ export const TXS_PER_BLOCK = 175;
 
 /** About 600 bytes with the default `data`. */
 export function logFrame(index: number, subscription: number, data = hash(index)): string {
-  const block = 19_000_000 + (index >> 8);
+  const block = 19_000_000 + Math.floor(index / 256);
   const result = {
     address: contract(subscription),
     topics: [hash('event'), hash(`topic ${index}`)],
@@ -46,13 +46,15 @@ export function alliumFrame(index: number): string {
     gas_price: 12_000_000_000 + index,
     input: `0xa9059cbb${digits(index, 128)}`,
     block_timestamp: '2026-01-01T00:00:00',
-    block_number: 19_000_000 + (index >> 7),
-    block_hash: hash(index >> 7),
+    block_number: 19_000_000 + Math.floor(index / 128),
+    block_hash: hash(Math.floor(index / 128)),
   }).replace('"#"', amount(index));
 }
 
 function blockdaemonTx(index: number, block: number): string {
-  const [id, date, source] = [hash(index), 1_767_225_600 + block, address(`from ${index}`)];
+  const id = hash(index);
+  const date = 1_767_225_600 + block;
+  const source = address(`from ${index}`);
   const common = { transaction_id: id, denomination: 'ETH', source, date, decimals: 18 };
   const meta = {
     base_fee: 41_976_608,

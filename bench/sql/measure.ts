@@ -5,9 +5,9 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { startPostgres } from '@millrace/support';
 import pg from 'pg';
-import { bundle, median, NODE_FLAGS } from './harness.js';
-import { TRANSFERS } from './sql/transfers.js';
-import type { Figures, Way } from './sql/trial.js';
+import { bundle, median, NODE_FLAGS } from '../harness.js';
+import { TRANSFERS } from './transfers.js';
+import type { Figures, Way } from './trial.js';
 
 const ROUNDS = Number(process.env.ROUNDS ?? 3);
 
@@ -43,8 +43,8 @@ function tabulate(results: Map<Way, Figures[]>, memory: number[]): string {
 
 /** Gives a Markdown table. The server has its default settings, `fsync` among them. */
 export async function measureSql(): Promise<string> {
-  const program = await bundle(join(import.meta.dirname, 'sql', 'trial.ts'), 'sql-trial');
-  const node = fork(join(import.meta.dirname, 'sql', 'node.ts'));
+  const program = await bundle(join(import.meta.dirname, 'trial.ts'), 'sql-trial');
+  const node = fork(join(import.meta.dirname, 'node.ts'));
   const [chain] = (await once(node, 'message')) as [{ url: string; lastHeight: number }];
   const postgres = await startPostgres();
   const db = new pg.Client({ connectionString: postgres.url });
@@ -74,5 +74,3 @@ export async function measureSql(): Promise<string> {
     await postgres.close();
   }
 }
-
-if (process.argv[1] === import.meta.filename) console.log(await measureSql());

@@ -17,11 +17,13 @@ function cpuMicros(): number {
 /** Client CPU time for each record in µs, on all threads, garbage collection included. */
 function cpu(url: string, plan: Plan, reader: ReaderName): Promise<number> {
   const first = Math.floor(plan.records * WARM_UP);
-  let [count, startedAt] = [0, 0];
+  let count = 0;
+  let startedAt = 0;
   return new Promise(
     (resolve) =>
       void READERS[reader](url, plan, () => {
-        if (++count === first) startedAt = cpuMicros();
+        count++;
+        if (count === first) startedAt = cpuMicros();
         else if (count === plan.records) resolve((cpuMicros() - startedAt) / (count - first));
       }),
   );
@@ -36,7 +38,8 @@ function latency(url: string, plan: Plan, reader: ReaderName): Promise<number> {
       void READERS[reader](url, plan, (log) => {
         delays[count] =
           Number(process.hrtime.bigint() - BigInt((log as { data: string }).data)) / 1e6;
-        if (++count < plan.records) return;
+        count++;
+        if (count < plan.records) return;
         const timed = delays.subarray(count * WARM_UP).sort();
         resolve(timed[Math.floor(timed.length * 0.99)] as number);
       }),
@@ -61,7 +64,8 @@ async function promiseMap(url: string): Promise<() => Promise<unknown>> {
   await new Promise((resolve) => socket.on('open', resolve));
   return () =>
     new Promise((resolve) => {
-      const id = String(++lastId);
+      lastId++;
+      const id = String(lastId);
       pending.set(id, resolve);
       socket.send(JSON.stringify({ id, ...CALL }));
     });
@@ -80,7 +84,10 @@ async function requests(
     const startedAt = performance.now();
     let left = count;
     const caller = async (): Promise<void> => {
-      while (left-- > 0) await call();
+      while (left > 0) {
+        left--;
+        await call();
+      }
     };
     await Promise.all(Array.from({ length: subscriptions }, caller));
     return (count * 1000) / (performance.now() - startedAt);
@@ -93,7 +100,11 @@ async function requests(
 async function backlog(_: string, { records, subscriptions: size = 1 }: Plan): Promise<number> {
   const startedAt = cpuMicros();
   let count = 0;
-  while (count < records) for await (const value of iterate(range(1, size))) if (value) count++;
+  while (count < records) {
+    for await (const value of iterate(range(1, size))) {
+      if (value) count++;
+    }
+  }
   return (cpuMicros() - startedAt) / count;
 }
 
@@ -104,12 +115,14 @@ function heapGrowth(url: string, plan: Plan): Promise<number> {
     gc?.();
     return process.memoryUsage().heapUsed / 1e6;
   };
-  let [count, early] = [0, 0];
+  let count = 0;
+  let early = 0;
   // The default backoff would take hours over 1,000 short connections.
   const eth = createEvm({ url, retry: { maxDelayMs: 1 } });
   return new Promise((resolve) =>
     eth.subscribe('logs').subscribe(() => {
-      if (++count === total / 10) early = heapMb();
+      count++;
+      if (count === total / 10) early = heapMb();
       else if (count === total) resolve(heapMb() - early);
     }),
   );

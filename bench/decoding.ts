@@ -1,5 +1,4 @@
-// What decoding adds to a stream of logs, with `events` and with viem's `parseEventLogs`. Run it
-// alone with `pnpm tsx bench/decode-events.ts`.
+// What decoding adds to a stream of logs, with `events` and with viem's `parseEventLogs`.
 import { createEvm } from '@millrace/evm';
 import { events } from '@millrace/evm/events';
 import { type Anvil, assemble, startAnvil } from '@millrace/support';
@@ -107,5 +106,3 @@ export async function measureDecoding(): Promise<DecodingCost[]> {
   }
   return costs;
 }
-
-if (process.argv[1] === import.meta.filename) console.table(await measureDecoding());
