@@ -22,7 +22,10 @@ function start(variables: Record<string, string> = {}) {
     env,
   });
   const exited = once(child, 'close').then(([code]) => code);
-  const stop = () => (child.kill(), exited);
+  const stop = () => {
+    child.kill();
+    return exited;
+  };
   owned({ close: stop });
   const outputs = [child.stdout, child.stderr].map((output) =>
     fromEvent(createInterface(output), 'line', String),
@@ -54,17 +57,22 @@ it('uses the services that its variables name', async () => {
   const slack = owned(await startSlackSimulator({ channels: ['general', 'whales'] }));
   const github = owned(await startGitHubSimulator({ repository: 'acme/feeds' }));
   const jira = owned(await startJiraSimulator({ deployment: 'data-center', projects: ['NOC'] }));
-  const [messages, peers] = [watch(slack.messages$), watch(slack.peers$)];
+  const messages = watch(slack.messages$);
+  const peers = watch(slack.peers$);
   const { stop, printed } = start({
-    ...{ NODE_URL: link.url, MIN_ETH: '1.5', DOWN_AFTER_MS: '1500' },
-    ...{
-      SLACK_URL: slack.baseUrl,
-      SLACK_TOKEN: slack.token,
-      SLACK_APP_TOKEN: slack.appToken,
-      SLACK_CHANNEL: '#whales',
-    },
-    ...{ GITHUB_URL: github.baseUrl, GITHUB_TOKEN: github.token, GITHUB_REPOSITORY: 'acme/feeds' },
-    ...{ JIRA_URL: jira.baseUrl, JIRA_TOKEN: `${jira.token}\n`, JIRA_PROJECT: 'noc' },
+    NODE_URL: link.url,
+    MIN_ETH: '1.5',
+    DOWN_AFTER_MS: '1500',
+    SLACK_URL: slack.baseUrl,
+    SLACK_TOKEN: slack.token,
+    SLACK_APP_TOKEN: slack.appToken,
+    SLACK_CHANNEL: '#whales',
+    GITHUB_URL: github.baseUrl,
+    GITHUB_TOKEN: github.token,
+    GITHUB_REPOSITORY: 'acme/feeds',
+    JIRA_URL: jira.baseUrl,
+    JIRA_TOKEN: `${jira.token}\n`,
+    JIRA_PROJECT: 'noc',
   });
   const [from, to] = await node.rpc<string[]>('eth_accounts');
   const pay = (wei: bigint) =>

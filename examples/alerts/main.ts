@@ -1,10 +1,11 @@
 import { once } from 'node:events';
 import { MillraceError } from '@millrace/core';
+import { type Own, withResources } from '@millrace/support';
 import { filter, firstValueFrom, lastValueFrom, merge, share, tap } from 'rxjs';
 import { formatEther } from './ether.js';
 import { runAlerts, type Setup } from './pipeline.js';
-import { type Own, setUp } from './setup.js';
-import { playStory } from './story.js';
+import { setUp } from './setup.js';
+import { playDemo } from './demo.js';
 
 /** Finds a wrong token or name now, and not during the outage that needs it. */
 async function checkTrackers({ github, jira, repository, project }: Setup): Promise<void> {
@@ -31,18 +32,15 @@ async function run(own: Own): Promise<void> {
   );
   console.log(`Watching for transfers of ${formatEther(minWei)} ETH or more.`);
   const running = lastValueFrom(done$, { defaultValue: undefined });
-  if (local.chain) await Promise.race([running, playStory(setup, local.chain, local.slack, done$)]);
+  if (local.chain) await Promise.race([running, playDemo(setup, local.chain, local.slack, done$)]);
   // With a real node or workspace, there is more to come.
   if (!local.chain || !local.slack) await running;
 }
 
-const resources: { close: () => unknown }[] = [];
 const stopped = Promise.race(['SIGINT', 'SIGTERM'].map((signal) => once(process, signal)));
 try {
-  await Promise.race([stopped, run((resource) => (resources.unshift(resource), resource))]);
+  await withResources((own) => Promise.race([stopped, run(own)]));
 } catch (error) {
   console.error(error instanceof MillraceError ? error.message : error);
   process.exitCode = 1;
-} finally {
-  for (const resource of resources) await resource.close();
 }

@@ -3,7 +3,7 @@ import { createEvm } from '@millrace/evm';
 import { createGitHub } from '@millrace/github';
 import { createJira } from '@millrace/jira';
 import { createSlack } from '@millrace/slack';
-import { type Anvil, startAnvil } from '@millrace/support';
+import { type Anvil, type Own, startAnvil } from '@millrace/support';
 import {
   type FaultProxy,
   type SlackSimulator,
@@ -14,9 +14,6 @@ import {
 } from '@millrace/testing';
 import { parseEther } from './ether.js';
 import type { Setup } from './pipeline.js';
-
-/** Closes a server or client when the program ends. */
-export type Own = <T extends { close: () => unknown }>(resource: T) => T;
 
 /** The stand-ins that a script can play with. */
 export interface Local {
@@ -30,7 +27,7 @@ const PREFIX = 'ALERTS_';
 const optional = (name: string): string | undefined =>
   process.env[PREFIX + name]?.trim() || undefined;
 
-/** One variable is enough, so that a service which is half set up is an error, not a simulator. */
+/** Any one variable marks a service as real. One that is half set up then fails, and is not simulated. */
 const isReal = (service: string): boolean =>
   Object.keys(process.env).some((name) => name.startsWith(`${PREFIX}${service}_`));
 
@@ -43,7 +40,8 @@ async function startStandIns(own: Own, local: Local): Promise<Record<string, str
     Object.assign(variables, { NODE_URL: local.chain.link.url, DOWN_AFTER_MS: '2000' });
   }
   if (!isReal('SLACK')) {
-    const { baseUrl, token, appToken } = (local.slack = own(await startSlackSimulator()));
+    local.slack = own(await startSlackSimulator());
+    const { baseUrl, token, appToken } = local.slack;
     Object.assign(variables, { SLACK_URL: baseUrl, SLACK_TOKEN: token, SLACK_APP_TOKEN: appToken });
   }
   if (!isReal('GITHUB')) {

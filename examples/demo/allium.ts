@@ -1,7 +1,8 @@
 import { createAllium } from '@millrace/allium';
+import type { Own } from '@millrace/support';
 import { startAlliumSimulator, startFaultProxy } from '@millrace/testing';
 import { heading, showBlock, showEvents, showTx, step } from './screen.js';
-import { beat, type Own, reaches } from './stage.js';
+import { pauseForReader, reaches } from './pacing.js';
 import { store } from './store.js';
 import { type Tally, tally } from './tally.js';
 
@@ -37,7 +38,7 @@ export async function showAllium(own: Own): Promise<Tally[]> {
     const height = simulator.mine();
     mined.push(height);
     await Promise.all([blocks.has(`${height}`), txs.has(`${height} 1`)]);
-    await beat();
+    await pauseForReader();
   }
 
   step('A block arrives on the socket.');
@@ -45,9 +46,12 @@ export async function showAllium(own: Own): Promise<Tally[]> {
 
   step('Outage: Allium keeps no history, so the stream says what it missed.');
   link.refuse();
-  await Promise.all([reaches(allium, 'reconnecting'), simulator.until(({ length }) => !length)]);
+  await Promise.all([
+    reaches(allium, 'reconnecting'),
+    simulator.until((streams) => streams.length === 0),
+  ]);
   mined.push(simulator.mine(), simulator.mine());
-  await beat();
+  await pauseForReader();
   link.restore();
   await mineLive();
 

@@ -1,11 +1,12 @@
 import { createBlockdaemon } from '@millrace/blockdaemon';
+import type { Own } from '@millrace/support';
 import {
   type SimulatedTransfer,
   startBlockdaemonSimulator,
   startFaultProxy,
 } from '@millrace/testing';
 import { heading, showBlock, showEvents, showTx, step } from './screen.js';
-import { amountFor, beat, type Own, reaches } from './stage.js';
+import { amountFor, pauseForReader, reaches } from './pacing.js';
 import { store } from './store.js';
 import { type Tally, tally } from './tally.js';
 
@@ -38,20 +39,22 @@ export async function showBlockdaemon(own: Own): Promise<Tally[]> {
   showEvents(client);
 
   let payments = 0;
-  const [source, destination] = [`0x${'1'.repeat(40)}`, `0x${'2'.repeat(40)}`];
-  const payment = (): SimulatedTransfer[] => [
-    { source, destination, amount: amountFor(++payments) },
-  ];
+  const source = `0x${'1'.repeat(40)}`;
+  const destination = `0x${'2'.repeat(40)}`;
+  function payment(): SimulatedTransfer[] {
+    payments++;
+    return [{ source, destination, amount: amountFor(payments) }];
+  }
 
-  function truth(): { blocks: string[]; txs: string[] } {
+  function canonical(): { blocks: string[]; txs: string[] } {
     // The first block is older than the subscription.
     const chain = simulator.blocks().slice(1);
     return { blocks: chain.map(({ id }) => id), txs: chain.flatMap(({ txs }) => txs.map(keyOf)) };
   }
 
   async function caughtUp(): Promise<void> {
-    await Promise.all([blocks.has(truth().blocks.at(-1)), txs.has(truth().txs.at(-1))]);
-    await beat();
+    await Promise.all([blocks.has(canonical().blocks.at(-1)), txs.has(canonical().txs.at(-1))]);
+    await pauseForReader();
   }
 
   await simulator.subscribed(2);
@@ -65,12 +68,12 @@ export async function showBlockdaemon(own: Own): Promise<Tally[]> {
   link.refuse();
   await reaches(client, 'reconnecting');
   simulator.reorg(1, [payment(), payment()]);
-  await beat();
+  await pauseForReader();
   link.restore();
   await caughtUp();
 
   return [
-    tally('Blockdaemon simulator blocks', blocks.keys(), truth().blocks),
-    tally('Blockdaemon simulator transactions', txs.keys(), truth().txs),
+    tally('Blockdaemon simulator blocks', blocks.keys(), canonical().blocks),
+    tally('Blockdaemon simulator transactions', txs.keys(), canonical().txs),
   ];
 }

@@ -1,8 +1,8 @@
 import { createEvm } from '@millrace/evm';
-import { startAnvil } from '@millrace/support';
+import { type Own, startAnvil } from '@millrace/support';
 import { startFaultProxy } from '@millrace/testing';
 import { heading, showBlock, showEvents, showTx, step } from './screen.js';
-import { amountFor, beat, type Own, reaches } from './stage.js';
+import { amountFor, pauseForReader, reaches } from './pacing.js';
 import { store } from './store.js';
 import { type Tally, tally } from './tally.js';
 
@@ -33,7 +33,10 @@ export async function showEthereum(own: Own): Promise<Tally[]> {
 
   const [from, to] = await node.rpc<string[]>('eth_accounts');
   let payments = 0;
-  const payment = (): object => ({ from, to, value: `0x${amountFor(++payments).toString(16)}` });
+  function payment(): object {
+    payments++;
+    return { from, to, value: `0x${amountFor(payments).toString(16)}` };
+  }
 
   async function mine(): Promise<void> {
     await node.rpc('eth_sendTransaction', payment());
@@ -41,7 +44,7 @@ export async function showEthereum(own: Own): Promise<Tally[]> {
   }
 
   /** The chain as the node itself tells it, over HTTP and past the proxy. */
-  async function truth(): Promise<{ blocks: string[]; txs: string[] }> {
+  async function canonical(): Promise<{ blocks: string[]; txs: string[] }> {
     const length = Number(await node.rpc('eth_blockNumber'));
     const chain = await Promise.all(
       Array.from({ length }, (_, index) =>
@@ -57,9 +60,9 @@ export async function showEthereum(own: Own): Promise<Tally[]> {
   }
 
   async function caughtUp(): Promise<void> {
-    const chain = await truth();
+    const chain = await canonical();
     await Promise.all([blocks.has(chain.blocks.at(-1)), txs.has(chain.txs.at(-1))]);
-    await beat();
+    await pauseForReader();
   }
 
   await reaches(eth, 'open');
@@ -73,7 +76,7 @@ export async function showEthereum(own: Own): Promise<Tally[]> {
   link.refuse();
   await reaches(eth, 'reconnecting');
   for (let count = 0; count < 3; count++) await mine();
-  await beat();
+  await pauseForReader();
   link.restore();
   await caughtUp();
 
@@ -84,7 +87,7 @@ export async function showEthereum(own: Own): Promise<Tally[]> {
   ]);
   await caughtUp();
 
-  const chain = await truth();
+  const chain = await canonical();
   return [
     tally('anvil blocks', blocks.keys(), chain.blocks),
     tally('anvil transactions', txs.keys(), chain.txs),

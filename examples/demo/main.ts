@@ -1,13 +1,13 @@
+import { withResources } from '@millrace/support';
 import { showAllium } from './allium.js';
 import { showBlockdaemon } from './blockdaemon.js';
 import { showEthereum } from './ethereum.js';
 import { heading, paint } from './screen.js';
-import { withResources } from './stage.js';
 import { isRight, showTallies, type Tally } from './tally.js';
 
 const DEADLINE_MS = 50_000;
 
-// Unreferenced: the demo exits because its clients let go of everything, not because of this.
+// This timer does not keep the process alive, so the demo exits once its clients have closed.
 setTimeout(() => {
   console.error(`\nThe demo did not finish in ${DEADLINE_MS / 1000} s.`);
   process.exit(1);

@@ -26,9 +26,8 @@ function ether(wei: bigint): string {
 }
 
 function record(reverted: boolean, text: string): void {
-  console.log(
-    `    ${reverted ? paint('red', `- ${text}  reverted`) : `${paint('green', '+')} ${text}`}`,
-  );
+  const line = reverted ? paint('red', `- ${text}  reverted`) : `${paint('green', '+')} ${text}`;
+  console.log(`    ${line}`);
 }
 
 export function showBlock(height: number, hash: string, reverted = false): void {

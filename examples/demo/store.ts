@@ -19,8 +19,9 @@ export function store<T extends object>(
   records$.subscribe({
     next(record) {
       show(record);
-      const [key, held] = [keyOf(record), held$.value];
-      // Reverts come newest first. Any other is kept, so that it counts as a repeat or an orphan.
+      const key = keyOf(record);
+      const held = held$.value;
+      // A revert must undo the newest record. One that does not is kept, so that the tally shows it.
       const isUndone = 'reverted' in record && record.reverted && held.at(-1) === key;
       held$.next(isUndone ? held.slice(0, -1) : [...held, key]);
     },

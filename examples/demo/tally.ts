@@ -12,7 +12,8 @@ export interface Tally {
 }
 
 export function tally(name: string, held: readonly string[], truth: readonly string[]): Tally {
-  const [distinct, canonical] = [new Set(held), new Set(truth)];
+  const distinct = new Set(held);
+  const canonical = new Set(truth);
   return {
     name,
     expected: truth.length,

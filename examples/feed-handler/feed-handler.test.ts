@@ -96,8 +96,12 @@ describe.skipIf(lacksCaptures())('on the Coinbase recording', () => {
           .filter(({ type }) => type === 'ticker')
           .map((ticker) => ({
             time: BigInt(Date.parse(ticker.time) % 86_400_000) * 1_000_000n,
-            ...{ price: +ticker.price, bid: +ticker.best_bid, ask: +ticker.best_ask },
-            ...{ side: ticker.side, tid: BigInt(ticker.trade_id), size: +ticker.last_size },
+            price: +ticker.price,
+            bid: +ticker.best_bid,
+            ask: +ticker.best_ask,
+            side: ticker.side,
+            tid: BigInt(ticker.trade_id),
+            size: +ticker.last_size,
           })),
       );
     }

@@ -1,12 +1,13 @@
 import { parseArgs } from 'node:util';
 import { createCoinbase } from '@millrace/coinbase';
 import { createKdb } from '@millrace/kdb/node';
+import { type Own, withResources } from '@millrace/support';
 import { startCoinbaseSimulator, startKdbSimulator } from '@millrace/testing';
 import { lastValueFrom, merge, scan, tap, throttleTime } from 'rxjs';
 import { feedHandler } from './feed-handler.js';
 import { TABLES } from './schema.js';
 
-async function run(resources: { close: () => unknown }[]): Promise<void> {
+async function run(own: Own): Promise<void> {
   const { values, positionals } = parseArgs({
     options: { tickerplant: { type: 'string' }, feed: { type: 'string' } },
     allowPositionals: true,
@@ -15,10 +16,6 @@ async function run(resources: { close: () => unknown }[]): Promise<void> {
   const products = named.length ? [...new Set(named)] : ['ETH-USD', 'BTC-GBP'];
   if (values.tickerplant !== undefined && values.feed === undefined) {
     throw new Error('--tickerplant needs --feed, or it would be fed simulated prices.');
-  }
-  function own<T extends { close: () => unknown }>(resource: T): T {
-    resources.push(resource);
-    return resource;
   }
 
   const feedUrl =
@@ -47,12 +44,9 @@ async function run(resources: { close: () => unknown }[]): Promise<void> {
   await lastValueFrom(totals$, { defaultValue: undefined });
 }
 
-const resources: { close: () => unknown }[] = [];
 try {
-  await run(resources);
+  await withResources(run);
 } catch (error) {
   console.error(error instanceof Error ? error.message : error);
   process.exitCode = 1;
-} finally {
-  for (const resource of resources.reverse()) await resource.close();
 }

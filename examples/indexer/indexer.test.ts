@@ -103,10 +103,14 @@ test.skipIf(lacksPostgres())(
     function start() {
       const args = [program, anvil.url, postgres.url, factory.address];
       const child = spawn(process.execPath, args);
-      child.stderr.on('data', (chunk) => (stderr += String(chunk)));
+      child.stderr.on('data', (chunk) => {
+        stderr += String(chunk);
+      });
       onTestFinished(() => void child.kill('SIGKILL'));
       const reader = createInterface(child.stdout);
-      reader.on('line', (line) => (deleted += Number(/(\d+) out/.exec(line)![1])));
+      reader.on('line', (line) => {
+        deleted += Number(/(\d+) out/.exec(line)![1]);
+      });
       const lines$ = fromEvent(reader, 'line', String).pipe(takeUntil(fromEvent(reader, 'close')));
       return { child, commits: watch(lines$), exited: once(child, 'exit') };
     }

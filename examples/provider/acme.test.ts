@@ -16,7 +16,8 @@ async function setUp(apiKey: string) {
       onPeer: (peer) =>
         peer.text$.subscribe((text) => {
           const { id, op, arg } = JSON.parse(text);
-          const reply = arg === 'nobody' ? { error: 'no such account' } : { result: ++channels };
+          channels++;
+          const reply = arg === 'nobody' ? { error: 'no such account' } : { result: channels };
           peer.send(JSON.stringify({ id, ...reply }));
           peer.send(`{"channel":${channels},"data":{"to":"${arg}","amount":1e+43}}`);
           calls$.next(`${op} ${arg}`);
@@ -29,7 +30,8 @@ async function setUp(apiKey: string) {
 test('it shares, decodes exactly, heals with a gap notice and unsubscribes', async () => {
   const { server, calls, acme } = await setUp('right');
   const notices = watch(acme.notices$);
-  const [first, second] = [watch(acme.payments('a')), watch(acme.payments('a'))];
+  const first = watch(acme.payments('a'));
+  const second = watch(acme.payments('a'));
   expect(await second.count(1)).toEqual([{ to: 'a', amount: 10n ** 43n }]);
   for (const peer of server.peers) peer.terminate();
   await first.count(2);

@@ -19,7 +19,10 @@ function runDashboard(port: string) {
     env: { ...process.env, PORT: port },
   });
   const exitCode = once(child, 'close').then(([code]) => code);
-  const stop = () => (child.kill('SIGINT'), exitCode);
+  const stop = () => {
+    child.kill('SIGINT');
+    return exitCode;
+  };
   owned({ close: stop });
   const linesOf = (stream: NodeJS.ReadableStream) =>
     watch(

@@ -57,8 +57,14 @@ describe.skipIf(lacksChromium)('kdb in Chromium', () => {
       );
       const proxy = owned(await startFaultProxy({ target: simulator.url }));
       const { records, notices, reached } = await openPage('kdb-query', {
-        ...{ url: proxy.url, auth, format, retry: QUICK.retry, requestTimeoutMs: 1500 },
-        ...{ query: 'echo', args: [LARGEST], lingerMs: 60_000 },
+        url: proxy.url,
+        auth,
+        format,
+        retry: QUICK.retry,
+        requestTimeoutMs: 1500,
+        query: 'echo',
+        args: [LARGEST],
+        lingerMs: 60_000,
       });
       await records.count(1);
       proxy.cut();

@@ -42,11 +42,13 @@ it.each(REFUSING.filter((name) => name !== 'kdb'))('%s outlives near misses of a
 );
 
 const FAILURE = JSON.stringify({
-  ...{ ok: false, error: 'no', needed: 'scope', message: 'no', errorMessages: ['no'] },
-  ...{
-    errors: [{ resource: 'Issue', field: 'title', code: 'missing' }],
-    detail: [{ loc: ['body'], msg: 'no' }],
-  },
+  ok: false,
+  error: 'no',
+  needed: 'scope',
+  message: 'no',
+  errorMessages: ['no'],
+  errors: [{ resource: 'Issue', field: 'title', code: 'missing' }],
+  detail: [{ loc: ['body'], msg: 'no' }],
 });
 
 it.each(namesOver('http'))('%s outlives near misses of an HTTP error', (name) => {

@@ -91,18 +91,25 @@ it.each(SCENARIOS)('$name outlives near misses of its own frames', async ({ name
   async function expectAllToFlow() {
     for (const [index, feed] of feeds.entries()) {
       const { values } = streams[index]!;
-      const [seen, sent] = [values.length, feed.sent().length];
+      const seen = values.length;
+      const sent = feed.sent().length;
       const isFresh = (value: any) =>
         feed
           .sent()
           .slice(sent)
           .includes(value.text ?? value);
       await expect
-        .poll(async () => (await feed.send(), values.slice(seen).some(isFresh)), {
-          interval: 20,
-          timeout: 20_000,
-          message: `${feed.stream} flows`,
-        })
+        .poll(
+          async () => {
+            await feed.send();
+            return values.slice(seen).some(isFresh);
+          },
+          {
+            interval: 20,
+            timeout: 20_000,
+            message: `${feed.stream} flows`,
+          },
+        )
         .toBe(true);
     }
     if (calls)

@@ -22,7 +22,9 @@ async function firstWords(
   isAsk?: RegExp,
 ) {
   let hear: (message: string) => void;
-  const heard = new Promise<string>((resolve) => (hear = resolve));
+  const heard = new Promise<string>((resolve) => {
+    hear = resolve;
+  });
   const { server, url } = await scriptedServer(name, {
     onMessage(message) {
       if (isAsk?.test(String(message)))

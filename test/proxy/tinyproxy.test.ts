@@ -43,7 +43,8 @@ describe.skipIf(lacks('tinyproxy', findProgram('tinyproxy')))('through tinyproxy
   afterEach(() => void vi.unstubAllEnvs());
 
   it('one agent carries a socket and an HTTP request', async () => {
-    const [proxy, { baseUrl, host }] = [await startTinyproxy(), await startEcho()];
+    const proxy = await startTinyproxy();
+    const { baseUrl, host } = await startEcho();
     const headers = await useBoth(baseUrl, { agent: createProxyAgent(proxy.url) });
     expect(headers.via).toContain('tinyproxy');
     expect(proxy.relayed()).toEqual([`CONNECT ${host}`, `POST ${baseUrl}/echo`]);
@@ -68,10 +69,8 @@ describe.skipIf(lacks('tinyproxy', findProgram('tinyproxy')))('through tinyproxy
   );
 
   it("the proxy's password reaches the proxy alone", async () => {
-    const [proxy, { baseUrl }] = [
-      await startTinyproxy('BasicAuth me proxypass'),
-      await startEcho(),
-    ];
+    const proxy = await startTinyproxy('BasicAuth me proxypass');
+    const { baseUrl } = await startEcho();
     const as = (password: string) => ({
       agent: createProxyAgent(proxy.url.replace('//', `//me:${password}@`)),
     });
@@ -82,7 +81,8 @@ describe.skipIf(lacks('tinyproxy', findProgram('tinyproxy')))('through tinyproxy
   });
 
   it('HTTP_PROXY and NO_PROXY are obeyed', async () => {
-    const [proxy, { baseUrl }] = [await startTinyproxy(), await startEcho()];
+    const proxy = await startTinyproxy();
+    const { baseUrl } = await startEcho();
     for (const name of ['http_proxy', 'no_proxy', 'NO_PROXY']) vi.stubEnv(name, '');
     vi.stubEnv('HTTP_PROXY', new URL(proxy.url).host);
     const agent = createProxyAgent();
@@ -93,7 +93,8 @@ describe.skipIf(lacks('tinyproxy', findProgram('tinyproxy')))('through tinyproxy
   });
 
   it('a proxy that is down is never bypassed', async () => {
-    const [proxy, { baseUrl }] = [await startTinyproxy(), await startEcho()];
+    const proxy = await startTinyproxy();
+    const { baseUrl } = await startEcho();
     await proxy.stop();
     expect(await watch(post(baseUrl, { agent: createProxyAgent(proxy.url) })).ended).toMatchObject({
       code: 'CONNECT_FAILED',
@@ -102,7 +103,8 @@ describe.skipIf(lacks('tinyproxy', findProgram('tinyproxy')))('through tinyproxy
   });
 
   it("a provider's agent covers its socket and its REST side", async () => {
-    const [proxy, sim] = [await startTinyproxy(), owned(await startSlackSimulator())];
+    const proxy = await startTinyproxy();
+    const sim = owned(await startSlackSimulator());
     const { baseUrl, appToken } = sim;
     const slack = owned(createSlack({ baseUrl, appToken, agent: createProxyAgent(proxy.url) }));
     const [event] = await Promise.all([one(slack.events$), sim.sendEvent({ type: 'message' })]);

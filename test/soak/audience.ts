@@ -96,7 +96,9 @@ export function createAudience(
         part(subscriber);
         join();
       },
-      complete: () => (subscriber.ending = 'completed'),
+      complete: () => {
+        subscriber.ending = 'completed';
+      },
     });
   }
 
@@ -141,7 +143,8 @@ export function createAudience(
       for (const listener of listeners) listener.next(sighting);
     },
     churn({ below, pick }) {
-      const [action, chosen] = [below(4), pick(present)];
+      const action = below(4);
+      const chosen = pick(present);
       if (action === 0 && chosen.checkpoint) resume(chosen);
       else if (action < 3 && present.length < MAX_SUBSCRIBERS) join();
       else part(chosen);

@@ -53,7 +53,9 @@ export function createCallers(calls: Calls, story: Story): Audience {
         call.error = error;
         call.isGarbled = story.faults.includes('garble');
       },
-      complete: () => (call.isComplete = true),
+      complete: () => {
+        call.isComplete = true;
+      },
     });
   }
 

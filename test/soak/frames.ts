@@ -20,7 +20,11 @@ export interface Framing {
   readonly refusal: string;
 }
 
-const [FINAL, TEXT, BINARY, CLOSE, PING] = [0x80, 1, 2, 8, 9];
+const FINAL = 0x80;
+const TEXT = 1;
+const BINARY = 2;
+const CLOSE = 8;
+const PING = 9;
 const NOISE = Buffer.from('fffe00c3289f80ff', 'hex');
 const NONSENSE = ['', '{', '<html>502</html>', 'null', '42', '"x"', '[]', '[[]]', '{"soak":1}'];
 

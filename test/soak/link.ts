@@ -28,19 +28,29 @@ export async function startLink(target: string): Promise<Link> {
           settings.refuses = true;
           proxy.cut();
         },
-        end: () => (settings.refuses = false),
+        end: () => {
+          settings.refuses = false;
+        },
       },
       goodbye: { begin: ({ pick }) => tap.endWith(pick(framing.goodbyes)) },
       delay: { begin: ({ below }) => proxy.delay(1 + below(40)), end },
       split: { begin: ({ pick }) => proxy.split(pick([1, 3, 7, 50])), end },
       fragments: {
-        begin: () => (settings.fragments = true),
-        end: () => (settings.fragments = false),
+        begin: () => {
+          settings.fragments = true;
+        },
+        end: () => {
+          settings.fragments = false;
+        },
       },
       garbage: { begin: ({ pick }) => tap.insert(pick(framing.garbage)) },
       garble: {
-        begin: ({ below }) => (settings.garbles = 1 + below(2)),
-        end: () => (settings.garbles = 0),
+        begin: ({ below }) => {
+          settings.garbles = 1 + below(2);
+        },
+        end: () => {
+          settings.garbles = 0;
+        },
         isHidden: true,
       },
       violation: { begin: ({ pick }) => tap.insert(pick(framing.violations)) },

@@ -100,7 +100,8 @@ async function traffic({ random, audiences }: Round): Promise<void> {
 /** Waits until everyone is up to date. Those who can recover unasked get no help. */
 async function settle({ audiences, patience }: Round, isHidden: boolean): Promise<void> {
   for (const { send } of audiences) await send();
-  let [nextProbe, interval] = [3, 3];
+  let nextProbe = 3;
+  let interval = 3;
   await waitFor(async (tick) => {
     const lacks = audiences.map(({ review }) => review());
     const unaided = isHidden ? undefined : lacks.find((lack) => lack?.healsUnasked);

@@ -81,7 +81,10 @@ describe.concurrent('the soak notices', () => {
 
   it('a timer that is left, even an unreferenced one', async () => {
     let timer: NodeJS.Timeout | undefined;
-    const leaky = spoiled(() => ((timer = setInterval(() => 0, 1000).unref()), {}));
+    const leaky = spoiled(() => {
+      timer = setInterval(() => 0, 1000).unref();
+      return {};
+    });
     expect(await breachOf(leaky, 1)).toMatch(/client's timer is left.*sabotage\.test/);
     clearInterval(timer);
   });

@@ -43,7 +43,9 @@ export function createStory(): Story {
   return {
     faults,
     figures,
-    count: (figure) => (figures[figure] += 1),
+    count: (figure) => {
+      figures[figure] += 1;
+    },
     tell(text, topic) {
       const time = (performance.now() - startedAt).toFixed(0).padStart(7);
       lines.push({ text: `${time} ms  ${text}`, topic });

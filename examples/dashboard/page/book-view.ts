@@ -36,9 +36,10 @@ function drawDepth({ bids, asks }: Book, middle: number): void {
 
   function staircase(side: BookSide, levels: readonly Level[]): Element[] {
     let size = 0;
-    const steps = levels.map(
-      (level) => `H${xOf(level.price)}V${yOf((size += Number(level.size)))}`,
-    );
+    const steps = levels.map((level) => {
+      size += Number(level.size);
+      return `H${xOf(level.price)}V${yOf(size)}`;
+    });
     const edge = `M${xOf(levels[0]?.price ?? '0')} ${floor}${steps.join('')}H${side === 'bids' ? 0 : width}`;
     return [
       svg('path', { class: `area ${side}`, d: `${edge}V${floor}Z` }),
@@ -58,7 +59,8 @@ function drawDepth({ bids, asks }: Book, middle: number): void {
 }
 
 export function showBook(book: Book): void {
-  const [bid, ask] = [Number(book.bids[0]?.price), Number(book.asks[0]?.price)];
+  const bid = Number(book.bids[0]?.price);
+  const ask = Number(book.asks[0]?.price);
   showLadder('bids', book.bids);
   showLadder('asks', book.asks);
   const hasBothSides = Number.isFinite(ask - bid);

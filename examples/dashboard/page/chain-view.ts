@@ -1,5 +1,5 @@
 import { byId, grouped, html, label, svg } from './dom.js';
-import type { BlockRow, Ledger, Transfer } from './ledger.js';
+import type { BlockRow, ChainState, Transfer } from './chain-state.js';
 
 const BLOCK_ROWS = 12;
 const TRANSFER_ROWS = 5;
@@ -30,7 +30,8 @@ function drawThroughput(all: readonly BlockRow[]): void {
   const first = Math.max(...all.map(({ number }) => number)) - CHART_BLOCKS + 1;
   const rows = all.filter(({ number }) => number >= first);
   const top = Math.ceil(Math.max(1, ...rows.map(({ txCount }) => txCount)) / 5) * 5;
-  const [left, floor] = [26, height - 20];
+  const left = 26;
+  const floor = height - 20;
   const slot = (width - left) / CHART_BLOCKS;
   const xOf = (number: number): number => left + (number - first) * slot;
   const yOf = (count: number): number => floor - (count / top) * (floor - 12);
@@ -48,14 +49,18 @@ function drawThroughput(all: readonly BlockRow[]): void {
     .toSorted((a, b) => layer(a) - layer(b))
     .map(({ number, txCount, state }) =>
       svg('rect', {
-        ...{ class: state, rx: 2, x: xOf(number) + slot * 0.15, width: slot * 0.7 },
-        ...{ y: yOf(txCount), height: floor - yOf(txCount) },
+        class: state,
+        rx: 2,
+        x: xOf(number) + slot * 0.15,
+        width: slot * 0.7,
+        y: yOf(txCount),
+        height: floor - yOf(txCount),
       }),
     );
   chart.replaceChildren(...grid, ...heights, ...bars);
 }
 
-export function showLedger({ rows, height, caughtUp, reorged, missing }: Ledger): void {
+export function showChain({ rows, height, caughtUp, reorged, missing }: ChainState): void {
   byId('height').textContent = height === undefined ? '–' : grouped(height);
   byId('caught-up').textContent = grouped(caughtUp);
   byId('reorged').textContent = grouped(reorged);

@@ -11,9 +11,9 @@ import {
 } from 'rxjs';
 import type { DashboardRelay } from '../server/definition.js';
 import { showBook } from './book-view.js';
-import { showLedger, showTransfers, WEI_PER_ETHER } from './chain-view.js';
+import { showChain, showTransfers, WEI_PER_ETHER } from './chain-view.js';
 import { byId } from './dom.js';
-import { addBlock, addTransfer, EMPTY_LEDGER } from './ledger.js';
+import { addBlock, addTransfer, NO_BLOCKS } from './chain-state.js';
 
 const relay = createRelayClient<DashboardRelay>({ url: '/', retry: { maxDelayMs: 1000 } });
 
@@ -30,7 +30,7 @@ function draw<T>(state$: Observable<T>, show: (state: T) => void): void {
 }
 
 const transfers$ = relay.stream('transfers', { params: { leastWei: 10n * WEI_PER_ETHER } });
-draw(relay.stream('blocks').pipe(scan(addBlock, EMPTY_LEDGER)), showLedger);
+draw(relay.stream('blocks').pipe(scan(addBlock, NO_BLOCKS)), showChain);
 draw(transfers$.pipe(scan(addTransfer, [])), showTransfers);
 draw(relay.stream('book'), showBook);
 
@@ -48,9 +48,9 @@ relay.upstreamStatus('book').subscribe(({ state }) => {
 });
 relay.status$.subscribe((status) => {
   showLink('page-link', status);
-  document
-    .querySelectorAll('button')
-    .forEach((button) => (button.disabled = status.state !== 'open'));
+  for (const button of document.querySelectorAll('button')) {
+    button.disabled = status.state !== 'open';
+  }
 });
 relay.notices$.subscribe(({ type, message }) => {
   if (type !== 'progress') showNotice(`${type} · ${message}`);

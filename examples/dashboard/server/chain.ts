@@ -1,4 +1,5 @@
 import { startAnvil } from '@millrace/support';
+import { exhaustMap, interval } from 'rxjs';
 
 /** A real Ethereum node on which made-up accounts keep paying each other. */
 export interface BusyChain {
@@ -24,20 +25,20 @@ export async function startBusyChain(
   onError: (error: unknown) => void,
 ): Promise<BusyChain> {
   const startedAt = nowInSeconds() - history;
-  const anvil = await startAnvil(
-    ...['--no-mining', '--accounts', `${ACCOUNTS}`, '--balance', '100000000'],
-    ...['--timestamp', `${startedAt}`, '--prune-history', '64'],
-  );
+  const flags = `--no-mining --accounts ${ACCOUNTS} --balance 100000000 --prune-history 64`;
+  const anvil = await startAnvil(...flags.split(' '), '--timestamp', String(startedAt));
   const accounts = await anvil.rpc<string[]>('eth_accounts');
   let height = 0;
-  let sent = 0;
+  let batches = 0;
 
   function transfers(count: number): object[] {
+    batches++;
     const first = below(ACCOUNTS);
-    // Each from another account, so that no two compete for a nonce.
+    // Each comes from another account, so that no two compete for a nonce.
     return Array.from({ length: count }, (_, index) => {
-      const ether = index ? Math.random() * 9 : 10 + Math.random() * 80;
-      const memo = index ? '' : (MEMOS[sent++ % MEMOS.length] ?? '');
+      const isLarge = index === 0;
+      const ether = isLarge ? 10 + Math.random() * 80 : Math.random() * 9;
+      const memo = isLarge ? (MEMOS[batches % MEMOS.length] ?? '') : '';
       return {
         from: accounts[(first + index) % ACCOUNTS],
         to: accounts[below(ACCOUNTS)],
@@ -65,14 +66,9 @@ export async function startBusyChain(
   }
 
   while (height < history) await mine(startedAt + height + 1);
-  let isMining = false;
-  const miner = setInterval(() => {
-    if (isMining) return;
-    isMining = true;
-    void inTurn(() => mine(nowInSeconds()))
-      .catch(onError)
-      .finally(() => (isMining = false));
-  }, BLOCK_TIME_MS);
+  const miner = interval(BLOCK_TIME_MS)
+    .pipe(exhaustMap(() => inTurn(() => mine(nowInSeconds())).catch(onError)))
+    .subscribe();
 
   return {
     url: anvil.url,
@@ -84,7 +80,7 @@ export async function startBusyChain(
       return inTurn(() => anvil.rpc('anvil_reorg', depth, branch.flat()));
     },
     async close() {
-      clearInterval(miner);
+      miner.unsubscribe();
       await lastTurn;
       await anvil.close();
     },

@@ -57,7 +57,9 @@ export async function startDashboard({ port, log }: DashboardOptions): Promise<D
   const relay = attachRelay(
     server,
     defineDashboard({
-      ...{ eth, exchange, cut },
+      eth,
+      exchange,
+      cut,
       firstHeight: () => Math.max(1, chain.height() - HISTORY_BLOCKS),
       reorg: () => chain.reorg(REORG_DEPTH),
     }),

@@ -18,14 +18,21 @@ export interface Sources {
 export function defineDashboard({ eth, exchange, firstHeight, cut, reorg }: Sources) {
   const blocks$ = defer(() => eth.blocks({ from: firstHeight() })).pipe(
     map(({ number, hash, timestamp, gasUsed = 0n, transactions, reverted }) => ({
-      ...{ number, hash, gasUsed, reverted },
+      number,
+      hash,
+      gasUsed,
+      reverted,
       timeMs: timestamp * 1000,
       txCount: transactions.length,
     })),
   );
   const transfers$ = defer(() => eth.txs({ from: firstHeight() })).pipe(
     map(({ hash, blockHash, blockNumber, value, input, reverted }) => ({
-      ...{ hash, blockHash, blockNumber, value, reverted },
+      hash,
+      blockHash,
+      blockNumber,
+      value,
+      reverted,
       memo: Buffer.from(input.slice(2), 'hex').toString(),
     })),
   );

@@ -19,7 +19,10 @@ const pageFile = (name: string): string =>
 export async function serveSite(port: number): Promise<Server> {
   const { outputFiles } = await build({
     entryPoints: [pageFile('main.ts')],
-    ...{ bundle: true, minify: true, write: false, format: 'esm' },
+    bundle: true,
+    minify: true,
+    write: false,
+    format: 'esm',
   });
   const files = new Map<string | undefined, [type: string, body: Uint8Array | undefined]>([
     ['/', ['html', await readFile(pageFile('index.html'))]],

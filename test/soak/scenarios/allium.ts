@@ -26,11 +26,15 @@ export const alliumStreams: Scenario = {
         const filter = { field: 'to', operator: '=', value: 'me' } as const;
         const feeds: Feed[] = [
           {
-            ...{ ...blocks, stream: 'ethereum.blocks', guarantee: 'reports' },
+            ...blocks,
+            stream: 'ethereum.blocks',
+            guarantee: 'reports',
             open: () => client.blocks$.pipe(map(({ number }) => String(number))),
           },
           {
-            ...{ ...payments, stream: TOPIC, guarantee: 'reports' },
+            ...payments,
+            stream: TOPIC,
+            guarantee: 'reports',
             open: () =>
               client.stream(TOPIC, { filter, codec }).pipe(map(({ amount }) => String(amount))),
           },
@@ -63,7 +67,8 @@ export const alliumRequests: Scenario = {
         return {
           client,
           calls: {
-            ...{ executed, replyTo: amountOf },
+            executed,
+            replyTo: amountOf,
             request: (id, repeatable) => client.request({ ...call, body: { id }, repeatable }),
           },
         };

@@ -12,7 +12,8 @@ type Tx = Pick<BlockdaemonTransaction, 'block_number' | 'block_id' | 'events'>;
 
 const FIRST_HEIGHT = 1001;
 const MAX_REORG = 3;
-const [WATCHED, OTHER] = [`0x${'1'.repeat(40)}`, `0x${'2'.repeat(40)}`];
+const WATCHED = `0x${'1'.repeat(40)}`;
+const OTHER = `0x${'2'.repeat(40)}`;
 
 const blockText = ({ number, id }: { number: number; id: string }): string =>
   `${number}/${brief(id)}`;
@@ -30,13 +31,16 @@ export const blockdaemon: Scenario = {
       identifierFirst: random.pick([true, false]),
       reverts: random.pick([true, false]),
     });
-    const [blocks, txs, watched] = [createChainTruth(), createChainTruth(), createChainTruth()];
+    const blocks = createChainTruth();
+    const txs = createChainTruth();
+    const watched = createChainTruth();
     let serial = 0;
     let catchUp = (): void => undefined;
 
     const transfers = (): SimulatedTransfer[] =>
       Array.from({ length: 1 + random.below(3) }, (_, index) => ({
-        ...{ source: OTHER, destination: index % 2 ? OTHER : WATCHED },
+        source: OTHER,
+        destination: index % 2 ? OTHER : WATCHED,
         amount: amountOf(++serial),
       }));
 
@@ -65,28 +69,44 @@ export const blockdaemon: Scenario = {
       faults: {
         reorg: { begin: reorg },
         'another reorg': { begin: reorg },
-        'REST lags': { begin: () => (catchUp = server.lagRest()), end: () => catchUp() },
+        'REST lags': {
+          begin: () => {
+            catchUp = server.lagRest();
+          },
+          end: () => catchUp(),
+        },
         'REST fails': { begin: ({ below }) => server.failRest(500, 1 + below(5)) },
       },
       connect(baseUrl) {
         const client = createBlockdaemon({
-          ...{ ...QUICK, baseUrl, apiKey: server.apiKey, protocol: 'ethereum' },
+          ...QUICK,
+          baseUrl,
+          apiKey: server.apiKey,
+          protocol: 'ethereum',
           http: { rate: UNPACED },
         });
         const feeds: Feed[] = [
           {
-            ...{ ...blocks, send, stream: 'blocks' },
+            ...blocks,
+            send,
+            stream: 'blocks',
             ...chainReader<BlockdaemonBlock>(
               (from) => client.blocks({ from }),
               (block) => [block.number, blockText(block)],
             ),
           },
           {
-            ...{ ...txs, send, stream: 'txs' },
+            ...txs,
+            send,
+            stream: 'txs',
             ...chainReader<BlockdaemonTransaction>((from) => client.txs({ from }), readTx),
           },
           {
-            ...{ ...watched, send, stream: 'txs', label: 'watched txs', isFromStart: true },
+            ...watched,
+            send,
+            stream: 'txs',
+            label: 'watched txs',
+            isFromStart: true,
             ...chainReader<BlockdaemonTransaction>(
               (from) => client.txs({ addresses: [WATCHED], from: from ?? FIRST_HEIGHT }),
               readTx,

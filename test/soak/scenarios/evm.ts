@@ -19,7 +19,9 @@ export const evm: Scenario = {
     const anvil = await startAnvil();
     const token = await deployToken(anvil);
     const recipient = token.accounts[1] as string;
-    const [blocks, txs, logs] = [createChainTruth(), createChainTruth(), createChainTruth()];
+    const blocks = createChainTruth();
+    const txs = createChainTruth();
+    const logs = createChainTruth();
     let serial = 0;
 
     async function learn(): Promise<void> {
@@ -55,21 +57,28 @@ export const evm: Scenario = {
         const { address } = token;
         const feeds: Feed[] = [
           {
-            ...{ ...blocks, send, stream: 'blocks' },
+            ...blocks,
+            send,
+            stream: 'blocks',
             ...chainReader<EvmBlock>(
               (from) => client.blocks({ from }),
               ({ number, hash }) => [number, textOf(number, hash)],
             ),
           },
           {
-            ...{ ...txs, send, stream: 'txs' },
+            ...txs,
+            send,
+            stream: 'txs',
             ...chainReader<EvmTransaction>(
               (from) => client.txs({ from }),
               (tx) => [tx.blockNumber, textOf(tx.blockNumber, tx.blockHash, tx.hash)],
             ),
           },
           {
-            ...{ ...logs, send, stream: 'logs', isFromStart: true },
+            ...logs,
+            send,
+            stream: 'logs',
+            isFromStart: true,
             ...chainReader<EvmLog>(
               (from) => client.logs({ address, from: from ?? FIRST_HEIGHT }),
               ({ blockNumber, blockHash, data }) => [

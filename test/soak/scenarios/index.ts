@@ -11,7 +11,21 @@ import { signalr } from './signalr.js';
 import { slack } from './slack.js';
 
 export const SCENARIOS: readonly Scenario[] = [
-  ...[core, evm, alliumStreams, alliumRequests, blockdaemon, bitfinex, coinbase, signalr, bittrex],
-  ...[kdbTcp, kdbPublish, kdbWebSocket('binary'), kdbWebSocket('json'), kdbFeed, slack, relay],
+  core,
+  evm,
+  alliumStreams,
+  alliumRequests,
+  blockdaemon,
+  bitfinex,
+  coinbase,
+  signalr,
+  bittrex,
+  kdbTcp,
+  kdbPublish,
+  kdbWebSocket('binary'),
+  kdbWebSocket('json'),
+  kdbFeed,
+  slack,
+  relay,
   blockdaemonEvents,
 ];

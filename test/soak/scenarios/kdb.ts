@@ -44,13 +44,15 @@ async function startProcess(): Promise<Process> {
   return {
     server,
     calls: (request) => ({
-      ...{ executed, replyTo: amountOf },
+      executed,
+      replyTo: amountOf,
       request: (id, repeatable) => request('amount', [BigInt(id)], { repeatable }),
     }),
     // The filters overlap, so that the one which the server holds changes as subscribers churn.
     feeds: (subscribe) =>
       [['GE'], ['GE', 'IBM'], ['MSFT']].map((symbols) => ({
-        ...{ stream: `trade:${symbols.join()}`, guarantee: 'reports' },
+        stream: `trade:${symbols.join()}`,
+        guarantee: 'reports',
         send: () => server.publish('trade', ['KO', ...symbols].map(nextRow)),
         sent: () =>
           server

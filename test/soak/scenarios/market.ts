@@ -46,11 +46,16 @@ export function createMarket(server: MarketControls, symbol: string, random: Ran
     move: views.send,
     feeds: (venue, own) => [
       {
-        ...{ ...views, stream: `book ${symbol}`, guarantee: 'state' },
+        ...views,
+        stream: `book ${symbol}`,
+        guarantee: 'state',
         open: () => venue.book(symbol).pipe(map(viewText)),
       },
       {
-        ...{ ...trades, stream: `trades ${symbol}`, guarantee: 'recovers', ...own },
+        ...trades,
+        stream: `trades ${symbol}`,
+        guarantee: 'recovers',
+        ...own,
         open: () => venue.trades(symbol).pipe(map(({ id, size }) => `${id}/${size}`)),
       },
     ],

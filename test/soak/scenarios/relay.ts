@@ -87,7 +87,9 @@ export const relay: Scenario = {
       connect(url) {
         const client = createRelayClient({ ...QUICK, url });
         const feed = (stream: string, to?: string): Feed => ({
-          ...{ stream, guarantee: 'recovers', excusedBy: BEYOND_REPLAY },
+          stream,
+          guarantee: 'recovers',
+          excusedBy: BEYOND_REPLAY,
           send: () => pay(to ?? 'you'),
           sent: () => paid.filter((payment) => !to || payment.to === to).map(textOf),
           open: () =>
@@ -99,7 +101,8 @@ export const relay: Scenario = {
           client,
           feeds: [feed('all'), feed('some', 'me')],
           calls: {
-            ...{ executed, replyTo: amountOf },
+            executed,
+            replyTo: amountOf,
             request: (id, repeatable) => client.request('amount', id, { repeatable }),
           },
         };

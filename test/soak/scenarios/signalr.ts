@@ -41,7 +41,10 @@ export const signalr: Scenario = {
           const subscribe = { method: 'Join', args: [name] };
           const unsubscribe = { method: 'Leave', args: [name] };
           return {
-            ...{ stream: name, guarantee: 'recovers', excusedBy: BEYOND_RESUMING, history: 1000 },
+            stream: name,
+            guarantee: 'recovers',
+            excusedBy: BEYOND_RESUMING,
+            history: 1000,
             ...ledger((serial) => {
               server.push(name, [name, serial], name);
               return `${name},${serial}`;
@@ -51,9 +54,11 @@ export const signalr: Scenario = {
           };
         });
         return {
-          ...{ client, feeds },
+          client,
+          feeds,
           calls: {
-            ...{ executed, replyTo: (id) => -id },
+            executed,
+            replyTo: (id) => -id,
             request: (id, repeatable) => client.request('Negate', [id], { repeatable }),
           },
         };

@@ -56,11 +56,15 @@ export const slack: Scenario = {
         const shared = { stream: 'socket-mode', guarantee: 'unordered' } as const;
         const feeds: Feed[] = [
           {
-            ...{ ...shared, ...events, label: 'events' },
+            ...shared,
+            ...events,
+            label: 'events',
             open: () => client.events$.pipe(map(({ event_id }) => event_id)),
           },
           {
-            ...{ ...shared, ...commands, label: 'commands' },
+            ...shared,
+            ...commands,
+            label: 'commands',
             open: () => client.commands$.pipe(map(({ text }) => text)),
           },
         ];

@@ -7,3 +7,4 @@ export { watch, type Watched } from './watch.js';
 export { deployToken, type Token, TRANSFER_TOPIC } from './token.js';
 export { oddVariants } from './variants.js';
 export { lacksPostgres, type Postgres, startPostgres } from './postgres.js';
+export { type Own, withResources } from './resources.js';

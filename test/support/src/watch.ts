@@ -15,7 +15,9 @@ export function watch<T>(source: Observable<T>): Watched<T> {
   const values: T[] = [];
   const checks = new Set<() => void>();
   let end: (error?: unknown) => void;
-  const ended = new Promise<unknown>((resolve) => (end = resolve));
+  const ended = new Promise<unknown>((resolve) => {
+    end = resolve;
+  });
   const subscription = source.subscribe({
     next(value) {
       values.push(value);

@@ -10,7 +10,7 @@ export interface BlockRow extends Block {
 }
 
 /** What the page knows of the chain. Rows are oldest first. */
-export interface Ledger {
+export interface ChainState {
   readonly rows: readonly BlockRow[];
   /** The height of the newest block that stands. */
   readonly height: number | undefined;
@@ -20,7 +20,7 @@ export interface Ledger {
   readonly missing: number;
 }
 
-export const EMPTY_LEDGER: Ledger = {
+export const NO_BLOCKS: ChainState = {
   rows: [],
   height: undefined,
   caughtUp: 0,
@@ -33,26 +33,26 @@ const MAX_ROWS = 200;
 const LATE_MS = 2000;
 const openedAt = Date.now();
 
-export function addBlock(ledger: Ledger, block: Block): Ledger {
-  const { rows, height = block.number - 1 } = ledger;
+export function addBlock(chain: ChainState, block: Block): ChainState {
+  const { rows, height = block.number - 1 } = chain;
   if (block.reverted) {
     return {
-      ...ledger,
+      ...chain,
       rows: rows.map((row) => (row.hash === block.hash ? { ...row, state: 'reverted' } : row)),
       height: block.number - 1,
-      reorged: ledger.reorged + 1,
+      reorged: chain.reorged + 1,
     };
   }
   // A height that stands and comes again means a new chain: the example was restarted.
-  if (block.number <= height) return addBlock(EMPTY_LEDGER, block);
+  if (block.number <= height) return addBlock(NO_BLOCKS, block);
   const isReplacement = rows.some(({ number }) => number === block.number);
   const isLate = !isReplacement && block.timeMs > openedAt && Date.now() - block.timeMs > LATE_MS;
   return {
-    ...ledger,
+    ...chain,
     rows: [...rows, { ...block, state: isLate ? 'late' : 'live' } as const].slice(-MAX_ROWS),
     height: block.number,
-    caughtUp: ledger.caughtUp + Number(isLate),
-    missing: ledger.missing + block.number - height - 1,
+    caughtUp: isLate ? chain.caughtUp + 1 : chain.caughtUp,
+    missing: chain.missing + block.number - height - 1,
   };
 }
 

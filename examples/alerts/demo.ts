@@ -4,7 +4,7 @@ import type { Setup } from './pipeline.js';
 import type { Local } from './setup.js';
 
 /** Gives the pipeline something to do on the local node. `done$` is what it reports. */
-export async function playStory(
+export async function playDemo(
   { slack, minWei }: Setup,
   { node, link }: NonNullable<Local['chain']>,
   simulator: Local['slack'],
@@ -39,7 +39,8 @@ export async function playStory(
     await scene('Someone types /status.', () => simulator.sendCommand('/status'), /status/);
   }
 
-  const [small, large] = [minWei / 2n, minWei * 2n + 1n];
+  const small = minWei / 2n;
+  const large = minWei * 2n + 1n;
   await scene(
     `${formatEther(small)} ETH is sent, then ${formatEther(large)} ETH.`,
     () => pay(small).then(() => pay(large)),
