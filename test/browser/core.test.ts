@@ -119,7 +119,7 @@ describe.skipIf(lacksChromium)('the core in Chromium', () => {
   it.each([
     ['core', (url: string) => ({ url, headers: { 'x-api-key': 'the-secret-key' } })],
     ['allium', (url: string) => ({ baseUrl: url.replace('ws', 'http'), apiKey: 'the-secret-key' })],
-  ])('row 25: %s refuses headers at once, and points to the relay', async (name, options) => {
+  ])('%s refuses headers at once, and points to the relay', async (name, options) => {
     const { proxy } = await startEcho();
     const [error] = await (await openPage(name, options(proxy.url))).errors.count(1);
     expect(error).toEqual({ code: 'UNSUPPORTED', message: expect.stringMatching(/relay/) });
@@ -127,7 +127,7 @@ describe.skipIf(lacksChromium)('the core in Chromium', () => {
     expect(proxy.totalLinks()).toBe(0);
   });
 
-  it('row 25: passes subprotocols, and no Node option, to the constructor', async () => {
+  it('passes subprotocols, and no Node option, to the constructor', async () => {
     const server = owned(await startServer());
     const peers = watch(server.peers$);
     const options = { protocols: ['v1'], headers: {}, compression: false, maxFrameBytes: 99 };

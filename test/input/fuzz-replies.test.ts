@@ -55,7 +55,9 @@ it.each(namesOver('http'))('%s outlives near misses of an HTTP error', (name) =>
   let count = 0;
   return fuzz(name, (change) => ({
     onRequest(_, response) {
-      response.writeHead([200, 400, 403, 422][count++ % 4]!, {
+      const status = [200, 400, 403, 422][count % 4]!;
+      count++;
+      response.writeHead(status, {
         'content-type': 'application/json',
       });
       response.end(change(Buffer.from(FAILURE)));

@@ -9,7 +9,7 @@ import { expect, it } from 'vitest';
 import { type Framing, KDB_IPC, WEB_SOCKET } from '../soak/frames.js';
 import { createRandom } from '../soak/random.js';
 import { SCENARIOS } from '../soak/scenarios/index.js';
-import { startTap } from '../soak/tap.js';
+import { startFrameProxy } from '../soak/frame-proxy.js';
 import { KEY } from './fixtures/clients.js';
 import { expectFitToShow, mutate } from './fixtures/mutate.js';
 import { guardBuiltIns } from './fixtures/prototypes.js';
@@ -55,7 +55,7 @@ it.each(SCENARIOS)('$name outlives near misses of its own frames', async ({ name
       return Buffer.concat(frames);
     },
   };
-  const link = owned(await startTap(stage.url, mutating));
+  const link = owned(await startFrameProxy(stage.url, mutating));
   const {
     client,
     feeds = [],
@@ -80,7 +80,8 @@ it.each(SCENARIOS)('$name outlives near misses of its own frames', async ({ name
   let serial = 0;
   let replies = 0;
   async function call() {
-    const reply = calls && watch(calls.request(++serial, true));
+    serial++;
+    const reply = calls && watch(calls.request(serial, true));
     const error = await reply?.ended;
     if (error) errors.push(error);
     else if (reply) replies++;

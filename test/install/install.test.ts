@@ -98,8 +98,7 @@ describe.skipIf(lacks('git and a clone', isClone))('Millrace', () => {
         anvil.url,
       ));
 
-    it('row 26: gives import and require the same modules, over one core', () =>
-      expectLoads(source, node));
+    it('gives import and require the same modules, over one core', () => expectLoads(source, node));
 
     it('loads as CommonJS where an ES module cannot be required', async () => {
       const script = entryNames.map((name) => `require('${PREFIXES[source]}${name}');`).join('');
@@ -194,7 +193,7 @@ describe.skipIf(lacks('git and a clone', isClone))('Millrace', () => {
       );
     });
 
-    it('rows 24 and 27: has small declarations, free of ws, fp-ts and types inferred from codecs', () => {
+    it('has small declarations, free of ws, fp-ts and types inferred from codecs', () => {
       const declarations = built('.d.ts');
       const leaks = declarations.filter(
         ({ file, text }) =>

@@ -35,8 +35,10 @@ for (const [name, start] of Object.entries(NODES)) {
 
     const nextHeight = async () => Number(await node.rpc('eth_blockNumber')) + 1;
     async function mine(count: number) {
-      for (let mined = 0; mined < count; mined++)
-        await token.transfer(token.accounts[1]!, ++amount);
+      for (let mined = 0; mined < count; mined++) {
+        amount++;
+        await token.transfer(token.accounts[1]!, amount);
+      }
     }
     async function hashesFrom(height: number) {
       const logs = await node.rpc<any[]>('eth_getLogs', { fromBlock: `0x${height.toString(16)}` });

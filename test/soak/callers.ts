@@ -1,10 +1,10 @@
 import { inspect, isDeepStrictEqual } from 'node:util';
 import type { MillraceError } from '@millrace/core';
 import type { Subscription } from 'rxjs';
-import type { Audience } from './audience.js';
-import { Breach } from './patience.js';
+import type { UserGroup } from './subscribers.js';
+import { Breach } from './waiting.js';
 import type { Calls } from './scenario.js';
-import type { Story } from './story.js';
+import type { Timeline } from './timeline.js';
 
 interface Call {
   readonly id: number;
@@ -33,7 +33,7 @@ function faultOf(call: Call, { replyTo, executed }: Calls): string | undefined {
 }
 
 /** Each call gets its own reply or a truthful error, and runs twice only if it may. */
-export function createCallers(calls: Calls, story: Story): Audience {
+export function createCallers(calls: Calls, timeline: Timeline): UserGroup {
   const made: Call[] = [];
   const pending = (): Call[] => made.filter(({ subscription }) => !subscription?.closed);
 
@@ -41,17 +41,17 @@ export function createCallers(calls: Calls, story: Story): Audience {
     const id = made.length + 1;
     const call: Call = { id, repeatable: id % 2 === 0, replies: [] };
     made.push(call);
-    story.tell(`call ${id} is made${call.repeatable ? ', repeatable' : ''}`, LABEL);
+    timeline.log(`call ${id} is made${call.repeatable ? ', repeatable' : ''}`, LABEL);
     call.subscription = calls.request(id, call.repeatable).subscribe({
       next(reply) {
-        story.count('replies');
-        story.tell(`call ${id} gets ${inspect(reply)}`, LABEL);
+        timeline.count('replies');
+        timeline.log(`call ${id} gets ${inspect(reply)}`, LABEL);
         call.replies.push(reply);
       },
       error(error: MillraceError) {
-        story.tell(`call ${id} fails with ${error.code}: ${error.message}`, LABEL);
+        timeline.log(`call ${id} fails with ${error.code}: ${error.message}`, LABEL);
         call.error = error;
-        call.isGarbled = story.faults.includes('garble');
+        call.isGarbled = timeline.faults.includes('garble');
       },
       complete: () => {
         call.isComplete = true;
@@ -60,13 +60,13 @@ export function createCallers(calls: Calls, story: Story): Audience {
   }
 
   function cancel(call: Call | undefined): void {
-    if (call) story.tell(`call ${call.id} is cancelled`, LABEL);
+    if (call) timeline.log(`call ${call.id} is cancelled`, LABEL);
     call?.subscription?.unsubscribe();
   }
 
   return {
     send,
-    hear: () => undefined,
+    onNotice: () => undefined,
     churn() {
       send();
       send();
@@ -78,9 +78,9 @@ export function createCallers(calls: Calls, story: Story): Audience {
         if (fault) throw new Breach(`call ${call.id} ${fault}`);
       }
       const [waiting] = pending();
-      if (waiting) return { complaint: `call ${waiting.id} has no outcome`, healsUnasked: true };
+      if (waiting) return { complaint: `call ${waiting.id} has no outcome`, needsNoTraffic: true };
       const complaint = 'call after call fails on a healthy link';
-      return made.at(-1)?.isComplete ? undefined : { complaint, healsUnasked: false };
+      return made.at(-1)?.isComplete ? undefined : { complaint, needsNoTraffic: false };
     },
     leave: () => pending().forEach(cancel),
     rejoin: send,

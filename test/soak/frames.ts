@@ -28,17 +28,29 @@ const PING = 9;
 const NOISE = Buffer.from('fffe00c3289f80ff', 'hex');
 const NONSENSE = ['', '{', '<html>502</html>', 'null', '42', '"x"', '[]', '[[]]', '{"soak":1}'];
 
-function webSocketFrame(first: number, payload: Buffer): Buffer {
-  const { length } = payload;
-  const head = Buffer.alloc(length < 126 ? 2 : length < 65_536 ? 4 : 10);
-  head[0] = first;
-  head[1] = length < 126 ? length : length < 65_536 ? 126 : 127;
-  if (head.length > 2) head.writeUInt16BE(length & 0xffff, head.length - 2);
-  if (head.length > 4) head.writeUInt32BE(length, 6);
-  return Buffer.concat([head, payload]);
+/** In the place of a length, these say that the true one follows in 2 or in 8 bytes. */
+const LENGTH_IN_2_BYTES = 126;
+const LENGTH_IN_8_BYTES = 127;
+
+function lengthBytes(length: number): Buffer {
+  if (length < LENGTH_IN_2_BYTES) return Buffer.of(length);
+  const isShort = length < 2 ** 16;
+  const bytes = Buffer.alloc(isShort ? 3 : 9);
+  bytes[0] = isShort ? LENGTH_IN_2_BYTES : LENGTH_IN_8_BYTES;
+  if (isShort) bytes.writeUInt16BE(length, 1);
+  else bytes.writeBigUInt64BE(BigInt(length), 1);
+  return bytes;
 }
 
-const headLength = (frame: Buffer): number => (frame[1] === 126 ? 4 : frame[1] === 127 ? 10 : 2);
+function webSocketFrame(firstByte: number, payload: Buffer): Buffer {
+  return Buffer.concat([Buffer.of(firstByte), lengthBytes(payload.length), payload]);
+}
+
+function headLength(frame: Buffer): number {
+  if (frame[1] === LENGTH_IN_2_BYTES) return 4;
+  if (frame[1] === LENGTH_IN_8_BYTES) return 10;
+  return 2;
+}
 
 export const WEB_SOCKET: Framing = {
   greetingLength: (bytes) =>
@@ -57,7 +69,7 @@ export const WEB_SOCKET: Framing = {
   withPayload: (model, payload) => webSocketFrame(model.readUInt8(), payload),
   fragment(frame) {
     const payload = frame.subarray(headLength(frame));
-    const middle = payload.length >> 1;
+    const middle = Math.floor(payload.length / 2);
     return Buffer.concat([
       webSocketFrame(frame.readUInt8() - FINAL, payload.subarray(0, middle)),
       webSocketFrame(FINAL + PING, Buffer.alloc(0)),

@@ -1,14 +1,19 @@
 import { describe, expect, it } from 'vitest';
-import { judge, type Sighting, type Truth } from './judge.js';
+import { judge, type Observation, type ServerAccount } from './judge.js';
 
 const SENT = ['a', 'b', 'c', 'd'];
 /** C is an orphaned child of b. */
 const PARENTS = new Map(Object.entries({ a: undefined, b: 'a', c: 'b', C: 'b', d: 'c' }));
 
 /** A letter is a record, `-x` its revert and `<x` a rollback from it. `!` is a gap, `?` a bad frame. */
-function verdict(guarantee: Truth['guarantee'], script: string, own = {}, faults: string[] = []) {
+function verdict(
+  guarantee: ServerAccount['guarantee'],
+  script: string,
+  own = {},
+  faults: string[] = [],
+) {
   const heightOf = (text: string) => SENT.indexOf(text.toLowerCase());
-  const sightings = script.split(' ').map((word): Sighting => {
+  const observations = script.split(' ').map((word): Observation => {
     const text = word.slice(-1);
     if ('!?'.includes(word)) return { type: word === '!' ? 'gap' : 'bad-frame', sent: 3, faults };
     if (guarantee !== 'chain') return { type: 'record', delivery: text };
@@ -18,7 +23,7 @@ function verdict(guarantee: Truth['guarantee'], script: string, own = {}, faults
     return { type: 'record', delivery };
   });
   const truth = { guarantee, sent: () => SENT, parents: PARENTS, ...own };
-  const { breach, lacking } = judge(truth, sightings);
+  const { breach, lacking } = judge(truth, observations);
   return breach ?? lacking ?? 'right';
 }
 

@@ -1,7 +1,7 @@
 import type { Delivery, Feed } from './scenario.js';
 
 /** What one subscriber saw. `sent` is how many records the server had sent by then. */
-export type Sighting =
+export type Observation =
   | { readonly type: 'record'; readonly delivery: Delivery }
   | {
       readonly type: 'gap' | 'bad-frame';
@@ -19,34 +19,36 @@ export interface Verdict {
   readonly isAnchored?: boolean;
 }
 
-export type Truth = Omit<Feed, 'stream' | 'send' | 'open'>;
+export type ServerAccount = Omit<Feed, 'stream' | 'send' | 'open'>;
 
 const NOTHING_YET = { lacking: 'has had no record' };
 
 /** A bad frame accounts for a record only if a real frame was spoiled. Mere garbage does not. */
-const isReport = (sighting: Sighting): boolean =>
-  sighting.type === 'gap' || (sighting.type === 'bad-frame' && sighting.faults.includes('garble'));
+const isReport = (observation: Observation): boolean =>
+  observation.type === 'gap' ||
+  (observation.type === 'bad-frame' && observation.faults.includes('garble'));
 
-function judgeSequence(truth: Truth, sightings: readonly Sighting[]): Verdict {
+function judgeSequence(truth: ServerAccount, observations: readonly Observation[]): Verdict {
   const { guarantee, history = Infinity, excusedBy = [] } = truth;
   const sent = truth.sent();
   const places = new Map(sent.map((text, index) => [text, index]));
   let last: number | undefined;
   let isReported = false;
 
-  for (const sighting of sightings) {
-    if (sighting.type !== 'record') {
-      if (!isReport(sighting)) continue;
+  for (const observation of observations) {
+    if (observation.type !== 'record') {
+      if (!isReport(observation)) continue;
       if (guarantee === 'recovers' && last !== undefined) {
-        const behind = sighting.sent - 1 - last;
-        const isExcused = behind >= history || excusedBy.some((f) => sighting.faults.includes(f));
-        if (!isExcused && sighting.type === 'bad-frame') continue;
+        const behind = observation.sent - 1 - last;
+        const isExcused =
+          behind >= history || excusedBy.some((f) => observation.faults.includes(f));
+        if (!isExcused && observation.type === 'bad-frame') continue;
         if (!isExcused) return { breach: `reported a gap, ${behind} behind, and did not recover` };
       }
       isReported = true;
       continue;
     }
-    const text = sighting.delivery as string;
+    const text = observation.delivery as string;
     const place = places.get(text);
     if (place === undefined) return { breach: `got ${text}, which the server never sent` };
     if (last !== undefined) {
@@ -58,19 +60,20 @@ function judgeSequence(truth: Truth, sightings: readonly Sighting[]): Verdict {
         return { breach: `missed ${place - last - 1} before ${text}, and no gap came first` };
       }
     }
-    [last, isReported] = [place, false];
+    last = place;
+    isReported = false;
   }
   if (last === undefined) return NOTHING_YET;
   const behind = sent.length - 1 - last;
   return { isAnchored: !isReported, ...(behind && { lacking: `is ${behind} behind` }) };
 }
 
-function judgeChain(truth: Truth, sightings: readonly Sighting[]): Verdict {
+function judgeChain(truth: ServerAccount, observations: readonly Observation[]): Verdict {
   const held: { text: string; height: number }[] = [];
-  for (const sighting of sightings) {
-    if (sighting.type === 'gap') return { breach: 'reported a gap, and did not recover' };
-    if (sighting.type !== 'record' || typeof sighting.delivery === 'string') continue;
-    const { delivery } = sighting;
+  for (const observation of observations) {
+    if (observation.type === 'gap') return { breach: 'reported a gap, and did not recover' };
+    if (observation.type !== 'record' || typeof observation.delivery === 'string') continue;
+    const { delivery } = observation;
     const top = held.at(-1)?.text;
     if ('rollback' in delivery) {
       while ((held.at(-1)?.height ?? -1) >= delivery.from) held.pop();
@@ -91,17 +94,21 @@ function judgeChain(truth: Truth, sightings: readonly Sighting[]): Verdict {
   };
 }
 
-function judgeUnordered(truth: Truth, sightings: readonly Sighting[], joinedAt: number): Verdict {
+function judgeUnordered(
+  truth: ServerAccount,
+  observations: readonly Observation[],
+  joinedAt: number,
+): Verdict {
   const sent = truth.sent();
   const seen = new Set<string>();
   let first: number | undefined;
   let reportedUpTo = 0;
-  for (const sighting of sightings) {
-    if (sighting.type !== 'record') {
-      if (isReport(sighting)) reportedUpTo = sighting.sent;
+  for (const observation of observations) {
+    if (observation.type !== 'record') {
+      if (isReport(observation)) reportedUpTo = observation.sent;
       continue;
     }
-    const text = sighting.delivery as string;
+    const text = observation.delivery as string;
     const place = sent.indexOf(text);
     if (place < 0) return { breach: `got ${text}, which the server never sent` };
     if (seen.has(text)) return { breach: `got ${text} again` };
@@ -115,8 +122,12 @@ function judgeUnordered(truth: Truth, sightings: readonly Sighting[], joinedAt: 
 }
 
 /** Holds what one subscriber saw, since `joinedAt` records had been sent, against the truth. */
-export function judge(truth: Truth, sightings: readonly Sighting[], joinedAt = 0): Verdict {
-  if (truth.guarantee === 'chain') return judgeChain(truth, sightings);
-  if (truth.guarantee === 'unordered') return judgeUnordered(truth, sightings, joinedAt);
-  return judgeSequence(truth, sightings);
+export function judge(
+  truth: ServerAccount,
+  observations: readonly Observation[],
+  joinedAt = 0,
+): Verdict {
+  if (truth.guarantee === 'chain') return judgeChain(truth, observations);
+  if (truth.guarantee === 'unordered') return judgeUnordered(truth, observations, joinedAt);
+  return judgeSequence(truth, observations);
 }

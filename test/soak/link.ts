@@ -1,7 +1,7 @@
 import { startFaultProxy } from '@millrace/testing';
 import { KDB_IPC, WEB_SOCKET } from './frames.js';
 import type { Fault } from './scenario.js';
-import { startTap } from './tap.js';
+import { startFrameProxy } from './frame-proxy.js';
 
 /** The way to a server, and all that can go wrong on it. */
 export interface Link {
@@ -12,7 +12,7 @@ export interface Link {
 
 export async function startLink(target: string): Promise<Link> {
   const framing = target.startsWith('tcp:') ? KDB_IPC : WEB_SOCKET;
-  const tap = await startTap(target, framing);
+  const tap = await startFrameProxy(target, framing);
   const proxy = await startFaultProxy({ target: tap.url });
   const { settings } = tap;
   const end = proxy.restore;

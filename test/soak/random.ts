@@ -13,6 +13,10 @@ export function seedOf(...parts: readonly (string | number)[]): number {
 export function createRandom(...parts: readonly (string | number)[]): Random {
   const seed = seedOf(...parts);
   let draws = 0;
-  const below = (limit: number): number => seedOf(seed, draws++) % limit;
+  function below(limit: number): number {
+    const drawn = seedOf(seed, draws) % limit;
+    draws++;
+    return drawn;
+  }
   return { below, pick: <T>(items: readonly T[]) => items[below(items.length)] as T };
 }

@@ -3,15 +3,15 @@ import { connect } from 'node:net';
 import { concatWith, filter, map, mergeMap, NEVER, type Observable, retry, take } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { runRound } from './round.js';
-import type { Cast, Scenario, Stage } from './scenario.js';
+import type { ConnectedClient, Scenario, RunningServer } from './scenario.js';
 import { alliumRequests } from './scenarios/allium.js';
 import { core } from './scenarios/core.js';
 import { soak } from './soak.js';
 
-type Spoil = (cast: Cast, url: string) => Partial<Cast>;
+type Spoil = (cast: ConnectedClient, url: string) => Partial<ConnectedClient>;
 
 /** Leaves out the faults that are slow, or that would replace the subscriber under test. */
-const spoiled = (spoil: Spoil, scenario = core, own: Partial<Stage> = {}): Scenario => ({
+const spoiled = (spoil: Spoil, scenario = core, own: Partial<RunningServer> = {}): Scenario => ({
   name: scenario.name,
   async start(random) {
     const stage = await scenario.start(random);
@@ -41,8 +41,8 @@ const calling =
 
 /** Only a test that expects a hang is impatient. */
 async function breachOf(scenario: Scenario, faults = 25, expected = /./) {
-  const patience = /behind|outcome|socket/.test(expected.source) ? 300 : undefined;
-  const { breach } = await runRound({ scenario, seed: 1, faults, patience });
+  const maxWaitTicks = /behind|outcome|socket/.test(expected.source) ? 300 : undefined;
+  const { breach } = await runRound({ scenario, seed: 1, faults, maxWaitTicks });
   return breach?.summary;
 }
 
@@ -108,7 +108,7 @@ describe.concurrent('the soak notices', () => {
     expect(await breachOf(spoiled(() => ({})))).toBeUndefined();
   });
 
-  it('and tells the story, with a seed that brings the same faults', async () => {
+  it('and prints the timeline, with a seed that brings the same faults', async () => {
     async function run(seed: number, faults: number) {
       const printed: string[] = [];
       const scenarios = [spoiled(() => ({}), core, { listeners: () => ['the source'] })];
@@ -116,11 +116,11 @@ describe.concurrent('the soak notices', () => {
       expect(breaches).toBe(printed.length - 1);
       return printed;
     }
-    const story = (await run(7, 28)).find((text) => text.includes('--faults 3 '))!;
-    const seed = Number(/Replay: pnpm soak --seed (\d+) --faults 3 --only core/.exec(story)![1]);
+    const timeline = (await run(7, 28)).find((text) => text.includes('--faults 3 '))!;
+    const seed = Number(/Replay: pnpm soak --seed (\d+) --faults 3 --only core/.exec(timeline)![1]);
     const [replayed] = await run(seed, 3);
     const faultsIn = (text: string) => text.match(/(FAULT|last fault:) .*/g);
-    expect(faultsIn(story)!.length).toBeGreaterThan(1);
-    expect(faultsIn(replayed!)).toEqual(faultsIn(story));
+    expect(faultsIn(timeline)!.length).toBeGreaterThan(1);
+    expect(faultsIn(replayed!)).toEqual(faultsIn(timeline));
   });
 });

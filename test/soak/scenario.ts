@@ -29,7 +29,7 @@ export type Guarantee =
 export interface Feed {
   /** The `stream` of its notices. */
   readonly stream: string;
-  /** Tells feeds with the same `stream` apart in a story. */
+  /** Tells feeds with the same `stream` apart in a timeline. */
   readonly label?: string;
   readonly guarantee: Guarantee;
   /** What the server has sent, oldest first. For a chain, the canonical records. */
@@ -57,7 +57,7 @@ export interface Calls {
   readonly executed: readonly number[];
 }
 
-export interface Cast {
+export interface ConnectedClient {
   readonly client: Client;
   readonly feeds?: readonly Feed[];
   readonly calls?: Calls;
@@ -71,10 +71,10 @@ export interface Fault {
 }
 
 /** A running server. */
-export interface Stage {
+export interface RunningServer {
   readonly url: string;
   /** Makes the client, given the server's address behind the faults. */
-  readonly connect: (url: string) => Cast;
+  readonly connect: (url: string) => ConnectedClient;
   /** What this server can do wrong, beside what any link can. */
   readonly faults?: Readonly<Record<string, Fault>>;
   /** Unplanned events that count as faults for `excusedBy`. */
@@ -89,7 +89,7 @@ export interface Stage {
 export interface Scenario {
   readonly name: string;
   /** `random` is for the content of records. */
-  readonly start: (random: Random) => Promise<Stage>;
+  readonly start: (random: Random) => Promise<RunningServer>;
 }
 
 /** A slow machine trips these limits needlessly, which is one more fault and never a breach. */

@@ -1,8 +1,8 @@
-import { isBrisk } from './patience.js';
+import { keepsPace } from './waiting.js';
 import { seedOf } from './random.js';
 import { type Outcome, type Plan, runRound } from './round.js';
 import type { Scenario } from './scenario.js';
-import { FIGURES, type Figures, noFigures } from './story.js';
+import { FIGURES, type Figures, noFigures } from './timeline.js';
 
 export interface SoakOptions {
   readonly scenarios: readonly Scenario[];
@@ -35,7 +35,7 @@ function plansOf({ scenarios, seed, faults }: SoakOptions): Plan[] {
 function account({ scenario, seed, faults }: Plan, breach: Outcome['breach'] & object): string {
   return [
     `BREACH in ${scenario.name}: ${breach.summary}`,
-    ...breach.story,
+    ...breach.timeline,
     `Replay: pnpm soak --seed ${seed} --faults ${faults} --only ${scenario.name}\n`,
   ].join('\n');
 }
@@ -75,7 +75,8 @@ export async function soak(options: SoakOptions): Promise<number> {
     for (const row of [rows.get(plan.scenario.name), rows.get('all')] as Figures[]) {
       for (const figure of FIGURES) row[figure] += figures[figure];
     }
-    if (++played % ROUNDS_A_REPORT === 0) print(`${played} of ${rounds} rounds`);
+    played++;
+    if (played % ROUNDS_A_REPORT === 0) print(`${played} of ${rounds} rounds`);
     if (!breach) return;
     breaches++;
     print(account(plan, breach));
@@ -84,7 +85,7 @@ export async function soak(options: SoakOptions): Promise<number> {
   const running = new Set<Promise<unknown>>();
   for (const plan of plans) {
     for (let calm = 0; running.size && calm < CALM_TICKS;) {
-      calm = (await isBrisk()) && running.size < ROUNDS_AT_ONCE ? calm + 1 : 0;
+      calm = (await keepsPace()) && running.size < ROUNDS_AT_ONCE ? calm + 1 : 0;
     }
     const round: Promise<unknown> = play(plan).then(() => running.delete(round));
     running.add(round);

@@ -70,7 +70,8 @@ const clauses = {
     let expected = 0;
     try {
       for await (const [index, isLast] of iterate(open('flood').messages$, { maxBuffered: 5000 })) {
-        if (index !== expected++) return 'out of order';
+        if (index !== expected) return 'out of order';
+        expected++;
         if (isLast) return 'whole';
         if (!index) await new Promise((resolve) => setTimeout(resolve, 2000));
       }

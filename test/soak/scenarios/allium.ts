@@ -3,7 +3,7 @@ import * as c from '@millrace/core/codecs';
 import { startAlliumSimulator } from '@millrace/testing';
 import { map } from 'rxjs';
 import { amountOf, type Feed, QUICK, type Scenario } from '../scenario.js';
-import { ledger } from './ledger.js';
+import { numberedRecords } from './numbered-records.js';
 
 const TOPIC = 'ethereum.payments';
 const codec = c.object<{ amount: bigint }>('Payment', { amount: c.amount });
@@ -12,8 +12,8 @@ export const alliumStreams: Scenario = {
   name: 'allium-streams',
   async start() {
     const server = await startAlliumSimulator();
-    const blocks = ledger(() => String(server.mine()));
-    const payments = ledger((serial) => {
+    const blocks = numberedRecords(() => String(server.mine()));
+    const payments = numberedRecords((serial) => {
       server.publish(TOPIC, { to: 'another', amount: 0 });
       server.publish(TOPIC, { to: 'me', amount: amountOf(serial) });
       return String(amountOf(serial));

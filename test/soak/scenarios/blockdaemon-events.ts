@@ -2,7 +2,7 @@ import { type BlockdaemonEvent, createBlockdaemonEvents } from '@millrace/blockd
 import { startBlockdaemonEventsSimulator } from '@millrace/testing';
 import { map, share, tap, timer } from 'rxjs';
 import { amountOf, type Feed, QUICK, type Scenario, UNPACED } from '../scenario.js';
-import { ledger } from './ledger.js';
+import { numberedRecords } from './numbered-records.js';
 
 const MAX_BUFFERED = 50;
 
@@ -29,7 +29,7 @@ export const blockdaemonEvents: Scenario = {
       maxUnacknowledged: pick([1, 100]),
       maxBufferCount: MAX_BUFFERED,
     });
-    const events = ledger((serial) => {
+    const events = numberedRecords((serial) => {
       server.send(balance(serial));
       return textOf(balance(serial));
     });

@@ -38,11 +38,14 @@ export const blockdaemon: Scenario = {
     let catchUp = (): void => undefined;
 
     const transfers = (): SimulatedTransfer[] =>
-      Array.from({ length: 1 + random.below(3) }, (_, index) => ({
-        source: OTHER,
-        destination: index % 2 ? OTHER : WATCHED,
-        amount: amountOf(++serial),
-      }));
+      Array.from({ length: 1 + random.below(3) }, (_, index) => {
+        serial++;
+        return {
+          source: OTHER,
+          destination: index % 2 ? OTHER : WATCHED,
+          amount: amountOf(serial),
+        };
+      });
 
     function learn(): void {
       const chain = server.blocks().slice(1);

@@ -3,7 +3,7 @@ import * as c from '@millrace/core/codecs';
 import { startServer } from '@millrace/testing';
 import { map } from 'rxjs';
 import { amountOf, QUICK, type Scenario } from '../scenario.js';
-import { ledger } from './ledger.js';
+import { numberedRecords } from './numbered-records.js';
 
 const codec = c.object<{ amount: bigint }>('Record', { amount: c.amount });
 
@@ -11,7 +11,7 @@ export const core: Scenario = {
   name: 'core',
   async start() {
     const server = await startServer();
-    const truth = ledger((serial) => {
+    const truth = numberedRecords((serial) => {
       for (const { send } of server.peers) send(`{"amount":${String(amountOf(serial))}}`);
       return String(amountOf(serial));
     });

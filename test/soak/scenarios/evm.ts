@@ -24,6 +24,11 @@ export const evm: Scenario = {
     const logs = createChainTruth();
     let serial = 0;
 
+    function nextAmount(): bigint {
+      serial++;
+      return amountOf(serial);
+    }
+
     async function learn(): Promise<void> {
       const all = await anvil.rpc<NodeLog[]>('eth_getLogs', { fromBlock: `0x${FIRST_HEIGHT}` });
       blocks.update([...new Set(all.map((log) => textOf(log.blockNumber, log.blockHash)))]);
@@ -34,15 +39,15 @@ export const evm: Scenario = {
     }
 
     async function send(): Promise<void> {
-      await token.transfer(recipient, amountOf(++serial));
+      await token.transfer(recipient, nextAmount());
       await learn();
     }
 
     async function reorg({ below }: Random): Promise<void> {
       const depth = Math.min(1 + below(MAX_REORG), blocks.sent().length);
       const calls = Array.from({ length: 2 * depth }, (_, index) => [
-        token.transferCall(recipient, amountOf(++serial)),
-        index >> 1,
+        token.transferCall(recipient, nextAmount()),
+        Math.floor(index / 2),
       ]);
       await anvil.rpc('anvil_reorg', depth, calls);
       await learn();

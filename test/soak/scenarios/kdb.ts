@@ -14,7 +14,7 @@ import {
   takeUntil,
 } from 'rxjs';
 import { amountOf, type Calls, type Feed, QUICK, type Scenario } from '../scenario.js';
-import { ledger } from './ledger.js';
+import { numberedRecords } from './numbered-records.js';
 
 interface Process {
   readonly server: KdbSimulator;
@@ -67,7 +67,7 @@ async function startProcess(): Promise<Process> {
 /** What the tickerplant stores of a publisher's rows. It may get one twice, but must get each. */
 function publishing(server: KdbSimulator, client: Kdb): Feed {
   const rows$ = new Subject<{ size: bigint }>();
-  const truth = ledger((serial) => {
+  const truth = numberedRecords((serial) => {
     rows$.next({ size: amountOf(serial) });
     return String(amountOf(serial));
   });

@@ -3,7 +3,7 @@ import type { MarketControls } from '@millrace/testing';
 import { map, type Observable } from 'rxjs';
 import type { Random } from '../random.js';
 import type { Feed } from '../scenario.js';
-import { ledger } from './ledger.js';
+import { numberedRecords } from './numbered-records.js';
 
 export interface Venue {
   readonly book: (symbol: string) => Observable<Book>;
@@ -25,11 +25,13 @@ const viewText = ({ bids, asks }: Book): string =>
     .join(' | ');
 
 export function createMarket(server: MarketControls, symbol: string, random: Random): Market {
-  const trades = ledger((serial) => `${server.trade(symbol, { size: `${serial}.5` })}/${serial}.5`);
+  const trades = numberedRecords(
+    (serial) => `${server.trade(symbol, { size: `${serial}.5` })}/${serial}.5`,
+  );
   let newest = '';
 
   // No view comes twice, as each size is new and the newest level is never removed.
-  const views = ledger((serial) => {
+  const views = numberedRecords((serial) => {
     const side = random.pick(['bids', 'asks'] as const);
     const price = String((side === 'bids' ? 90 : 110) + random.below(PRICES_A_SIDE));
     const exists = server.book(symbol)[side].some((level) => level.price === price);

@@ -30,8 +30,11 @@ export const relay: Scenario = {
     const server = createServer((_, response) => void response.writeHead(503).end());
     await once(server.listen(0, '127.0.0.1'), 'listening');
 
-    const record = (to: string): Payment =>
-      paid[paid.push({ to, amount: amountOf(paid.length) }) - 1] as Payment;
+    function record(to: string): Payment {
+      const payment = { to, amount: amountOf(paid.length) };
+      paid.push(payment);
+      return payment;
+    }
     const pay = (to: string): void => payments$.next(record(to));
     const amount = defineRequest({
       params: c.integer,

@@ -2,7 +2,7 @@ import { createSignalR } from '@millrace/signalr';
 import { startSignalRSimulator } from '@millrace/testing';
 import { filter, map, pairwise } from 'rxjs';
 import { type Feed, QUICK, type Scenario } from '../scenario.js';
-import { ledger } from './ledger.js';
+import { numberedRecords } from './numbered-records.js';
 
 /** Two resumes in a row that bring nothing, while /ping answers, look like a refusal. */
 const GIVEN_UP = 'resuming is given up';
@@ -45,7 +45,7 @@ export const signalr: Scenario = {
             guarantee: 'recovers',
             excusedBy: BEYOND_RESUMING,
             history: 1000,
-            ...ledger((serial) => {
+            ...numberedRecords((serial) => {
               server.push(name, [name, serial], name);
               return `${name},${serial}`;
             }),

@@ -2,7 +2,7 @@ import { createSlack } from '@millrace/slack';
 import { type Peer, startSlackSimulator } from '@millrace/testing';
 import { lastValueFrom, map } from 'rxjs';
 import { type Feed, QUICK, type Scenario } from '../scenario.js';
-import { ledger } from './ledger.js';
+import { numberedRecords } from './numbered-records.js';
 
 /** The simulator hands out its own address for the socket, which would go around the faults. */
 const redirecting =
@@ -16,7 +16,7 @@ const redirecting =
     });
   };
 
-/** Until it is gone, the simulator would deal it commands that are never sent. */
+/** Waits for the close, since until then the simulator gives the peer commands that it cannot send. */
 function hangUp(peer: Peer): Promise<unknown> {
   peer.close();
   return lastValueFrom(peer.text$, { defaultValue: '' });
@@ -28,11 +28,11 @@ export const slack: Scenario = {
     const server = await startSlackSimulator();
     const retired: Peer[] = [];
     const sendEvent = (id: string): void => void server.sendEvent({ type: 'message' }, id);
-    const events = ledger((serial) => {
+    const events = numberedRecords((serial) => {
       sendEvent(`Ev${serial}`);
       return `Ev${serial}`;
     });
-    const commands = ledger((serial) => {
+    const commands = numberedRecords((serial) => {
       server.sendCommand('/soak', String(serial)).catch(() => undefined);
       return String(serial);
     });

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
 import type { Framing } from './frames.js';
 
-export interface TapSettings {
+export interface FrameProxySettings {
   /** How many of the next messages lose their second half. */
   garbles: number;
   fragments: boolean;
@@ -10,9 +10,9 @@ export interface TapSettings {
 }
 
 /** Stands before a server and knows where its frames end, which the fault proxy does not. */
-export interface Tap {
+export interface FrameProxy {
   readonly url: string;
-  readonly settings: TapSettings;
+  readonly settings: FrameProxySettings;
   /** Writes between two frames of each open link. */
   readonly insert: (bytes: Buffer) => void;
   /** The same, and then ends the link. */
@@ -20,10 +20,10 @@ export interface Tap {
   readonly close: () => Promise<void>;
 }
 
-export async function startTap(target: string, framing: Framing): Promise<Tap> {
+export async function startFrameProxy(target: string, framing: Framing): Promise<FrameProxy> {
   const url = new URL(target);
   const targetPort = Number(url.port);
-  const settings: TapSettings = { garbles: 0, fragments: false, refuses: false };
+  const settings: FrameProxySettings = { garbles: 0, fragments: false, refuses: false };
   const sockets = new Set<Socket>();
   const framed = new Set<Socket>();
 

@@ -14,15 +14,15 @@ export const noFigures = (): Figures =>
   Object.fromEntries(FIGURES.map((name) => [name, 0])) as Figures;
 
 /** What happened in one round. */
-export interface Story {
+export interface Timeline {
   /** The faults since all subscribers were last up to date. */
   readonly faults: string[];
   readonly figures: Figures;
   readonly count: (figure: keyof Figures) => void;
   /** A line with a `topic` is left out when another topic is to blame. */
-  readonly tell: (text: string, topic?: string) => void;
-  /** Begins a chapter. Only it and the one before are kept. */
-  readonly turnPage: () => void;
+  readonly log: (text: string, topic?: string) => void;
+  /** Starts a new group of faults. Only its lines and those of the group before it are kept. */
+  readonly beginEpisode: () => void;
   readonly read: (isRelevant: (topic: string) => boolean) => string[];
 }
 
@@ -33,7 +33,7 @@ interface Line {
 
 const LINES_AT_EACH_END = 45;
 
-export function createStory(): Story {
+export function createTimeline(): Timeline {
   const startedAt = performance.now();
   const figures = noFigures();
   const faults: string[] = [];
@@ -46,12 +46,13 @@ export function createStory(): Story {
     count: (figure) => {
       figures[figure] += 1;
     },
-    tell(text, topic) {
+    log(text, topic) {
       const time = (performance.now() - startedAt).toFixed(0).padStart(7);
       lines.push({ text: `${time} ms  ${text}`, topic });
     },
-    turnPage() {
-      [before, lines] = [lines, []];
+    beginEpisode() {
+      before = lines;
+      lines = [];
       faults.length = 0;
     },
     read(isRelevant) {
