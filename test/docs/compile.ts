@@ -20,14 +20,20 @@ export function sampleOptions(): ts.CompilerOptions {
   };
 }
 
+/** The files exist only in memory. Named samples share a folder with the others of their page. */
+function pathOf({ page, fileName }: Sample, index: number): string {
+  if (fileName) return join(import.meta.dirname, page, fileName);
+  return join(import.meta.dirname, `sample-${index}.ts`);
+}
+
 /** Type-checks each sample as a module of its own, and lists the errors by page and line. */
 export function compile(samples: Sample[]): string[] {
-  const files = new Map(
-    samples.map((sample, index) => [join(import.meta.dirname, `sample-${index}.ts`), sample]),
-  );
+  const files = new Map(samples.map((sample, index) => [pathOf(sample, index), sample]));
   const options = sampleOptions();
   const host = ts.createCompilerHost(options);
   host.readFile = (path) => files.get(path)?.code ?? ts.sys.readFile(path);
+  host.fileExists = (path) => files.has(path) || ts.sys.fileExists(path);
+  delete host.directoryExists;
   const program = ts.createProgram([...files.keys()], options, host);
 
   return [...files].flatMap(([path, sample]) => {

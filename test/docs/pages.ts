@@ -14,6 +14,8 @@ export interface Sample {
   readonly code: string;
   /** Whether `<!-- runs -->` stands before it. */
   readonly runs?: boolean;
+  /** The name under which the page says to save it. The page's other samples may import it. */
+  readonly fileName?: string | undefined;
 }
 
 const entriesOf = (folder: string): string[] =>
@@ -31,12 +33,16 @@ export function pages(): Page[] {
 }
 
 export function samplesOf({ path, text }: Page): Sample[] {
-  return [...text.matchAll(/^ *```(?:ts|typescript)\n([^]*?)^ *```/gm)].map((match) => ({
-    page: path,
-    line: text.slice(0, match.index).split('\n').length + 1,
-    code: match[1] ?? '',
-    runs: text.slice(0, match.index).trimEnd().endsWith('<!-- runs -->'),
-  }));
+  return [...text.matchAll(/^ *```(?:ts|typescript)\n([^]*?)^ *```/gm)].map((match) => {
+    const before = text.slice(0, match.index);
+    return {
+      page: path,
+      line: before.split('\n').length + 1,
+      code: match[1] ?? '',
+      runs: before.trimEnd().endsWith('<!-- runs -->'),
+      fileName: /Save this as `(\w+\.ts)`:\s*$/.exec(before)?.[1],
+    };
+  });
 }
 
 /** Each public import specifier, in both spellings, and the source file behind it. */

@@ -11,7 +11,7 @@ import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { checkRootManifest } from '../../scripts/root-manifest.js';
 import { readManifest } from '../../scripts/workspace.js';
 import { bundle } from './fixtures/bundles.js';
-import { expectPgliteHint, followIndexerReadme } from './fixtures/indexer.js';
+import { expectPgliteHint, followIndexerRecipe } from './fixtures/indexer.js';
 import {
   entryNames,
   installAll,
@@ -25,6 +25,7 @@ import { lacksRuntimes, RUNTIMES } from './fixtures/runtimes.js';
 import { run } from './fixtures/shell.js';
 import { isForBrowsers } from './sizes.js';
 import { describeTools } from './fixtures/tools.js';
+import { describeTutorial } from './fixtures/tutorial.js';
 import { PROJECTS, typeCheck } from './fixtures/types.js';
 
 const SLOW = { timeout: 300_000 };
@@ -124,15 +125,20 @@ describe.skipIf(lacks('git and a clone', isClone))('Millrace', () => {
     );
   });
 
-  describe("the README's indexer", SLOW, () => {
+  describe('the recipe that indexes with the command', SLOW, () => {
     it('fills a database in an empty folder, and resumes', () =>
-      followIndexerReadme(join(scratch, 'indexer'), tarballOf(scratch, 'millrace')));
+      followIndexerRecipe(join(scratch, 'indexer'), tarballOf(scratch, 'millrace')));
 
     it.each(['packages', 'tarball'] as const)(
       'says what to install for a folder, beside the %s',
       (source) => expectPgliteHint(join(scratch, source), anvil.url),
     );
   });
+
+  describeTutorial(() => ({
+    folder: join(scratch, 'tutorial'),
+    tarball: tarballOf(scratch, 'millrace'),
+  }));
 
   describe.skipIf(lacksRuntimes()).each(Object.entries(RUNTIMES))('on %s', (_, command) => {
     it.each(['packages', 'tarball'] as const)('loads everything from the %s', (source) =>
