@@ -28,15 +28,15 @@ const notBoolean: [string, () => any][] = [
   ['the text "false"', () => 'false'],
 ];
 
-describe.each(notBoolean)('%s is no yes', (_, answer) => {
-  it.each(['allow', 'filter'])('to %s', async (hook) => {
+describe.each(notBoolean)('%s does not count as true', (_, answer) => {
+  it.each(['allow', 'filter'])('when %s returns it', async (hook) => {
     const { connect } = await setUp({}, { source: of('private'), [hook]: answer });
     const seen = watch(connect().client.stream('ticks'));
     expect(await seen.ended).toMatchObject({ message: expect.stringContaining(`\`${hook}\``) });
     expect(seen.values).toEqual([]);
   });
 
-  it('to origins', async () => {
+  it('when origins returns it', async () => {
     const { relay, log } = await setUp({ origins: answer });
     await expect(bareClient(relay.url, [], { origin: 'https://a.test' })).rejects.toThrow(/503/);
     expect(log.values[0]?.message).toMatch(/`origins` must return true or false/);

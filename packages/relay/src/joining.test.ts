@@ -80,7 +80,8 @@ describe('a revert', () => {
     async (which) => {
       const { client, connect, subscribed, deliver, first } = await running();
       await deliver([block('a')]);
-      const late = watch((which === 'another' ? connect().client : client).stream('ticks'));
+      const lateClient = which === 'another' ? connect().client : client;
+      const late = watch(lateClient.stream('ticks'));
       await subscribed(which === 'another' ? 2 : 1);
       await deliver(reorg);
       await late.until((all: any[]) => all.at(-1)?.hash === 'c');
@@ -157,19 +158,20 @@ describe('a revert', () => {
     const step = fc.record({ undo: fc.nat(4), add: fc.nat(4), isNewClient: fc.boolean() });
     for (const { undo, add, isNewClient } of fc.sample(step, { numRuns: 40, seed: 7 })) {
       const undone = chain.splice(Math.max(0, chain.length - undo)).reverse();
-      // So few names make equal records, of which a revert must undo the newest.
+      // With only three names there are equal records, of which a revert must undo the newest.
       const added = range(1, add).map((offset) => String((chain.length + offset) % 3));
       chain.push(...added);
       await deliver([...undone.map(revert), ...added.map(block)]);
-      subscribers.push(watch<any>((isNewClient ? connect().client : client).stream('ticks')));
-      if (isNewClient) await subscribed(++clients);
+      const joiner = isNewClient ? connect().client : client;
+      subscribers.push(watch<any>(joiner.stream('ticks')));
+      if (isNewClient) clients++;
+      await subscribed(clients);
     }
     await deliver([block('end')]);
     for (const subscriber of subscribers) {
       const standing: string[] = [];
-      for (const { hash, reverted } of await subscriber.until(
-        (all) => all.at(-1)?.hash === 'end',
-      )) {
+      const records = await subscriber.until((all) => all.at(-1)?.hash === 'end');
+      for (const { hash, reverted } of records) {
         if (reverted) expect(standing.pop()).toBe(hash);
         else standing.push(hash);
       }
@@ -191,6 +193,7 @@ describe('a revert', () => {
     const [from] = await anvil.rpc<string[]>('eth_accounts');
     await anvil.rpc('anvil_reorg', 2, [[{ from, to: from, value: '0x1' }, 0]]);
     await anvil.rpc('anvil_mine', 1);
+    /** The heights that a client saw, with a minus sign for each revert. */
     async function heights(seen: typeof late) {
       const blocks = await seen.until((all) => all.at(-1).number === 5);
       return blocks.map(({ number, reverted }) => (reverted ? -number : number));

@@ -1,6 +1,7 @@
+// The frames that a relay and its client exchange. Released clients speak them, so they are fixed.
 import { type ErrorCode, type ErrorDetails, MillraceError, type Notice } from '@millrace/core';
 
-/** Clients that offer this subprotocol speak the tagged JSON below; the others, ws.q's frames. */
+/** A client that offers this subprotocol gets the frames below, as tagged JSON. Others get ws.q's. */
 export const SUBPROTOCOL = 'millrace.relay.v1';
 
 /** A place in a stream. `epoch` names one subscription of one relay to the stream's source. */
@@ -45,7 +46,7 @@ export interface RequestFrame {
 /** What the relay sends on a channel, which is one stream under one filter. */
 export interface Push {
   readonly channel: number;
-  /** Opens a subscription: it goes on from here. */
+  /** The first push of a subscription has this: the position after which its records begin. */
   readonly start?: Cursor;
   /** With `start`: how many of the latest records a later subscriber on this client starts with. */
   readonly initialRecords?: number;
@@ -53,7 +54,7 @@ export interface Push {
   readonly after?: number;
   readonly seq?: number;
   readonly records?: readonly unknown[];
-  /** With chain records: the number of each record, and of the entry that it undoes or else 0. */
+  /** With chain records, a pair for each: its `seq`, and that of the record it undoes or else 0. */
   readonly steps?: readonly (readonly number[])[];
   readonly notice?: Notice;
   readonly status?: WireStatus;
@@ -70,11 +71,13 @@ export interface ServerFrame extends Partial<Push> {
   readonly result?: unknown;
 }
 
-const DETAIL = /^(hint|retryable|retryAfterMs|status|serverCode|serverMessage|data|sent|field)$/;
+const DETAIL_NAME =
+  /^(hint|retryable|retryAfterMs|status|serverCode|serverMessage|data|sent|field)$/;
 
+/** Turns an error that the relay sent back into a `MillraceError`. */
 export function reviveError(wire: WireError): MillraceError {
-  // Only known members: assigning one called `__proto__` would replace the error's class.
-  const details = Object.entries(wire).filter(([name]) => DETAIL.test(name));
+  // Only known members are copied. Assigning one called `__proto__` would replace the error's class.
+  const details = Object.entries(wire).filter(([name]) => DETAIL_NAME.test(name));
   // Details are added afterwards, since the message already ends with some of them.
   return Object.assign(new MillraceError(wire.code, wire.message), Object.fromEntries(details));
 }

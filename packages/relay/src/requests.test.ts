@@ -3,14 +3,18 @@ import * as c from '@millrace/core/codecs';
 import { watch } from '@millrace/support';
 import { EMPTY, finalize, lastValueFrom, NEVER, of, throwError } from 'rxjs';
 import { expect, it } from 'vitest';
-import { defineRequest } from './index.js';
 import { eventually, range, setUp } from '../fixtures/relay.js';
+import { defineRequest } from './index.js';
 
 it('forwards the listed requests with checked params, and no others', async () => {
   const calls: unknown[] = [];
+  function double(amount: bigint) {
+    calls.push(amount);
+    return of(amount * 2n);
+  }
   const { connect } = await setUp({
     requests: {
-      double: defineRequest({ params: c.amount, run: (n) => (calls.push(n), of(n * 2n)) }),
+      double: defineRequest({ params: c.amount, run: double }),
       nothing: defineRequest({ run: () => undefined }),
     },
   });
@@ -31,8 +35,11 @@ it('forwards the listed requests with checked params, and no others', async () =
 it("passes on a provider's error, and shows a key in no frame", async () => {
   const key = 'sk-very-secret';
   const refusal = new MillraceError('RATE_LIMITED', 'eth_call', {
-    ...{ retryable: true, retryAfterMs: 1000, serverMessage: `slow down, ${key}` },
-    ...{ data: { used: 5n, key }, cause: new Error('unlisted-secret') },
+    retryable: true,
+    retryAfterMs: 1000,
+    serverMessage: `slow down, ${key}`,
+    data: { used: 5n, key },
+    cause: new Error('unlisted-secret'),
   });
   const { connect, log } = await setUp({
     secrets: [key],
@@ -63,7 +70,8 @@ it('answers even when there is no result, or none that JSON can carry', async ()
     circular: { run: () => circular },
     never: { run: () => NEVER },
   };
-  const { request } = (await setUp({ requests, requestTimeoutMs: 20 })).connect().client;
+  const { connect } = await setUp({ requests, requestTimeoutMs: 20 });
+  const { request } = connect().client;
   const errors = await Promise.all(Object.keys(requests).map((name) => watch(request(name)).ended));
   expect(errors).toMatchObject([{ code: 'SERVER_ERROR' }, { sent: true }, { code: 'TIMEOUT' }]);
 });
@@ -73,10 +81,12 @@ it('limits unanswered requests, and cancels those of a client that leaves', asyn
   const requests = { slow: { run: () => NEVER.pipe(finalize(() => cancelled++)) } };
   const { connect, proxy } = await setUp({ requests, maxInFlight: 2 });
   const { request } = connect().client;
-  const [first, , third] = range(1, 3).map(() => watch(request('slow')));
-  expect(await third!.ended).toMatchObject({ code: 'LIMIT_EXCEEDED' });
+  const first = watch(request('slow'));
+  watch(request('slow'));
+  const third = watch(request('slow'));
+  expect(await third.ended).toMatchObject({ code: 'LIMIT_EXCEEDED' });
   proxy.cut();
-  expect(await first!.ended).toMatchObject({ code: 'DISCONNECTED', sent: true });
+  expect(await first.ended).toMatchObject({ code: 'DISCONNECTED', sent: true });
   await eventually(() => cancelled === 2);
 });
 
@@ -85,7 +95,8 @@ it('queues a burst within the default limits', async () => {
     params: c.integer,
     run: (n) => new Promise((resolve) => setTimeout(resolve, 5, n)),
   });
-  const { request } = (await setUp({ requests: { echo } })).connect().client;
+  const { connect } = await setUp({ requests: { echo } });
+  const { request } = connect().client;
   const replies = range(1, 500).map((n) => lastValueFrom(request('echo', n)));
   expect(await Promise.all(replies)).toEqual(range(1, 500));
 });

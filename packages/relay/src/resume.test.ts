@@ -127,26 +127,28 @@ describe('a client that reconnects', () => {
   it('loses and repeats nothing, wherever the cuts fall', async () => {
     const { connect, subscribed, emit, proxy } = await setUp();
     const clients = [connect(), connect(), connect()];
+    // The first client reads every record, and the others share a channel for the odd ones.
     const streams = clients.map(({ client }, index) =>
-      watch(client.stream('ticks', { where: index ? { odd: true } : undefined })),
+      watch<any>(client.stream('ticks', { where: index === 0 ? undefined : { odd: true } })),
     );
+    const recordOf = (n: number) => ({ n, odd: n % 2 === 1, pad: 'x'.repeat(300) });
     await subscribed(3);
-    emit([{ n: 1, odd: true }]);
+    emit([recordOf(1)]);
     await Promise.all(streams.map((stream) => stream.count(1)));
 
-    let n = 1;
-    const step = fc.record({ burst: fc.nat(60), waitMs: fc.nat(8), cut: fc.nat(5) });
-    for (const { burst, waitMs, cut } of fc.sample(step, { numRuns: 200, seed: 4 })) {
-      emit(range(1, burst * 2).map(() => ({ n: ++n, odd: n % 2 === 1, pad: 'x'.repeat(300) })));
+    let emitted = 1;
+    const step = fc.record({ burst: fc.nat(60), waitMs: fc.nat(8), cutIfZero: fc.nat(5) });
+    for (const { burst, waitMs, cutIfZero } of fc.sample(step, { numRuns: 200, seed: 4 })) {
+      emit(range(emitted + 1, emitted + 2 * burst).map(recordOf));
+      emitted += 2 * burst;
       await new Promise((resolve) => setTimeout(resolve, waitMs));
-      if (!cut) proxy.cut();
-      if (n > 9000) break;
+      if (cutIfZero === 0) proxy.cut();
+      if (emitted > 9000) break;
     }
     for (const [index, stream] of streams.entries()) {
-      const expected = range(1, n).filter((each) => !index || each % 2);
-      expect((await stream.count(expected.length)).map((record: any) => record.n)).toEqual(
-        expected,
-      );
+      const expected = range(1, emitted).filter((n) => index === 0 || n % 2 === 1);
+      const records = await stream.count(expected.length);
+      expect(records.map(({ n }) => n)).toEqual(expected);
     }
     expect(proxy.totalLinks()).toBeGreaterThan(3);
     expect(clients.flatMap(({ notices }) => notices.values)).toEqual([]);

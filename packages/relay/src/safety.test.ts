@@ -7,16 +7,21 @@ import fc from 'fast-check';
 import { fromEventPattern, lastValueFrom, map, NEVER, of } from 'rxjs';
 import { describe, expect, it, vi } from 'vitest';
 import { WebSocketServer } from 'ws';
+import { bareClient, eventually, range, setUp } from '../fixtures/relay.js';
 import { createRelayClient } from './client/index.js';
 import { attachRelay, startRelay } from './index.js';
 import { SUBPROTOCOL } from './protocol.js';
-import { bareClient, eventually, range, setUp } from '../fixtures/relay.js';
 
-const admits = (url: string, origin?: string, host?: string) =>
-  bareClient(url, [], { origin, headers: host ? { host } : {} }).then(
-    () => true,
-    (error: unknown) => (expect(String(error)).toMatch(/403/), false),
-  );
+/** Whether a page of this origin gets in. A refusal must be a 403. */
+async function admits(url: string, origin?: string, host?: string) {
+  try {
+    await bareClient(url, [], { origin, headers: host ? { host } : {} });
+    return true;
+  } catch (error) {
+    expect(String(error)).toMatch(/403/);
+    return false;
+  }
+}
 
 describe('who gets in', () => {
   it('listens on loopback, for programs and for local pages alone', async () => {
@@ -89,13 +94,15 @@ describe('who gets in', () => {
       { authorize: ({ headers }) => headers['x-user'] },
       { allow: (_, user) => user !== 'guest', filter: ({ owner }, _, user) => owner === user },
     );
-    const as = (user: string) =>
+    const streamAs = (user: string) =>
       watch(connect({ headers: { 'x-user': user } }).client.stream('ticks'));
-    const [a, b] = [as('a'), as('b')];
-    expect(await as('guest').ended).toMatchObject({ code: 'UNAUTHORIZED' });
+    const ofA = streamAs('a');
+    const ofB = streamAs('b');
+    expect(await streamAs('guest').ended).toMatchObject({ code: 'UNAUTHORIZED' });
     await subscribed(2);
     emit([{ owner: 'a' }, { owner: 'b' }]);
-    expect([await a.count(1), await b.count(1)]).toEqual([[{ owner: 'a' }], [{ owner: 'b' }]]);
+    expect(await ofA.count(1)).toEqual([{ owner: 'a' }]);
+    expect(await ofB.count(1)).toEqual([{ owner: 'b' }]);
   });
 });
 
@@ -128,16 +135,17 @@ describe('limits', () => {
   });
 
   it('hangs up on an oversized frame', async () => {
-    const { send, closed } = await bareClient((await setUp()).relay.url);
+    const { relay } = await setUp();
+    const { send, closed } = await bareClient(relay.url);
     send('x'.repeat(70_000));
     expect(await closed).toBe(1009);
   });
 
   it('makes a hasty client wait, and loses none of its frames', async () => {
-    const { send, frames } = await bareClient((await setUp({ maxFramesPerSecond: 2 })).relay.url, [
-      SUBPROTOCOL,
-    ]);
+    const { relay } = await setUp({ maxFramesPerSecond: 2 });
+    const { send, frames } = await bareClient(relay.url, [SUBPROTOCOL]);
     const startedAt = performance.now();
+    // The first frame is the relay's welcome.
     for (const count of range(2, 5)) {
       send({ type: 'ping' });
       await frames.count(count);
@@ -161,7 +169,8 @@ describe('limits', () => {
   });
 
   it('counts pings against the same limit', async () => {
-    const { socket } = await bareClient((await setUp({ maxFramesPerSecond: 3 })).relay.url);
+    const { relay } = await setUp({ maxFramesPerSecond: 3 });
+    const { socket } = await bareClient(relay.url);
     const pongs = watch(fromEventPattern((onPong) => socket.on('pong', onPong)).pipe(map(String)));
     const startedAt = performance.now();
     for (const count of range(1, 4)) socket.ping(String(count));
@@ -190,7 +199,11 @@ describe('limits', () => {
         type: fc.constantFrom('subscribe', 'unsubscribe', 'request', 'sub', 'other'),
         id: fc.oneof(fc.nat(), junk),
         name: fc.oneof(fc.constant('ticks'), junk),
-        ...{ where: junk, params: junk, syms: junk, tables: junk, channel: fc.nat(5) },
+        where: junk,
+        params: junk,
+        syms: junk,
+        tables: junk,
+        channel: fc.nat(5),
         resume: fc.oneof(junk, fc.record({ epoch: fc.string(), seq: fc.integer() })),
       },
       { requiredKeys: ['type'] },
@@ -225,7 +238,8 @@ describe('limits', () => {
 
   it('drops a client that has gone silent', async () => {
     const { relay, log } = await setUp({ pingIntervalMs: 20 });
-    (await bareClient(relay.url)).socket.pause();
+    const { socket } = await bareClient(relay.url);
+    socket.pause();
     expect((await log.count(1))[0]?.message).toMatch(/stopped answering/);
   });
 });

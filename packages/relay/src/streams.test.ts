@@ -3,8 +3,8 @@ import * as c from '@millrace/core/codecs';
 import { watch } from '@millrace/support';
 import { defer, lastValueFrom, of, throwError, toArray } from 'rxjs';
 import { describe, expect, it } from 'vitest';
-import { createRelayClient } from './client/index.js';
 import { eventually, range, setUp } from '../fixtures/relay.js';
+import { createRelayClient } from './client/index.js';
 
 describe('streams', () => {
   it('serves every client from one lazy subscription, and lets go after the last', async () => {
@@ -24,12 +24,14 @@ describe('streams', () => {
     const { connect, subscribed, ticks } = await setUp();
     const seen = watch(connect().client.stream('ticks'));
     await subscribed();
+    // With their envelope, these cross the 126 and 65,536 bytes at which a frame's header grows.
+    const sizes = [...range(70, 90), ...range(65_475, 65_495), 300_000];
     const records = [
       { small: 5n, huge: -(2n ** 256n), five: 5, float: 1e30, nan: NaN, text: '$n5' },
       { at: new Date(5), bytes: Uint8Array.of(0, 255) },
       null,
       'é€😀\u2028</script>',
-      ...[...range(70, 90), ...range(65_475, 65_495), 300_000].map((size) => 'x'.repeat(size)),
+      ...sizes.map((size) => 'x'.repeat(size)),
     ];
     for (const [index, record] of records.entries()) {
       ticks.next(record);
@@ -47,7 +49,8 @@ describe('streams', () => {
 
   it('filters by data, for each subscription of each client', async () => {
     const { connect, subscribed, emit } = await setUp();
-    const [one, two] = [connect().client, connect().client];
+    const one = connect().client;
+    const two = connect().client;
     const toAb = watch(one.stream('ticks', { where: { to: '0xAB' } }));
     const sameAgain = watch(one.stream('ticks', { where: { to: '0xAB' }, onGap: 'error' }));
     const nested = watch(two.stream('ticks', { where: { 'fee.tier': [1, 3n], tags: 'b' } }));
@@ -80,12 +83,13 @@ describe('streams', () => {
       {},
       {
         params: c.object('params', { divisor: c.amount }),
-        filter: (record, { divisor }) => !(record % divisor),
+        filter: (record, { divisor }) => record % divisor === 0n,
       },
     );
     const { client } = connect();
     const stream = (params: unknown) => watch(client.stream('ticks', { params }));
-    const [even, broken] = [stream({ divisor: '2' }), stream({ divisor: 0 })];
+    const even = stream({ divisor: '2' });
+    const broken = stream({ divisor: 0 });
     expect(await stream({ divisor: 'two' }).ended).toMatchObject({
       code: 'INVALID_ARGUMENT',
       field: 'divisor',
@@ -212,8 +216,12 @@ describe('the upstream', () => {
   it('is tried again after an error that can heal, with a gap', async () => {
     let tries = 0;
     const stall = new MillraceError('STALLED', 'Silent', { retryable: true });
-    const flaky = defer(() => (++tries < 3 ? throwError(() => stall) : of('back')));
-    const { client, notices } = (await setUp({ streams: { flaky } })).connect();
+    const flaky = defer(() => {
+      tries++;
+      return tries < 3 ? throwError(() => stall) : of('back');
+    });
+    const { connect } = await setUp({ streams: { flaky } });
+    const { client, notices } = connect();
     expect(await lastValueFrom(client.stream('flaky'))).toBe('back');
     expect(notices.values.at(-1)).toMatchObject({ type: 'gap', stream: 'flaky' });
   });

@@ -1,11 +1,13 @@
+import * as c from '@millrace/core/codecs';
 import { watch } from '@millrace/support';
 import { Subject } from 'rxjs';
 import { expect, it } from 'vitest';
-import * as c from '@millrace/core/codecs';
 import { bareClient, setUp } from '../fixtures/relay.js';
 
+/** A relay with two open tables and two that ws.q cannot read, and one ws.q client. */
 async function tickerplant() {
-  const [trade, quote] = [new Subject<object>(), new Subject<object>()];
+  const trade = new Subject<object>();
+  const quote = new Subject<object>();
   const streams = {
     trade,
     quote,
@@ -14,8 +16,15 @@ async function tickerplant() {
   };
   const rig = await setUp({ streams });
   const dashboard = await bareClient(rig.relay.url);
-  const sub = (frame: object) => (dashboard.send({ type: 'sub', ...frame }), dashboard.sync());
-  const updates = async () => (await dashboard.sync(), dashboard.frames.values.splice(0));
+  async function sub(frame: object) {
+    dashboard.send({ type: 'sub', ...frame });
+    await dashboard.sync();
+  }
+  /** Takes the frames that have come since the last call. */
+  async function updates() {
+    await dashboard.sync();
+    return dashboard.frames.values.splice(0);
+  }
   function publish() {
     for (const sym of ['AAPL', 'IBM']) trade.next({ sym });
     quote.next({ sym: 'IBM' });

@@ -1,9 +1,14 @@
+/*
+ * The relay numbers a stream's entries from 1 in each epoch, and that number is `seq`. The client
+ * also needs a number that goes on rising across epochs, to compare a revert with what it has
+ * missed. That number is a record's `place`.
+ */
 import type { GapNotice, GapPolicy, Notice } from '@millrace/core';
 import { reportGap } from '@millrace/core/provider';
 import { Observable } from 'rxjs';
 import { type Cursor, type Push, reviveError } from '../protocol.js';
 
-/** A record and its place. Places are the relay's numbers, but go on rising in a new epoch. */
+/** A record and its place. */
 export interface Received {
   readonly record: unknown;
   readonly place: number;
@@ -11,10 +16,11 @@ export interface Received {
   readonly undoes: number | undefined;
 }
 
-/** One stream's place in the relay's log, kept across connections. */
+/** How far one stream has read in the relay's log. It is kept across connections. */
 export interface Position {
+  /** Where to resume, or `undefined` to start afresh. */
   readonly cursor: () => Cursor | undefined;
-  /** Turns the pushes of one server subscription into records, and reports any hole first. */
+  /** Turns the pushes of one server subscription into records, and reports any gap first. */
   readonly follow: (pushes$: Observable<Push>, resumed: boolean) => Observable<Received>;
   /** The records that a subscriber who joins now starts with, and the place before them. */
   readonly lateStart: () => { readonly initial: readonly Received[]; readonly after: number };
@@ -29,7 +35,7 @@ export interface PositionOptions {
 }
 
 /** The places above `after`, up to `upTo`, whose records this client never had. */
-interface Hole {
+interface MissedRange {
   readonly after: number;
   readonly upTo: number;
 }
@@ -38,40 +44,75 @@ const NEW_EPOCH =
   'the relay restarted or let go of the stream, so records sent during the interruption are lost';
 const SKIPPED =
   "records were missed: they had left the relay's replay buffer, or could not be read";
-const MAX_HOLES = 100;
+const MAX_MISSED_RANGES = 100;
+
+/** The latest records of a stream, which a later subscriber starts with. */
+interface LatestRecords {
+  readonly setLimit: (count: number) => void;
+  readonly add: (received: Received) => void;
+  readonly all: () => Received[];
+  readonly clear: () => void;
+}
+
+function createLatestRecords(): LatestRecords {
+  let records: Received[] = [];
+  let limit = 0;
+  return {
+    setLimit(count) {
+      limit = count;
+    },
+    add(received) {
+      if (limit === 0) return;
+      records.push(received);
+      // Trimming only now and then keeps the cost of a record constant.
+      if (records.length >= 2 * limit) records = records.slice(-limit);
+    },
+    all: () => records.slice(-limit),
+    clear() {
+      records = [];
+    },
+  };
+}
 
 export function createPosition({ stream, notify, onGap, keepsReverts }: PositionOptions): Position {
+  const latest = createLatestRecords();
   let epoch: string | undefined;
-  /** Added to the numbers of the current epoch, to make places of them. */
-  let offset = 0;
   let seq = 0;
-  let holes: Hole[] = [];
-  let initialRecords = 0;
-  let latest: Received[] = [];
+  /** A record's place is this plus its `seq`. */
+  let epochStart = 0;
+  let missed: MissedRange[] = [];
 
   function gap(details: Omit<GapNotice, 'type' | 'stream'>): void {
-    latest = [];
+    latest.clear();
     reportGap({ ...details, stream }, notify, onGap);
   }
 
   function skipTo(next: number): void {
-    holes = [...holes, { after: offset + seq, upTo: offset + next }].slice(-MAX_HOLES);
+    const range = { after: epochStart + seq, upTo: epochStart + next };
+    missed = [...missed, range].slice(-MAX_MISSED_RANGES);
     seq = next;
   }
 
   function start(cursor: Cursor, resumed: boolean): void {
-    const isNewEpoch = resumed && cursor.epoch !== epoch;
+    const isSameEpoch = cursor.epoch === epoch;
     epoch = cursor.epoch;
-    if (!resumed) skipTo(cursor.seq);
-    // What came before the start of a new epoch is no hole: the old one may have delivered it.
-    if (isNewEpoch) offset += seq;
-    seq = cursor.seq;
-    if (isNewEpoch) gap({ message: NEW_EPOCH });
+    if (!resumed) {
+      skipTo(cursor.seq);
+    } else if (isSameEpoch) {
+      seq = cursor.seq;
+    } else {
+      // The new epoch's earlier records do not count as missed, since the old epoch may have
+      // delivered them. So their reverts are passed on.
+      epochStart += seq;
+      seq = cursor.seq;
+      gap({ message: NEW_EPOCH });
+    }
   }
 
-  function takeIn(push: Push, resumed: boolean): void {
+  /** Acts on all of a push but its records. It throws the stream's error, or a gap that is one. */
+  function readEnvelope(push: Push, resumed: boolean): void {
     const { after = 0, notice } = push;
-    initialRecords = push.initialRecords ?? initialRecords;
+    if (push.initialRecords !== undefined) latest.setLimit(push.initialRecords);
     if (push.start) start(push.start, resumed);
     if (after > seq) {
       skipTo(after);
@@ -87,25 +128,19 @@ export function createPosition({ stream, notify, onGap, keepsReverts }: Position
   }
 
   const wasMissed = (place: number): boolean =>
-    holes.some(({ after, upTo }) => place > after && place <= upTo);
-
-  function remember(received: Received): void {
-    if (!initialRecords) return;
-    latest.push(received);
-    // Trimming now and then keeps the cost of a record constant.
-    if (latest.length >= 2 * initialRecords) latest = latest.slice(-initialRecords);
-  }
+    missed.some(({ after, upTo }) => place > after && place <= upTo);
 
   function deliver(push: Push, emit: (received: Received) => void): void {
     const { records = [], steps } = push;
     for (const [index, record] of records.entries()) {
       // Without steps, the push holds no chain record, so no revert needs its exact numbers.
-      const [ownSeq = seq + 1, undoneSeq = 0] = steps?.[index] ?? [];
-      const undoes = undoneSeq && !keepsReverts ? offset + undoneSeq : undefined;
-      seq = ownSeq;
+      const step = steps?.[index];
+      seq = step?.[0] ?? seq + 1;
+      const undoneSeq = step?.[1] ?? 0;
+      const undoes = undoneSeq !== 0 && !keepsReverts ? epochStart + undoneSeq : undefined;
       if (undoes !== undefined && wasMissed(undoes)) continue;
-      const received = { record, place: offset + seq, undoes };
-      remember(received);
+      const received = { record, place: epochStart + seq, undoes };
+      latest.add(received);
       emit(received);
     }
     seq = push.seq ?? seq;
@@ -114,15 +149,15 @@ export function createPosition({ stream, notify, onGap, keepsReverts }: Position
   return {
     cursor: () => (epoch === undefined ? undefined : { epoch, seq }),
     lateStart() {
-      const initial = latest.slice(-initialRecords);
-      return { initial, after: initial[0] ? initial[0].place - 1 : offset + seq };
+      const initial = latest.all();
+      return { initial, after: initial[0] ? initial[0].place - 1 : epochStart + seq };
     },
     follow: (pushes$, resumed) =>
       new Observable((subscriber) =>
         pushes$.subscribe({
           next(push) {
             try {
-              takeIn(push, resumed);
+              readEnvelope(push, resumed);
             } catch (error) {
               subscriber.error(error);
               return;

@@ -1,6 +1,6 @@
 import type {
-  Client,
   AnyCodec,
+  Client,
   ConnectionOptions,
   RequestLimits,
   RequestOptions,
@@ -32,7 +32,7 @@ export interface RelayStreamOptions<T = unknown, Params = unknown> extends Strea
 export type RelayRequestOptions = Omit<RequestOptions, 'codec'>;
 
 type Streams<D extends RelayDefinition> = D['streams'];
-/** A relay without requests has `never` for them. */
+/** A relay without requests has `never` for them, which becomes an object with no names. */
 type Requests<D extends RelayDefinition> = [D['requests']] extends [never]
   ? object
   : NonNullable<D['requests']>;
@@ -48,6 +48,7 @@ type ParamsOf<S> = S extends { readonly params?: AnyCodec<infer Params> | undefi
   ? Params
   : undefined;
 
+/** The options are optional unless the stream requires `params`. So it is for a request, below. */
 type StreamArguments<S> =
   undefined extends ParamsOf<S>
     ? [options?: RelayStreamOptions<RecordOf<S>, ParamsOf<S>>]

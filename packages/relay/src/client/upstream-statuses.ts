@@ -6,7 +6,7 @@ import {
   takeUntil,
   tap,
 } from 'rxjs';
-import { type Push, reviveError } from '../protocol.js';
+import { type Push, reviveError, type WireStatus } from '../protocol.js';
 
 /** What the relay last said about each stream's provider. */
 export interface UpstreamStatuses {
@@ -15,15 +15,20 @@ export interface UpstreamStatuses {
   readonly track: (name: string) => MonoTypeOperatorFunction<Push>;
 }
 
-interface Tracked {
+interface TrackedStream {
   readonly status: BehaviorSubject<Status>;
   subscriptions: number;
 }
 
-export function createUpstreamStatuses(closed$: Observable<void>): UpstreamStatuses {
-  const streams = new Map<string, Tracked>();
+function reviveStatus(status: WireStatus): Status {
+  const revived = status.error ? { ...status, error: reviveError(status.error) } : status;
+  return revived as Status;
+}
 
-  function tracked(name: string): Tracked {
+export function createUpstreamStatuses(closed$: Observable<void>): UpstreamStatuses {
+  const streams = new Map<string, TrackedStream>();
+
+  function tracked(name: string): TrackedStream {
     const known = streams.get(name) ?? {
       status: new BehaviorSubject<Status>({ state: 'idle' }),
       subscriptions: 0,
@@ -39,13 +44,12 @@ export function createUpstreamStatuses(closed$: Observable<void>): UpstreamStatu
       return tap({
         subscribe: () => stream.subscriptions++,
         next({ status }) {
-          if (!status) return;
-          const error = status.error && { error: reviveError(status.error) };
-          stream.status.next({ ...status, ...error } as Status);
+          if (status) stream.status.next(reviveStatus(status));
         },
         finalize() {
-          // With nobody to tell us of a change, the last state would be a guess.
-          const isStale = --stream.subscriptions === 0 && stream.status.value.state !== 'idle';
+          stream.subscriptions--;
+          // Without a subscription the relay sends no changes, so the last state would be a guess.
+          const isStale = stream.subscriptions === 0 && stream.status.value.state !== 'idle';
           if (isStale) stream.status.next({ state: 'idle' });
         },
       });

@@ -1,10 +1,14 @@
 import type { Limits } from './options.js';
-import type { Entry } from './replay-log.js';
+import type { LogEntry } from './replay-log.js';
 
 /** A frame is sent once it is this large, without waiting for the end of the turn. */
 export const BATCH_BYTES = 64 * 1024;
-/** The share of the replay log that may pass a filter by before its clients are told so. */
-const MAX_UNTOLD_SHARE = 1 / 8;
+/**
+ * A client whose filter seldom matches gets few frames, so its position could fall off the replay
+ * log, and on resuming it would be told of a gap that lost nothing. It is therefore sent an empty
+ * frame once its filter has skipped this share of the log.
+ */
+const MAX_SKIPPED_SHARE = 1 / 8;
 
 /** The entries above `after`, up to `seq`, of one channel. */
 export interface Span {
@@ -13,42 +17,46 @@ export interface Span {
   readonly seq: number;
 }
 
-/** How one protocol writes a stream. It gives `undefined` for what it has no frame for. */
-export interface Dialect {
+/** How one protocol writes a stream. It returns `undefined` where the protocol has no such frame. */
+export interface FrameWriter {
+  /** Clients share a channel only if their writers have the same name. */
+  readonly name: string;
   /** Readies one record for `records`. It throws if the protocol cannot carry that record. */
-  readonly prepare?: (entry: Entry) => void;
-  readonly records: (span: Span, entries: readonly Entry[]) => string | undefined;
+  readonly prepare?: (entry: LogEntry) => void;
+  readonly records: (span: Span, entries: readonly LogEntry[]) => string | undefined;
   readonly notice: (span: Span, text: string) => string | undefined;
 }
 
 /** One stream under one filter, as one protocol writes it. */
-export interface View {
+export interface ChannelSpec {
   readonly channel: number;
-  readonly dialect: Dialect;
-  readonly matches: (entry: Entry) => boolean;
+  readonly writer: FrameWriter;
+  readonly matches: (entry: LogEntry) => boolean;
 }
 
 /** Filters consecutive entries and packs them into few frames. */
 export interface Batcher {
   /** Throws what the filter throws. */
-  readonly add: (entry: Entry) => void;
-  /** Sends what is waiting. With `always`, it sends the position even if nothing matched. */
-  readonly flush: (always?: boolean) => void;
+  readonly add: (entry: LogEntry) => void;
+  /** Sends the records that are waiting, if there are any. */
+  readonly flush: () => void;
+  /** Sends a frame even if no record is waiting, so that the client learns the position. */
+  readonly sendNow: () => void;
 }
 
 export function createBatcher(
-  { channel, dialect, matches }: View,
+  { channel, writer, matches }: ChannelSpec,
   { maxReplayRecords, maxReplayBytes }: Limits,
   start: number,
   send: (text: string) => void,
 ): Batcher {
-  let entries: Entry[] = [];
+  let entries: LogEntry[] = [];
   let after = start;
   let seq = start;
   let batchBytes = 0;
   let skippedBytes = 0;
 
-  function emit(text: string | undefined): void {
+  function finishFrame(text: string | undefined): void {
     entries = [];
     after = seq;
     batchBytes = 0;
@@ -56,31 +64,41 @@ export function createBatcher(
     if (text !== undefined) send(text);
   }
 
-  function flush(always = false): void {
-    // A client whose filter seldom matches must not fall off the log and be told of a false gap.
-    const isStale =
-      seq - after > maxReplayRecords * MAX_UNTOLD_SHARE ||
-      skippedBytes > maxReplayBytes * MAX_UNTOLD_SHARE;
-    if (entries.length || isStale || always)
-      emit(dialect.records({ channel, after, seq }, entries));
+  function sendNow(): void {
+    finishFrame(writer.records({ channel, after, seq }, entries));
+  }
+
+  function flush(): void {
+    const hasSkippedMuch =
+      seq - after > maxReplayRecords * MAX_SKIPPED_SHARE ||
+      skippedBytes > maxReplayBytes * MAX_SKIPPED_SHARE;
+    if (entries.length > 0 || hasSkippedMuch) sendNow();
+  }
+
+  function addNotice(entry: LogEntry): void {
+    flush();
+    seq = entry.seq;
+    finishFrame(writer.notice({ channel, after, seq }, entry.text));
+  }
+
+  function addRecord(entry: LogEntry): void {
+    if (matches(entry)) {
+      writer.prepare?.(entry);
+      entries.push(entry);
+      batchBytes += entry.size;
+    } else {
+      skippedBytes += entry.size;
+    }
+    seq = entry.seq;
+    if (batchBytes >= BATCH_BYTES) flush();
   }
 
   return {
     flush,
+    sendNow,
     add(entry) {
-      if (entry.notice) {
-        flush();
-        seq = entry.seq;
-        emit(dialect.notice({ channel, after, seq }, entry.text));
-        return;
-      }
-      if (matches(entry)) {
-        dialect.prepare?.(entry);
-        entries.push(entry);
-        batchBytes += entry.size;
-      } else skippedBytes += entry.size;
-      seq = entry.seq;
-      if (batchBytes >= BATCH_BYTES) flush();
+      if (entry.notice) addNotice(entry);
+      else addRecord(entry);
     },
   };
 }

@@ -1,24 +1,34 @@
-import { MillraceError } from '@millrace/core';
-import { requireAtLeast } from '@millrace/core/provider';
 import { isObject } from '@millrace/core/codecs';
+import { invalidArgument } from '@millrace/core/internal';
+import { requireAtLeast } from '@millrace/core/provider';
 import { isObservable } from 'rxjs';
-import type { RelayDefinition, RequestDefinition } from '../definition.js';
-import type { RelayContext } from './epoch.js';
-import { createFeed, type Feed } from './feed.js';
-import { checkHooks } from './hooks.js';
+import type { RelayDefinition, RequestDefinition, StreamDefinition } from '../definition.js';
+import { checkHooks } from './check-hooks.js';
+import type { RelayContext } from './context.js';
+import { createPublishedStream, type PublishedStream } from './published-stream.js';
 
-/** What clients can ask for, by name. Maps, so that `constructor` and the like name nothing. */
+/** What clients can ask for, by name. These are Maps so that `constructor` names nothing. */
 export interface Catalogue extends RelayContext {
-  readonly feeds: ReadonlyMap<string, Feed>;
+  readonly streams: ReadonlyMap<string, PublishedStream>;
   readonly requests: ReadonlyMap<string, RequestDefinition>;
 }
 
-/** One connected client's conversation, in either protocol. */
-export interface Conversation {
-  /** Throws if the frame cannot be understood. */
-  readonly receive: (text: string) => void;
-  readonly subscriptions: () => number;
-  readonly end: () => void;
+/** Returns the user's own definition, since a copy would lose the hooks that it has from a class. */
+function checkStream(name: string, given: RelayDefinition['streams'][string]): StreamDefinition {
+  const stream = isObservable(given) ? { source: given } : given;
+  if (!isObject(stream) || !isObservable(stream.source)) {
+    throw invalidArgument(`streams.${name} must be an Observable, or have one as its source`);
+  }
+  requireAtLeast(0, { [`streams.${name}.initialRecords`]: stream.initialRecords });
+  checkHooks('stream', stream, `streams.${name}.`);
+  return stream;
+}
+
+function checkRequest(name: string, request: RequestDefinition): void {
+  if (!isObject(request) || typeof request.run !== 'function') {
+    throw invalidArgument(`requests.${name} must be like defineRequest({ run: () => … })`);
+  }
+  checkHooks('request', request, `requests.${name}.`);
 }
 
 /** Checks a definition, and throws `INVALID_ARGUMENT` at the first fault. */
@@ -27,40 +37,12 @@ export function createCatalogue(
   context: RelayContext,
 ): Catalogue {
   if (!isObject(streams) || isObservable(streams)) {
-    throw new MillraceError('INVALID_ARGUMENT', 'streams must be like { blocks: eth.blocks$ }');
+    throw invalidArgument('streams must be like { blocks: eth.blocks$ }');
   }
-  const feeds = Object.entries(streams).map(([name, given]): [string, Feed] => {
-    const stream = isObservable(given) ? { source: given } : given;
-    if (!isObject(stream) || !isObservable(stream.source)) {
-      const summary = `streams.${name} must be an Observable, or have one as its source`;
-      throw new MillraceError('INVALID_ARGUMENT', summary);
-    }
-    requireAtLeast(0, { [`streams.${name}.initialRecords`]: stream.initialRecords });
-    checkHooks('stream', stream, `streams.${name}.`);
-    // The definition is passed whole: a copy would lose the hooks that it has from a class.
-    return [name, createFeed(name, stream, context)];
-  });
-  for (const [name, request] of Object.entries(requests)) {
-    if (!isObject(request) || typeof request.run !== 'function') {
-      const summary = `requests.${name} must be like defineRequest({ run: () => … })`;
-      throw new MillraceError('INVALID_ARGUMENT', summary);
-    }
-    checkHooks('request', request, `requests.${name}.`);
+  const published = new Map<string, PublishedStream>();
+  for (const [name, given] of Object.entries(streams)) {
+    published.set(name, createPublishedStream(name, checkStream(name, given), context));
   }
-  return { ...context, feeds: new Map(feeds), requests: new Map(Object.entries(requests)) };
-}
-
-export function lookUp<T>(kind: string, offered: ReadonlyMap<string, T>, name: string): T {
-  const found = offered.get(name);
-  if (found) return found;
-  throw new MillraceError('UNSUPPORTED', `The relay has no ${kind} named ${JSON.stringify(name)}`, {
-    hint: `It offers: ${[...offered.keys()].join(', ') || 'none'}.`,
-  });
-}
-
-export function requireRoom(count: number, limit: number, what: string, option: string): void {
-  if (count < limit) return;
-  throw new MillraceError('LIMIT_EXCEEDED', `A client may have ${limit} ${what}`, {
-    hint: `Have fewer at once, or raise the relay's \`${option}\`.`,
-  });
+  for (const [name, request] of Object.entries(requests)) checkRequest(name, request);
+  return { ...context, streams: published, requests: new Map(Object.entries(requests)) };
 }

@@ -1,39 +1,31 @@
 import { randomUUID } from 'node:crypto';
 import { type Notice, type Status, stringifyTaggedJson } from '@millrace/core';
 import { Subscription } from 'rxjs';
-import type { StreamDefinition, Upstream } from '../definition.js';
+import type { StreamDefinition } from '../definition.js';
 import type { WireError, WireStatus } from '../protocol.js';
-import type { View } from './batcher.js';
-import { type Channel, createChannel, type Member } from './channel.js';
-import type { Limits } from './options.js';
+import { type ChannelRequest, createChannelSet } from './channel-set.js';
+import type { RelayContext } from './context.js';
 import { createReplayLog, type ReplayLog } from './replay-log.js';
-import { describeError, type Reporter } from './reporter.js';
+import { messageOf } from './reporter.js';
 
-/** What the streams of one relay share. */
-export interface RelayContext {
-  readonly limits: Limits;
-  readonly reporter: Reporter;
-  readonly nextChannelId: () => number;
-  /** The upstream of the streams that name none. */
-  readonly upstream: Upstream | undefined;
-}
-
-export interface JoinRequest extends Omit<View, 'channel'> {
-  readonly member: Member;
-  /** Subscriptions with equal keys share a channel. Without one, it has its own. */
-  readonly key: string | undefined;
+export interface JoinRequest extends ChannelRequest {
+  /** The member gets the entries above this one. */
   readonly after: number;
   /** Called before anything is sent on the channel. */
   readonly onJoin: (channel: number, leave: () => void) => void;
 }
 
-/** One subscription to a stream's source, its log and its channels. */
+/**
+ * One subscription of the relay to a stream's source, with its replay log and its channels. A client
+ * can resume only within the epoch that it was reading.
+ */
 export interface Epoch {
   readonly id: string;
   readonly log: ReplayLog;
   readonly hasEnded: () => boolean;
   /** The first member starts the source, so that it misses nothing. */
   readonly join: (request: JoinRequest) => void;
+  /** Lets go of the source. This happens by itself `lingerMs` after the last member has left. */
   readonly release: () => void;
 }
 
@@ -46,23 +38,22 @@ export function createEpoch(
   const { limits, reporter, nextChannelId } = context;
   const upstream = stream.upstream ?? context.upstream;
   const log = createReplayLog(limits);
-  const channels = new Map<string | number, Channel>();
   const disclose = (error: unknown): WireError => reporter.disclose(error, name);
+  const channels = createChannelSet({ log, limits, disclose, onEmpty: linger }, nextChannelId);
   let subscription: Subscription | undefined;
   let status: WireStatus | undefined;
-  let ending: { readonly error: WireError | undefined } | undefined;
   let flushing: NodeJS.Immediate | undefined;
   let lingering: NodeJS.Timeout | undefined;
 
   function flush(): void {
     clearImmediate(flushing);
     flushing = undefined;
-    for (const channel of channels.values()) channel.flush();
+    for (const channel of channels.all()) channel.flush();
   }
 
   function append(text: string, record: unknown, notice?: Notice): void {
     const entry = log.append(text, record, notice);
-    for (const channel of channels.values()) channel.add(entry);
+    for (const channel of channels.all()) channel.add(entry);
     // Whatever else arrives in this turn of the event loop shares the write.
     flushing ??= setImmediate(flush);
   }
@@ -75,10 +66,10 @@ export function createEpoch(
   function appendRecord(record: unknown): void {
     let text: string;
     try {
-      // Wrapped, so that a function or symbol gives `null` rather than no text.
+      // Inside an array, a function or a symbol becomes `null`. Alone it would give no text.
       text = stringifyTaggedJson([record]).slice(1, -1);
     } catch (error) {
-      reporter.info(name, `skipped a record: ${describeError(error)}`);
+      reporter.info(name, `skipped a record: ${messageOf(error)}`);
       appendNotice({ type: 'gap', stream: name, message: 'a record could not be written as JSON' });
       return;
     }
@@ -88,30 +79,36 @@ export function createEpoch(
   function setStatus(next: Status): void {
     status = 'error' in next ? { ...next, error: disclose(next.error) } : next;
     flush();
-    for (const { members } of channels.values()) {
+    for (const { members } of channels.all()) {
       for (const member of members.values()) member.onStatus?.(status);
     }
   }
 
   function end(error?: WireError): void {
-    ending = { error };
     subscription?.unsubscribe();
-    for (const channel of [...channels.values()]) channel.end(error);
+    channels.end(error);
+  }
+
+  function fail(error: unknown): void {
+    const shown = disclose(error);
+    reporter.info(name, `ended with ${shown.code}: ${shown.message}`);
+    end(shown);
+  }
+
+  function forwardNotice(notice: Notice): void {
+    appendNotice({ ...notice, message: `upstream ${notice.stream}: ${notice.message}` });
   }
 
   function start(): void {
-    const all = new Subscription();
-    subscription = all;
-    const fail = (error: unknown): void => {
-      const shown = disclose(error);
-      reporter.info(name, `ended with ${shown.code}: ${shown.message}`);
-      end(shown);
-    };
-    const forward = (notice: Notice): void =>
-      appendNotice({ ...notice, message: `upstream ${notice.stream}: ${notice.message}` });
-    all.add(upstream?.notices$?.subscribe({ next: forward, error: fail }));
-    all.add(upstream?.status$?.subscribe({ next: setStatus, error: fail }));
-    all.add(stream.source.subscribe({ next: appendRecord, error: fail, complete: end }));
+    // It is set before anything is subscribed to, since a source may end at once.
+    subscription = new Subscription();
+    subscription.add(upstream?.notices$?.subscribe({ next: forwardNotice, error: fail }));
+    subscription.add(upstream?.status$?.subscribe({ next: setStatus, error: fail }));
+    subscription.add(stream.source.subscribe({ next: appendRecord, error: fail, complete: end }));
+  }
+
+  function linger(): void {
+    lingering = setTimeout(release, limits.lingerMs).unref();
   }
 
   function release(): void {
@@ -121,30 +118,15 @@ export function createEpoch(
     onRelease();
   }
 
-  function join({ member, key, after, dialect, matches, onJoin }: JoinRequest): void {
+  function join(request: JoinRequest): void {
+    const { member, after, onJoin } = request;
     clearTimeout(lingering);
-    let channel = key === undefined ? undefined : channels.get(key);
-    // A client tells its subscriptions apart by channel, so it never has two on one.
-    if (!channel || channel.members.has(member.link)) {
-      const id = nextChannelId();
-      const slot = channel ? id : (key ?? id);
-      const onEmpty = (): void => {
-        channels.delete(slot);
-        if (!channels.size) lingering = setTimeout(release, limits.lingerMs).unref();
-      };
-      channel = createChannel(
-        { channel: id, dialect, matches },
-        { log, limits, disclose, onEmpty },
-      );
-      channels.set(slot, channel);
-      if (ending) channel.end(ending.error);
-    }
-    const { leave } = channel;
-    onJoin(channel.id, () => leave(member));
+    const channel = channels.channelFor(request);
+    onJoin(channel.id, () => channel.leave(member));
     if (status) member.onStatus?.(status);
     channel.join(member, after);
     if (!subscription) start();
   }
 
-  return { id: randomUUID(), log, hasEnded: () => !!ending, join, release };
+  return { id: randomUUID(), log, hasEnded: channels.hasEnded, join, release };
 }

@@ -1,6 +1,6 @@
 import { decodeValue, MillraceError, parseTaggedJson, stringifyTaggedJson } from '@millrace/core';
-import { resolve } from '@millrace/core/provider';
 import * as c from '@millrace/core/codecs';
+import { resolve } from '@millrace/core/provider';
 import { finalize, Subscription, throwError, timeout } from 'rxjs';
 import type {
   ClientFrame,
@@ -9,36 +9,38 @@ import type {
   ServerFrame,
   SubscribeFrame,
 } from '../protocol.js';
-import type { Span } from './batcher.js';
-import { type Catalogue, type Conversation, lookUp, requireRoom } from './catalogue.js';
-import { checkParams, type SubscribeRequest } from './feed.js';
-import { type Link, textFrame } from './link.js';
-import type { Entry } from './replay-log.js';
+import type { FrameWriter, Span } from './batcher.js';
+import type { Catalogue } from './catalogue.js';
+import type { ClientConnection } from './client-connection.js';
+import { checkParams, type Conversation, lookUp, requireRoom } from './conversation.js';
+import type { LogEntry } from './replay-log.js';
+import { textFrame } from './text-frame.js';
 
-const head = ({ channel, after, seq }: Span): string =>
+// A push is put together as text, since its records are JSON already. The caller closes the brace.
+const openPush = ({ channel, after, seq }: Span): string =>
   `{"channel":${channel},"after":${after},"seq":${seq}`;
 
-function recordsFrame(span: Span, entries: readonly Entry[]): string {
+function recordsFrame(span: Span, entries: readonly LogEntry[]): string {
   const records = `"records":[${entries.map(({ text }) => text).join()}]`;
-  if (!entries.some(({ step }) => step)) return `${head(span)},${records}}`;
+  if (!entries.some(({ step }) => step)) return `${openPush(span)},${records}}`;
   // Clients share this frame, so each works out by itself which reverts concern it.
   const steps = entries.map(({ seq, step }) => [seq, step?.undoes ?? 0]);
-  return `${head(span)},${records},"steps":${JSON.stringify(steps)}}`;
+  return `${openPush(span)},${records},"steps":${JSON.stringify(steps)}}`;
 }
 
-const dialect: SubscribeRequest['dialect'] = {
+const writer: FrameWriter = {
   name: 'native',
   records: recordsFrame,
-  notice: (span, text) => `${head(span)},"notice":${text}}`,
+  notice: (span, text) => `${openPush(span)},"notice":${text}}`,
 };
 
-const call = { id: c.integer, name: c.string, params: c.unknown };
-const frames = {
+const callFields = { id: c.integer, name: c.string, params: c.unknown };
+const frameCodecs = {
   ping: c.unknown,
   unsubscribe: c.object('unsubscribe', { channel: c.integer }),
-  request: c.object('request', call),
+  request: c.object('request', callFields),
   subscribe: c.object('subscribe', {
-    ...call,
+    ...callFields,
     resume: c.optional(c.object<Cursor>('cursor', { epoch: c.string, seq: c.integer })),
   }),
 };
@@ -48,16 +50,18 @@ const envelope = c.object<Pick<ClientFrame, 'type'>>('frame', {
 
 function readFrame(text: string): ClientFrame {
   const value = parseTaggedJson(text);
-  return decodeValue(frames[decodeValue(envelope, value).type], value) as ClientFrame;
+  const { type } = decodeValue(envelope, value);
+  return decodeValue(frameCodecs[type], value) as ClientFrame;
 }
 
 /** Serves a client that speaks the relay's own protocol. */
 export function nativeConversation(
-  link: Link,
+  connection: ClientConnection,
   session: unknown,
-  { feeds, requests, limits, reporter }: Catalogue,
+  { streams, requests, limits, reporter }: Catalogue,
 ): Conversation {
-  const leavers = new Map<number, () => void>();
+  /** For each channel that the client is on, the function that leaves it. */
+  const unsubscribers = new Map<number, () => void>();
   const calls = new Subscription();
   let inFlight = 0;
 
@@ -66,36 +70,37 @@ export function nativeConversation(
     try {
       text = stringifyTaggedJson(frame);
     } catch (error) {
-      // A result, or an error's data, that JSON cannot carry. The client must still be answered.
+      // JSON cannot carry this result, or this error's data. The client must still be answered.
       const { id, channel, end } = frame;
       text = stringifyTaggedJson({ id, channel, end, error: reporter.disclose(error, 'A reply') });
     }
-    link.send(textFrame(text));
+    connection.send(textFrame(text));
   }
 
   function subscribe({ id, name, params, where, resume }: SubscribeFrame): void {
-    requireRoom(leavers.size, limits.maxSubscriptions, 'subscriptions', 'maxSubscriptions');
+    requireRoom(unsubscribers.size, limits.maxSubscriptions, 'subscriptions', 'maxSubscriptions');
+    // `onJoin` sets this before any other callback runs.
     let channel: number;
-    const feed = lookUp('stream', feeds, name);
-    feed.subscribe({
-      dialect,
+    const stream = lookUp('stream', streams, name);
+    stream.subscribe({
+      writer,
       session,
       params,
       where,
       resume,
       member: {
-        link,
+        connection,
         onStatus: (status) => send({ channel, status }),
         onEnd(error) {
-          leavers.delete(channel);
+          unsubscribers.delete(channel);
           send({ channel, end: true, error });
         },
       },
       onJoin(assigned, start, leave) {
         channel = assigned;
-        leavers.set(channel, leave);
+        unsubscribers.set(channel, leave);
         send({ id, result: channel });
-        send({ channel, start, initialRecords: feed.initialRecords });
+        send({ channel, start, initialRecords: stream.initialRecords });
       },
     });
   }
@@ -119,27 +124,33 @@ export function nativeConversation(
     );
   }
 
+  function unsubscribe(channel: number): void {
+    unsubscribers.get(channel)?.();
+    unsubscribers.delete(channel);
+  }
+
+  /** A subscription or a request that is refused gets the error as its reply. */
+  function answer(frame: SubscribeFrame | RequestFrame): void {
+    try {
+      if (frame.type === 'subscribe') subscribe(frame);
+      else request(frame);
+    } catch (error) {
+      send({ id: frame.id, error: reporter.disclose(error, frame.name) });
+    }
+  }
+
   send({ welcome: { maxFrameBytes: limits.maxFrameBytes } });
   return {
     receive(text) {
       const frame = readFrame(text);
       if (frame.type === 'ping') send({ pong: true });
-      else if (frame.type === 'unsubscribe') {
-        leavers.get(frame.channel)?.();
-        leavers.delete(frame.channel);
-      } else {
-        try {
-          if (frame.type === 'subscribe') subscribe(frame);
-          else request(frame);
-        } catch (error) {
-          send({ id: frame.id, error: reporter.disclose(error, frame.name) });
-        }
-      }
+      else if (frame.type === 'unsubscribe') unsubscribe(frame.channel);
+      else answer(frame);
     },
-    subscriptions: () => leavers.size,
+    subscriptionCount: () => unsubscribers.size,
     end() {
       calls.unsubscribe();
-      for (const leave of leavers.values()) leave();
+      for (const leave of unsubscribers.values()) leave();
     },
   };
 }

@@ -1,5 +1,5 @@
 import type { Notice } from '@millrace/core';
-import { requireAtLeast } from '@millrace/core/provider';
+import { clampDelay, requireAtLeast } from '@millrace/core/provider';
 import type { Observable } from 'rxjs';
 import type { RelayDefinition, Upstream } from '../definition.js';
 
@@ -88,28 +88,37 @@ export interface Relay<Streams = RelayDefinition['streams'], Requests = object> 
 
 export type Limits = Readonly<Record<keyof RelayLimits, number>>;
 
-/** Node fires a longer timer at once. */
-const LONGEST_DELAY_MS = 2 ** 31 - 1;
+/** `ws` reads its `maxPayload` as a 32-bit integer. */
+const MAX_PAYLOAD_BYTES = 2 ** 31 - 1;
 
-export function limitsOf(options: RelayLimits): Limits {
-  const { maxClients = 10_000, maxSubscriptions = 100, maxInFlight = 100 } = options;
-  const { maxFrameBytes = 64 * 1024, maxFramesPerSecond = 1000 } = options;
-  const { maxBufferedBytes = 8 * 2 ** 20, maxReplayBytes = 16 * 2 ** 20 } = options;
-  const { maxReplayRecords = 10_000, lingerMs = 60_000 } = options;
-  const { requestTimeoutMs = 30_000, pingIntervalMs = 30_000 } = options;
-  const counts = { maxClients, maxSubscriptions, maxInFlight, maxFramesPerSecond };
-  const replay = { maxReplayRecords, maxReplayBytes };
-  requireAtLeast(0, { ...replay, lingerMs });
-  requireAtLeast(1, { ...counts, maxFrameBytes, maxBufferedBytes });
-  requireAtLeast(1, { requestTimeoutMs, pingIntervalMs });
+/** Checks the limits, and fills in their defaults. */
+export function limitsOf({
+  maxClients = 10_000,
+  maxSubscriptions = 100,
+  maxInFlight = 100,
+  maxFrameBytes = 64 * 1024,
+  maxFramesPerSecond = 1000,
+  maxBufferedBytes = 8 * 2 ** 20,
+  maxReplayRecords = 10_000,
+  maxReplayBytes = 16 * 2 ** 20,
+  lingerMs = 60_000,
+  requestTimeoutMs = 30_000,
+  pingIntervalMs = 30_000,
+}: RelayLimits): Limits {
+  requireAtLeast(0, { maxReplayRecords, maxReplayBytes, lingerMs });
+  requireAtLeast(1, { maxClients, maxSubscriptions, maxInFlight, maxFramesPerSecond });
+  requireAtLeast(1, { maxFrameBytes, maxBufferedBytes, requestTimeoutMs, pingIntervalMs });
   return {
-    ...counts,
-    ...replay,
+    maxClients,
+    maxSubscriptions,
+    maxInFlight,
+    maxFramesPerSecond,
     maxBufferedBytes,
-    // `ws` reads this as a 32-bit integer.
-    maxFrameBytes: Math.min(maxFrameBytes, 2 ** 31 - 1),
-    lingerMs: Math.min(lingerMs, LONGEST_DELAY_MS),
-    requestTimeoutMs: Math.min(requestTimeoutMs, LONGEST_DELAY_MS),
-    pingIntervalMs: Math.min(pingIntervalMs, LONGEST_DELAY_MS),
+    maxReplayRecords,
+    maxReplayBytes,
+    maxFrameBytes: Math.min(maxFrameBytes, MAX_PAYLOAD_BYTES),
+    lingerMs: clampDelay(lingerMs),
+    requestTimeoutMs: clampDelay(requestTimeoutMs),
+    pingIntervalMs: clampDelay(pingIntervalMs),
   };
 }

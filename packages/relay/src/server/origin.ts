@@ -1,30 +1,32 @@
-import { MillraceError } from '@millrace/core';
+import { invalidArgument } from '@millrace/core/internal';
 import { requireText } from '@millrace/core/provider';
+import { isYes } from './hook-answers.js';
 import type { RelayOptions } from './options.js';
-import { verdictOf } from './verdict.js';
 
 const LOOPBACK = /^https?:\/\/(localhost|127(\.\d{1,3}){3}|\[::1\])(:\d+)?$/;
+const URL_WITHOUT_WILDCARD = /^[a-z][\w+.-]*:\/\/[^*]+$/i;
 
-function normalise(given: string): string {
+function normaliseOrigin(given: string): string {
   const text = requireText('An entry of origins', given);
-  // What pages opened from a file, and sandboxed frames of any site, send.
+  // Pages opened from a file send this origin, and so do sandboxed frames of any site.
   if (text === 'null') return text;
-  if (!/^[a-z][\w+.-]*:\/\/[^*]+$/i.test(text) || !URL.canParse(text)) {
-    throw new MillraceError('INVALID_ARGUMENT', `${text} is not like https://app.example.com`, {
-      hint: 'To match origins by a rule, make `origins` a function.',
-    });
+  if (!URL_WITHOUT_WILDCARD.test(text) || !URL.canParse(text)) {
+    throw invalidArgument(
+      `${text} is not like https://app.example.com`,
+      'To match origins by a rule, make `origins` a function.',
+    );
   }
   const { protocol, host } = new URL(text);
   return `${protocol}//${host}`;
 }
 
 /**
- * Which pages may connect. An origin is never trusted for matching the `Host` header: a site that
- * points its own name at this machine (DNS rebinding) makes the two agree.
+ * Returns the test of which pages may connect. An origin is never trusted for matching the
+ * `Host` header, since a site that points its own name at the relay (DNS rebinding) makes them agree.
  */
 export function originCheck(origins: RelayOptions['origins']): (origin: string) => boolean {
   if (origins === undefined) return (origin) => LOOPBACK.test(origin);
-  if (typeof origins === 'function') return (origin) => verdictOf('origins', origins(origin));
-  const allowed = new Set([origins].flat().map(normalise));
+  if (typeof origins === 'function') return (origin) => isYes('origins', origins(origin));
+  const allowed = new Set([origins].flat().map(normaliseOrigin));
   return (origin) => allowed.has(origin);
 }

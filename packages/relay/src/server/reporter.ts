@@ -3,24 +3,41 @@ import { createRedactor } from '@millrace/core/provider';
 import { type Observable, Subject } from 'rxjs';
 import type { WireError } from '../protocol.js';
 
-/** Decides what the operator is told, and what a client may be. */
-export interface Reporter {
+/** Tells the operator what happens, and keeps secrets out of all that the operator or a client sees. */
+export interface RelayReporter {
   readonly notices$: Observable<Notice>;
   readonly notify: (notice: Notice) => void;
   readonly info: (stream: string, message: string) => void;
   readonly redact: <T>(value: T) => T;
-  /** An error as a client may see it. */
+  /** Turns an error into what a client may be shown. The text of a foreign one goes to `notices$`. */
   readonly disclose: (error: unknown, stream: string) => WireError;
   readonly close: () => void;
 }
 
-export const describeError = (error: unknown): string =>
+export const messageOf = (error: unknown): string =>
   error instanceof Error ? error.message : String(error);
 
-export function createReporter(secrets: readonly string[] = []): Reporter {
+/** Copies an error's code and details, and leaves out its cause and stack. */
+function toWireError(error: MillraceError): WireError {
+  return {
+    code: error.code,
+    message: error.message,
+    hint: error.hint,
+    retryable: error.retryable,
+    retryAfterMs: error.retryAfterMs,
+    field: error.field,
+    sent: error.sent,
+    status: error.status,
+    serverCode: error.serverCode,
+    serverMessage: error.serverMessage,
+    data: error.data,
+  };
+}
+
+export function createRelayReporter(secrets: readonly string[] = []): RelayReporter {
   const notices = new Subject<Notice>();
   const { add, redact } = createRedactor();
-  // An unset variable hides nothing.
+  // A secret may come from an environment variable that is not set.
   add(...secrets.filter(Boolean).map((secret) => secret.trim()));
 
   const notify = (notice: Notice): void => notices.next(redact(notice));
@@ -32,14 +49,9 @@ export function createReporter(secrets: readonly string[] = []): Reporter {
     redact,
     notices$: notices.asObservable(),
     disclose(error, stream) {
-      if (error instanceof MillraceError) {
-        const { code, message, hint, retryable, retryAfterMs, status, field } = error;
-        const { serverCode, serverMessage, data, sent } = error;
-        const theirs = { status, serverCode, serverMessage, data };
-        return redact({ code, message, hint, retryable, retryAfterMs, field, sent, ...theirs });
-      }
-      // Providers keep keys out of their errors. Nothing is known about any other.
-      info(stream, `failed: ${describeError(error)}`);
+      // Providers keep keys out of their errors, but any other error may hold one.
+      if (error instanceof MillraceError) return redact(toWireError(error));
+      info(stream, `failed: ${messageOf(error)}`);
       const message = `${stream} failed on the relay. The reason is on the relay's notices$.`;
       return { code: 'SERVER_ERROR', message };
     },

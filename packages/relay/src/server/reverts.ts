@@ -14,7 +14,10 @@ export interface RevertTracker {
   readonly newest: () => number;
 }
 
-/** Between one and two generations of records are remembered, which is more than a reorg undoes. */
+/**
+ * Records are remembered in two generations, and the older is dropped whole when the recent one is
+ * full. So at least this many are remembered, which is more than a reorg undoes.
+ */
 const GENERATION_SIZE = 50_000;
 
 /**
@@ -22,7 +25,7 @@ const GENERATION_SIZE = 50_000;
  * mistake streams that merge two chains, or in which `reverted` means that a call failed.
  */
 export function createRevertTracker(): RevertTracker {
-  /** The numbers of the standing records, oldest first, by a digest of their text. */
+  /** The numbers of the records that no revert has undone, oldest first, by a digest of their text. */
   let recent = new Map<string, number[]>();
   let older = new Map<string, number[]>();
   let recentCount = 0;
@@ -44,8 +47,12 @@ export function createRevertTracker(): RevertTracker {
   function track(record: unknown, text: string, seq: number): ChainStep | undefined {
     const reverted = (record as { reverted?: unknown } | null | undefined)?.reverted;
     if (typeof reverted !== 'boolean') return undefined;
-    const digest = hash('sha256', text.replaceAll('"reverted":true', '"reverted":false'), 'base64');
-    if (reverted) return { undoes: recent.get(digest)?.pop() ?? older.get(digest)?.pop() ?? 0 };
+    const unreverted = text.replaceAll('"reverted":true', '"reverted":false');
+    const digest = hash('sha256', unreverted, 'base64');
+    if (reverted) {
+      const undone = recent.get(digest)?.pop() ?? older.get(digest)?.pop();
+      return { undoes: undone ?? 0 };
+    }
     remember(digest, seq);
     return { undoes: 0 };
   }

@@ -1,15 +1,20 @@
 import { decodeValue, MillraceError, parseJson, stringifyJson } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
-import { type Catalogue, type Conversation, lookUp, requireRoom } from './catalogue.js';
-import type { SubscribeRequest } from './feed.js';
-import type { Link } from './link.js';
+import type { FrameWriter } from './batcher.js';
+import type { Catalogue } from './catalogue.js';
+import type { ClientConnection } from './client-connection.js';
+import { type Conversation, lookUp, requireRoom } from './conversation.js';
 import { sentValueOf } from './replay-log.js';
 
-interface Sub {
+/** ws.q's `sub` frame, which is the only one that its clients send. */
+interface SubFrame {
   readonly tables?: readonly string[] | undefined;
   readonly table?: readonly string[] | undefined;
   readonly syms?: readonly string[] | undefined;
 }
+
+/** The WebSocket close code for a server's own failure. */
+const CLOSE_INTERNAL_ERROR = 1011;
 
 const strings = c.array(c.string);
 /** One name or a list. As ws.q's manual has it, an empty one means everything. */
@@ -17,7 +22,7 @@ const names = c.codec('names', (input) => {
   const list = strings.read([input ?? []].flat()).filter(Boolean);
   return list.length ? [...new Set(list)] : undefined;
 });
-const sub = c.object<Sub>('sub', { tables: names, table: names, syms: names });
+const subFrame = c.object<SubFrame>('sub', { tables: names, table: names, syms: names });
 
 /** q writes a null float as `null`, and JSON has no better spelling for an infinity. */
 function withNulls(value: unknown): unknown {
@@ -27,8 +32,8 @@ function withNulls(value: unknown): unknown {
   return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, withNulls(item)]));
 }
 
-function dialectOf(table: string): SubscribeRequest['dialect'] {
-  const head = `[${JSON.stringify(table)},[`;
+function writerFor(table: string): FrameWriter {
+  const tableName = JSON.stringify(table);
   return {
     name: 'wsq',
     prepare(entry) {
@@ -37,39 +42,45 @@ function dialectOf(table: string): SubscribeRequest['dialect'] {
         ? stringifyJson(withNulls(sentValueOf(entry)))
         : entry.text;
     },
-    records: (_, entries) =>
-      entries.length ? `${head}${entries.map(({ plainText }) => plainText).join()}]]` : undefined,
+    records(_span, entries) {
+      if (entries.length === 0) return undefined;
+      const rows = entries.map(({ plainText }) => plainText).join();
+      return `[${tableName},[${rows}]]`;
+    },
     notice: () => undefined,
   };
 }
 
 /** Serves a client written for the chained tickerplant of ws.q. Each stream is a table. */
 export function wsqConversation(
-  link: Link,
+  connection: ClientConnection,
   session: unknown,
-  { feeds, limits, reporter }: Catalogue,
+  { streams, limits, reporter }: Catalogue,
 ): Conversation {
-  const leavers = new Map<string, () => void>();
+  /** For each table that the client reads, the function that leaves it. */
+  const unsubscribers = new Map<string, () => void>();
 
-  function subscribe(table: string, syms: Sub['syms']): void {
+  function subscribe(table: string, syms: SubFrame['syms']): void {
     // A second subscription to a table replaces the first.
-    leavers.get(table)?.();
-    leavers.delete(table);
-    requireRoom(leavers.size, limits.maxSubscriptions, 'subscriptions', 'maxSubscriptions');
-    lookUp('stream', feeds, table).subscribe({
+    unsubscribers.get(table)?.();
+    unsubscribers.delete(table);
+    requireRoom(unsubscribers.size, limits.maxSubscriptions, 'subscriptions', 'maxSubscriptions');
+    lookUp('stream', streams, table).subscribe({
       session,
-      dialect: dialectOf(table),
+      writer: writerFor(table),
       where: syms && { sym: syms },
       resume: 'now',
       member: {
-        link,
+        connection,
         onEnd(error) {
-          leavers.delete(table);
+          unsubscribers.delete(table);
           // The protocol has no frame for errors, and silence would look like a quiet market.
-          if (error) link.close(1011, `a table failed with ${error.code}`);
+          if (error) connection.close(CLOSE_INTERNAL_ERROR, `a table failed with ${error.code}`);
         },
       },
-      onJoin: (_channel, _start, leave) => void leavers.set(table, leave),
+      onJoin(_channel, _start, leave) {
+        unsubscribers.set(table, leave);
+      },
     });
   }
 
@@ -77,26 +88,28 @@ export function wsqConversation(
     receive(text) {
       const frame = parseJson(text);
       if (!c.isObject(frame) || frame.type !== 'sub') return;
-      const { table, tables = table, syms } = decodeValue(sub, frame);
+      const sub = decodeValue(subFrame, frame);
+      const tables = sub.tables ?? sub.table;
       // One frame must not buy more work than the limits allow.
-      if (tables && tables.length > feeds.size + limits.maxSubscriptions) {
+      if (tables && tables.length > streams.size + limits.maxSubscriptions) {
         throw new MillraceError('LIMIT_EXCEEDED', `A ws.q client named ${tables.length} tables`);
       }
-      for (const name of tables ?? feeds.keys()) {
+      for (const name of tables ?? streams.keys()) {
         try {
-          subscribe(name, syms);
+          subscribe(name, sub.syms);
         } catch (error) {
-          // "Everything" means everything that this client may have without params.
-          const isExpected = !tables && error instanceof MillraceError;
-          if (isExpected && error.code !== 'LIMIT_EXCEEDED') continue;
+          // A client that names no tables gets those that it may read without params, so it is no
+          // fault that the others refuse it.
+          const isRefusal = error instanceof MillraceError && error.code !== 'LIMIT_EXCEEDED';
+          if (!tables && isRefusal) continue;
           const { message } = reporter.disclose(error, name);
           reporter.info('clients', `refused a ws.q subscription: ${message}`);
         }
       }
     },
-    subscriptions: () => leavers.size,
+    subscriptionCount: () => unsubscribers.size,
     end() {
-      for (const leave of leavers.values()) leave();
+      for (const leave of unsubscribers.values()) leave();
     },
   };
 }

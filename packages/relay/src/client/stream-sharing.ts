@@ -2,14 +2,17 @@ import { createSharing } from '@millrace/core/provider';
 import { defer, filter, map, merge, type Observable, tap } from 'rxjs';
 import type { Position, Received } from './position.js';
 
-/** Shares one server subscription, and starts each subscriber as if it had its own. */
+/**
+ * Shares one server subscription among equal streams, and starts each subscriber as if it had its
+ * own: with the stream's initial records, and without the reverts of records that it never got.
+ */
 export type ShareStream = (
   key: string,
   createPosition: () => Position,
   subscribe: (position: Position) => Observable<Received>,
 ) => Observable<unknown>;
 
-export function createAudience(): ShareStream {
+export function createStreamSharing(): ShareStream {
   const sharing = createSharing();
   const positions = new Map<string, Position>();
 
@@ -17,8 +20,11 @@ export function createAudience(): ShareStream {
     const live$ = sharing.stream(key, () => {
       const position = createPosition();
       positions.set(key, position);
-      // This comes before subscribers hear of the end, since they may subscribe again at once.
-      const forget = (): void => void positions.delete(key);
+      // The position must go before subscribers hear of the end, since they may subscribe again at
+      // once. `finalize` would run too late for that.
+      function forget(): void {
+        positions.delete(key);
+      }
       return subscribe(position).pipe(
         tap({ error: forget, complete: forget, unsubscribe: forget }),
       );

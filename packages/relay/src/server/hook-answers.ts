@@ -1,5 +1,6 @@
-import { MillraceError } from '@millrace/core';
+// How the answers of a user's hooks are read. A doubtful answer never lets a client in.
 import { isObject } from '@millrace/core/codecs';
+import { invalidArgument } from '@millrace/core/internal';
 import { resolve } from '@millrace/core/provider';
 import { isObservable, mergeMap, type Observable, of } from 'rxjs';
 
@@ -10,19 +11,20 @@ function hasMethod(value: unknown, name: PropertyKey): boolean {
 const isAsync = (answer: unknown): boolean => isObservable(answer) || hasMethod(answer, 'then');
 
 /**
- * The answer of a user's yes-or-no hook. Only `true` is a yes: a promise of `false`, an empty list
+ * Reads the answer of a yes-or-no hook. Only `true` is a yes: a promise of `false`, an empty list
  * and `indexOf`'s -1 are all truthy, and would let everything by.
  */
-export function verdictOf(hook: string, answer: unknown): boolean {
+export function isYes(hook: string, answer: unknown): boolean {
   if (answer === true) return true;
   if (!answer) return false;
   // Nobody will wait for this promise, and its rejection would end the process.
   if (answer instanceof Promise) answer.catch(() => undefined);
   const summary = `The relay's \`${hook}\` must return true or false`;
-  if (!isAsync(answer)) throw new MillraceError('INVALID_ARGUMENT', summary);
-  throw new MillraceError('INVALID_ARGUMENT', `${summary}, and must not be async`, {
-    hint: 'Look things up in `authorize`, which may be, and put them in the session.',
-  });
+  if (!isAsync(answer)) throw invalidArgument(summary);
+  throw invalidArgument(
+    `${summary}, and must not be async`,
+    'Look things up in `authorize`, which may be, and put them in the session.',
+  );
 }
 
 /** Whether a truthy value is one of the usual ways to report a failure. */
@@ -45,7 +47,7 @@ export function sessionOf(answer: unknown): Observable<unknown> {
   if (isAsync(answer)) return resolve(() => answer).pipe(mergeMap(sessionOf));
   if (isUnfinished(answer)) {
     const summary = "The relay's `authorize` must give a session, not a function or an iterator";
-    throw new MillraceError('INVALID_ARGUMENT', summary);
+    throw invalidArgument(summary);
   }
   return of(!answer || isFailure(answer) ? undefined : answer);
 }

@@ -1,9 +1,9 @@
-import { MillraceError } from '@millrace/core';
+import { invalidArgument } from '@millrace/core/internal';
 
 /** Where a hook may be written: in the relay's options, or in a stream's or request's definition. */
-type Place = 'relay' | 'stream' | 'request';
+type HookPlace = 'relay' | 'stream' | 'request';
 
-const HOOKS: Record<Place, readonly string[]> = {
+const HOOKS: Record<HookPlace, readonly string[]> = {
   relay: ['authorize', 'origins'],
   stream: ['allow', 'filter'],
   request: [],
@@ -12,18 +12,19 @@ const MISSPELLINGS = ['authorise', 'origin'];
 const LOOK_ALIKES = [...HOOKS.relay, ...HOOKS.stream, ...MISSPELLINGS];
 
 /** Refuses a hook that would never be called, since the relay would then let everyone by. */
-export function checkHooks(place: Place, holder: object, prefix = ''): void {
+export function checkHooks(place: HookPlace, holder: object, prefix = ''): void {
   for (const name of LOOK_ALIKES) {
     const hook = (holder as Record<string, unknown>)[name];
     if (hook === undefined) continue;
     if (!HOOKS[place].includes(name)) {
-      throw new MillraceError('INVALID_ARGUMENT', `${prefix}${name} would have no effect`, {
-        hint: 'The relay takes `authorize` and `origins`, and the definition of a stream takes `allow` and `filter`. A request checks the session in its `run`.',
-      });
+      throw invalidArgument(
+        `${prefix}${name} would have no effect`,
+        'The relay takes `authorize` and `origins`, and the definition of a stream takes `allow` and `filter`. A request checks the session in its `run`.',
+      );
     }
     // `origins` may also be a list, which `originCheck` reads.
     if (name !== 'origins' && typeof hook !== 'function') {
-      throw new MillraceError('INVALID_ARGUMENT', `${prefix}${name} must be a function`);
+      throw invalidArgument(`${prefix}${name} must be a function`);
     }
   }
 }

@@ -1,29 +1,34 @@
 import { type IncomingMessage, STATUS_CODES } from 'node:http';
 import type { Duplex } from 'node:stream';
 import { MillraceError } from '@millrace/core';
-import { catchError, defer, map, type Observable, of, timeout } from 'rxjs';
-import type { RelayContext } from './epoch.js';
+import { catchError, defer, map, noop, type Observable, of, timeout } from 'rxjs';
+import type { RelayContext } from './context.js';
+import { sessionOf } from './hook-answers.js';
 import type { RelayOptions } from './options.js';
 import { originCheck } from './origin.js';
-import { describeError } from './reporter.js';
-import { sessionOf } from './verdict.js';
+import { messageOf } from './reporter.js';
 
 export interface Refusal {
   readonly error: MillraceError;
+  /** The HTTP status. */
   readonly status: number;
 }
 
-/** Emits the client's session, which is `undefined` if it has none, or why it is refused. */
-export type Gate = (
+/**
+ * Decides on an upgrade request, by its origin, the number of other clients and `authorize`. It emits
+ * either the client's session, which is `undefined` without `authorize`, or a refusal.
+ */
+export type Admit = (
   request: IncomingMessage,
-  clients: number,
+  otherClients: number,
 ) => Observable<{ readonly session: unknown } | Refusal>;
 
-/** Joined as text: as a reference, `//name` would be read as a host. */
+/** The path is appended as text, because `new URL(path, base)` would read `//name` as a host. */
 export function urlOf({ url = '' }: IncomingMessage): URL {
   return new URL(`http://relay.invalid${url.startsWith('/') ? url : '/'}`);
 }
 
+/** Answers an upgrade request with an HTTP error, and closes its socket. */
 export function refuseUpgrade(tcp: Duplex, status: number, body: string): void {
   const head = [
     `HTTP/1.1 ${status} ${STATUS_CODES[status] ?? ''}`,
@@ -31,15 +36,17 @@ export function refuseUpgrade(tcp: Duplex, status: number, body: string): void {
     'Content-Type: text/plain',
     `Content-Length: ${Buffer.byteLength(body)}`,
   ];
-  tcp.on('error', () => undefined).end(`${head.join('\r\n')}\r\n\r\n${body}`, () => tcp.destroy());
+  tcp.on('error', noop);
+  tcp.end(`${head.join('\r\n')}\r\n\r\n${body}`, () => tcp.destroy());
 }
 
-export function createGate(
+export function createAdmission(
   { origins, authorize }: RelayOptions,
   { limits, reporter }: RelayContext,
-): Gate {
+): Admit {
   const allowsOrigin = originCheck(origins);
 
+  /** The client is told the `summary`, and the operator the `reason`. */
   function refuse(status: 401 | 403 | 503, summary: string, reason: string): Refusal {
     reporter.info('clients', `refused a client: ${reason}`);
     const retryable = status === 503;
@@ -47,14 +54,14 @@ export function createGate(
     return { status, error: new MillraceError(code, summary, { status, retryable }) };
   }
 
-  const decide: Gate = (request, clients) => {
+  const decide: Admit = (request, otherClients) => {
     const { headers } = request;
     const { origin } = headers;
     if (origin !== undefined && !allowsOrigin(origin)) {
       const reason = `the origin ${JSON.stringify(origin)} is not in \`origins\``;
       return of(refuse(403, 'The relay does not serve this origin', reason));
     }
-    if (clients >= limits.maxClients) {
+    if (otherClients >= limits.maxClients) {
       return of(refuse(503, 'The relay is full', `\`maxClients\` is ${limits.maxClients}`));
     }
     if (!authorize) return of({ session: undefined });
@@ -69,10 +76,10 @@ export function createGate(
     );
   };
 
-  return (request, clients) =>
-    defer(() => decide(request, clients)).pipe(
+  return (request, otherClients) =>
+    defer(() => decide(request, otherClients)).pipe(
       catchError((error: unknown) =>
-        of(refuse(503, 'The relay could not check this client', describeError(error))),
+        of(refuse(503, 'The relay could not check this client', messageOf(error))),
       ),
     );
 }

@@ -5,7 +5,7 @@ import type { WebSocket } from 'ws';
 import type { Limits } from './options.js';
 
 /** One client's connection, under the relay's limits. */
-export interface Link {
+export interface ClientConnection {
   /** Takes a frame from `textFrame`. `onWritten` is called once the network has taken it. */
   readonly send: (frame: Uint8Array, onWritten?: () => void) => void;
   readonly bufferedBytes: () => number;
@@ -14,35 +14,21 @@ export interface Link {
   readonly close: (code: number, reason: string) => void;
 }
 
-export interface LinkEvents {
+export interface ConnectionEvents {
   readonly onText: (text: string) => void;
   readonly onDrop: (reason: string) => void;
 }
 
 /** `ws` would wait 30 s for a peer that never finishes the close handshake. */
 const CLOSE_WAIT_MS = 1000;
-const FINAL_TEXT_FRAME = 0x81;
-
-/** A whole WebSocket frame. A server's are not masked, so one buffer serves every client. */
-export function textFrame(text: string): Uint8Array {
-  const size = Buffer.byteLength(text);
-  const headerSize = size < 126 ? 2 : size < 2 ** 16 ? 4 : 10;
-  const frame = Buffer.allocUnsafe(headerSize + size);
-  frame[0] = FINAL_TEXT_FRAME;
-  frame[1] = headerSize === 2 ? size : headerSize === 4 ? 126 : 127;
-  if (headerSize === 4) frame.writeUInt16BE(size, 2);
-  if (headerSize === 10) frame.writeBigUInt64BE(BigInt(size), 2);
-  frame.write(text, headerSize);
-  return frame;
-}
 
 /** Frames go straight to `tcp`. Without compression `ws` queues none, so they cannot interleave. */
-export function createLink(
+export function createClientConnection(
   socket: WebSocket,
   tcp: Duplex,
   { maxBufferedBytes, maxFramesPerSecond }: Limits,
-  { onText, onDrop }: LinkEvents,
-): Link {
+  { onText, onDrop }: ConnectionEvents,
+): ClientConnection {
   // The socket is paused while frames wait, which bounds their number.
   const limiter = createRateLimiter({
     count: maxFramesPerSecond,
@@ -51,7 +37,7 @@ export function createLink(
   });
   const turns = new Subscription();
   let waitingFrames = 0;
-  let heard = true;
+  let wasHeardSincePing = true;
 
   const isOpen = (): boolean => socket.readyState === socket.OPEN;
 
@@ -62,47 +48,51 @@ export function createLink(
     onDrop(reason);
   }
 
-  function keepsUp(): boolean {
+  function dropIfBehind(): void {
     if (tcp.writableLength > maxBufferedBytes) drop(`more than ${maxBufferedBytes} bytes behind`);
-    return isOpen();
   }
 
   /**
    * Acts on an inbound frame when its turn comes. Pausing the socket is not enough, since `ws`
    * still emits every frame of the chunk that it has read, and one chunk can hold thousands.
    */
-  function admit(act: () => void): void {
-    heard = true;
+  function inTurn(act: () => void): void {
+    wasHeardSincePing = true;
     waitingFrames++;
     const turn = limiter.turn$.subscribe(() => {
       waitingFrames--;
-      if (keepsUp()) act();
-      if (!waitingFrames && socket.isPaused) socket.resume();
+      dropIfBehind();
+      if (isOpen()) act();
+      if (waitingFrames === 0 && socket.isPaused) socket.resume();
     });
     turns.add(turn);
-    if (waitingFrames) socket.pause();
+    if (waitingFrames > 0) socket.pause();
   }
 
-  socket.on('message', (data: Buffer) => admit(() => onText(data.toString())));
-  socket.on('ping', (data) => admit(() => socket.pong(data)));
-  socket.on('pong', () => admit(noop));
+  socket.on('message', (data: Buffer) => inTurn(() => onText(data.toString())));
+  socket.on('ping', (data) => inTurn(() => socket.pong(data)));
+  socket.on('pong', () => inTurn(noop));
   socket.on('close', () => turns.unsubscribe());
 
   return {
     send(frame, onWritten) {
-      if (keepsUp()) tcp.write(frame, onWritten);
+      dropIfBehind();
+      if (isOpen()) tcp.write(frame, onWritten);
     },
     bufferedBytes: () => tcp.writableLength,
     checkAlive() {
-      if (heard || socket.isPaused) socket.ping();
+      // A paused socket is not being read, so its pong cannot have been seen.
+      if (wasHeardSincePing || socket.isPaused) socket.ping();
       else drop('it stopped answering pings');
-      heard = false;
+      wasHeardSincePing = false;
     },
     close: (code, reason) => hangUp(socket, code, reason),
   };
 }
 
+/** Closes a socket politely, and cuts it if the peer does not answer in time. */
 export function hangUp(socket: WebSocket, code: number, reason: string): void {
   const timer = setTimeout(() => socket.terminate(), CLOSE_WAIT_MS).unref();
-  socket.once('close', () => clearTimeout(timer)).close(code, reason);
+  socket.once('close', () => clearTimeout(timer));
+  socket.close(code, reason);
 }
