@@ -1,8 +1,14 @@
+/*
+ * The checkpoint table has one row for each set of tables that is written together. Each connection
+ * claims its tables under a new `writer` id, and saves only while its row still has that id. So a
+ * writer that has been replaced can commit nothing more.
+ */
 import type { Checkpoint } from '@millrace/chain';
 import { MillraceError } from '@millrace/core';
-import { fullName, readColumns } from './create-tables.js';
 import type { Query } from './database.js';
-import { secondWriter } from './failures.js';
+import { cannotResumeError, secondWriterError } from './errors.js';
+import { fullName } from './names.js';
+import { readColumns } from './schema.js';
 import type { Insert } from './statements.js';
 import { CHECKPOINT_TABLE } from './tables.js';
 
@@ -21,6 +27,7 @@ export interface CheckpointRow {
   ) => Promise<void>;
 }
 
+/** What the checkpoint table says of one table. */
 interface TableState {
   readonly table: string;
   readonly source: string | null;
@@ -28,19 +35,14 @@ interface TableState {
   readonly checkpoint: string | null;
 }
 
-const REBUILD = 'Drop the tables to index again from the start, or write to another schema.';
-
-const refusal = (summary: string): MillraceError =>
-  new MillraceError('INVALID_ARGUMENT', summary, { hint: REBUILD });
-
 /**
  * `regclass` names a table by identity, yet survives a dump and restore. So a table that was
  * dropped and made again does not inherit the checkpoint of its namesake.
  */
-async function createCheckpointTable(query: Query, store: string): Promise<void> {
-  const columns = await readColumns(query, store);
-  if (columns.size) return;
-  await query(`CREATE TABLE ${store} (
+async function createCheckpointTable(query: Query, checkpointTable: string): Promise<void> {
+  const columns = await readColumns(query, checkpointTable);
+  if (columns.size > 0) return;
+  await query(`CREATE TABLE ${checkpointTable} (
     writer uuid PRIMARY KEY,
     format integer NOT NULL,
     tables regclass[] NOT NULL,
@@ -49,10 +51,14 @@ async function createCheckpointTable(query: Query, store: string): Promise<void>
   )`);
 }
 
-async function readState(query: Query, store: string, table: string): Promise<TableState> {
+async function readState(
+  query: Query,
+  checkpointTable: string,
+  table: string,
+): Promise<TableState> {
   // The lock waits for a commit that an earlier writer may still have under way.
   const { rows } = await query(
-    `SELECT format::text, source, checkpoint::text FROM ${store}
+    `SELECT format::text, source, checkpoint::text FROM ${checkpointTable}
      WHERE $1::text::regclass = ANY (tables) FOR UPDATE`,
     [table],
   );
@@ -62,15 +68,17 @@ async function readState(query: Query, store: string, table: string): Promise<Ta
   }
   if (!checkpoint) {
     const held = await query(`SELECT 1 FROM ${table} LIMIT 1`);
-    if (held.rows.length) throw refusal(`${table} holds rows, but has no checkpoint`);
+    if (held.rows.length > 0) throw cannotResumeError(`${table} holds rows, but has no checkpoint`);
   }
   return { table, source, checkpoint };
 }
 
-function describe({ table, checkpoint }: TableState): string {
+function describeState({ table, checkpoint }: TableState): string {
   if (!checkpoint) return `${table} is new`;
   return `${table} is at block ${(JSON.parse(checkpoint) as Checkpoint).number}`;
 }
+
+const describeSource = (source: string | null): string => source ?? 'a source with no name';
 
 /** One stream can fill the tables only if it filled them before, and all to the same place. */
 function commonCheckpoint(states: TableState[], source: string | null): Checkpoint | undefined {
@@ -78,58 +86,89 @@ function commonCheckpoint(states: TableState[], source: string | null): Checkpoi
   if (!started?.checkpoint) return undefined;
   const foreign = states.find((state) => state.checkpoint && state.source !== source);
   if (foreign) {
-    const [was, is] = [foreign.source, source].map((name) => name ?? 'a source with no name');
-    throw refusal(`${foreign.table} was filled from ${was}, and this is ${is}`);
+    const stored = describeSource(foreign.source);
+    const given = describeSource(source);
+    throw cannotResumeError(`${foreign.table} was filled from ${stored}, and this is ${given}`);
   }
   const apart = states.find(({ checkpoint }) => checkpoint !== started.checkpoint);
-  if (apart) throw refusal(`The tables are not in step: ${describe(started)}, ${describe(apart)}`);
+  if (apart) {
+    const places = `${describeState(started)}, ${describeState(apart)}`;
+    throw cannotResumeError(`The tables are not in step: ${places}`);
+  }
   return JSON.parse(started.checkpoint) as Checkpoint;
 }
 
-/** Takes the tables, by their full names, out of earlier writers' rows and into a new one. */
-export async function claimCheckpoint(
+/**
+ * Takes the tables out of earlier writers' rows. A table that is not among them keeps its old
+ * checkpoint, under a new id that no writer has. Rows with no table left are deleted.
+ */
+async function releaseTables(
   query: Query,
-  schema: string,
+  checkpointTable: string,
   tables: readonly string[],
-  source: string | null,
-): Promise<CheckpointRow> {
-  const store = fullName(schema, CHECKPOINT_TABLE);
-  await createCheckpointTable(query, store);
-  const states: TableState[] = [];
-  for (const table of tables) states.push(await readState(query, store, table));
-  const checkpoint = commonCheckpoint(states, source);
-
-  // A table that this writer leaves out keeps its old checkpoint, under a writer that is nobody.
+): Promise<void> {
   await query(
-    `UPDATE ${store} SET writer = gen_random_uuid(), tables = ARRAY(
+    `UPDATE ${checkpointTable} SET writer = gen_random_uuid(), tables = ARRAY(
        SELECT oid::regclass FROM pg_class
        WHERE oid = ANY (tables) AND oid <> ALL ($1::text[]::regclass[])
      ) WHERE tables && $1::text[]::regclass[]`,
     [tables],
   );
   await query(
-    `DELETE FROM ${store} WHERE NOT EXISTS (SELECT FROM pg_class WHERE oid = ANY (tables))`,
+    `DELETE FROM ${checkpointTable} WHERE NOT EXISTS (SELECT FROM pg_class WHERE oid = ANY (tables))`,
   );
+}
+
+/**
+ * One statement that saves a checkpoint and runs the inserts. If the writer has lost its row, it
+ * inserts nothing and returns no rows.
+ */
+function saveStatement(
+  checkpointTable: string,
+  writer: unknown,
+  checkpoint: Checkpoint,
+  inserts: readonly Insert[],
+): { text: string; values: unknown[] } {
+  const values = [JSON.stringify(checkpoint), writer];
+  const steps = [
+    `saved AS (UPDATE ${checkpointTable} SET checkpoint = $1::text::jsonb WHERE writer = $2 RETURNING 1)`,
+  ];
+  for (const insert of inserts) {
+    const text = insert.textFrom(values.length + 1);
+    steps.push(`insert_${steps.length} AS (${text} WHERE EXISTS (SELECT FROM saved))`);
+    values.push(...insert.values);
+  }
+  return { text: `WITH ${steps.join(', ')} SELECT 1 FROM saved`, values };
+}
+
+/** Reads where the tables stand, given their full names, and gives them a row under a new writer. */
+export async function claimCheckpoint(
+  query: Query,
+  schema: string,
+  tables: readonly string[],
+  source: string | null,
+): Promise<CheckpointRow> {
+  const checkpointTable = fullName(schema, CHECKPOINT_TABLE);
+  await createCheckpointTable(query, checkpointTable);
+  const states: TableState[] = [];
+  for (const table of tables) states.push(await readState(query, checkpointTable, table));
+  const checkpoint = commonCheckpoint(states, source);
+
+  await releaseTables(query, checkpointTable, tables);
   const { rows } = await query(
-    `INSERT INTO ${store} (writer, format, tables, source, checkpoint)
+    `INSERT INTO ${checkpointTable} (writer, format, tables, source, checkpoint)
      VALUES (gen_random_uuid(), ${FORMAT}, $1::text[]::regclass[], $2, $3::text::jsonb)
      RETURNING writer::text`,
     [tables, source, checkpoint ? JSON.stringify(checkpoint) : null],
   );
   const writer = rows[0]?.writer;
 
-  const save: CheckpointRow['save'] = async (queryOfBatch, next, inserts) => {
-    const values = [JSON.stringify(next), writer];
-    const steps = [
-      `saved AS (UPDATE ${store} SET checkpoint = $1::text::jsonb WHERE writer = $2 RETURNING 1)`,
-    ];
-    for (const insert of inserts) {
-      const text = insert.textFrom(values.length + 1);
-      steps.push(`insert_${steps.length} AS (${text} WHERE EXISTS (SELECT FROM saved))`);
-      values.push(...insert.values);
-    }
-    const saved = await queryOfBatch(`WITH ${steps.join(', ')} SELECT 1 FROM saved`, values);
-    if (!saved.rows.length) throw secondWriter(tables);
+  return {
+    checkpoint,
+    async save(queryOfBatch, reached, inserts) {
+      const { text, values } = saveStatement(checkpointTable, writer, reached, inserts);
+      const saved = await queryOfBatch(text, values);
+      if (saved.rows.length === 0) throw secondWriterError(tables);
+    },
   };
-  return { checkpoint, save };
 }

@@ -1,3 +1,4 @@
+// The types of column, and how a value of each is written in a PostgreSQL array literal.
 /** The values that each type of column takes, besides `null` and `undefined`. */
 interface ColumnValues {
   readonly text: string;
@@ -35,7 +36,7 @@ const UNSTORABLE = /[\0\p{Surrogate}]/gu;
 const HEX = /^0x\w*$/;
 const DECIMAL = /^-?\d+(\.\d+)?$/;
 
-function storable(text: string, onReplaced: () => void): string {
+function replaceUnstorable(text: string, onReplaced: () => void): string {
   return text.replace(UNSTORABLE, () => {
     onReplaced();
     return '\ufffd';
@@ -45,7 +46,7 @@ function storable(text: string, onReplaced: () => void): string {
 function encodeText(text: string, onReplaced: () => void): string {
   // Nearly all text on a chain is hex, which needs no quotes.
   if (HEX.test(text)) return text;
-  return `"${storable(text, onReplaced).replace(/["\\]/g, '\\$&')}"`;
+  return `"${replaceUnstorable(text, onReplaced).replace(/["\\]/g, '\\$&')}"`;
 }
 
 function encodeInteger(value: unknown): string | undefined {
@@ -68,13 +69,15 @@ function encodeTime(value: unknown): string | undefined {
 function encodeJson(value: unknown, onReplaced: () => void): string | undefined {
   function replacer(_: string, item: unknown): unknown {
     if (typeof item === 'bigint') return item.toString();
-    if (typeof item === 'string') return storable(item, onReplaced);
+    if (typeof item === 'string') return replaceUnstorable(item, onReplaced);
     if (typeof item !== 'object' || !item || Array.isArray(item)) return item;
     const members = Object.entries(item);
-    return Object.fromEntries(members.map(([key, member]) => [storable(key, onReplaced), member]));
+    return Object.fromEntries(
+      members.map(([key, member]) => [replaceUnstorable(key, onReplaced), member]),
+    );
   }
   const json = JSON.stringify(value, replacer) as string | undefined;
-  return json && encodeText(json, onReplaced);
+  return json === undefined ? undefined : encodeText(json, onReplaced);
 }
 
 export const COLUMN_CODECS: Readonly<Record<ColumnType, ColumnCodec>> = {

@@ -1,5 +1,3 @@
-import type { Observable } from 'rxjs';
-
 /** The parts of `pg` and PGlite that are used, so that neither has to be installed for its types. */
 export interface Queryable {
   query(text: string, values?: unknown[]): Promise<QueryResult>;
@@ -30,7 +28,7 @@ export interface PGlite {
 /** A `Pool` from `pg`, or a `PGlite`. It stays yours to query and to close. */
 export type Database = PgPool | PGlite;
 
-export interface Answer {
+export interface StatementResult {
   /** Whatever is read is cast to text, as users may have given their driver parsers of their own. */
   readonly rows: readonly Readonly<Record<string, string | null>>[];
   /** How many rows were changed. */
@@ -38,9 +36,12 @@ export interface Answer {
 }
 
 /** Runs one statement. */
-export type Query = (text: string, values?: unknown[]) => Promise<Answer>;
+export type Query = (text: string, values?: unknown[]) => Promise<StatementResult>;
 
-/** One writer's hold on a database. */
+/**
+ * One writer's connection to a database. It comes from an Observable that emits it once, and it lasts
+ * until that is unsubscribed from, or errors because the connection is lost.
+ */
 export interface Session {
   /** Takes the tables, by their full names, until the session ends. Refuses any that is taken. */
   readonly lock: (tables: readonly string[]) => Promise<void>;
@@ -49,14 +50,11 @@ export interface Session {
   readonly transaction: <T>(work: (query: Query) => Promise<T>) => Promise<T>;
 }
 
-/** Emits one session, which lasts until it is unsubscribed or errors because its link is lost. */
-export type Session$ = Observable<Session>;
-
 export async function runQuery(
   target: Queryable,
   text: string,
   values?: unknown[],
-): Promise<Answer> {
+): Promise<StatementResult> {
   const { rows, rowCount, affectedRows } = await target.query(text, values);
-  return { rows: rows as Answer['rows'], count: affectedRows ?? rowCount ?? 0 };
+  return { rows: rows as StatementResult['rows'], count: affectedRows ?? rowCount ?? 0 };
 }

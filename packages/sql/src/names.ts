@@ -1,4 +1,4 @@
-import { MillraceError } from '@millrace/core';
+import { invalidArgument } from '@millrace/core/internal';
 
 /** PostgreSQL cuts a longer name short, and two names could then become one. */
 export const MAX_NAME_BYTES = 63;
@@ -8,11 +8,13 @@ export const byteLength = (text: string): number => new TextEncoder().encode(tex
 /** Makes any text a name in SQL, be it a keyword or full of punctuation. */
 export const quote = (name: string): string => `"${name.replaceAll('"', '""')}"`;
 
+export const fullName = (schema: string, table: string): string =>
+  `${quote(schema)}.${quote(table)}`;
+
 export function requireName(kind: string, name: unknown): void {
   const isText = typeof name === 'string' && name !== '' && !name.includes('\0');
   if (isText && byteLength(name) <= MAX_NAME_BYTES) return;
-  throw new MillraceError(
-    'INVALID_ARGUMENT',
+  throw invalidArgument(
     `The name of a ${kind} must be 1 to ${MAX_NAME_BYTES} bytes of text, not ${JSON.stringify(name)}`,
   );
 }

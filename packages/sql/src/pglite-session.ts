@@ -1,18 +1,19 @@
 import { Observable } from 'rxjs';
-import { type PGlite, type Query, runQuery, type Session, type Session$ } from './database.js';
-import { asDatabaseError, secondWriter } from './failures.js';
+import { type PGlite, type Query, runQuery, type Session } from './database.js';
+import { asDatabaseError, secondWriterError } from './errors.js';
 
 /** PGlite has one connection for all its users, so PostgreSQL's locks cannot tell them apart. */
 const lockedTables = new WeakMap<PGlite, Set<string>>();
 
-export function pgliteSession(db: PGlite): Session$ {
+/** A session on an embedded PGlite. Its locks are kept in this process. */
+export function pgliteSession(db: PGlite): Observable<Session> {
   return new Observable<Session>((subscriber) => {
     const locked = lockedTables.get(db) ?? new Set();
     lockedTables.set(db, locked);
 
     function lock(tables: readonly string[]): Promise<void> {
       const taken = tables.filter((table) => locked.has(table));
-      if (taken.length) return Promise.reject(secondWriter(taken));
+      if (taken.length > 0) return Promise.reject(secondWriterError(taken));
       for (const table of tables) {
         locked.add(table);
         subscriber.add(() => locked.delete(table));

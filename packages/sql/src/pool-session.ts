@@ -1,14 +1,7 @@
 import type { MillraceError } from '@millrace/core';
 import { defer, firstValueFrom, Observable, switchMap, throwError, timeout } from 'rxjs';
-import {
-  type PgPool,
-  type PgPoolClient,
-  type Query,
-  runQuery,
-  type Session,
-  type Session$,
-} from './database.js';
-import { asDatabaseError, DatabaseError, secondWriter } from './failures.js';
+import { type PgPool, type PgPoolClient, type Query, runQuery, type Session } from './database.js';
+import { asDatabaseError, DatabaseError, secondWriterError } from './errors.js';
 
 /** A writer that was just killed keeps its locks until the server notices. */
 const LOCK_WAIT_MS = 3000;
@@ -19,10 +12,10 @@ const KEEP_ALIVE = `
   SET tcp_keepalives_idle = 15; SET tcp_keepalives_interval = 5; SET tcp_keepalives_count = 3;
   SET tcp_user_timeout = 30000`;
 
-/** The server's process for a connection. Its id alone may be used again. */
+/** Identifies the server's process for a connection. Its pid alone may be used again. */
 const BACKEND = `pid || ' ' || extract(epoch FROM backend_start)`;
 
-function silence(timeoutMs: number): Observable<never> {
+function timedOut(timeoutMs: number): Observable<never> {
   const summary = `The database did not answer in ${timeoutMs} ms`;
   return throwError(() => new DatabaseError('TIMEOUT', summary, { retryable: true }));
 }
@@ -55,13 +48,15 @@ function createSession(query: Query, timeoutMs: number): Session {
       await query(`SELECT pg_advisory_lock(hashtext('millrace'), hashtext($1))`, [table]);
     } catch (error) {
       const isTaken = (error as MillraceError).serverCode === LOCK_NOT_AVAILABLE;
-      throw isTaken ? secondWriter([table]) : error;
+      throw isTaken ? secondWriterError([table]) : error;
     }
   }
 
   const lock: Session['lock'] = (tables) =>
     transaction(async () => {
-      await query(`SET LOCAL lock_timeout = ${Math.ceil(Math.min(LOCK_WAIT_MS, timeoutMs / 2))}`);
+      // The wait must end before `timeoutMs`, or a second writer would look like a silent server.
+      const waitMs = Math.ceil(Math.min(LOCK_WAIT_MS, timeoutMs / 2));
+      await query(`SET LOCAL lock_timeout = ${waitMs}`);
       // Writers that lock in the same order cannot deadlock.
       for (const table of tables.toSorted()) await lockTable(table);
     });
@@ -69,14 +64,17 @@ function createSession(query: Query, timeoutMs: number): Session {
   return { lock, query, transaction };
 }
 
-/** Subscribing again after a failure gives a new connection, which takes over from the last. */
-export function poolSession(pool: PgPool, timeoutMs: number): Session$ {
-  const inTime = { first: timeoutMs, with: () => silence(timeoutMs) };
+/**
+ * A session on one connection of a `pg` pool. Subscribing again after a failure gives a new
+ * connection, which takes over from the last.
+ */
+export function poolSession(pool: PgPool, timeoutMs: number): Observable<Session> {
+  const deadline = { first: timeoutMs, with: () => timedOut(timeoutMs) };
   let lastBackend: string | null | undefined;
 
   async function open(client: PgPoolClient): Promise<Session> {
     const query: Query = (text, values) => {
-      const answer$ = defer(() => runQuery(client, text, values)).pipe(timeout(inTime));
+      const answer$ = defer(() => runQuery(client, text, values)).pipe(timeout(deadline));
       return firstValueFrom(answer$).catch((error: unknown) => {
         throw asDatabaseError(error, 'DISCONNECTED');
       });
@@ -93,5 +91,5 @@ export function poolSession(pool: PgPool, timeoutMs: number): Session$ {
     return createSession(query, timeoutMs);
   }
 
-  return borrow(pool).pipe(timeout(inTime), switchMap(open));
+  return borrow(pool).pipe(timeout(deadline), switchMap(open));
 }

@@ -1,4 +1,6 @@
+// Turns a record into rows, through each table's `row` function, and checks every cell.
 import { MillraceError } from '@millrace/core';
+import { invalidArgument } from '@millrace/core/internal';
 import { asMillraceError } from '@millrace/core/provider';
 import { COLUMN_CODECS, type Row } from './columns.js';
 import type { CheckedTable, Column } from './tables.js';
@@ -18,7 +20,7 @@ export function heightOf(record: object): number {
   const height = fields.blockNumber ?? fields.block_number ?? fields.number;
   if (Number.isSafeInteger(height)) return height as number;
   const summary = 'A record must have its height in blockNumber, block_number or number';
-  throw new MillraceError('INVALID_ARGUMENT', summary);
+  throw invalidArgument(summary);
 }
 
 function rowsOf(table: CheckedTable, record: object, height: number): readonly Row[] {
@@ -32,7 +34,12 @@ function rowsOf(table: CheckedTable, record: object, height: number): readonly R
   }
 }
 
-function misfit(table: CheckedTable, column: Column, row: Row, height: number): MillraceError {
+function badCellError(
+  table: CheckedTable,
+  column: Column,
+  row: Row,
+  height: number,
+): MillraceError {
   const field = `${table.name}.${column.name}`;
   const value = row[column.name];
   const got = typeof value === 'number' ? `the number ${value}` : `a value of type ${typeof value}`;
@@ -43,10 +50,11 @@ function misfit(table: CheckedTable, column: Column, row: Row, height: number): 
   return new MillraceError('INVALID_ARGUMENT', summary, { field });
 }
 
+/** Returns `undefined` if the row has nothing that fits the column. */
 function encodeCell({ name, type }: Column, row: Row, onReplaced: () => void): string | undefined {
   const value = row[name];
   if (value !== null && value !== undefined) return COLUMN_CODECS[type].encode(value, onReplaced);
-  // A field that is optional on the chain is `undefined`. One that is not there at all is a slip.
+  // A field that is optional on the chain is `undefined`. One that is absent is probably misspelt.
   return name in Object(row) ? 'NULL' : undefined;
 }
 
@@ -57,9 +65,10 @@ function encodeRow(
   onReplaced: OnReplaced,
 ): string[] {
   return table.columns.map((column, index) => {
+    // The first column is `block_number`.
     if (index === 0) return String(height);
     const cell = encodeCell(column, row, () => onReplaced(`${table.name}.${column.name}`, height));
-    if (cell === undefined) throw misfit(table, column, row, height);
+    if (cell === undefined) throw badCellError(table, column, row, height);
     return cell;
   });
 }

@@ -1,26 +1,23 @@
-import { MillraceError } from '@millrace/core';
+// Creates the schema and the tables that are missing, and checks those that exist.
+import { invalidArgument } from '@millrace/core/internal';
 import { COLUMN_CODECS } from './columns.js';
 import type { Query } from './database.js';
-import { quote } from './names.js';
+import { cannotResumeError } from './errors.js';
+import { fullName, quote } from './names.js';
 import { BLOCK_NUMBER, type CheckedTable } from './tables.js';
-
-export const fullName = (schema: string, table: string): string =>
-  `${quote(schema)}.${quote(table)}`;
 
 /** The schema in which the connection would create a table. */
 export async function currentSchema(query: Query): Promise<string> {
   const { rows } = await query('SELECT current_schema()::text AS name');
   const name = rows[0]?.name;
   if (name) return name;
-  throw new MillraceError('INVALID_ARGUMENT', 'The search path names no schema that exists', {
-    hint: 'Name a schema.',
-  });
+  throw invalidArgument('The search path names no schema that exists', 'Name a schema.');
 }
 
-/** It looks first, as `IF NOT EXISTS` needs the right to create even what is already there. */
+/** Creates a missing schema. `IF NOT EXISTS` would need the right to create one even if it is there. */
 export async function createSchema(query: Query, schema: string): Promise<void> {
   const { rows } = await query('SELECT 1 FROM pg_namespace WHERE nspname = $1', [schema]);
-  if (!rows.length) await query(`CREATE SCHEMA ${quote(schema)}`);
+  if (rows.length === 0) await query(`CREATE SCHEMA ${quote(schema)}`);
 }
 
 /** The type of each column, by name. It is empty if there is no such table. */
@@ -42,7 +39,7 @@ export async function createTable(
 ): Promise<void> {
   const target = fullName(schema, table.name);
   const existing = await readColumns(query, target);
-  if (!existing.size) {
+  if (existing.size === 0) {
     const columns = table.columns.map(({ name, type }) => `${quote(name)} ${type}`);
     await query(`CREATE TABLE ${target} (${columns.join(', ')})`);
     // A reorg finds its rows by height.
@@ -51,9 +48,8 @@ export async function createTable(
   }
   for (const { name, type } of table.columns) {
     if (existing.get(name) === COLUMN_CODECS[type].catalogName) continue;
-    const summary = `The table ${table.name} exists, but has no column ${name} of type ${type}`;
-    throw new MillraceError('INVALID_ARGUMENT', summary, {
-      hint: 'Drop the tables to index again from the start, or write to another schema.',
-    });
+    throw cannotResumeError(
+      `The table ${table.name} exists, but has no column ${name} of type ${type}`,
+    );
   }
 }

@@ -1,8 +1,8 @@
 import { exec } from 'node:child_process';
 import { promisify } from 'node:util';
 import { findProgram, lacks } from '@millrace/support';
-import { startFaultProxy } from '@millrace/testing';
 import { owned } from '@millrace/support/vitest';
+import { startFaultProxy } from '@millrace/testing';
 import type pg from 'pg';
 import { tap } from 'rxjs';
 import { expect, it, onTestFinished, vi } from 'vitest';
@@ -48,11 +48,12 @@ onPostgres((pool, server) => {
   it.each(['before', 'after'])('stores a batch once if cut off %s its commit', async (moment) => {
     const { chain, sync, ids } = setUp(pool());
     const db = ownedPool(server().url);
-    let cutsLeft = 0;
+    let cutsNextInsert = false;
     db.on('connect', (client: any) => {
       const query = client.query.bind(client);
       client.query = async (text: string, values: unknown[]) => {
-        if (!text.includes('INSERT') || cutsLeft-- <= 0) return query(text, values);
+        if (!text.includes('INSERT') || !cutsNextInsert) return query(text, values);
+        cutsNextInsert = false;
         if (moment === 'after') await query(text, values);
         client.connection.stream.destroy();
         return query('SELECT 1');
@@ -61,7 +62,7 @@ onPostgres((pool, server) => {
     chain.mineBlocks(1);
     const running = sync({ db });
     await running.caughtUp();
-    cutsLeft = 1;
+    cutsNextInsert = true;
     chain.mineBlocks(1);
     await running.notices.until(saying(`resuming at block ${moment === 'after' ? 2 : 1}`));
     chain.mineBlocks(1);
@@ -155,7 +156,9 @@ onPostgres((pool, server) => {
   it("uses the search path's schema, whatever parsers the pool has, and gives its connection back", async () => {
     const { chain, schema, select, syncOnce, ids } = setUp(pool());
     await select(`CREATE SCHEMA ${schema}`);
-    const getTypeParser = (type: number) => (text: string) => (type === 25 ? text : Symbol(text));
+    const TEXT_TYPE = 25;
+    const getTypeParser = (type: number) => (text: string) =>
+      type === TEXT_TYPE ? text : Symbol(text);
     const db = ownedPool(server().url, {
       options: `-c search_path=${schema}`,
       types: { getTypeParser },

@@ -1,7 +1,6 @@
 import { unpack } from './columns.js';
-import { fullName } from './create-tables.js';
 import type { Query } from './database.js';
-import { quote } from './names.js';
+import { fullName, quote } from './names.js';
 import type { EncodedRow } from './rows.js';
 import { BLOCK_NUMBER, type CheckedTable } from './tables.js';
 
@@ -12,30 +11,41 @@ export interface Insert {
   readonly values: readonly string[];
 }
 
-const namesOf = ({ columns }: CheckedTable): string =>
+/** The heights `from` to `to`, inclusive. */
+export interface Heights {
+  readonly from: number;
+  readonly to: number;
+}
+
+const columnList = ({ columns }: CheckedTable): string =>
   columns.map(({ name }) => quote(name)).join(', ');
 
 /** Rows travel as one array for each column, so a statement is the same for any number of them. */
 const selectRows = ({ columns }: CheckedTable, firstParameter = 1): string =>
   `SELECT ${columns.map(({ type }, index) => unpack(type, firstParameter + index)).join(', ')}`;
 
-const toArrays = ({ columns }: CheckedTable, rows: readonly EncodedRow[]): string[] =>
-  columns.map((_, index) => `{${rows.map(({ cells }) => cells[index]).join(',')}}`);
+/** One PostgreSQL array literal for each column. */
+function toArrays({ columns }: CheckedTable, rows: readonly EncodedRow[]): string[] {
+  return columns.map((_column, index) => {
+    const elements = rows.map(({ cells }) => cells[index]);
+    return `{${elements.join(',')}}`;
+  });
+}
 
 export function toInsert(schema: string, table: CheckedTable, rows: readonly EncodedRow[]): Insert {
-  const into = `INSERT INTO ${fullName(schema, table.name)} (${namesOf(table)})`;
+  const into = `INSERT INTO ${fullName(schema, table.name)} (${columnList(table)})`;
   return {
     textFrom: (firstParameter) => `${into} ${selectRows(table, firstParameter)}`,
     values: toArrays(table, rows),
   };
 }
 
-/** Deletes the rows of the heights `from` to `to`, inclusive, and gives their number. */
+/** Deletes the rows of whole blocks, and returns their number. */
 export async function deleteBlocks(
   query: Query,
   schema: string,
   table: CheckedTable,
-  { from, to }: { readonly from: number; readonly to: number },
+  { from, to }: Heights,
 ): Promise<number> {
   const { count } = await query(
     `DELETE FROM ${fullName(schema, table.name)} WHERE ${BLOCK_NUMBER} BETWEEN $1 AND $2`,
@@ -45,8 +55,11 @@ export async function deleteBlocks(
 }
 
 /**
- * Deletes an equal row of that block for each of these, and gives their number. Rows are known by
- * their contents and have no key, since some nodes give two logs of a block the same index.
+ * For each of `rows`, deletes one equal row of that block, and returns how many it deleted. Rows are
+ * known by their contents and have no key, since some nodes give two logs of a block the same index.
+ *
+ * The statement numbers the stored copies of each row (`copy`), counts the copies that are undone
+ * (`copies`), and deletes that many by their physical address.
  */
 export async function deleteRows(
   query: Query,
@@ -55,7 +68,7 @@ export async function deleteRows(
   { height, rows }: { readonly height: number; readonly rows: readonly EncodedRow[] },
 ): Promise<number> {
   const target = fullName(schema, table.name);
-  const contents = `ROW(${namesOf(table)})::text`;
+  const contents = `ROW(${columnList(table)})::text`;
   const isInBlock = `${BLOCK_NUMBER} = $${table.columns.length + 1}`;
   const { count } = await query(
     `DELETE FROM ${target} WHERE ${isInBlock} AND (tableoid, ctid) IN (
@@ -66,7 +79,7 @@ export async function deleteRows(
        ) AS stored (tableoid, ctid, contents, copy)
        JOIN (
          SELECT ${contents}, count(*)
-         FROM (${selectRows(table)}) AS given (${namesOf(table)}) GROUP BY ${contents}
+         FROM (${selectRows(table)}) AS given (${columnList(table)}) GROUP BY ${contents}
        ) AS undone (contents, copies) USING (contents)
        WHERE copy <= copies
      )`,

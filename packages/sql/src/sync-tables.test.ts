@@ -15,7 +15,6 @@ import {
   throwError,
 } from 'rxjs';
 import { describe, expect, it } from 'vitest';
-import { type Commit, syncTables } from './index.js';
 import {
   onEachDatabase,
   type Payment,
@@ -24,6 +23,7 @@ import {
   refusal,
   setUp,
 } from '../fixtures/sql.js';
+import { type Commit, syncTables } from './index.js';
 
 const total = (commits: Commit[], field: 'inserted' | 'deleted') =>
   commits.reduce((sum, commit) => sum + commit[field], 0);
@@ -91,28 +91,32 @@ onEachDatabase((db) => {
         restartAfter: fc.option(fc.integer({ min: 1, max: 9 }), { freq: 2 }),
       });
       const story = fc.array(step, { minLength: 3, maxLength: 5 });
-      const property = fc.asyncProperty(story, fc.nat(6), async (steps, spare) => {
-        const { chain, sync, ids } = setUp(db());
-        const twice = { ...payment, row: (record: Payment) => [record, record] };
-        const options = { maxBatch: 1 + spare, tables: { payment, twice } };
-        chain.mineBlocks(1, 1, 1, 1);
-        let running = sync(options);
-        for (const { orphaned, counts, restartAfter } of steps) {
+      const property = fc.asyncProperty(
+        story,
+        fc.integer({ min: 1, max: 7 }),
+        async (steps, maxBatch) => {
+          const { chain, sync, ids } = setUp(db());
+          const twice = { ...payment, row: (record: Payment) => [record, record] };
+          const options = { maxBatch, tables: { payment, twice } };
+          chain.mineBlocks(1, 1, 1, 1);
+          let running = sync(options);
+          for (const { orphaned, counts, restartAfter } of steps) {
+            await running.caughtUp();
+            const seen = running.values.length;
+            if (orphaned) chain.orphan(orphaned);
+            chain.mineBlocks(...counts, 70);
+            if (restartAfter === null) continue;
+            await running.count(seen + restartAfter);
+            running.stop();
+            chain.mineBlocks(1);
+            running = sync(options);
+          }
           await running.caughtUp();
-          const seen = running.values.length;
-          if (orphaned) chain.orphan(orphaned);
-          chain.mineBlocks(...counts, 70);
-          if (restartAfter === null) continue;
-          await running.count(seen + restartAfter);
           running.stop();
-          chain.mineBlocks(1);
-          running = sync(options);
-        }
-        await running.caughtUp();
-        running.stop();
-        expect(await ids()).toEqual(chain.ids());
-        expect(await ids('twice')).toEqual(chain.ids().flatMap((id) => [id, id]));
-      });
+          expect(await ids()).toEqual(chain.ids());
+          expect(await ids('twice')).toEqual(chain.ids().flatMap((id) => [id, id]));
+        },
+      );
       await fc.assert(property, { seed: 15, numRuns: 6 });
     });
 
@@ -343,7 +347,7 @@ describe('options', () => {
     [withColumns({ id: 'text); DROP TABLE x; --' }), 'The type of payment.id must be one of text'],
     [withColumns({ block_number: 'bigint' }), 'is filled for you'],
     [{ maxBatch: 0 }, 'maxBatch'],
-  ])('throws at once for bad ones (%#): %s', (options, cause) => {
+  ])('throws at once for bad options, case %#', (options, cause) => {
     expect(() => syncTables({ ...good, ...options } as any)).toThrow(cause);
   });
 });

@@ -1,23 +1,17 @@
-import type { Checkpoint, Rollback } from '@millrace/chain';
+import type { Rollback } from '@millrace/chain';
 import { boundedConcatBatch, type Notice, retryBackoff, type RetryOptions } from '@millrace/core';
+import { invalidArgument } from '@millrace/core/internal';
 import { requireAtLeast, requireOptions } from '@millrace/core/provider';
-import { defer, dematerialize, isObservable, map, materialize, Observable, switchMap } from 'rxjs';
-import { type Change, toChange } from './changes.js';
+import { defer, dematerialize, materialize, type Observable, switchMap } from 'rxjs';
+import { changesOf, type Resume } from './changes.js';
 import type { Columns } from './columns.js';
-import type { Database, Session$ } from './database.js';
-import { DatabaseError, invalid } from './failures.js';
+import type { Database, Session } from './database.js';
+import { DatabaseError } from './errors.js';
 import { requireName } from './names.js';
 import { pgliteSession } from './pglite-session.js';
 import { poolSession } from './pool-session.js';
-import { type CheckedTable, checkTables, type Table } from './tables.js';
+import { checkTables, type Table } from './tables.js';
 import { type Commit, openWriter, type Writer } from './writer.js';
-
-/** The chain options that tie a stream to the tables. Spread them into the stream's own. */
-export interface Resume {
-  /** The stored checkpoint, or the first height if the tables are new. */
-  readonly from: number | bigint | Checkpoint;
-  readonly onCheckpoint: (checkpoint: Checkpoint, emitted: number) => void;
-}
 
 export interface SyncOptions<
   T extends object,
@@ -44,54 +38,20 @@ export interface SyncOptions<
   readonly notify?: ((notice: Notice) => void) | undefined;
 }
 
-type Inform = (message: string) => void;
+/** How many records may wait beyond a full batch, when the stream does not pause at once. */
+const OVERSHOOT_RECORDS = 100_000;
 
-/** Gives a function, since each subscriber's sessions remember the one before. */
-function connectorOf(db: Database, timeoutMs: number): () => Session$ {
-  const members = Object(db) as Database;
-  if ('totalCount' in members) return () => poolSession(members, timeoutMs);
-  if (typeof members.transaction === 'function' && 'exec' in members)
-    return () => pgliteSession(members);
-  throw invalid(
+/** Returns a function, so that each subscriber has a session of its own, which remembers the last. */
+function sessionFactory(db: Database, timeoutMs: number): () => Observable<Session> {
+  // `db` may be anything at all, and `in` throws for what is not an object.
+  const given = Object(db) as Database;
+  if ('totalCount' in given) return () => poolSession(given, timeoutMs);
+  const isPGlite = typeof given.transaction === 'function' && 'exec' in given;
+  if (isPGlite) return () => pgliteSession(given);
+  throw invalidArgument(
     'db must be a Pool from pg, or a PGlite',
     'A Client cannot connect again. Pool takes the same options, as in new Pool({ connectionString }).',
   );
-}
-
-/** Subscribes to the stream from where the tables stand, and turns all that it does into changes. */
-function changesOf(
-  stream: (resume: Resume) => Observable<object>,
-  from: Resume['from'],
-  tables: readonly CheckedTable[],
-  inform: Inform,
-): Observable<Change> {
-  const storedHeight = typeof from === 'object' ? from.number : -1;
-  let lastWarning = '';
-  function onReplaced(column: string, height: number): void {
-    const warning = `${column} in block ${height} has text that PostgreSQL cannot store, such as a NUL. U+FFFD stands in its place`;
-    if (warning !== lastWarning) inform(warning);
-    lastWarning = warning;
-  }
-
-  return new Observable((subscriber) => {
-    let received = 0;
-    function onCheckpoint(checkpoint: Checkpoint, emitted: number): void {
-      // Otherwise an operator has dropped records or still holds some, and we cannot tell which.
-      if (emitted === received) subscriber.next({ kind: 'advance', checkpoint });
-    }
-    function read(record: object): Change {
-      const change = toChange(tables, record, onReplaced);
-      if (received === 0 && change.kind === 'insert' && change.height < storedHeight) {
-        const summary = `The stream began at block ${change.height}, and the tables are at ${storedHeight}`;
-        throw invalid(summary, 'Pass it the options that `stream` is called with.');
-      }
-      received++;
-      return change;
-    }
-    const records$ = stream({ from, onCheckpoint });
-    if (!isObservable(records$)) throw invalid('stream must return a chain stream');
-    return records$.pipe(map(read)).subscribe(subscriber);
-  });
 }
 
 /**
@@ -110,17 +70,18 @@ export function syncTables<
   requireAtLeast(1, { maxBatch, timeoutMs });
   if (schema !== undefined) requireName('schema', schema);
   if (typeof stream !== 'function') {
-    throw invalid('stream must be a function, like (resume) => eth.logs({ address, ...resume })');
+    throw invalidArgument(
+      'stream must be a function, like (resume) => eth.logs({ address, ...resume })',
+    );
   }
-  if (!(typeof from === 'bigint' || Number.isSafeInteger(from)) || from < 0) {
-    throw invalid('from must be the first height');
-  }
-  const connect = connectorOf(db, timeoutMs);
-  const inform: Inform = (message) => notify?.({ type: 'info', stream: 'sql', message });
+  const isWholeNumber = typeof from === 'bigint' || Number.isSafeInteger(from);
+  if (!isWholeNumber || from < 0) throw invalidArgument('from must be the first height');
+  const connect = sessionFactory(db, timeoutMs);
+  const inform = (message: string): void => notify?.({ type: 'info', stream: 'sql', message });
 
   function write({ checkpoint, commit }: Writer): Observable<Commit> {
     if (checkpoint) inform(`resuming at block ${checkpoint.number}`);
-    const limits = { maxBatch, pauseAt: maxBatch, maxBuffered: maxBatch + 100_000 };
+    const limits = { maxBatch, pauseAt: maxBatch, maxBuffered: maxBatch + OVERSHOOT_RECORDS };
     return changesOf(stream, checkpoint ?? from, tables, inform).pipe(
       boundedConcatBatch(commit, limits),
     );

@@ -1,5 +1,5 @@
+import { invalidArgument } from '@millrace/core/internal';
 import { COLUMN_CODECS, type Columns, type ColumnType, type Row } from './columns.js';
-import { invalid } from './failures.js';
 import { requireName } from './names.js';
 
 /** A table, and how the records of a stream become its rows. */
@@ -31,18 +31,19 @@ export const BLOCK_NUMBER = 'block_number';
 
 function checkColumn(table: string, name: string, type: ColumnType): Column {
   requireName('column', name);
-  if (name === BLOCK_NUMBER) throw invalid(`${table}.${name} is filled for you, so leave it out`);
+  if (name === BLOCK_NUMBER)
+    throw invalidArgument(`${table}.${name} is filled for you, so leave it out`);
   if (Object.hasOwn(COLUMN_CODECS, type)) return { name, type };
   const types = Object.keys(COLUMN_CODECS).join(', ');
-  throw invalid(`The type of ${table}.${name} must be one of ${types}`);
+  throw invalidArgument(`The type of ${table}.${name} must be one of ${types}`);
 }
 
 function checkTable(name: string, table: unknown): CheckedTable {
   requireName('table', name);
-  if (name === CHECKPOINT_TABLE) throw invalid(`The table ${name} is Millrace's own`);
+  if (name === CHECKPOINT_TABLE) throw invalidArgument(`The table ${name} is Millrace's own`);
   const { columns, row } = Object(table) as Partial<Table<object>>;
   if (!columns || typeof row !== 'function') {
-    throw invalid(`The table ${name} must be like { columns, row }`);
+    throw invalidArgument(`The table ${name} must be like { columns, row }`);
   }
   const own = Object.entries(columns).map(([column, type]) => checkColumn(name, column, type));
   return { name, columns: [{ name: BLOCK_NUMBER, type: 'bigint' }, ...own], row };
@@ -50,8 +51,8 @@ function checkTable(name: string, table: unknown): CheckedTable {
 
 export function checkTables(tables: unknown): CheckedTable[] {
   const entries = Object.entries(Object(tables) as object);
-  if (!entries.length || Array.isArray(tables)) {
-    throw invalid('tables must be an object that holds at least one table, by name');
+  if (entries.length === 0 || Array.isArray(tables)) {
+    throw invalidArgument('tables must be an object that holds at least one table, by name');
   }
   return entries.map(([name, table]) => checkTable(name, table));
 }

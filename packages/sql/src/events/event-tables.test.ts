@@ -10,10 +10,12 @@ const ERC223 =
   'event Transfer(address indexed from, address indexed to, uint256 value, bytes data)';
 
 const LOG_COLUMN_COUNT = 4;
-const argColumnsOf = (signature: string | object) =>
-  Object.entries(Object.values(eventTables({ abi: [signature] }))[0]!.columns).slice(
-    LOG_COLUMN_COUNT,
-  );
+
+/** The name and the type of each column that holds an argument of this event. */
+function argColumnsOf(signature: string | object) {
+  const [table] = Object.values(eventTables({ abi: [signature] }));
+  return Object.entries(table!.columns).slice(LOG_COLUMN_COUNT);
+}
 
 const jsonEvent = (name: string, ...inputs: string[]) => ({
   type: 'event',

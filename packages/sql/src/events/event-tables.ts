@@ -1,4 +1,4 @@
-import { MillraceError } from '@millrace/core';
+import { invalidArgument } from '@millrace/core/internal';
 import { requireOptions } from '@millrace/core/provider';
 import {
   type ContractOptions,
@@ -25,19 +25,18 @@ const LOG_COLUMNS = {
   address: 'text',
 } as const;
 
-/** The columns that every table has from us or from PostgreSQL, and a key that no object can have. */
-const RESERVED = [
-  BLOCK_NUMBER,
-  ...Object.keys(LOG_COLUMNS),
-  ...['tableoid', 'xmin', 'cmin', 'xmax', 'cmax', 'ctid', '__proto__'],
-];
+const SYSTEM_COLUMNS = ['tableoid', 'xmin', 'cmin', 'xmax', 'cmax', 'ctid'];
 
-/** An event of one contract. */
-interface Kind extends EventDescription {
+/** The names that an argument cannot have. `__proto__` would not work as a key of its row. */
+const RESERVED = [BLOCK_NUMBER, ...Object.keys(LOG_COLUMNS), ...SYSTEM_COLUMNS, '__proto__'];
+
+/** The definition of an event in one contract's ABI. Each gets a table. */
+interface ContractEvent extends EventDescription {
   readonly contract: string | undefined;
   readonly indexedCount: number;
 }
 
+/** The narrowest column that holds an integer type. SQL's are signed, so a `uint` needs one more bit. */
 function integerType(type: string): ColumnType {
   const signBit = type.startsWith('u') ? 1 : 0;
   const bits = Number(type.replace(/\D/g, '')) + signBit;
@@ -59,25 +58,25 @@ function columnName({ key }: EventInput): string {
 }
 
 /** Overloads share a name. ERC-20's Transfer and ERC-721's share their first topic too. */
-function isOfKind(event: EvmEvent, kind: Kind): boolean {
+function isInstanceOf(event: EvmEvent, definition: ContractEvent): boolean {
   return (
-    event.eventName === kind.name &&
-    event.contract === kind.contract &&
-    event.topics.length === kind.indexedCount + 1 &&
-    event.topics[0]?.toLowerCase() === kind.topic
+    event.eventName === definition.name &&
+    event.contract === definition.contract &&
+    event.topics.length === definition.indexedCount + 1 &&
+    event.topics[0]?.toLowerCase() === definition.topic
   );
 }
 
-function tableOf(kind: Kind): Table<EvmEvent> {
+function tableOf(definition: ContractEvent): Table<EvmEvent> {
   const uniqueName = createNamer(RESERVED);
-  const argColumns = kind.inputs.map((input) => ({
+  const argColumns = definition.inputs.map((input) => ({
     key: input.key,
     name: uniqueName(columnName(input)),
     type: columnType(input),
   }));
 
   function row(event: EvmEvent): Row | undefined {
-    if (!isOfKind(event, kind)) return undefined;
+    if (!isInstanceOf(event, definition)) return undefined;
     const cells: Record<string, unknown> = {
       block_timestamp: event.blockTimestamp,
       log_index: event.logIndex,
@@ -92,12 +91,12 @@ function tableOf(kind: Kind): Table<EvmEvent> {
   return { columns: { ...LOG_COLUMNS, ...argTypes }, row };
 }
 
-function kindsOf(contract: string | undefined, { abi, eventName }: Contract): Kind[] {
+function eventsOf(contract: string | undefined, { abi, eventName }: Contract): ContractEvent[] {
   const all = listEvents(abi);
   const names = [eventName ?? all.map(({ name }) => name)].flat();
   const unknown = names.find((name) => !all.some((event) => event.name === name));
   if (unknown !== undefined) {
-    throw new MillraceError('INVALID_ARGUMENT', `The ABI has no event ${unknown}`);
+    throw invalidArgument(`The ABI has no event ${unknown}`);
   }
   return all
     .filter(({ name }) => names.includes(name))
@@ -107,10 +106,14 @@ function kindsOf(contract: string | undefined, { abi, eventName }: Contract): Ki
     });
 }
 
-const compareText = (a = '', b = ''): number => Number(a > b) - Number(a < b);
+/** Compares by code unit, since `localeCompare` could order the tables differently elsewhere. */
+function compareText(a = '', b = ''): number {
+  if (a === b) return 0;
+  return a < b ? -1 : 1;
+}
 
 /** Of events that want one name, the simplest gets it, however a compiler has ordered the ABI. */
-const simplestFirst = (a: Kind, b: Kind): number =>
+const simplestFirst = (a: ContractEvent, b: ContractEvent): number =>
   a.inputs.length - b.inputs.length ||
   a.indexedCount - b.indexedCount ||
   compareText(a.topic, b.topic) ||
@@ -122,14 +125,17 @@ const simplestFirst = (a: Kind, b: Kind): number =>
  */
 export function eventTables(options: EventTablesOptions): Record<string, Table<EvmEvent>> {
   requireOptions(options, 'abi');
-  const kinds =
+  const definitions =
     'contracts' in options
-      ? Object.entries(options.contracts).flatMap(([name, contract]) => kindsOf(name, contract))
-      : kindsOf(undefined, options);
+      ? Object.entries(options.contracts).flatMap(([name, contract]) => eventsOf(name, contract))
+      : eventsOf(undefined, options);
   const uniqueName = createNamer([CHECKPOINT_TABLE]);
-  const entries = kinds.sort(simplestFirst).map((kind) => {
-    const words = kind.contract === undefined ? [kind.name] : [kind.contract, kind.name];
-    return [uniqueName(words.map(snakeCase).join('_')), tableOf(kind)] as const;
+  const entries = definitions.sort(simplestFirst).map((definition) => {
+    const words =
+      definition.contract === undefined
+        ? [definition.name]
+        : [definition.contract, definition.name];
+    return [uniqueName(words.map(snakeCase).join('_')), tableOf(definition)] as const;
   });
   return Object.fromEntries(entries);
 }
