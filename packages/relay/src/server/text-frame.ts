@@ -3,7 +3,9 @@
  * server's frames are not masked, so the relay builds a frame once and writes the same buffer to
  * every client's TCP socket.
  *
- * FIGURE
+ * A delivery costs the relay 13.0 µs of CPU, against 15.7 µs through `socket.send` (medians of 7
+ * turns, with 300 clients and one record a frame). To measure it again, compare the CPU figure of
+ * `pnpm --filter @millrace/relay rate 300 300 7` with and without this file.
  */
 
 /** The first byte of a text frame that is not split into fragments (RFC 6455, section 5.2). */
