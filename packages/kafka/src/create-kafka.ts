@@ -1,8 +1,9 @@
-import { decodeValue, MillraceError, type PacedStream } from '@millrace/core';
+import { decodeValue, type PacedStream } from '@millrace/core';
+import { invalidArgument, requireCodec } from '@millrace/core/internal';
 import { consumeDeliveries, pacedStream, requireOptions } from '@millrace/core/provider';
 import { map, type Observable, type OperatorFunction } from 'rxjs';
-import type { Fetched } from './clients/driver.js';
-import { requireFunctions } from './context.js';
+import { requireFunctions } from './arguments.js';
+import type { FetchedMessage } from './clients/driver.js';
 import { createRuntime, type KafkaHandle, type KafkaOptions } from './runtime.js';
 import type { KafkaPublishOptions } from './sink/options.js';
 import { publish } from './sink/publish.js';
@@ -53,12 +54,10 @@ export interface Kafka extends KafkaHandle {
   ) => Observable<T[]>;
 }
 
-function decoderOf<T>(options: KafkaStreamOptions<T> | undefined): (message: Fetched) => T {
+function decoderOf<T>(options: KafkaStreamOptions<T> | undefined): (message: FetchedMessage) => T {
   const { codec, parse } = options ?? {};
   requireFunctions({ parse });
-  if (codec && typeof codec.decode !== 'function') {
-    throw new MillraceError('INVALID_ARGUMENT', 'codec must be an io-ts codec');
-  }
+  requireCodec(codec);
   return (message) => {
     const value = valueOf(message, parse);
     return codec ? decodeValue(codec, value) : (value as T);
@@ -78,11 +77,11 @@ function asRecords<T>(options: KafkaStreamOptions<T>): ReadOptions<KafkaRecord<T
 /** Typed streams from and to Kafka. It does no I/O until something is subscribed to. */
 export function createKafka(options: KafkaOptions): Kafka {
   requireOptions(options, 'client');
-  const { handle, context, readers } = createRuntime(options);
-  const { read, open } = readers;
+  const { handle, context, source } = createRuntime(options);
+  const { readValues, readHeld } = source;
 
   const stream = <T>(topic: string, settings: ReadOptions<T>): PacedStream<T> =>
-    topicStream(read(topic, settings), open(topic, settings));
+    topicStream(readValues(topic, settings), readHeld(topic, settings));
 
   return {
     ...handle,
@@ -90,21 +89,21 @@ export function createKafka(options: KafkaOptions): Kafka {
     records: (topic, settings) => stream(topic, asRecords(settings)),
     consume(topic, handler, settings) {
       if (typeof handler !== 'function') {
-        throw new MillraceError('INVALID_ARGUMENT', 'consume takes a topic, a handler and options');
+        throw invalidArgument('consume takes a topic, a handler and options');
       }
-      const records = asDeliveries(open(topic, asRecords(settings)));
+      const records = asDeliveries(readHeld(topic, asRecords(settings)));
       const handled$ = consumeDeliveries(records, (record) => handler(record.value, record));
       return handled$.pipe(map(({ value }) => value));
     },
     deliveries(topic, settings) {
-      const records$ = withManualAcks(open(topic, asRecords(settings)), context.maxInFlight);
+      const records$ = withManualAcks(readHeld(topic, asRecords(settings)), context.maxInFlight);
       return pacedStream(() => records$);
     },
     publish:
       (topic, settings = {}) =>
-      (source) =>
-        publish(context, topic, source, settings),
+      (records$) =>
+        publish(context, topic, records$, settings),
     publishChain: (topic, open, settings = {}) =>
-      publishChain(context, read, topic, open, settings),
+      publishChain(context, readValues, topic, open, settings),
   };
 }

@@ -2,8 +2,8 @@ import type { Client, GapPolicy, RetryOptions } from '@millrace/core';
 import { createClientGroup, requireAtLeast } from '@millrace/core/provider';
 import { driverFor } from './clients/choose.js';
 import type { ClientSettings, KafkaClient } from './clients/driver.js';
-import type { Context } from './context.js';
-import { createReaders, type Readers } from './source/read.js';
+import type { KafkaContext } from './context.js';
+import { createTopicSource, type TopicSource } from './source/read.js';
 
 export interface KafkaOptions {
   /** Holds the brokers, TLS, SASL and logging. Millrace makes its own connections with it. */
@@ -32,18 +32,20 @@ export interface KafkaHandle extends Omit<Client, 'close'> {
   readonly close: () => Promise<void>;
 }
 
-/** The parts from which a client is made. */
-export function createRuntime(options: KafkaOptions): {
-  handle: KafkaHandle;
-  context: Context;
-  readers: Readers;
-} {
+/** The parts from which `createKafka` and `createAlliumKafka` make their clients. */
+export interface Runtime {
+  readonly handle: KafkaHandle;
+  readonly context: KafkaContext;
+  readonly source: TopicSource;
+}
+
+export function createRuntime(options: KafkaOptions): Runtime {
   const { client, consumer = {}, producer = {}, retry, onGap } = options;
   const { maxInFlight = 500, lingerMs = 250, closeTimeoutMs = 10_000 } = options;
   requireAtLeast(1, { maxInFlight });
   requireAtLeast(0, { lingerMs, closeTimeoutMs });
   const driver = driverFor(client, { consumer, producer, maxInFlight });
-  const group = createClientGroup();
+  const clientGroup = createClientGroup();
   const unfinished = new Set<Promise<unknown>>();
   let isClosing = false;
 
@@ -54,13 +56,13 @@ export function createRuntime(options: KafkaOptions): {
 
   async function close(): Promise<void> {
     isClosing = true;
-    group.close();
-    while (unfinished.size) await Promise.all(unfinished);
+    clientGroup.close();
+    while (unfinished.size > 0) await Promise.all(unfinished);
   }
 
   const context = {
     driver,
-    group,
+    clientGroup,
     retry,
     maxInFlight,
     lingerMs,
@@ -68,6 +70,10 @@ export function createRuntime(options: KafkaOptions): {
     track,
     isClosing: () => isClosing,
   };
-  const { status$, notices$ } = group;
-  return { context, handle: { status$, notices$, close }, readers: createReaders(context, onGap) };
+  const { status$, notices$ } = clientGroup;
+  return {
+    context,
+    handle: { status$, notices$, close },
+    source: createTopicSource(context, onGap),
+  };
 }

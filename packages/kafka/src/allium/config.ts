@@ -1,4 +1,4 @@
-import { MillraceError } from '@millrace/core';
+import { invalidArgument } from '@millrace/core/internal';
 import { requireOptions, requireText } from '@millrace/core/provider';
 
 /** What Allium gives an account for its Kafka cluster. */
@@ -15,18 +15,24 @@ export interface AlliumKafkaConfig {
   sasl: { mechanism: 'plain'; username: string; password: string };
 }
 
+const SCHEME_OR_TRAILING_SLASHES = /^\w+:\/\/|\/+$/g;
+const HOST_AND_PORT = /^([\w.-]+|\[[\da-f:]+\]):\d+$/i;
+
+/** Takes a broker as it may be pasted, such as `SASL_SSL://host:9092`. */
 function toBroker(text: string): string {
-  const broker = text.trim().replace(/^\w+:\/\/|\/+$/g, '');
-  if (/^([\w.-]+|\[[\da-f:]+\]):\d+$/i.test(broker)) return broker;
-  throw new MillraceError('INVALID_ARGUMENT', 'Each of brokers must be host:port');
+  const broker = text.trim().replace(SCHEME_OR_TRAILING_SLASHES, '');
+  if (HOST_AND_PORT.test(broker)) return broker;
+  throw invalidArgument('Each of brokers must be host:port');
 }
 
 /** Allium's SASL_SSL and PLAIN settings, for `new Kafka(config)` or `{ kafkaJS: config }`. */
 export function alliumKafkaConfig(login: AlliumKafkaLogin): AlliumKafkaConfig {
   requireOptions(login, 'brokers, username, password');
   const list = requireText('brokers', [login.brokers ?? []].flat().join(','));
+  // A list of commas alone names no broker, and is refused as an empty one is.
+  const brokers = list.match(/[^\s,]+/g) ?? [''];
   return {
-    brokers: (list.match(/[^\s,]+/g) ?? ['']).map(toBroker),
+    brokers: brokers.map(toBroker),
     ssl: true,
     sasl: {
       mechanism: 'plain',

@@ -7,7 +7,7 @@ import {
 import { alliumControls, alliumStreams, alliumTopic } from '@millrace/allium/carrier';
 import { type Codec, decodeValue, type PacedStream } from '@millrace/core';
 import { requireOptions } from '@millrace/core/provider';
-import { combineLatest, defer, map, startWith } from 'rxjs';
+import { combineLatest, defer, map, startWith, tap } from 'rxjs';
 import { createRuntime, type KafkaHandle, type KafkaOptions } from '../runtime.js';
 import { topicStream } from '../source/acknowledged.js';
 import { valueOf } from '../source/message.js';
@@ -34,7 +34,7 @@ export interface AlliumKafka<Chain extends string = 'ethereum'>
   ) => PacedStream<NoInfer<T>>;
 }
 
-type Test = (record: unknown) => boolean;
+type RecordTest = (record: unknown) => boolean;
 
 /** The streams of `createAllium`, from Allium's Kafka cluster. Filters run in this process. */
 export function createAlliumKafka<Chain extends string = 'ethereum'>(
@@ -42,7 +42,7 @@ export function createAlliumKafka<Chain extends string = 'ethereum'>(
 ): AlliumKafka<Chain> {
   requireOptions(options, 'client, groupId');
   const { groupId, from = 'latest', onDeadLetter } = options;
-  const { handle, readers } = createRuntime(options);
+  const { handle, source } = createRuntime(options);
 
   function stream<T>(name: string, settings: AlliumStreamOptions<T> = {}): PacedStream<T> {
     const topic = alliumTopic(name);
@@ -52,35 +52,37 @@ export function createAlliumKafka<Chain extends string = 'ethereum'>(
     const fieldsOf = (record: unknown): unknown =>
       Array.isArray(record) ? decodeValue(topic.codec, record) : record;
 
-    function plan(): ReadOptions<T> {
-      let test: Test | undefined;
-      const waiting$ = filter$.pipe(
-        map((filter) => {
-          test = filter && compileFilter(filter);
-          return false;
+    /** Each subscription needs its own options, since they hold its current filter. */
+    function createReadOptions(): ReadOptions<T> {
+      let matches: RecordTest | undefined;
+      // The topic is paused until the first filter has come.
+      const lacksFilter$ = filter$.pipe(
+        tap((filter) => {
+          matches = filter ? compileFilter(filter) : undefined;
         }),
+        map(() => false),
         startWith(true),
       );
-      const halted$ = combineLatest([waiting$, paused$.pipe(startWith(false))]);
+      const pauseReasons$ = combineLatest([lacksFilter$, paused$.pipe(startWith(false))]);
       return {
         groupId,
         from,
         onDeadLetter,
         onGap,
-        paused$: halted$.pipe(map((reasons) => reasons.includes(true))),
+        paused$: pauseReasons$.pipe(map((reasons) => reasons.includes(true))),
         unpack: (message) =>
           topic
             .split(valueOf(message))
-            .filter((record) => !test || test(fieldsOf(record)))
+            .filter((record) => !matches || matches(fieldsOf(record)))
             .map((record) => decodeValue(codec, record)),
       };
     }
 
-    // Once now, so that malformed options throw here as they do on the socket.
-    readers.read(topic.name, plan());
+    // This stream is never subscribed to. Making it throws for malformed options, as the socket does.
+    source.readValues(topic.name, createReadOptions());
     return topicStream(
-      defer(() => readers.read(topic.name, plan())),
-      (loopPaused$) => readers.open(topic.name, plan())(loopPaused$),
+      defer(() => source.readValues(topic.name, createReadOptions())),
+      (loopPaused$) => source.readHeld(topic.name, createReadOptions())(loopPaused$),
     );
   }
 

@@ -6,14 +6,15 @@
 import type { EventEmitter } from 'node:events';
 import { interval, Subscription } from 'rxjs';
 import type { Connectable } from './driver.js';
+import { ERROR_CODE } from './errors.js';
 
 type Callback = (error: unknown, messages?: unknown) => void;
 
 export interface CallbackClient extends EventEmitter {
   readonly isConnected: () => boolean;
-  /** A producer's. */
+  /** Only a producer has this. */
   readonly poll?: () => void;
-  /** A consumer's. */
+  /** Only a consumer has this. */
   consume?: (count: number, callback: Callback) => void;
 }
 
@@ -21,12 +22,11 @@ export interface ConfluentConnectable extends Connectable {
   readonly _getInternalClient?: () => CallbackClient | null | undefined;
 }
 
-const AUTHENTICATION = -169;
 const POLL_MS = 50;
 /** A broker that restarts in the middle of a login can look like a refusal, but not this often. */
 const REFUSALS_TO_BELIEVE = 3;
 
-/** The event's own code is always "unknown". */
+/** A refused login is known by its words, since the event's code is always "unknown". */
 export function onLoginRefused(client: CallbackClient | undefined, listener: () => void): void {
   client?.on('event.error', ({ message }: Error) => {
     if (/authentication failure/i.test(message)) listener();
@@ -46,7 +46,11 @@ export async function connectProducer(producer: ConfluentConnectable): Promise<v
     function countRefusal(): void {
       refusals++;
       if (refusals < REFUSALS_TO_BELIEVE) return;
-      reject(Object.assign(new Error('SASL authentication failed'), { code: AUTHENTICATION }));
+      reject(
+        Object.assign(new Error('SASL authentication failed'), {
+          code: ERROR_CODE.localAuthentication,
+        }),
+      );
     }
 
     function poll(): void {

@@ -15,13 +15,13 @@ import {
   type Driver,
   type DriverSettings,
   type KafkaClient,
-  keyOf,
+  partitionKey,
   type Member,
   type MemberEvents,
   type Partition,
   type Producer,
 } from './driver.js';
-import { isFinal } from './failures.js';
+import { ERROR_CODE, isFinal } from './errors.js';
 
 interface ConfluentConsumer extends Consumer, ConfluentConnectable {
   readonly committed: (
@@ -30,23 +30,24 @@ interface ConfluentConsumer extends Consumer, ConfluentConnectable {
   ) => Promise<(Partition & { offset: string | null })[]>;
 }
 
+/** librdkafka's code for a rebalance that assigns partitions. Any other revokes them. */
 const ASSIGN_PARTITIONS = -175;
-const TOO_LARGE = 10;
 const QUERY_TIMEOUT_MS = 30_000;
 const LOGIN_CHECK_MS = 3000;
 
-/** librdkafka's own properties have dots in their names, and stand outside the `kafkaJS` block. */
+/** librdkafka's own properties have dots or underscores, and stand outside the `kafkaJS` block. */
 function configOf(settings: ClientSettings): never {
   const kafkaJS: Record<string, unknown> = {};
   const native: Record<string, unknown> = {};
   for (const [name, value] of Object.entries(settings)) {
     if (name === 'kafkaJS') Object.assign(kafkaJS, value);
-    else (/[._]/.test(name) ? native : kafkaJS)[name] = value;
+    else if (/[._]/.test(name)) native[name] = value;
+    else kafkaJS[name] = value;
   }
   return { ...native, kafkaJS } as never;
 }
 
-/** Not final, since connecting afresh is what tells a wrong password from a broker's bad moment. */
+/** This error is retried, since only a fresh login tells a wrong password from a broker's bad moment. */
 function lostLogin(): MillraceError {
   const summary = 'A broker refused to let the client log in again';
   return new MillraceError('DISCONNECTED', summary, { retryable: true });
@@ -65,7 +66,7 @@ async function checkLogin(client: KafkaClient): Promise<void> {
   }
 }
 
-/** A client that is still connecting only stops when its attempt has timed out. */
+/** Does not wait, since a client that is still connecting stops only when its attempt times out. */
 function disconnectUnwaited(client: ConfluentConnectable): void {
   client.disconnect().catch(() => undefined);
 }
@@ -89,7 +90,7 @@ function createAdmin(client: KafkaClient): Admin {
 /** librdkafka refuses a record above its own limit with the broker's code, and never sends it. */
 function explainSend(error: unknown): Error {
   const { code, origin } = error as { code?: unknown; origin?: unknown };
-  if (code !== TOO_LARGE || origin !== 'local') return error as Error;
+  if (code !== ERROR_CODE.messageTooLarge || origin !== 'local') return error as Error;
   return new MillraceError('LIMIT_EXCEEDED', "A record is larger than Confluent's client sends", {
     cause: error,
     hint: "Raise its limit, by default 1,000,000 bytes, with `producer: { 'message.max.bytes': … }`.",
@@ -97,9 +98,10 @@ function explainSend(error: unknown): Error {
 }
 
 function createProducer(client: KafkaClient, settings: ClientSettings): Producer {
-  // It splits a batch into several requests, which only idempotence keeps in order.
+  // The library splits a batch into several requests, which only idempotence keeps in order.
   const config = configOf({ ...settings, idempotent: true, acks: -1 });
   const producer = client.producer(config) as Producer & ConfluentConnectable;
+  /** Rejects the send that is under way. The library would retry a refused login for ever. */
   let failSend: ((error: unknown) => void) | undefined;
   let isConnected = false;
   return {
@@ -127,9 +129,9 @@ function watchHoles(
   onHole: MemberEvents['onHole'],
 ): void {
   type Place = Partition & { offset: number };
-  client?.on('data', (message: Place) => readUpTo.set(keyOf(message), message.offset + 1));
+  client?.on('data', (message: Place) => readUpTo.set(partitionKey(message), message.offset + 1));
   client?.on('partition.eof', ({ topic, partition, offset: end }: Place) => {
-    const from = readUpTo.get(keyOf({ topic, partition }));
+    const from = readUpTo.get(partitionKey({ topic, partition }));
     if (from !== end) onHole({ topic, partition, from, end });
   });
 }
@@ -140,18 +142,19 @@ function createMember(
   groupId: string,
   { onAssign, onRevoke, onHole, onCrash }: MemberEvents,
 ): Member {
+  /** For each partition, the offset after the last record that the library has read. */
   const readUpTo = new Map<string, number>();
   const consumer = client.consumer(
     configOf({
       'js.consumer.max.batch.size': settings.maxInFlight,
       ...settings.consumer,
-      // In librdkafka's spelling, which wins over any other.
+      // These are in librdkafka's spelling, which wins over whatever the user has set.
       'group.id': groupId,
       'enable.auto.commit': false,
       'enable.partition.eof': true,
       'auto.offset.reset': 'earliest',
       rebalance_cb({ code }: { code: number }, partitions: Partition[]): void {
-        for (const partition of partitions) readUpTo.delete(keyOf(partition));
+        for (const partition of partitions) readUpTo.delete(partitionKey(partition));
         if (code === ASSIGN_PARTITIONS) onAssign(partitions);
         else onRevoke(partitions);
       },
@@ -161,8 +164,8 @@ function createMember(
   return {
     admin: createAdmin(client),
     consumer,
-    // Its lock is reentrant by async context. From a handler's, `disconnect` would overtake a
-    // pending pause or seek, which then fails as an unhandled rejection.
+    // The library's lock is reentrant within an async context. Called in a handler's context,
+    // `disconnect` would overtake a pending pause or seek, which then fails as an unhandled rejection.
     disconnect: AsyncResource.bind(() => consumer.disconnect()),
     async start(topics, eachBatch) {
       await consumer.connect();
@@ -182,6 +185,7 @@ function createMember(
   };
 }
 
+/** The driver for `@confluentinc/kafka-javascript`. */
 export function confluentDriver(client: KafkaClient, settings: DriverSettings): Driver {
   return {
     admin: () => createAdmin(client),

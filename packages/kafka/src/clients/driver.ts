@@ -1,3 +1,5 @@
+// The part of kafkajs and of Confluent's client that Millrace uses. A driver adapts each to it.
+
 /** A `Kafka` of `kafkajs`, or a `KafkaJS.Kafka` of `@confluentinc/kafka-javascript`. */
 export interface KafkaClient {
   readonly consumer: (config: never) => unknown;
@@ -13,23 +15,23 @@ export interface Partition {
   readonly partition: number;
 }
 
-export const keyOf = ({ topic, partition }: Partition): string => `${topic} ${partition}`;
+export const partitionKey = ({ topic, partition }: Partition): string => `${topic} ${partition}`;
 
 /** Offsets in which the client found no record, such as those of transaction markers. */
 export interface Hole extends Partition {
-  /** Absent if it has read no record since the partition was assigned. */
+  /** The offset after the last record that the client read, if it has read any in this assignment. */
   readonly from: number | undefined;
   /** The offset after the hole. */
   readonly end: number;
 }
 
-export interface Position extends Partition {
+export interface PartitionOffset extends Partition {
   readonly offset: string;
 }
 
 type HeaderValue = Uint8Array | string | null;
 
-export interface Fetched {
+export interface FetchedMessage {
   readonly offset: string;
   readonly timestamp: string;
   readonly key: Uint8Array | null;
@@ -37,23 +39,26 @@ export interface Fetched {
   readonly headers?: Readonly<Record<string, HeaderValue | HeaderValue[] | undefined>>;
 }
 
-export interface Outgoing {
+export interface OutgoingMessage {
   readonly key: string;
   readonly value: Uint8Array;
   readonly headers: Readonly<Record<string, string>>;
   readonly partition?: number;
 }
 
+/** What the client passes to `eachBatch`. */
 export interface BatchPayload {
   readonly batch: Partition & {
-    readonly messages: readonly Fetched[];
+    readonly messages: readonly FetchedMessage[];
     readonly lastOffset: () => string;
   };
   /** Whatever is left unresolved is fetched again. */
   readonly resolveOffset: (offset: string) => void;
   /** In kafkajs, this throws once the group has begun to rebalance. */
   readonly heartbeat: () => Promise<void>;
+  /** Pauses the partition, and returns the function that resumes it. */
   readonly pause: () => () => void;
+  /** Whether a seek or a rebalance has overtaken this batch. */
   readonly isStale: () => boolean;
 }
 
@@ -71,12 +76,12 @@ export interface Admin extends Connectable {
 export interface Consumer extends Connectable {
   readonly subscribe: (subscription: object) => Promise<void>;
   readonly run: (config: object) => Promise<void>;
-  readonly commitOffsets: (positions: Position[]) => Promise<void>;
-  readonly seek: (position: Position) => void;
+  readonly commitOffsets: (positions: PartitionOffset[]) => Promise<void>;
+  readonly seek: (position: PartitionOffset) => void;
 }
 
 export interface Producer extends Connectable {
-  readonly send: (record: { topic: string; messages: Outgoing[] }) => Promise<unknown>;
+  readonly send: (record: { topic: string; messages: OutgoingMessage[] }) => Promise<unknown>;
 }
 
 export interface MemberEvents {
@@ -90,7 +95,7 @@ export interface MemberEvents {
 export interface Member {
   readonly admin: Admin;
   readonly consumer: Consumer;
-  /** Ends the consumer, from any context. */
+  /** Ends the consumer. Unlike `consumer.disconnect`, it may be called from a handler. */
   readonly disconnect: () => Promise<void>;
   /** Connects, and joins the group. */
   readonly start: (
@@ -98,7 +103,7 @@ export interface Member {
     each: (payload: BatchPayload) => Promise<void>,
   ) => Promise<void>;
   /** A negative offset means that the group has none. */
-  readonly committed: (partitions: Partition[]) => Promise<Position[]>;
+  readonly committed: (partitions: Partition[]) => Promise<PartitionOffset[]>;
 }
 
 /** What the two libraries spell differently. */

@@ -5,13 +5,16 @@ import {
   type Driver,
   type DriverSettings,
   type KafkaClient,
-  keyOf,
+  partitionKey,
+  type ClientSettings,
+  type Member,
   type MemberEvents,
   type Partition,
   type Producer,
 } from './driver.js';
-import { rootOf } from './failures.js';
+import { ERROR_CODE, rootCause } from './errors.js';
 
+/** The instrumentation events that are listened to. */
 interface Payloads {
   'consumer.start_batch_process': Partition & { batchSize: number; lastOffset: string };
   'consumer.crash': { error: unknown };
@@ -32,6 +35,7 @@ interface KafkaJsAdmin extends Admin {
   }) => Promise<{ topic: string; partitions: { partition: number; offset: string }[] }[]>;
 }
 
+/** kafkajs's private connection to a cluster. */
 interface Cluster extends Connectable {
   readonly brokerPool: {
     readonly seedBroker: { readonly findGroupCoordinator: (query: object) => Promise<unknown> };
@@ -39,7 +43,6 @@ interface Cluster extends Connectable {
 }
 
 const ALL_REPLICAS = -1;
-const GROUP_DENIED = 30;
 
 /**
  * kafkajs discards a broker's reason for not naming a group's coordinator, so a denied group looks
@@ -50,7 +53,7 @@ async function explainCrash(
   groupId: string,
   error: unknown,
 ): Promise<unknown> {
-  if (rootOf(error).name !== 'KafkaJSGroupCoordinatorNotFound') return error;
+  if (rootCause(error).name !== 'KafkaJSGroupCoordinatorNotFound') return error;
   const factory = Object.getOwnPropertySymbols(client).find(
     ({ description }) => description === 'private:Kafka:createCluster',
   );
@@ -61,13 +64,15 @@ async function explainCrash(
     await cluster.brokerPool.seedBroker.findGroupCoordinator({ groupId, coordinatorType: 0 });
     return error;
   } catch (reason) {
-    return rootOf(reason).code === GROUP_DENIED ? reason : error;
+    return rootCause(reason).code === ERROR_CODE.groupDenied ? reason : error;
   } finally {
     await cluster.disconnect();
   }
 }
 
+/** Tells of assignments, and of batches that hold no record. Each join replaces the whole assignment. */
 function watchPartitions(consumer: KafkaJsConsumer, events: MemberEvents): void {
+  /** For each partition, the offset after the last batch that held records. */
   const readUpTo = new Map<string, number>();
   let owned: Partition[] = [];
 
@@ -82,53 +87,66 @@ function watchPartitions(consumer: KafkaJsConsumer, events: MemberEvents): void 
   consumer.on('consumer.start_batch_process', ({ payload }) => {
     const { topic, partition, batchSize, lastOffset } = payload;
     const end = Number(lastOffset) + 1;
-    if (batchSize) readUpTo.set(keyOf(payload), end);
-    else events.onHole({ topic, partition, from: readUpTo.get(keyOf(payload)), end });
+    if (batchSize > 0) readUpTo.set(partitionKey(payload), end);
+    else events.onHole({ topic, partition, from: readUpTo.get(partitionKey(payload)), end });
   });
 }
 
+function createMember(
+  client: KafkaClient,
+  settings: ClientSettings,
+  groupId: string,
+  events: MemberEvents,
+): Member {
+  const admin = client.admin() as KafkaJsAdmin;
+  const consumer = client.consumer({
+    // The library's own 5 s would delay every rebalance, resume and shutdown by as much.
+    maxWaitTimeInMs: 500,
+    ...settings,
+    groupId,
+    // Millrace restarts the consumer itself, so that `status$` and `retry` apply.
+    retry: {
+      ...(settings.retry as object | undefined),
+      restartOnFailure: () => Promise.resolve(false),
+    },
+  } as never) as KafkaJsConsumer;
+  consumer.on('consumer.crash', ({ payload: { error } }) => {
+    explainCrash(client, groupId, error).then(events.onCrash, () => events.onCrash(error));
+  });
+  watchPartitions(consumer, events);
+
+  return {
+    admin,
+    consumer,
+    disconnect: () => consumer.disconnect(),
+    async start(topics, eachBatch) {
+      await consumer.connect();
+      await consumer.subscribe({ topics, fromBeginning: true });
+      await consumer.run({ eachBatch, autoCommit: false, eachBatchAutoResolve: false });
+    },
+    async committed(wanted) {
+      const topics = [...new Set(wanted.map(({ topic }) => topic))];
+      const found = await admin.fetchOffsets({ groupId, topics });
+      return found.flatMap(({ topic, partitions }) =>
+        partitions.map(({ partition, offset }) => ({ topic, partition, offset })),
+      );
+    },
+  };
+}
+
+function createProducer(client: KafkaClient, settings: ClientSettings): Producer {
+  // kafkajs takes `compression` with each send, and Confluent's client with the producer.
+  const { compression, ...config } = settings;
+  const producer = client.producer(config as never) as Producer;
+  const sendOptions = { compression, acks: ALL_REPLICAS };
+  return { ...producer, send: (record) => producer.send({ ...record, ...sendOptions }) };
+}
+
+/** The driver for `kafkajs`. */
 export function kafkaJsDriver(client: KafkaClient, settings: DriverSettings): Driver {
   return {
     admin: () => client.admin() as Admin,
-    member(groupId, events) {
-      const admin = client.admin() as KafkaJsAdmin;
-      const consumer = client.consumer({
-        // Its own 5 s would delay every rebalance, resume and shutdown by as much.
-        maxWaitTimeInMs: 500,
-        ...settings.consumer,
-        groupId,
-        // Millrace restarts it, so that `status$` and `retry` apply.
-        retry: {
-          ...(settings.consumer.retry as object | undefined),
-          restartOnFailure: () => Promise.resolve(false),
-        },
-      } as never) as KafkaJsConsumer;
-      consumer.on('consumer.crash', ({ payload: { error } }) => {
-        explainCrash(client, groupId, error).then(events.onCrash, () => events.onCrash(error));
-      });
-      watchPartitions(consumer, events);
-      return {
-        admin,
-        consumer,
-        disconnect: () => consumer.disconnect(),
-        async start(topics, eachBatch) {
-          await consumer.connect();
-          await consumer.subscribe({ topics, fromBeginning: true });
-          await consumer.run({ eachBatch, autoCommit: false, eachBatchAutoResolve: false });
-        },
-        async committed(wanted: Partition[]) {
-          const topics = [...new Set(wanted.map(({ topic }) => topic))];
-          const found = await admin.fetchOffsets({ groupId, topics });
-          return found.flatMap(({ topic, partitions }) => partitions.map((p) => ({ topic, ...p })));
-        },
-      };
-    },
-    producer() {
-      // kafkajs takes `compression` with each send, and Confluent's client with the producer.
-      const { compression, ...config } = settings.producer;
-      const producer = client.producer(config as never) as Producer;
-      const options = { compression, acks: ALL_REPLICAS };
-      return { ...producer, send: (record) => producer.send({ ...record, ...options }) };
-    },
+    member: (groupId, events) => createMember(client, settings.consumer, groupId, events),
+    producer: () => createProducer(client, settings.producer),
   };
 }

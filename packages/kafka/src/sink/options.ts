@@ -1,4 +1,6 @@
 import type { BatchOptions, Client } from '@millrace/core';
+import { requireAtLeast } from '@millrace/core/provider';
+import { requireFunctions } from '../arguments.js';
 
 export interface KafkaPublishOptions<T = unknown> extends BatchOptions<T> {
   /**
@@ -12,4 +14,12 @@ export interface KafkaPublishOptions<T = unknown> extends BatchOptions<T> {
   readonly maxBatchBytes?: number | undefined;
   /** The client that the stream comes from. Its gaps travel with the next record. Default: none. */
   readonly upstream?: Pick<Client, 'notices$'> | undefined;
+}
+
+/** Throws for a malformed option, and fills in the default that the core does not know. */
+export function checkPublishOptions<T>(options: KafkaPublishOptions<T>): { maxBatchBytes: number } {
+  const { key, serialize, maxBatch, maxBatchBytes = 512 * 1024 } = options;
+  requireFunctions({ key, serialize });
+  requireAtLeast(1, { maxBatch, maxBatchBytes });
+  return { maxBatchBytes };
 }

@@ -1,32 +1,21 @@
-import { type Checkpoint, checkpointOf, isRollback, type Rollback } from '@millrace/chain';
-import { boundedConcatBatch, MillraceError } from '@millrace/core';
+import { type Checkpoint, isRollback, type Rollback } from '@millrace/chain';
+import { boundedConcatBatch } from '@millrace/core';
+import { invalidArgument } from '@millrace/core/internal';
+import { concat, concatMap, defer, EMPTY, filter, from, type Observable, takeUntil } from 'rxjs';
+import { requireTopic } from '../arguments.js';
+import type { KafkaContext } from '../context.js';
+import type { ReadValues } from '../source/read.js';
 import {
-  concat,
-  concatMap,
-  defer,
-  EMPTY,
-  filter,
-  from,
-  ignoreElements,
-  type Observable,
-  of,
-  takeUntil,
-} from 'rxjs';
-import { type Context, requireTopic } from '../context.js';
-import type { Read } from '../source/read.js';
-import { encode } from './encode.js';
-import {
-  journalEntry,
-  type Mark,
-  type Row,
-  search$,
-  standing,
-  type Tail,
-  unpublished,
+  type JournalMark,
+  type JournalRow,
+  type JournalTail,
+  unpublishedRows,
+  unrevertedRows,
 } from './journal.js';
-import type { KafkaPublishOptions } from './options.js';
-import { checkOptions } from './publish.js';
-import { type Send, withSender } from './sender.js';
+import { createJournalSearch } from './journal-search.js';
+import { createJournalWriter, type JournalWriter } from './journal-writer.js';
+import { checkPublishOptions, type KafkaPublishOptions } from './options.js';
+import { withSender } from './sender.js';
 
 export interface KafkaChainOptions<T = unknown> extends Omit<
   KafkaPublishOptions<T>,
@@ -43,111 +32,77 @@ interface Revertible {
   readonly reverted: boolean;
 }
 
-/** Runs of records, with each rollback apart. */
-function segmentsOf<T extends object>(changes: (T | Rollback)[]): (T[] | Rollback)[] {
-  const segments: (T[] | Rollback)[] = [];
-  for (const change of changes) {
-    const open = segments.at(-1);
-    if (isRollback(change)) segments.push(change);
-    else if (Array.isArray(open)) open.push(change);
-    else segments.push([change]);
-  }
-  return segments;
+/** Where the last publisher stopped. A new journal has no mark. */
+interface LastRun<T> {
+  readonly mark: JournalMark | undefined;
+  readonly unpublished: JournalRow<T>[];
 }
 
+/** Returns `undefined` if the tail is too short to tell. */
+function findLastRun<T>(tail: JournalTail<T>, isWhole: boolean): LastRun<T> | undefined {
+  const { mark } = tail;
+  if (!mark) return isWhole ? { mark, unpublished: [] } : undefined;
+  const unpublished = unpublishedRows(tail);
+  return unpublished ? { mark, unpublished } : undefined;
+}
+
+/** Splits a batch into runs of records, with each rollback apart. */
+function splitAtRollbacks<T extends object>(changes: (T | Rollback)[]): (T[] | Rollback)[] {
+  const parts: (T[] | Rollback)[] = [];
+  for (const change of changes) {
+    const lastPart = parts.at(-1);
+    if (isRollback(change)) parts.push(change);
+    else if (Array.isArray(lastPart)) lastPart.push(change);
+    else parts.push([change]);
+  }
+  return parts;
+}
+
+/** Finishes what the last publisher left undone, and then follows the chain from its checkpoint. */
 export function publishChain<T extends Revertible>(
-  context: Context,
-  read: Read,
+  context: KafkaContext,
+  readValues: ReadValues,
   name: string,
   open: OpenChain<T>,
   options: KafkaChainOptions<T>,
 ): Observable<T[]> {
   const topic = requireTopic(name);
   const journal = requireTopic(options.journal ?? `${topic}.journal`);
-  if (journal === topic) {
-    throw new MillraceError('INVALID_ARGUMENT', 'journal must be a topic of its own');
-  }
+  if (journal === topic) throw invalidArgument('journal must be a topic of its own');
   if (typeof open !== 'function') {
-    const summary = 'publishChain takes a function, such as (from) => eth.blocks({ from })';
-    throw new MillraceError('INVALID_ARGUMENT', summary);
+    throw invalidArgument('publishChain takes a function, such as (from) => eth.blocks({ from })');
   }
-  const { closed$ } = context.group;
+  const { maxBatchBytes } = checkPublishOptions(options);
+  const { maxBatch, maxBuffered, pauseAt } = options;
+  const { closed$ } = context.clientGroup;
+  const searchJournal = createJournalSearch<T>(context, readValues, journal);
 
-  function run$(send: Send): Observable<T[]> {
-    let written = 0;
-    const note$ = (entries: (Row<T> | Mark)[]): Observable<never> =>
-      send(
-        journal,
-        entries.map((entry) => journalEntry(journal, entry)),
-      ).pipe(ignoreElements());
-
-    /** Encodes at once, so that a record which cannot be written never enters the journal. */
-    function deliver$(rows: Row<T>[], mark: Mark): Observable<T[]> {
-      const records = rows.map(({ record }) => record);
-      const messages = records.map((record) => encode(topic, record, options));
-      return concat(
-        send(topic, messages).pipe(ignoreElements()),
-        note$([{ ...mark, published: mark.written }]),
-        of(records),
-      );
-    }
-
-    function write$(changes: Omit<Row<T>, 'sequence'>[], checkpoint: Checkpoint): Observable<T[]> {
-      const published = written;
-      const rows = changes.map((change) => ({ ...change, sequence: ++written }));
-      const mark = { written, published, checkpoint };
-      return concat(note$([...rows, mark]), deliver$(rows, mark));
-    }
-
-    function records$(records: T[]): Observable<T[]> {
-      const changes = records.map((record) => ({ record, height: checkpointOf(record).number }));
-      return write$(changes, checkpointOf(records.at(-1) as T));
-    }
-
-    /** A rollback has no key, and no place among the partitions. Reverts have both. */
-    function rollback$(rollback: Rollback): Observable<T[]> {
-      const find = (tail: Tail<T>): Row<T>[] | undefined => standing(tail, rollback.from);
-      return search$(context, read, journal, find).pipe(
-        concatMap((rows) => {
-          const reverts = rows.map((row) => ({
-            ...row,
-            record: { ...row.record, reverted: true },
-          }));
-          return write$(reverts, checkpointOf(rollback));
-        }),
-      );
-    }
-
-    const follow$ = (checkpoint: Checkpoint | undefined): Observable<T[]> =>
-      defer(() => open(checkpoint)).pipe(
-        takeUntil(closed$),
-        boundedConcatBatch(
-          (changes) =>
-            from(segmentsOf(changes)).pipe(
-              concatMap((part) => (Array.isArray(part) ? records$(part) : rollback$(part))),
-            ),
-          {
-            maxBatch: options.maxBatch,
-            maxBuffered: options.maxBuffered,
-            pauseAt: options.pauseAt,
-          },
-        ),
-      );
-
-    function recover(tail: Tail<T>, isWhole: boolean): Observable<T[]> | undefined {
-      const { mark } = tail;
-      if (!mark) return isWhole ? follow$(undefined) : undefined;
-      const rows = unpublished(tail);
-      written = mark.written;
-      return rows && concat(rows.length ? deliver$(rows, mark) : EMPTY, follow$(mark.checkpoint));
-    }
-
-    return search$(context, read, journal, recover).pipe(
-      takeUntil(closed$),
-      concatMap((resumed$) => resumed$),
-      filter((records) => records.length > 0),
+  function publishPart(writer: JournalWriter<T>, part: T[] | Rollback): Observable<T[]> {
+    if (Array.isArray(part)) return writer.publishRecords(part);
+    // A rollback has no key, and so no place among the partitions. It becomes reverts, which have.
+    return searchJournal((tail) => unrevertedRows(tail, part.from)).pipe(
+      concatMap((rows) => writer.publishReverts(rows, part)),
     );
   }
 
-  return withSender(context, checkOptions(options), run$);
+  function follow(writer: JournalWriter<T>, checkpoint: Checkpoint | undefined): Observable<T[]> {
+    const publishBatch = (changes: (T | Rollback)[]): Observable<T[]> =>
+      from(splitAtRollbacks(changes)).pipe(concatMap((part) => publishPart(writer, part)));
+    return defer(() => open(checkpoint)).pipe(
+      takeUntil(closed$),
+      boundedConcatBatch(publishBatch, { maxBatch, maxBuffered, pauseAt }),
+    );
+  }
+
+  return withSender(context, maxBatchBytes, (send) =>
+    searchJournal(findLastRun).pipe(
+      takeUntil(closed$),
+      concatMap(({ mark, unpublished }) => {
+        const writer = createJournalWriter({ topic, journal, options, send }, mark?.written ?? 0);
+        const leftOver$ = mark && unpublished.length > 0 ? writer.finish(unpublished, mark) : EMPTY;
+        return concat(leftOver$, follow(writer, mark?.checkpoint));
+      }),
+      filter((records) => records.length > 0),
+    ),
+  );
 }

@@ -1,97 +1,68 @@
-import { boundedConcatBatch, MillraceError } from '@millrace/core';
-import { requireAtLeast } from '@millrace/core/provider';
+import { boundedConcatBatch, type Notice } from '@millrace/core';
+import { invalidArgument } from '@millrace/core/internal';
 import { defer, finalize, isObservable, map, type Observable, takeUntil } from 'rxjs';
-import type { Outgoing } from '../clients/driver.js';
-import { type Context, requireFunctions, requireTopic } from '../context.js';
-import { GAP_HEADER } from '../headers.js';
-import type { Gap } from '../source/feed.js';
+import { requireTopic } from '../arguments.js';
+import type { OutgoingMessage } from '../clients/driver.js';
+import type { KafkaContext } from '../context.js';
 import { encode } from './encode.js';
-import type { KafkaPublishOptions } from './options.js';
-import { withSender } from './sender.js';
+import { checkPublishOptions, type KafkaPublishOptions } from './options.js';
+import { createPendingGaps } from './pending-gaps.js';
+import { type Send, withSender } from './sender.js';
 
-interface Entry<T> {
+interface Encoded<T> {
   readonly record: T;
-  readonly message: Outgoing;
+  readonly message: OutgoingMessage;
 }
 
-const MAX_GAPS = 20;
-
-/** Checks the options, and returns the size of a request. */
-export function checkOptions<T>(options: KafkaPublishOptions<T>): number {
-  const { key, serialize, maxBatch, maxBatchBytes = 512 * 1024 } = options;
-  requireFunctions({ key, serialize });
-  requireAtLeast(1, { maxBatch, maxBatchBytes });
-  return maxBatchBytes;
-}
-
-/** Encodes each record as it comes, and hands them to `write` in batches, one batch at a time. */
-function inBatches<T>(
-  { group }: Context,
+/** Encodes each record as it comes, and sends them in batches, one batch at a time. */
+function sendInBatches<T>(
+  { clientGroup }: KafkaContext,
   topic: string,
   source: Observable<T>,
   options: KafkaPublishOptions<T>,
-  write: (entries: Entry<T>[]) => Observable<unknown>,
+  send: Send,
 ): Observable<T[]> {
-  const { upstream, onDrop } = options;
-  return defer(() => {
-    const gaps: Gap[] = [];
-    const note = (gap: Gap): void => {
-      if (gaps.length < MAX_GAPS) gaps.push(gap);
-      else gaps[MAX_GAPS - 1] = { message: 'more records were lost' };
-    };
-    const notices = upstream?.notices$.subscribe((notice) => {
-      if (notice.type === 'gap')
-        note({ ...notice, message: `${notice.stream}: ${notice.message}` });
-    });
+  const gaps = createPendingGaps();
 
-    function withGaps(message: Outgoing): Outgoing {
-      if (!gaps.length) return message;
-      const headers = { ...message.headers, [GAP_HEADER]: JSON.stringify(gaps.splice(0)) };
-      return { ...message, headers };
-    }
+  function onUpstreamNotice(notice: Notice): void {
+    if (notice.type !== 'gap') return;
+    gaps.add({ ...notice, message: `${notice.stream}: ${notice.message}` });
+  }
 
-    let isDropping = false;
-    function dropped({ record }: Entry<T>, count: number): void {
-      if (!isDropping) note({ message: "the publisher's buffer overflowed" });
-      isDropping = true;
-      group.notify({ type: 'dropped', stream: topic, message: 'the buffer is full', count: 1 });
-      onDrop?.(record, count);
-    }
+  function onDrop({ record }: Encoded<T>, count: number): void {
+    gaps.addDrop();
+    clientGroup.notify({ type: 'dropped', stream: topic, message: 'the buffer is full', count: 1 });
+    options.onDrop?.(record, count);
+  }
 
-    return source.pipe(
-      takeUntil(group.closed$),
-      map((record): Entry<T> => ({ record, message: encode(topic, record, options) })),
-      boundedConcatBatch(
-        ([first, ...rest]) => {
-          // On the first of a batch, which no overflow can drop. So a gap is told early, never late.
-          const { record, message } = first as Entry<T>;
-          const entries = [{ record, message: withGaps(message) }, ...rest];
-          isDropping = false;
-          return write(entries).pipe(map(() => entries.map((entry) => entry.record)));
-        },
-        { ...options, onDrop: dropped },
-      ),
-      finalize(() => notices?.unsubscribe()),
-    );
-  });
+  function sendBatch(batch: Encoded<T>[]): Observable<T[]> {
+    const messages = batch.map(({ message }) => message);
+    // The gaps go on the first record of a batch, which no overflow can drop any more. So readers
+    // may hear of a gap early, but never late.
+    messages[0] = gaps.attachTo(messages[0] as OutgoingMessage);
+    return send(topic, messages).pipe(map(() => batch.map(({ record }) => record)));
+  }
+
+  const upstreamNotices = options.upstream?.notices$.subscribe(onUpstreamNotice);
+  return source.pipe(
+    takeUntil(clientGroup.closed$),
+    map((record): Encoded<T> => ({ record, message: encode(topic, record, options) })),
+    boundedConcatBatch(sendBatch, { ...options, onDrop }),
+    finalize(() => upstreamNotices?.unsubscribe()),
+  );
 }
 
+/** Publishes a stream, and emits each batch of records once Kafka has acknowledged it. */
 export function publish<T>(
-  context: Context,
+  context: KafkaContext,
   name: string,
   source: Observable<T>,
   options: KafkaPublishOptions<T>,
 ): Observable<T[]> {
   const topic = requireTopic(name);
-  if (!isObservable(source)) {
-    throw new MillraceError('INVALID_ARGUMENT', 'publish takes a topic and an Observable');
-  }
-  return withSender(context, checkOptions(options), (send) =>
-    inBatches(context, topic, source, options, (entries) =>
-      send(
-        topic,
-        entries.map(({ message }) => message),
-      ),
-    ),
+  if (!isObservable(source)) throw invalidArgument('publish takes a topic and an Observable');
+  const { maxBatchBytes } = checkPublishOptions(options);
+  return withSender(context, maxBatchBytes, (send) =>
+    defer(() => sendInBatches(context, topic, source, options, send)),
   );
 }

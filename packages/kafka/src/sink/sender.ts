@@ -1,25 +1,90 @@
 import { MillraceError } from '@millrace/core';
 import { asMillraceError } from '@millrace/core/provider';
 import { concatMap, defer, delay, from, map, Observable, takeUntil, toArray } from 'rxjs';
-import type { Outgoing, Producer } from '../clients/driver.js';
-import { kafkaFailure } from '../clients/failures.js';
-import { type Context, createLink, disconnect } from '../context.js';
-import { inParts } from './encode.js';
+import { disconnect } from '../clients/disconnect.js';
+import type { Driver, OutgoingMessage, Producer } from '../clients/driver.js';
+import { asKafkaError } from '../clients/errors.js';
+import type { KafkaContext } from '../context.js';
+import { createStatusReporter } from '../status.js';
+import { splitBySize } from './encode.js';
 
 /** Emits once Kafka has acknowledged all of `messages`. Make one call at a time. */
-export type Send = (topic: string, messages: readonly Outgoing[]) => Observable<unknown>;
+export type Send = (topic: string, messages: readonly OutgoingMessage[]) => Observable<unknown>;
+
+/** A producer that connects on the first send, and is replaced after a failure. */
+interface Sender {
+  readonly send: Send;
+  /** Waits for the request that is on its way, and disconnects. */
+  readonly close: () => Promise<void>;
+}
+
+function createProducer(driver: Driver): Producer {
+  try {
+    return driver.producer();
+  } catch (error) {
+    throw asMillraceError(error, 'INVALID_ARGUMENT', 'The client refused the producer settings');
+  }
+}
+
+function createSender(context: KafkaContext, maxBatchBytes: number): Sender {
+  const status = createStatusReporter(context);
+  let producer: Producer | undefined;
+  let sending: Promise<void> = Promise.resolve();
+  let hasWorked = false;
+
+  async function dropProducer(): Promise<void> {
+    const old = producer;
+    producer = undefined;
+    if (old) await disconnect(old);
+  }
+
+  async function attempt(topic: string, messages: OutgoingMessage[]): Promise<void> {
+    try {
+      if (!producer) {
+        status.connecting();
+        producer = createProducer(context.driver);
+        await producer.connect();
+      }
+      await producer.send({ topic, messages });
+      hasWorked = true;
+      status.opened();
+    } catch (error) {
+      await dropProducer();
+      throw asKafkaError(error, `Cannot publish to ${topic}`, hasWorked);
+    }
+  }
+
+  function sendPart(topic: string, messages: OutgoingMessage[]): Observable<void> {
+    return defer(() => {
+      sending = attempt(topic, messages);
+      return sending;
+    }).pipe(status.retrying());
+  }
+
+  return {
+    send: (topic, messages) =>
+      from(splitBySize(messages, maxBatchBytes)).pipe(
+        concatMap((part) => sendPart(topic, part)),
+        toArray(),
+      ),
+    close() {
+      status.close();
+      return sending.then(dropProducer, dropProducer);
+    },
+  };
+}
 
 /**
- * Runs `use` with a producer of its own, which connects on the first send and is replaced after
- * a failure. `close()` waits for it to finish, and fails it after `closeTimeoutMs`.
+ * Runs `use` with a producer of its own. The client's `close()` waits for it to finish, and fails it
+ * after `closeTimeoutMs`.
  */
 export function withSender<T>(
-  context: Context,
+  context: KafkaContext,
   maxBatchBytes: number,
   use: (send: Send) => Observable<T>,
 ): Observable<T> {
-  const { driver, group, closeTimeoutMs, track } = context;
-  const overdue$ = group.closed$.pipe(
+  const { clientGroup, closeTimeoutMs, track } = context;
+  const overdue$ = clientGroup.closed$.pipe(
     delay(closeTimeoutMs),
     map(() => {
       const summary = `Kafka had not acknowledged every record ${closeTimeoutMs} ms after close()`;
@@ -28,58 +93,11 @@ export function withSender<T>(
   );
 
   return new Observable<T>((subscriber) => {
-    const link = createLink(context);
-    let producer: Producer | undefined;
-    let sending: Promise<unknown> = Promise.resolve();
-    let worked = false;
-
-    function create(): Producer {
-      try {
-        return driver.producer();
-      } catch (error) {
-        throw asMillraceError(
-          error,
-          'INVALID_ARGUMENT',
-          'The client refused the producer settings',
-        );
-      }
-    }
-
-    async function drop(): Promise<void> {
-      const old = producer;
-      producer = undefined;
-      if (old) await disconnect(old);
-    }
-
-    async function attempt(topic: string, messages: Outgoing[]): Promise<void> {
-      try {
-        if (!producer) {
-          link.set({ state: 'connecting', attempt: 1 });
-          await (producer = create()).connect();
-        }
-        await producer.send({ topic, messages });
-        worked = true;
-        link.opened();
-      } catch (error) {
-        await drop();
-        throw kafkaFailure(error, `Cannot publish to ${topic}`, worked);
-      }
-    }
-
-    const send: Send = (topic, messages) =>
-      from(inParts(messages, maxBatchBytes)).pipe(
-        concatMap((part) => defer(() => (sending = attempt(topic, part))).pipe(link.healing())),
-        toArray(),
-      );
-
-    track(
-      new Promise((resolve) =>
-        subscriber.add(() => {
-          link.close();
-          resolve(sending.then(drop, drop));
-        }),
-      ),
-    );
-    return use(send).pipe(takeUntil(overdue$)).subscribe(subscriber);
+    const sender = createSender(context, maxBatchBytes);
+    const ended = new Promise<void>((resolve) => {
+      subscriber.add(() => resolve(sender.close()));
+    });
+    track(ended);
+    return use(sender.send).pipe(takeUntil(overdue$)).subscribe(subscriber);
   });
 }

@@ -1,8 +1,18 @@
 import type { Hold } from '@millrace/core/provider';
 
-/** The hold on one record. Delivery waits for its plain holds, and goes on past provisional ones. */
+/**
+ * A consumer calls this to hold a record back from being committed, and later calls the result to
+ * say whether it handled the record. The next batch, and so a rebalance, waits for such a hold.
+ */
 export interface RecordHold extends Hold {
+  /** Holds back the commit too, but not the next batch. */
   readonly provisional: Hold;
+}
+
+/** Marks a record as not handled, so that it stays uncommitted and is delivered again. */
+export function giveUp(hold: RecordHold): void {
+  const release = hold();
+  release(false);
 }
 
 /** Which of a partition's delivered records have been handled. They may finish in any order. */
@@ -15,22 +25,25 @@ export interface AckTracker {
   readonly next: () => number;
   /** The offset below which every record has been handled. */
   readonly position: () => number;
-  /** Whether any plain hold is out. */
+  /** Whether any hold is out that the next batch must wait for. */
   readonly isBusy: () => boolean;
   /** Whether `position` may still move without another delivery. */
   readonly isPending: () => boolean;
   /** Whether a consumer gave a record up, so that nothing from there on can be committed. */
-  readonly isBroken: () => boolean;
+  readonly hasGivenUp: () => boolean;
   /** Forgets the records from the first that was given up, which becomes `next`. */
   readonly rewind: () => void;
 }
 
 export function createAckTracker(start: number, onRelease: () => void): AckTracker {
-  /** The records that are held, oldest first. A hold can only be taken beside another. */
+  /**
+   * The records that are held, by offset. They stay in order of offset, because a record that has
+   * lost its last hold is never held again.
+   */
   const held = new Map<number, { holds: number }>();
   let next = start;
   let firstGivenUp = Infinity;
-  let plainHolds = 0;
+  let blockingHolds = 0;
 
   const firstHeld = (): number => held.keys().next().value ?? Infinity;
 
@@ -38,16 +51,16 @@ export function createAckTracker(start: number, onRelease: () => void): AckTrack
     const record = { holds: 0 };
     next = offset + 1;
 
-    function take(isPlain: boolean): ReturnType<Hold> {
+    function take(isBlocking: boolean): ReturnType<Hold> {
       let isReleased = false;
       if (record.holds === 0) held.set(offset, record);
       record.holds++;
-      if (isPlain) plainHolds++;
+      if (isBlocking) blockingHolds++;
       return (wasHandled) => {
         if (isReleased) return;
         isReleased = true;
         record.holds--;
-        if (isPlain) plainHolds--;
+        if (isBlocking) blockingHolds--;
         // After a rewind, the same offset belongs to a new delivery.
         if (held.get(offset) === record) {
           if (!wasHandled) firstGivenUp = Math.min(firstGivenUp, offset);
@@ -67,9 +80,9 @@ export function createAckTracker(start: number, onRelease: () => void): AckTrack
     },
     next: () => next,
     position: () => Math.min(firstHeld(), firstGivenUp, next),
-    isBusy: () => plainHolds > 0,
+    isBusy: () => blockingHolds > 0,
     isPending: () => firstHeld() < firstGivenUp,
-    isBroken: () => firstGivenUp < Infinity,
+    hasGivenUp: () => firstGivenUp < Infinity,
     rewind() {
       next = Math.min(next, firstGivenUp);
       firstGivenUp = Infinity;

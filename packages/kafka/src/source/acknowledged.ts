@@ -1,3 +1,4 @@
+// The ways in which a consumer says explicitly that it has handled a record.
 import type { PacedStream } from '@millrace/core';
 import {
   type Delivery,
@@ -10,12 +11,15 @@ import { BehaviorSubject, defer, distinctUntilChanged, map, type Observable, tap
 import type { RecordHold } from './ack-tracker.js';
 import type { KafkaDelivery, KafkaRecord } from './options.js';
 
-/** Opens a topic for a reader that takes each record's hold itself, as the record is emitted. */
-export type OpenHeld<T> = (
-  paused$: Observable<boolean>,
-) => Observable<{ readonly value: T; readonly hold: RecordHold }>;
+export interface Held<T> {
+  readonly value: T;
+  readonly hold: RecordHold;
+}
 
-/** For `consume` and `for await`. A rebalance waits for the record that is being handled. */
+/** Opens a topic for a reader that takes each record's hold itself, as the record is emitted. */
+export type OpenHeld<T> = (paused$: Observable<boolean>) => Observable<Held<T>>;
+
+/** The records as `consume` and `for await` take them. A rebalance waits for the record that is being handled. */
 export function asDeliveries<T>(open: OpenHeld<T>): OpenPaced<Delivery<T>> {
   return (paused$) =>
     open(paused$).pipe(
@@ -26,7 +30,10 @@ export function asDeliveries<T>(open: OpenHeld<T>): OpenPaced<Delivery<T>> {
     );
 }
 
-/** A loop on the stream itself acknowledges explicitly, and one on a `pipe` of it as `iterate` does. */
+/**
+ * A stream that is both an Observable and an async iterable. A `for await` loop on the stream itself
+ * acknowledges each record explicitly. A loop on a `pipe` of it is found through the operators.
+ */
 export function topicStream<T>(values$: Observable<T>, open: OpenHeld<T>): PacedStream<T> {
   const loop = (): AsyncIterator<T> => iterateDeliveries(asDeliveries(open));
   return Object.assign(
@@ -60,11 +67,11 @@ export function withManualAcks<T>(
       return { ...record, ack };
     }
 
-    // Only `close()` completes the stream, and it waits for the acknowledgements.
-    const giveUp = (): void => unacknowledged.forEach((release) => release(false));
+    // A completed stream gives nothing up. Only `close()` completes it, and waits for the rest.
+    const giveUpAll = (): void => unacknowledged.forEach((release) => release(false));
     return open(isFull$.pipe(distinctUntilChanged())).pipe(
       map(({ value, hold }) => withAck(value, hold)),
-      tap({ error: giveUp, unsubscribe: giveUp }),
+      tap({ error: giveUpAll, unsubscribe: giveUpAll }),
     );
   });
 }

@@ -1,110 +1,140 @@
-import { MillraceError } from '@millrace/core';
+import type { MillraceError } from '@millrace/core';
+import { invalidArgument } from '@millrace/core/internal';
 import {
   debounce,
   distinctUntilChanged,
   finalize,
   map,
+  type Observable,
+  of,
   Subject,
   switchMap,
   takeUntil,
   takeWhile,
   timer,
 } from 'rxjs';
-import { type Context, createLink, type Link } from '../context.js';
-import { createFeed, type Feed, type Reader, type Start } from './feed.js';
+import type { KafkaContext } from '../context.js';
+import { createStatusReporter, type StatusReporter } from '../status.js';
 import { type Membership, session$ } from './session.js';
+import {
+  type ChooseStart,
+  createSharedTopic,
+  type Reader,
+  type SharedTopic,
+} from './shared-topic.js';
 
-export interface Place {
+export interface TopicInGroup {
   readonly groupId: string;
   readonly topic: string;
-  readonly start: Start | undefined;
+  readonly start: ChooseStart | undefined;
 }
 
-/** Adds a reader to a topic of a group, until `leave` is called. */
-export type Join = (place: Place, reader: Reader) => { feed: Feed; leave: () => void };
+/** Adds a reader to a topic of a group, until `remove` is called. */
+export type AddReader = (
+  wanted: TopicInGroup,
+  reader: Reader,
+) => { shared: SharedTopic; remove: () => void };
 
-interface Group {
-  readonly feeds: Map<string, Feed>;
-  /** Takes the time to wait before the topics are looked at again. */
-  readonly changed: Subject<number>;
+interface ConsumerGroup {
+  readonly sharedTopics: Map<string, SharedTopic>;
+  /** Told when a reader comes or goes. The value is how long to wait before acting on it, in ms. */
+  readonly changes$: Subject<number>;
+}
+
+/** Forgets the topics that have no reader, and returns the others. */
+function pruneTopics(sharedTopics: Map<string, SharedTopic>): SharedTopic[] {
+  for (const shared of sharedTopics.values()) {
+    if (!shared.isUsed()) sharedTopics.delete(shared.topic);
+  }
+  return [...sharedTopics.values()];
+}
+
+function areSameTopics(before: SharedTopic[], now: SharedTopic[]): boolean {
+  return before.length === now.length && before.every((shared, index) => shared === now[index]);
+}
+
+/**
+ * Stays in a group for as long as any of its topics has a reader, and joins it afresh whenever the
+ * topics change. It emits on each assignment, and errors once retrying is useless.
+ */
+function stayInGroup(
+  context: KafkaContext,
+  groupId: string,
+  { sharedTopics, changes$ }: ConsumerGroup,
+  status: StatusReporter,
+): Observable<unknown> {
+  const membership: Membership = {
+    groupId,
+    sharedTopics,
+    found: new WeakSet(),
+    previousLeft: Promise.resolve(),
+  };
+  return changes$.pipe(
+    debounce((delayMs) => timer(delayMs)),
+    map(() => pruneTopics(sharedTopics)),
+    distinctUntilChanged(areSameTopics),
+    switchMap((topics) => {
+      if (topics.length === 0) return of('unused');
+      status.connecting();
+      return session$(context, membership).pipe(
+        status.retrying(),
+        map(() => 'assigned'),
+      );
+    }),
+    takeWhile((event) => event !== 'unused'),
+    takeUntil(context.clientGroup.closed$),
+  );
 }
 
 /**
  * Keeps one consumer for each group. Two would split a topic's partitions between two streams of
  * this process, and kafkajs assigns nothing to a member whose topics differ from the leader's.
  */
-export function createGroups(context: Context): Join {
-  const groups = new Map<string, Group>();
-  /** Kept so that `status$` shows the failure until something else is tried. */
-  let failed: Link | undefined;
+export function createGroups(context: KafkaContext): AddReader {
+  const groups = new Map<string, ConsumerGroup>();
+  /** The last group to fail stays in `status$` until something else is tried. */
+  let lastFailed: StatusReporter | undefined;
 
-  function open(groupId: string): Group {
-    failed?.close();
-    const link = createLink(context);
-    const group: Group = { feeds: new Map(), changed: new Subject() };
-    const { feeds, changed } = group;
-    const membership: Membership = {
-      groupId,
-      feeds,
-      known: new WeakSet(),
-      left: Promise.resolve(),
-    };
-    const forget = (): void => {
+  function open(groupId: string): ConsumerGroup {
+    lastFailed?.close();
+    const status = createStatusReporter(context);
+    const group: ConsumerGroup = { sharedTopics: new Map(), changes$: new Subject() };
+
+    function forget(): void {
       if (groups.get(groupId) === group) groups.delete(groupId);
-    };
+    }
 
-    function usedFeeds(): Feed[] {
-      for (const feed of feeds.values()) if (!feed.isUsed()) feeds.delete(feed.topic);
-      return [...feeds.values()];
+    function fail(error: MillraceError): void {
+      // The group is forgotten first, since a subscriber may try again from its error handler.
+      forget();
+      lastFailed?.close();
+      lastFailed = status;
+      status.failed(error);
+      for (const shared of group.sharedTopics.values()) shared.fail(error);
     }
 
     groups.set(groupId, group);
-    changed
-      .pipe(
-        debounce((delayMs) => timer(delayMs)),
-        map(usedFeeds),
-        distinctUntilChanged((a, b) => a.length === b.length && a.every((it, i) => it === b[i])),
-        switchMap((used) => {
-          if (!used.length) return [false];
-          link.set({ state: 'connecting', attempt: 1 });
-          return session$(context, membership).pipe(
-            link.healing(),
-            map(() => true),
-          );
-        }),
-        takeWhile(Boolean),
-        takeUntil(context.group.closed$),
-        finalize(forget),
-      )
-      .subscribe({
-        next: link.opened,
-        complete: link.close,
-        error(error: MillraceError) {
-          // At once, since a subscriber may try again from its error handler.
-          forget();
-          failed?.close();
-          (failed = link).set({ state: 'failed', error });
-          for (const feed of feeds.values()) feed.fail(error);
-        },
-      });
+    stayInGroup(context, groupId, group, status)
+      .pipe(finalize(forget))
+      .subscribe({ next: status.opened, complete: status.close, error: fail });
     return group;
   }
 
   return ({ groupId, topic, start }, reader) => {
-    const { feeds, changed } = groups.get(groupId) ?? open(groupId);
-    const feed = feeds.get(topic) ?? createFeed(topic, start);
-    if (feed.start !== start) {
+    const { sharedTopics, changes$ } = groups.get(groupId) ?? open(groupId);
+    const shared = sharedTopics.get(topic) ?? createSharedTopic(topic, start);
+    if (shared.start !== start) {
       const summary = `${topic} is already being read in group ${groupId} with another \`from\``;
-      throw new MillraceError('INVALID_ARGUMENT', summary);
+      throw invalidArgument(summary);
     }
-    feeds.set(topic, feed);
-    const remove = feed.add(reader);
-    changed.next(0);
+    sharedTopics.set(topic, shared);
+    const removeReader = shared.add(reader);
+    changes$.next(0);
     return {
-      feed,
-      leave() {
-        remove();
-        changed.next(context.lingerMs);
+      shared,
+      remove() {
+        removeReader();
+        changes$.next(context.lingerMs);
       },
     };
   };

@@ -1,29 +1,32 @@
 import { parseJson, parseTaggedJson } from '@millrace/core';
-import type { Fetched, Partition } from '../clients/driver.js';
+import type { FetchedMessage, Partition } from '../clients/driver.js';
 import { FORMAT_HEADER, GAP_HEADER } from '../headers.js';
-import type { Gap } from './feed.js';
 import type { KafkaRecord } from './options.js';
+import type { Gap } from './shared-topic.js';
 
 const lenient = /* @__PURE__ */ new TextDecoder();
 /** A value must not be altered unseen by replacement characters. */
 const strict = /* @__PURE__ */ new TextDecoder('utf-8', { fatal: true });
 
-function headerOf({ headers }: Fetched, name: string): string | undefined {
+/** Of a repeated header, the last counts. */
+function headerOf({ headers }: FetchedMessage, name: string): string | undefined {
   const found = headers?.[name];
   const value = Array.isArray(found) ? found.at(-1) : found;
   return value instanceof Uint8Array ? lenient.decode(value) : (value ?? undefined);
 }
 
-/** A tombstone, which has no bytes, is `null`. */
-export function valueOf(message: Fetched, parse?: (bytes: Uint8Array) => unknown): unknown {
+/** Parses a message's value. A tombstone, which has no bytes, is `null`. */
+export function valueOf(message: FetchedMessage, parse?: (bytes: Uint8Array) => unknown): unknown {
   const { value } = message;
   if (!value) return null;
   if (parse) return parse(value);
   const isTagged = headerOf(message, FORMAT_HEADER) === 'tagged';
-  return (isTagged ? parseTaggedJson : parseJson)(strict.decode(value));
+  const text = strict.decode(value);
+  return isTagged ? parseTaggedJson(text) : parseJson(text);
 }
 
-export function gapsBefore(message: Fetched): Gap[] | undefined {
+/** The gaps that the message's publisher put in its header. */
+export function gapsBefore(message: FetchedMessage): Gap[] | undefined {
   const text = headerOf(message, GAP_HEADER);
   if (text === undefined) return undefined;
   return (JSON.parse(text) as Gap[]).map((gap) => ({
@@ -32,7 +35,7 @@ export function gapsBefore(message: Fetched): Gap[] | undefined {
   }));
 }
 
-export function recordOf<T>(message: Fetched, source: Partition, value: T): KafkaRecord<T> {
+export function recordOf<T>(message: FetchedMessage, source: Partition, value: T): KafkaRecord<T> {
   const names = Object.keys(message.headers ?? {});
   return {
     ...source,

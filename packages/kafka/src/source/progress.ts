@@ -1,21 +1,30 @@
-import { auditTime, firstValueFrom, type Observable, Subject, Subscription, timer } from 'rxjs';
-import type { Hole, Member, Partition, Position } from '../clients/driver.js';
+import { auditTime, type Observable, Subject, Subscription } from 'rxjs';
+import type { Hole, Member, Partition, PartitionOffset } from '../clients/driver.js';
 import { type AckTracker, createAckTracker } from './ack-tracker.js';
-import type { Feed } from './feed.js';
-import { endsBefore, type LastPosition, NO_OFFSET, RESET, truncationGap } from './truncation.js';
+import { createCommitter } from './committer.js';
+import {
+  findSkippedRecords,
+  findTruncation,
+  type LastPosition,
+  NO_OFFSET,
+} from './lost-records.js';
+import type { Gap } from './shared-topic.js';
 
 /** How often progress is committed, and the group hears from a member that is waiting. */
 export const TICK_MS = 250;
 
-export const hasOffset = (committed: number): boolean => committed >= 0 || committed === RESET;
-
-/** Where a member stands in one partition, for as long as it owns it. */
-export interface Progress {
+/**
+ * Where a member stands in one partition, for as long as it owns it. It commits what has been
+ * handled, and reports a gap whenever a batch does not begin where the last one ended.
+ */
+export interface PartitionProgress {
+  readonly place: Partition;
+  /** It is replaced if the partition goes back. */
   readonly tracker: AckTracker;
   /** Emits when a hold is released. */
   readonly releases$: Observable<void>;
   /** Runs the delivery of a batch that begins at `first`, after reporting any gap before it. */
-  readonly enter: (first: number, deliver: () => Promise<void>) => Promise<void>;
+  readonly takeBatch: (first: number, deliver: () => Promise<void>) => Promise<void>;
   /** Commits what has been handled. */
   readonly commit: () => Promise<void>;
   /** Moves past offsets without records, once those before them have been delivered. */
@@ -26,144 +35,132 @@ export interface Progress {
 
 export interface ProgressContext {
   readonly member: Member;
-  readonly feed: Pick<Feed, 'gap'>;
+  readonly reportGap: (gap: Gap) => void;
   /** Resolves with whether the broker stored the offset. It reports its own failures. */
-  readonly commit: (position: Position) => Promise<boolean>;
+  readonly commit: (offset: PartitionOffset) => Promise<boolean>;
   readonly fail: (error: unknown) => void;
 }
 
-/** `start` is the group's offset, if it has one. */
-export function createProgress(
-  place: Partition,
-  start: number | undefined,
-  { member, feed, fail, ...context }: ProgressContext,
-): Progress {
-  const { topic, partition } = place;
-  const releases$ = new Subject<void>();
-  const holes$ = new Subject<void>();
-  const lifetime = new Subscription();
-  let committed = start ?? NO_OFFSET;
-  let stored = Math.max(committed, NO_OFFSET);
-  let tracker = createAckTracker(committed, () => releases$.next());
-  let hole: Hole | undefined;
-  let hasRecords = false;
-  let isDelivering = false;
+/** Returns a function that runs steps one at a time. A step's failure goes to its own caller only. */
+function createSerialRunner(): (step: () => Promise<void>) => Promise<void> {
   let queue: Promise<unknown> = Promise.resolve();
-
-  /** Steps run one at a time, so that commits keep their order. */
-  function inTurn(step: () => Promise<void>): Promise<void> {
+  return (step) => {
     const result = queue.then(step);
     queue = result.catch(() => undefined);
     return result;
-  }
+  };
+}
 
-  async function commit(): Promise<void> {
-    const position = tracker.position();
-    if (position <= committed) return;
-    // RxJS rethrows a subscriber's error on a timer. If that ends the process, it does so first.
-    await firstValueFrom(timer(0));
-    if (lifetime.closed) return;
-    committed = position;
-    if (await context.commit({ topic, partition, offset: String(position) })) stored = position;
-  }
+/** `start` is the group's offset, `NO_OFFSET` or `RESET`. */
+export function createProgress(
+  place: Partition,
+  start: number,
+  context: ProgressContext,
+): PartitionProgress {
+  const { member, reportGap, fail } = context;
+  const releases$ = new Subject<void>();
+  /** Emits when a hole is found, and after each batch, which may have led up to one. */
+  const holeChecks$ = new Subject<void>();
+  const lifetime = new Subscription();
+  /** Commits must keep their order, and must not come between a gap and its report. */
+  const inTurn = createSerialRunner();
+  const committer = createCommitter(
+    start,
+    (offset) => context.commit({ ...place, offset: String(offset) }),
+    () => lifetime.closed,
+  );
+  let tracker = createAckTracker(start, () => releases$.next());
+  let hole: Hole | undefined;
+  let delivery: 'no batch yet' | 'in a batch' | 'between batches' = 'no batch yet';
 
-  /** Compaction and transaction markers leave holes that lose nothing, unlike retention. */
+  const commit = (): Promise<void> => committer.commit(tracker.position());
+
   async function skipTo(end: number): Promise<void> {
     const from = tracker.next();
-    if (from !== NO_OFFSET) {
-      const marks = await member.admin.fetchTopicOffsets(topic);
-      const low = Number(marks.find((mark) => mark.partition === partition)?.low);
-      const to = Math.min(end, low) - 1;
-      if (to >= Math.max(from, 0)) reportDeleted(from, to, end);
-      else if (from === RESET) reportReset(end);
+    const gap = await findSkippedRecords(member.admin, place, from, end);
+    if (gap) {
+      // A gap alone is not committed, so that a stream which fails on it does so again.
+      if (committer.committed() === from) committer.assume(end);
+      reportGap(gap);
     }
     tracker.skipTo(end);
   }
 
-  function reportDeleted(from: number, to: number, end: number): void {
-    // A gap alone is not committed, so that a stream which fails on it does so again.
-    if (committed === from) committed = end;
-    const offsets = from === RESET ? `some offsets up to ${to}` : `offsets ${from} to ${to}`;
-    const message = `${offsets} of partition ${partition} were deleted before they were read`;
-    feed.gap({ ...(from !== RESET && { from }), to, message });
-  }
-
-  /** Retention has deleted nothing, so the offset that kafkajs reset was beyond the end. */
-  function reportReset(end: number): void {
-    committed = end;
-    feed.gap(truncationGap(partition, 'went back to its start'));
-  }
-
   async function restartAt(first: number): Promise<void> {
-    const next = tracker.next();
-    // Records that are not committed may simply have been fetched again.
-    if (first < committed || (first < next && (await endsBefore(member.admin, place, next)))) {
-      stored = NO_OFFSET;
-      feed.gap(truncationGap(partition, `went back from offset ${next} to ${first}`));
+    const offsets = { first, committed: committer.committed(), next: tracker.next() };
+    const gap = await findTruncation(member.admin, place, offsets);
+    if (gap) {
+      committer.forgetStored();
+      reportGap(gap);
     }
-    committed = first;
+    committer.assume(first);
     tracker = createAckTracker(first, () => releases$.next());
   }
 
-  function rewindIfBroken(): boolean {
-    if (!tracker.isBroken() || lifetime.closed) return false;
+  async function moveTo(first: number): Promise<void> {
+    const next = tracker.next();
+    if (next === NO_OFFSET || first < next) await restartAt(first);
+    else if (first > next) await skipTo(first);
+  }
+
+  /** If a consumer gave a record up, has the client fetch from that record again, and returns true. */
+  function rewindIfGivenUp(): boolean {
+    if (!tracker.hasGivenUp() || lifetime.closed) return false;
     tracker.rewind();
-    member.consumer.seek({ topic, partition, offset: String(tracker.next()) });
+    member.consumer.seek({ ...place, offset: String(tracker.next()) });
     return true;
   }
 
   async function crossHole(): Promise<void> {
-    if (!hole || isDelivering || tracker.isBroken()) return;
+    if (!hole || delivery === 'in a batch' || tracker.hasGivenUp()) return;
     const { from, end } = hole;
-    const isReached = from === undefined ? !hasRecords : from === tracker.next();
+    const isReached = from === undefined ? delivery === 'no batch yet' : from === tracker.next();
     if (!isReached || end <= tracker.next()) return;
     hole = undefined;
     await skipTo(end);
   }
 
-  async function tidy(): Promise<void> {
+  /** Acknowledgements and holes can come between batches, when nothing else would act on them. */
+  async function catchUp(): Promise<void> {
     if (lifetime.closed) return;
     await crossHole();
-    if (!isDelivering) rewindIfBroken();
+    if (delivery !== 'in a batch') rewindIfGivenUp();
     await commit();
   }
 
-  const tidySoon = (changes$: Observable<void>): Subscription =>
-    changes$.pipe(auditTime(TICK_MS)).subscribe(() => void inTurn(tidy).catch(fail));
-  lifetime.add(tidySoon(releases$));
-  lifetime.add(tidySoon(holes$));
+  async function takeBatch(first: number, deliver: () => Promise<void>): Promise<void> {
+    if (rewindIfGivenUp()) return;
+    delivery = 'in a batch';
+    try {
+      await inTurn(() => moveTo(first));
+      await deliver();
+    } finally {
+      delivery = 'between batches';
+      rewindIfGivenUp();
+      holeChecks$.next();
+    }
+  }
 
-  async function prepare(first: number): Promise<void> {
-    hasRecords = true;
-    if (first < tracker.next() || tracker.next() === NO_OFFSET) await restartAt(first);
-    else if (first > tracker.next()) await skipTo(first);
+  for (const trigger$ of [releases$, holeChecks$]) {
+    const ticks$ = trigger$.pipe(auditTime(TICK_MS));
+    lifetime.add(ticks$.subscribe(() => void inTurn(catchUp).catch(fail)));
   }
 
   return {
+    place,
     get tracker() {
       return tracker;
     },
     releases$,
+    takeBatch,
     commit: () => inTurn(commit),
     noteHole(found) {
       hole = found;
-      holes$.next();
-    },
-    async enter(first, deliver) {
-      if (rewindIfBroken()) return;
-      isDelivering = true;
-      try {
-        await inTurn(() => prepare(first));
-        await deliver();
-      } finally {
-        isDelivering = false;
-        rewindIfBroken();
-        holes$.next();
-      }
+      holeChecks$.next();
     },
     stop() {
       lifetime.unsubscribe();
-      return { stored, next: tracker.next() };
+      return { stored: committer.stored(), next: tracker.next() };
     },
   };
 }

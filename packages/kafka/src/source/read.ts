@@ -1,71 +1,69 @@
-import { type GapPolicy, MillraceError } from '@millrace/core';
-import { whenFinished } from '@millrace/core/internal';
+import type { GapPolicy } from '@millrace/core';
+import { invalidArgument } from '@millrace/core/internal';
 import {
-  asMillraceError,
   createValve,
   pauseWhile,
-  reportGap,
   requirePaused,
   requireText,
   type Valve,
 } from '@millrace/core/provider';
 import { defer, NEVER, Observable, type Subscriber, takeUntil } from 'rxjs';
-import type { Fetched, Partition } from '../clients/driver.js';
-import { type Context, requireFunctions, requireTopic } from '../context.js';
-import type { RecordHold } from './ack-tracker.js';
-import type { OpenHeld } from './acknowledged.js';
-import type { Feed, Gap, Start } from './feed.js';
+import { requireFunctions, requireTopic } from '../arguments.js';
+import type { KafkaContext } from '../context.js';
+import { giveUp, type RecordHold } from './ack-tracker.js';
+import type { Held, OpenHeld } from './acknowledged.js';
 import { createGroups } from './groups.js';
-import { gapsBefore, recordOf } from './message.js';
 import type { KafkaStreamOptions } from './options.js';
+import { createReader, type Unpack } from './reader.js';
+import type { ChooseStart, SharedTopic } from './shared-topic.js';
 
 export interface ReadOptions<T> extends Omit<KafkaStreamOptions, 'codec' | 'parse'> {
-  /** The values of one message. Whatever it throws makes the message a dead letter. */
-  readonly unpack: (message: Fetched, source: Partition) => readonly T[];
+  readonly unpack: Unpack<T>;
   /** Takes the place of `from`. */
-  readonly start?: Start;
+  readonly start?: ChooseStart;
 }
 
-export type Read = <T>(topic: string, options: ReadOptions<T>) => Observable<T>;
+export type ReadValues = <T>(topic: string, options: ReadOptions<T>) => Observable<T>;
 
 /** The two ways to turn a topic into a stream. Malformed options throw at once. */
-export interface Readers {
-  /** Values, whose consumers are found through the operators in between. */
-  readonly read: Read;
-  /** Values with their holds. */
-  readonly open: <T>(topic: string, options: ReadOptions<T>) => OpenHeld<T>;
+export interface TopicSource {
+  /** Emits plain values. Their consumers are found through the operators in between. */
+  readonly readValues: ReadValues;
+  /** Emits each value with its hold, for a consumer that acknowledges explicitly. */
+  readonly readHeld: <T>(topic: string, options: ReadOptions<T>) => OpenHeld<T>;
 }
 
 /** Hands one value to a subscriber. */
 type Emit<T, Out> = (subscriber: Subscriber<Out>, value: T, hold: RecordHold, valve: Valve) => void;
 
 function emitValue<T>(subscriber: Subscriber<T>, value: T, hold: RecordHold, valve: Valve): void {
-  valve.emit((it) => subscriber.next(it), value, hold);
+  valve.emit((emitted) => subscriber.next(emitted), value, hold);
   // An operator that throws and a `take` that is satisfied look alike from here.
   if (subscriber.closed) giveUp(hold);
 }
 
-const giveUp = (hold: RecordHold): void => hold()(false);
+function emitHeld<T>(subscriber: Subscriber<Held<T>>, value: T, hold: RecordHold): void {
+  subscriber.next({ value, hold });
+}
 
-const latest: Start = ({ high }) => high;
+const latest: ChooseStart = ({ high }) => high;
 
-function startOf(from: unknown = 'earliest'): Start | undefined {
+/** The clients begin at the earliest record by themselves, so that needs no start offset. */
+function startOf(from: unknown = 'earliest'): ChooseStart | undefined {
   const word = typeof from === 'string' ? from.trim().toLowerCase() : '';
-  if (word === 'earliest' || word === 'latest') return word === 'latest' ? latest : undefined;
-  throw new MillraceError('INVALID_ARGUMENT', "from must be 'earliest' or 'latest'");
+  if (word === 'latest') return latest;
+  if (word === 'earliest') return undefined;
+  throw invalidArgument("from must be 'earliest' or 'latest'");
 }
 
-function unreadable(cause: unknown, { offset }: Fetched, source: Partition): MillraceError {
-  const { message, field } = asMillraceError(cause, 'DECODE_FAILED', 'unreadable');
-  const summary = `${source.topic}, partition ${source.partition}, offset ${offset}: ${message}`;
-  const data = { ...source, offset: Number(offset) };
-  return new MillraceError('DECODE_FAILED', summary, { cause, field, data });
-}
+export function createTopicSource(
+  context: KafkaContext,
+  clientOnGap: GapPolicy | undefined,
+): TopicSource {
+  const { notify, closed$ } = context.clientGroup;
+  const addReader = createGroups(context);
 
-export function createReaders(context: Context, clientOnGap: GapPolicy | undefined): Readers {
-  const { notify, closed$ } = context.group;
-  const join = createGroups(context);
-
+  /** Checks the options, and returns a function that makes the stream for a consumer's `paused$`. */
   function prepare<T, Out>(
     name: string,
     options: ReadOptions<T>,
@@ -74,66 +72,30 @@ export function createReaders(context: Context, clientOnGap: GapPolicy | undefin
     const topic = requireTopic(name);
     const groupId = requireText('groupId', options.groupId);
     const { unpack, onDeadLetter, paused$ = NEVER, onGap = clientOnGap } = options;
-    const { start = startOf(options.from) } = options;
+    const start = options.start ?? startOf(options.from);
     requireFunctions({ onDeadLetter });
     requirePaused(paused$);
 
     function subscribe(subscriber: Subscriber<Out>, consumerPaused$: Observable<boolean>): void {
       if (subscriber.closed) return;
-      const error = (failure: unknown): void => subscriber.error(failure);
-
-      function gap(found: Gap): void {
-        try {
-          reportGap({ ...found, stream: topic }, notify, onGap);
-        } catch (failure) {
-          error(failure);
-        }
-      }
-
-      function reject(cause: unknown, message: Fetched, source: Partition, hold: RecordHold): void {
-        const failure = unreadable(cause, message, source);
-        if (!onDeadLetter) {
-          giveUp(hold);
-          error(failure);
-          return;
-        }
-        const { message: text, field } = failure;
-        notify({ type: 'bad-frame', stream: topic, message: text, ...(field && { field }) });
-        const letter = { ...recordOf(message, source, message.value), error: failure };
-        const release = hold();
-        whenFinished(() => onDeadLetter(letter)).subscribe({
-          complete: () => release(true),
-          error(refusal: unknown) {
-            release(false);
-            error(asMillraceError(refusal, 'DECODE_FAILED', `onDeadLetter failed on ${text}`));
-          },
-        });
-      }
-
-      function next(message: Fetched, source: Partition, hold: RecordHold): void {
-        let values: readonly T[];
-        try {
-          gapsBefore(message)?.forEach(gap);
-          values = unpack(message, source);
-        } catch (cause) {
-          reject(cause, message, source, hold);
-          return;
-        }
-        for (const value of values) {
-          if (subscriber.closed) giveUp(hold);
-          else emit(subscriber, value, hold, valve);
-        }
-      }
-
-      const waiting$ = defer(() => feed.waiting$);
-      const valve = createValve(() => feed.changed(), waiting$);
-      const reader = { next, gap, error, isPaused: valve.isPaused };
-      const place = join({ groupId, topic, start }, reader);
-      const feed: Feed = place.feed;
-      subscriber.add(place.leave);
+      // The valve, the reader and the shared topic need each other, so `shared` is read late.
+      const waiting$ = defer(() => shared.waiting$);
+      const valve = createValve(() => shared.notifyChange(), waiting$);
+      const reader = createReader(subscriber, {
+        topic,
+        unpack,
+        onDeadLetter,
+        onGap,
+        notify,
+        emit: (value, hold) => emit(subscriber, value, hold, valve),
+        isPaused: valve.isPaused,
+      });
+      const added = addReader({ groupId, topic, start }, reader);
+      const shared: SharedTopic = added.shared;
+      subscriber.add(added.remove);
       valve.attach(() => {
-        for (const steering$ of [paused$, consumerPaused$]) {
-          subscriber.add(pauseWhile(valve, steering$).subscribe({ error }));
+        for (const pauses$ of [paused$, consumerPaused$]) {
+          subscriber.add(pauseWhile(valve, pauses$).subscribe({ error: reader.error }));
         }
       }, subscriber);
     }
@@ -145,9 +107,9 @@ export function createReaders(context: Context, clientOnGap: GapPolicy | undefin
   }
 
   return {
-    read: <T>(topic: string, options: ReadOptions<T>) =>
+    readValues: <T>(topic: string, options: ReadOptions<T>) =>
       prepare<T, T>(topic, options, emitValue)(NEVER),
-    open: (topic, options) =>
-      prepare(topic, options, (subscriber, value, hold) => subscriber.next({ value, hold })),
+    readHeld: <T>(topic: string, options: ReadOptions<T>) =>
+      prepare<T, Held<T>>(topic, options, emitHeld),
   };
 }

@@ -1,39 +1,50 @@
 import type { GapNotice } from '@millrace/core';
 import { BehaviorSubject, type Observable, Subject } from 'rxjs';
-import type { Fetched, Partition } from '../clients/driver.js';
+import type { FetchedMessage, Partition } from '../clients/driver.js';
 import type { RecordHold } from './ack-tracker.js';
-import type { LastPosition } from './truncation.js';
+import type { LastPosition } from './lost-records.js';
 
 export type Gap = Omit<GapNotice, 'type' | 'stream'>;
 
-/** Where a group begins on a partition for which it has no offset. */
-export type Start = (marks: { low: number; high: number }) => number;
+/** A partition's first offset, and the offset that its next record will get. */
+export interface Watermarks {
+  readonly low: number;
+  readonly high: number;
+}
+
+/** Says where a group begins in a partition for which it has no offset. */
+export type ChooseStart = (watermarks: Watermarks) => number;
 
 /** One subscriber of a topic. */
 export interface Reader {
-  readonly next: (message: Fetched, source: Partition, hold: RecordHold) => void;
+  readonly next: (message: FetchedMessage, source: Partition, hold: RecordHold) => void;
   readonly gap: (gap: Gap) => void;
   readonly error: (error: unknown) => void;
   readonly isPaused: () => boolean;
 }
 
 /** One topic in one group, with the subscribers that share its position. */
-export interface Feed {
+export interface SharedTopic {
   readonly topic: string;
-  readonly start: Start | undefined;
-  /** The result of `start` for each partition that needs it. A reconnect must skip nothing. */
-  readonly floors: Map<number, number>;
+  readonly start: ChooseStart | undefined;
+  /**
+   * What `start` gave for each partition when the topic was first found, until the group has an
+   * offset there. It is kept so that a reconnect does not choose a later start.
+   */
+  readonly startOffsets: Map<number, number>;
   /** The partitions that were given up since the last assignment. It outlives a reconnect. */
   readonly lastPositions: Map<number, LastPosition>;
+  /** Returns the function that removes the reader. */
   readonly add: (reader: Reader) => () => void;
+  /** Whether it has any reader. */
   readonly isUsed: () => boolean;
   /** Whether a record would be taken now. */
   readonly isReady: () => boolean;
   /** Emits when `isReady` may have changed. */
   readonly changes$: Observable<void>;
   /** Says that a reader has paused or resumed. */
-  readonly changed: () => void;
-  /** Whether it is paused or has a batch in hand, so that its silence is not the topic's. */
+  readonly notifyChange: () => void;
+  /** Whether it is paused or has a batch in hand. Silence then is no stall of the topic. */
   readonly waiting$: Observable<boolean>;
   readonly whileDelivering: (work: () => Promise<void>) => Promise<void>;
   readonly deliver: Reader['next'];
@@ -41,7 +52,7 @@ export interface Feed {
   readonly fail: (error: unknown) => void;
 }
 
-export function createFeed(topic: string, start: Start | undefined): Feed {
+export function createSharedTopic(topic: string, start: ChooseStart | undefined): SharedTopic {
   const changes$ = new Subject<void>();
   const waiting$ = new BehaviorSubject(false);
   let readers: readonly Reader[] = [];
@@ -50,7 +61,7 @@ export function createFeed(topic: string, start: Start | undefined): Feed {
   const isPaused = (): boolean => readers.some((reader) => reader.isPaused());
   const showWaiting = (): void => waiting$.next(batchesInHand > 0 || isPaused());
 
-  function changed(): void {
+  function notifyChange(): void {
     showWaiting();
     changes$.next();
   }
@@ -59,18 +70,18 @@ export function createFeed(topic: string, start: Start | undefined): Feed {
     topic,
     start,
     changes$,
-    changed,
+    notifyChange,
     waiting$,
-    floors: new Map(),
+    startOffsets: new Map(),
     lastPositions: new Map(),
     isUsed: () => readers.length > 0,
     isReady: () => readers.length > 0 && !isPaused(),
     add(reader) {
       readers = [...readers, reader];
-      changed();
+      notifyChange();
       return () => {
         readers = readers.filter((other) => other !== reader);
-        changed();
+        notifyChange();
       };
     },
     async whileDelivering(work) {
@@ -84,6 +95,7 @@ export function createFeed(topic: string, start: Start | undefined): Feed {
       }
     },
     deliver(message, source, hold) {
+      // This hold keeps the record from counting as handled until every reader has had its turn.
       const release = hold();
       for (const reader of readers) reader.next(message, source, hold);
       release(true);
