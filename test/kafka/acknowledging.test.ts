@@ -17,10 +17,8 @@ import {
   tap,
   timer,
 } from 'rxjs';
-import { describe, expect, it, type TestContext, vi } from 'vitest';
-import { gate, noKcat, range, useCluster } from './fixtures/cluster.js';
-
-const patient = { timeout: 30_000 };
+import { describe, expect, it, type TestContext } from 'vitest';
+import { gate, noKcat, range, useCluster, whenState } from './fixtures/cluster.js';
 
 async function save(value: unknown) {
   await new Promise(setImmediate);
@@ -33,9 +31,7 @@ describe.skipIf(noKcat).concurrent('acknowledging', () => {
   async function setUp(test: TestContext, count: number) {
     const bench = useBench(test);
     await bench.write(range(count));
-    const isAt = (offset: number) =>
-      vi.waitFor(async () => expect(await bench.committed()).toBe(offset), patient);
-    return { ...bench, isAt };
+    return bench;
   }
 
   it('consume commits what its handler finished, and nothing from a failure on', async (test) => {
@@ -53,7 +49,7 @@ describe.skipIf(noKcat).concurrent('acknowledging', () => {
   });
 
   it('consume is given a failed record again on a retry', async (test) => {
-    const { connect, topic, groupId, isAt } = await setUp(test, 2000);
+    const { connect, topic, groupId, whenCommitted } = await setUp(test, 2000);
     let failures = 0;
     const flaky = (value: unknown) => (failures < 2 ? save(value).catch(fail) : undefined);
     function fail(error: unknown) {
@@ -62,12 +58,14 @@ describe.skipIf(noKcat).concurrent('acknowledging', () => {
     }
     const handled = watch(connect().consume(topic, flaky, { groupId }).pipe(retry()));
     expect(await handled.count(2000)).toEqual(range(2000));
-    await isAt(2000);
+    await whenCommitted(2000);
   });
 
   it('close waits for the one record that consume is handling', async (test) => {
     const { connect, topic, groupId, committed } = await setUp(test, 10);
-    const [kafka, begun, slow] = [connect(), gate(), gate()];
+    const kafka = connect();
+    const begun = gate();
+    const slow = gate();
     function handler() {
       begun.open();
       return slow.opened;
@@ -96,34 +94,38 @@ describe.skipIf(noKcat).concurrent('acknowledging', () => {
   });
 
   it('ack() commits up to the first record without one, in any order and through any operator', async (test) => {
-    const { connect, topic, groupId, isAt } = await setUp(test, 10);
+    const { connect, topic, groupId, whenCommitted } = await setUp(test, 10);
     const records = watch(connect().deliveries(topic, { groupId }).pipe(delay(10)));
     const all = await records.count(10);
     for (const record of all.toReversed()) if (record.value !== 4) record.ack();
-    await isAt(4);
+    await whenCommitted(4);
     all[4]!.ack();
-    await isAt(10);
+    await whenCommitted(10);
   });
 
   it('ack() may wait for records that are yet to be written', async (test) => {
-    const { connect, topic, groupId, write, isAt } = await setUp(test, 3);
+    const { connect, topic, groupId, write, whenCommitted } = await setUp(test, 3);
     const seen = new Subject<unknown>();
     const arrived = watch(seen);
     const batches$ = connect().deliveries(topic, { groupId }).pipe(tap(seen), bufferCount(5));
     watch(batches$.pipe(tap((batch) => batch.forEach(({ ack }) => ack()))));
     await arrived.count(3);
     await write([3, 4, 5]);
-    await isAt(5);
+    await whenCommitted(5);
   });
 
   it('no more than maxInFlight records wait for their ack()', async (test) => {
-    const { connect, topic, groupId, isAt } = await setUp(test, 300);
-    let [waiting, most] = [0, 0];
+    const { connect, topic, groupId, whenCommitted } = await setUp(test, 300);
+    let waiting = 0;
+    let most = 0;
     watch(
       connect({ maxInFlight: 20 })
         .deliveries(topic, { groupId })
         .pipe(
-          tap(() => (most = Math.max(most, ++waiting))),
+          tap(() => {
+            waiting++;
+            most = Math.max(most, waiting);
+          }),
           concatMap((record) => of(record).pipe(delay(1))),
           tap(({ ack }) => {
             waiting--;
@@ -131,12 +133,12 @@ describe.skipIf(noKcat).concurrent('acknowledging', () => {
           }),
         ),
     );
-    await isAt(300);
+    await whenCommitted(300);
     expect(most).toBe(20);
   });
 
   it('records without an ack() come again to a subscriber that retries', async (test) => {
-    const { connect, topic, groupId, isAt } = await setUp(test, 10);
+    const { connect, topic, groupId, whenCommitted } = await setUp(test, 10);
     let hasFailed = false;
     const saved$ = connect()
       .deliveries<number>(topic, { groupId })
@@ -153,11 +155,11 @@ describe.skipIf(noKcat).concurrent('acknowledging', () => {
         retry(),
       );
     expect(await watch(saved$).count(10)).toEqual(range(10));
-    await isAt(10);
+    await whenCommitted(10);
   });
 
   it('an ack() counts on the record where a take leaves, and during close', async (test) => {
-    const { connect, topic, groupId, committed, isAt } = await setUp(test, 3);
+    const { connect, topic, groupId, committed, whenCommitted } = await setUp(test, 3);
     const kafka = connect({ lingerMs: 30_000 });
     const records$ = kafka.deliveries(topic, { groupId });
     await watch(
@@ -166,7 +168,7 @@ describe.skipIf(noKcat).concurrent('acknowledging', () => {
         tap(({ ack }) => ack()),
       ),
     ).ended;
-    await isAt(1);
+    await whenCommitted(1);
     const rest = await watch(records$).count(2);
     const closed = kafka.close();
     await watch(timer(50)).ended;
@@ -197,14 +199,14 @@ describe.skipIf(noKcat).concurrent('acknowledging', () => {
     ['observeOn', observeOn(asyncScheduler), 2000],
     ['a filter', filter((value) => value === 0), 1],
   ] as const)('what is handled behind %s is committed', async ([, between, count], test) => {
-    const { connect, topic, groupId, isAt } = await setUp(test, 2000);
+    const { connect, topic, groupId, whenCommitted } = await setUp(test, 2000);
     const values$ = connect().stream(topic, { groupId }).pipe(between);
     await watch(values$.pipe(boundedConcatMap((value) => of(value)))).count(count);
-    await isAt(2000);
+    await whenCommitted(2000);
   });
 
   it('a stuck consumer that may drop records does not hold up the pipeline that feeds it', async (test) => {
-    const { connect, topic, groupId, isAt } = await setUp(test, 2000);
+    const { connect, topic, groupId, whenCommitted } = await setUp(test, 2000);
     const side = new Subject<unknown>();
     watch(side.pipe(boundedConcatMap(() => NEVER, { overflow: 'drop-oldest' })));
     const values$ = connect({ closeTimeoutMs: 100 }).stream(topic, { groupId });
@@ -214,13 +216,13 @@ describe.skipIf(noKcat).concurrent('acknowledging', () => {
         boundedConcatMap((value) => of(value)),
       ),
     );
-    await isAt(2000);
+    await whenCommitted(2000);
   });
 
   it('waiting for a slow handler is no stall', async (test) => {
     const { connect, topic, groupId } = await setUp(test, 4);
     const kafka = connect({ maxInFlight: 2 });
-    const isOpen = watch(kafka.status$).until((all) => all.at(-1)?.state === 'open');
+    const isOpen = whenState(kafka, 'open');
     const paused$ = new Subject<boolean>();
     const handled = watch(
       kafka.stream(topic, { groupId, paused$ }).pipe(

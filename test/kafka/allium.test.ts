@@ -6,7 +6,7 @@ import { startAlliumSimulator } from '@millrace/testing';
 import { Kafka } from 'kafkajs';
 import { Subject } from 'rxjs';
 import { describe, expect, it } from 'vitest';
-import { noKcat, range, useCluster } from './fixtures/cluster.js';
+import { noKcat, range, useCluster, whenState } from './fixtures/cluster.js';
 
 describe.skipIf(noKcat).concurrent('Allium on Kafka', () => {
   const setUp = useCluster();
@@ -28,7 +28,7 @@ describe.skipIf(noKcat).concurrent('Allium on Kafka', () => {
     const client = own(createAlliumKafka({ ...settings(), groupId, chain: 'base' }));
     const kafka = pipeline(client);
     await simulator.whenStreaming('base.transactions', 'base.blocks');
-    await watch(client.status$).until((all) => all.at(-1)?.state === 'open');
+    await whenState(client, 'open');
 
     const txs = range(10).map((n) => ({
       hash: `0x${n}`,
@@ -68,7 +68,7 @@ describe.skipIf(noKcat).concurrent('Allium on Kafka', () => {
     const client = own(createAlliumKafka({ ...settings(), groupId, from: 'earliest' }));
     const filter = new Subject<Filter>();
     const fills = watch(client.stream(topic, { filter }));
-    await watch(client.status$).until((all) => all.at(-1)?.state === 'open');
+    await whenState(client, 'open');
     filter.next(where('coin').eq('BTC'));
     await fills.count(2);
     filter.next(where('coin').eq('SOL'));

@@ -14,12 +14,15 @@ function dyingAt(client: KafkaClient, fatalSend: number): KafkaClient {
     consumer: (config) => client.consumer(config),
     producer(config) {
       const producer: any = client.producer(config);
+      // Kafka's code for a denied topic, which is not retried.
       const death = Object.assign(new Error('died'), { code: 29 });
       return {
         connect: () => producer.connect(),
         disconnect: () => producer.disconnect(),
-        send: (record: object) =>
-          ++sends < fatalSend ? producer.send(record) : Promise.reject(death),
+        send(record: object) {
+          sends++;
+          return sends < fatalSend ? producer.send(record) : Promise.reject(death);
+        },
       };
     },
   };
@@ -36,23 +39,31 @@ describe.skipIf(noKcat).concurrent('the chain publisher', () => {
     const token = await deployToken(anvil);
     const eth = own(createEvm({ url: anvil.url }));
     let amount = 2n ** 64n;
-    const next = () => [token.accounts[Number(++amount % 8n)]!, amount] as const;
+    function nextTransfer() {
+      amount++;
+      const recipient = token.accounts[Number(amount % 8n)]!;
+      return [recipient, amount] as const;
+    }
+    /** The height from which each publisher opened its stream. */
     const starts: unknown[] = [];
     return {
       ...cluster,
       starts,
       mine: async (count: number) => {
-        for (let mined = 0; mined < count; mined++) await token.transfer(...next());
+        for (let mined = 0; mined < count; mined++) await token.transfer(...nextTransfer());
       },
       reorg: (depth: number) =>
         anvil.rpc(
           'anvil_reorg',
           depth,
-          range(depth).map((at) => [token.transferCall(...next()), at]),
+          range(depth).map((at) => [token.transferCall(...nextTransfer()), at]),
         ),
       publisher: (options = {}) => {
         const kafka = cluster.connect(options);
-        const open = (from: any) => (starts.push(from?.number), eth.logs({ from: from ?? 0 }));
+        function open(from: any) {
+          starts.push(from?.number);
+          return eth.logs({ from: from ?? 0 });
+        }
         const key = (log: EvmLog) => log.topics[2]!;
         const batches = watch(kafka.publishChain<EvmLog>(topic, open, { key }));
         const reach = (height: number) =>
@@ -65,7 +76,10 @@ describe.skipIf(noKcat).concurrent('the chain publisher', () => {
       expectCanonical: async () => {
         const standing = new Set<string>();
         const logs = (await dump()).map(({ payload }) => JSON.parse(payload));
-        for (const log of logs) standing[log.reverted ? 'delete' : 'add'](idOf(log));
+        for (const log of logs) {
+          if (log.reverted) standing.delete(idOf(log));
+          else standing.add(idOf(log));
+        }
         const canonical = await anvil.rpc<any[]>('eth_getLogs', { fromBlock: '0x0' });
         expect([...standing].sort()).toEqual(canonical.map(idOf).sort());
         return logs;

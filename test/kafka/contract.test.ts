@@ -8,12 +8,12 @@ import { createAlliumKafka } from '@millrace/kafka/allium';
 import { startAnvil } from '@millrace/support';
 import { noop, tap } from 'rxjs';
 import { describe } from 'vitest';
-import { clientFor, quick } from './fixtures/client.js';
+import { clientFor, consumerSettings } from './fixtures/client.js';
 import { noKcat, runKcat, useBrokers } from './fixtures/cluster.js';
 
 describe.skipIf(noKcat)('the contract', () => {
   const brokers = useBrokers();
-  const settings = () => ({ client: clientFor(brokers()), consumer: quick });
+  const settings = () => ({ client: clientFor(brokers()), consumer: consumerSettings });
   // Each anvil that is running listens for the end of this process.
   process.setMaxListeners(50);
   tolerateObserverErrors();
@@ -36,7 +36,8 @@ describe.skipIf(noKcat)('the contract', () => {
     contract({
       name: 'kafka',
       async start() {
-        const [topic, output] = [randomUUID(), randomUUID()];
+        const topic = randomUUID();
+        const output = randomUUID();
         const writer = await startWriter({ [topic]: {}, [`${output}.journal`]: undefined });
         const anvil = await startAnvil();
         const eth = createEvm({ url: anvil.url });
@@ -54,15 +55,15 @@ describe.skipIf(noKcat)('the contract', () => {
       },
       connect: () => createKafka(settings()),
       streams: {
-        stream: (it, { topic, group }) => it.stream(topic, group),
-        records: (it, { topic, group }) => it.records(topic, group),
-        consume: (it, { topic, group }) => it.consume(topic, noop, group),
-        deliveries: (it, { topic, group }) =>
-          it.deliveries(topic, group).pipe(tap(({ ack }) => ack())),
-        publishChain: (it, { output, eth }) =>
-          it.publishChain(output, (from) => eth.blocks({ from })),
+        stream: (kafka, { topic, group }) => kafka.stream(topic, group),
+        records: (kafka, { topic, group }) => kafka.records(topic, group),
+        consume: (kafka, { topic, group }) => kafka.consume(topic, noop, group),
+        deliveries: (kafka, { topic, group }) =>
+          kafka.deliveries(topic, group).pipe(tap(({ ack }) => ack())),
+        publishChain: (kafka, { output, eth }) =>
+          kafka.publishChain(output, (from) => eth.blocks({ from })),
       },
-      operators: { publish: (it, { output }) => it.publish(output) },
+      operators: { publish: (kafka, { output }) => kafka.publish(output) },
     }),
   );
 
@@ -80,10 +81,10 @@ describe.skipIf(noKcat)('the contract', () => {
       },
       connect: (_, { chain }) => createAlliumKafka({ ...settings(), chain, groupId: chain }),
       streams: {
-        blocks$: (it) => it.blocks$,
-        txs$: (it) => it.txs$,
-        logs$: (it) => it.logs$,
-        stream: (it, { chain }) => it.stream(`${chain}.blocks`),
+        blocks$: (kafka) => kafka.blocks$,
+        txs$: (kafka) => kafka.txs$,
+        logs$: (kafka) => kafka.logs$,
+        stream: (kafka, { chain }) => kafka.stream(`${chain}.blocks`),
       },
     }),
   );

@@ -8,7 +8,7 @@ const { KafkaJSNumberOfRetriesExceeded, KafkaJSProtocolError, KafkaJSSASLAuthent
   kafkajs as any;
 const refusal = (code: number) => new KafkaJSProtocolError({ code, message: `refusal ${code}` });
 
-// The mock cluster refuses nothing, so a client stands in that throws kafkajs's own errors.
+// These need no cluster: a client stands in that throws kafkajs's own errors.
 it.each([
   ['UNAUTHORIZED', new KafkaJSSASLAuthenticationError('SASL PLAIN authentication failed')],
   ['UNAUTHORIZED', refusal(29)],

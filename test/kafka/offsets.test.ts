@@ -2,13 +2,13 @@ import { watch } from '@millrace/support';
 import type { Kafka } from 'kafkajs';
 import { BehaviorSubject } from 'rxjs';
 import { describe, expect, it, type TestContext, vi } from 'vitest';
-import { clientFor, confluent, quick } from './fixtures/client.js';
-import { noKcat, range, workbench } from './fixtures/cluster.js';
+import { clientFor, consumerSettings, isConfluent } from './fixtures/client.js';
+import { noKcat, range, whenState, workbench } from './fixtures/cluster.js';
 import { lacksScriptedCluster, startScriptedCluster } from './fixtures/scripted-cluster.js';
 import { writeCommitMarker } from './fixtures/wire.js';
 
 vi.setConfig({ maxConcurrency: 8 });
-const patient = { timeout: 20_000 };
+const longWait = { timeout: 20_000 };
 const madeAnew = [{ message: expect.stringContaining('made anew') }];
 
 async function setUp(test: TestContext) {
@@ -34,8 +34,6 @@ async function setUp(test: TestContext) {
     kafka,
     order: cluster.order,
     gaps: () => notices.values.filter(({ type }) => type === 'gap'),
-    isAt: (offset: number) =>
-      vi.waitFor(async () => expect(await bench.committed()).toBe(offset), patient),
   };
 }
 
@@ -43,16 +41,16 @@ describe.skipIf(noKcat || lacksScriptedCluster()).concurrent('offsets', () => {
   it.for([0, 1])(
     "start again when a topic is made anew, %i records after 'latest'",
     async (readBefore, test) => {
-      const { kafka, topic, groupId, write, remakeTopic, isAt, gaps } = await setUp(test);
+      const { kafka, topic, groupId, write, remakeTopic, whenCommitted, gaps } = await setUp(test);
       await write(range(100, 1000));
       const values = watch(kafka.stream(topic, { groupId, from: 'latest' }));
-      await isAt(100);
+      await whenCommitted(100);
       if (readBefore) await write([1100]);
-      await isAt(100 + readBefore);
+      await whenCommitted(100 + readBefore);
 
       await remakeTopic();
       await write(range(3));
-      await vi.waitFor(() => expect(values.values).toContain(2), patient);
+      await vi.waitFor(() => expect(values.values).toContain(2), longWait);
       await write(range(100, 3));
       await values.until((all) => all.includes(102));
       expect(values.values.slice(readBefore)).toEqual(range(103));
@@ -62,11 +60,12 @@ describe.skipIf(noKcat || lacksScriptedCluster()).concurrent('offsets', () => {
   );
 
   it('show a topic made anew across a rebalance, even if it has passed the old offset', async (test) => {
-    const { kafka, topic, groupId, write, remakeTopic, rejoin, isAt, gaps } = await setUp(test);
+    const { kafka, topic, groupId, write, remakeTopic, rejoin, whenCommitted, gaps } =
+      await setUp(test);
     await write([1000, 1001]);
     const paused$ = new BehaviorSubject(false);
     const values = watch(kafka.stream(topic, { groupId, paused$ }));
-    await isAt(2);
+    await whenCommitted(2);
 
     paused$.next(true);
     await remakeTopic();
@@ -96,10 +95,10 @@ describe.skipIf(noKcat || lacksScriptedCluster()).concurrent('offsets', () => {
   );
 
   it('show no gap at a rebalance of a topic that is whole', async (test) => {
-    const { kafka, topic, groupId, write, rejoin, isAt, gaps } = await setUp(test);
+    const { kafka, topic, groupId, write, rejoin, whenCommitted, gaps } = await setUp(test);
     await write(range(2));
     const values = watch(kafka.stream(topic, { groupId }));
-    await isAt(2);
+    await whenCommitted(2);
     await rejoin();
     await write([2]);
     expect(await values.count(3)).toEqual(range(3));
@@ -107,30 +106,30 @@ describe.skipIf(noKcat || lacksScriptedCluster()).concurrent('offsets', () => {
   });
 
   // Only kafkajs rejoins its group when a fetch finds no topic, and only it commits a reset.
-  if (!confluent) {
+  if (!isConfluent) {
     it('show a topic made anew, when a fetch came while there was none', async (test) => {
-      const { kafka, topic, groupId, write, order, isAt, gaps } = await setUp(test);
+      const { kafka, topic, groupId, write, order, whenCommitted, gaps } = await setUp(test);
       await write(range(100, 1000));
       const values = watch(kafka.stream(topic, { groupId, from: 'latest' }));
-      await isAt(100);
+      await whenCommitted(100);
 
       // The consumer itself creates the topic again, by asking about it.
       await order('delete-topic', topic);
-      await vi.waitFor(() => expect(gaps()).toMatchObject(madeAnew), patient);
+      await vi.waitFor(() => expect(gaps()).toMatchObject(madeAnew), longWait);
       await write(range(3));
       expect(await values.count(3)).toEqual(range(3));
       expect(gaps()).toMatchObject(madeAnew);
     });
 
     it('show a topic cut short to the member after the one that found it empty', async (test) => {
-      const { kafka, brokers, topic, groupId, write, isAt, gaps } = await setUp(test);
-      const earlier = (clientFor(brokers) as Kafka).consumer({ ...quick, groupId });
+      const { kafka, brokers, topic, groupId, write, whenCommitted, gaps } = await setUp(test);
+      const earlier = (clientFor(brokers) as Kafka).consumer({ ...consumerSettings, groupId });
       await earlier.connect();
       await earlier.subscribe({ topics: [topic], fromBeginning: true });
       await earlier.run({ autoCommit: false, eachBatch: () => Promise.resolve() });
       // kafkajs answers an offset beyond the end by committing -2, which means "the oldest".
       earlier.seek({ topic, partition: 0, offset: '100' });
-      await isAt(-2);
+      await whenCommitted(-2);
       await earlier.disconnect();
 
       await write(range(3));
@@ -142,14 +141,15 @@ describe.skipIf(noKcat || lacksScriptedCluster()).concurrent('offsets', () => {
   it.for(['with it', 'after it'])(
     'show no gap when retention takes a record and the commit marker that came %s',
     async (when, test) => {
-      const { kafka, brokers, topic, groupId, write, order, isAt, gaps } = await setUp(test);
+      const { kafka, brokers, topic, groupId, write, order, whenCommitted, gaps } =
+        await setUp(test);
       await write([0]);
       if (when === 'with it') await writeCommitMarker(brokers, topic);
       const values = watch(kafka.stream(topic, { groupId }));
       await values.count(1);
       if (when === 'after it') await writeCommitMarker(brokers, topic);
       // Committed past the marker, so that a later member sees no gap either.
-      await isAt(2);
+      await whenCommitted(2);
       await order('delete-records', topic, 2);
       await write([2]);
       expect([await values.count(2), gaps()]).toEqual([[0, 2], []]);
@@ -157,17 +157,17 @@ describe.skipIf(noKcat || lacksScriptedCluster()).concurrent('offsets', () => {
   );
 
   it('show the gap when retention takes unread records, and only a marker is left', async (test) => {
-    const { kafka, brokers, topic, groupId, write, order, isAt, gaps } = await setUp(test);
+    const { kafka, brokers, topic, groupId, write, order, whenCommitted, gaps } = await setUp(test);
     await write([0]);
     const values = watch(kafka.stream(topic, { groupId }));
-    await isAt(1);
+    await whenCommitted(1);
     values.subscription.unsubscribe();
-    await watch(kafka.status$).until((all) => all.at(-1)?.state === 'idle');
+    await whenState(kafka, 'idle');
     await write([1, 2]);
     await writeCommitMarker(brokers, topic);
     await order('delete-records', topic, 3);
     const later = watch(kafka.stream(topic, { groupId }));
-    await vi.waitFor(() => expect(gaps()).toMatchObject([{ to: 2 }]), patient);
+    await vi.waitFor(() => expect(gaps()).toMatchObject([{ to: 2 }]), longWait);
     await write([4]);
     expect([await later.count(1), gaps().length]).toEqual([[4], 1]);
   });

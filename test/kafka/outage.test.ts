@@ -4,7 +4,7 @@ import { watch } from '@millrace/support';
 import { Kafka, logLevel } from 'kafkajs';
 import { of, Subject } from 'rxjs';
 import { describe, expect, it } from 'vitest';
-import { noKcat, range, useCluster } from './fixtures/cluster.js';
+import { noKcat, range, useCluster, whenState } from './fixtures/cluster.js';
 
 /** A client whose every connection can be cut. Brokers name their own ports, so no proxy would do. */
 function cuttable(brokers: string[]) {
@@ -28,13 +28,12 @@ function cuttable(brokers: string[]) {
       down = true;
       sockets.forEach(kill);
     },
-    restore: () => (down = false),
+    restore() {
+      down = false;
+    },
     openSockets: () => sockets.filter((socket) => !socket.destroyed).length,
   };
 }
-
-const reach = (kafka: ReturnType<typeof createKafka>, state: string) =>
-  watch(kafka.status$).until((all) => all.at(-1)?.state === state);
 
 describe.skipIf(noKcat).concurrent('through an outage', () => {
   const setUp = useCluster();
@@ -43,7 +42,8 @@ describe.skipIf(noKcat).concurrent('through an outage', () => {
     const { connect, brokers, topic, groupId } = setUp(test);
     const link = cuttable(brokers);
     const consumer = { sessionTimeout: 6000, maxWaitTimeInMs: 50, retry: { retries: 1 } };
-    const [reader, writer] = [connect({ ...link.options, consumer }), connect(link.options)];
+    const reader = connect({ ...link.options, consumer });
+    const writer = connect(link.options);
     const source = new Subject<number>();
     watch(source.pipe(writer.publish(topic)));
     const values = watch(reader.stream(topic, { groupId }));
@@ -53,7 +53,7 @@ describe.skipIf(noKcat).concurrent('through an outage', () => {
 
     link.cut();
     for (const value of range(10, 10)) source.next(value);
-    await Promise.all([reach(reader, 'reconnecting'), reach(writer, 'reconnecting')]);
+    await Promise.all([whenState(reader, 'reconnecting'), whenState(writer, 'reconnecting')]);
     link.restore();
     await values.until((all) => all.includes(19));
     expect([...new Set(values.values)]).toEqual(range(20));
@@ -70,7 +70,7 @@ describe.skipIf(noKcat).concurrent('through an outage', () => {
     const impatient = connect({ ...link.options, retry: { maxRetries: 1, initialDelayMs: 1 } });
     const error = await watch(impatient.stream(topic, { groupId })).ended;
     expect(error).toMatchObject({ code: 'RETRIES_EXHAUSTED', cause: { code: 'CONNECT_FAILED' } });
-    await reach(impatient, 'failed');
+    await whenState(impatient, 'failed');
 
     const kafka = connect({ ...link.options, closeTimeoutMs: 50 });
     const published = watch(of(1).pipe(kafka.publish(topic)));

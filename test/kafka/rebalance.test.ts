@@ -8,7 +8,8 @@ import { from, lastValueFrom } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { noKcat, range, useCluster } from './fixtures/cluster.js';
 
-const [TOTAL, KEYS] = [100_000, 100];
+const TOTAL = 100_000;
+const KEYS = 100;
 
 describe.skipIf(noKcat)('a consumer group', () => {
   const setUp = useCluster();
@@ -48,7 +49,9 @@ describe.skipIf(noKcat)('a consumer group', () => {
       }
     }
 
-    const [doomed] = [worker('a', '4000'), worker('b'), worker('c')];
+    const doomed = worker('a', '4000');
+    worker('b');
+    worker('c');
     const died = once(doomed.child, 'exit');
     await trickleUntilWorking('a', 'b', 'c');
     await publish(50_000);

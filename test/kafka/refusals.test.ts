@@ -3,13 +3,15 @@ import type { Kafka } from '@millrace/kafka';
 import { watch } from '@millrace/support';
 import { of, Subject, timeout } from 'rxjs';
 import { describe, expect, it, type TestContext, vi } from 'vitest';
-import { clientFor, confluent } from './fixtures/client.js';
+import { clientFor, isConfluent } from './fixtures/client.js';
 import { noKcat, workbench } from './fixtures/cluster.js';
 import { API, lacksScriptedCluster, startScriptedCluster } from './fixtures/scripted-cluster.js';
 import { startLoginGate } from './fixtures/wire.js';
 
 vi.setConfig({ maxConcurrency: 8 });
-const [TOPIC_DENIED, GROUP_DENIED, TOO_LARGE] = [29, 30, 10];
+const TOPIC_DENIED = 29;
+const GROUP_DENIED = 30;
+const TOO_LARGE = 10;
 const soon = timeout({ first: 25_000 });
 const denied = { code: 'UNAUTHORIZED', retryable: false };
 
@@ -41,7 +43,7 @@ describe.skipIf(isMissing).concurrent('a broker that refuses', () => {
     await order('refuse-topic', topic, TOPIC_DENIED);
     const kafka = connect();
     const both = [kafka.stream(topic, { groupId }), of(1).pipe(kafka.publish(topic))];
-    const errors = await Promise.all(both.map((it) => watch(it.pipe(soon)).ended));
+    const errors = await Promise.all(both.map((stream$) => watch(stream$.pipe(soon)).ended));
     expect(errors).toMatchObject([denied, denied]);
   });
 
@@ -71,7 +73,7 @@ describe.skipIf(isMissing).concurrent('a broker that refuses', () => {
   it("is not blamed for the client's own limit, which only Confluent's has", async (test) => {
     const { connect, topic } = await setUp(test);
     const large$ = of('x'.repeat(1_100_000));
-    if (confluent) {
+    if (isConfluent) {
       expect(await watch(large$.pipe(connect().publish(topic))).ended).toMatchObject({
         code: 'LIMIT_EXCEEDED',
         hint: expect.stringContaining("`producer: { 'message.max.bytes'"),
@@ -123,7 +125,7 @@ describe.skipIf(isMissing).concurrent('a wrong password', () => {
   it("is explained in the broker's words, if they are Kafka's own", async (test) => {
     const words = 'Authentication failed: Invalid username or password';
     // Confluent's client keeps the broker's words to itself.
-    const expected = confluent ? 'SASL authentication failed' : words;
+    const expected = isConfluent ? 'SASL authentication failed' : words;
     expect(await everythingShown('stream', () => words, test)).toContain(expected);
   });
 

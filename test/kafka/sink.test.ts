@@ -19,10 +19,11 @@ describe.skipIf(noKcat).concurrent('the sink', () => {
     const read = await dump();
     expect(new Set(read.map(({ partition }) => partition)).size).toBeGreaterThan(1);
     for (const key of new Set(records.map((record) => record.key))) {
+      const written = records.filter((record) => record.key === key);
       const ofKey = read.filter((message) => message.key === key);
       expect(new Set(ofKey.map(({ partition }) => partition)).size).toBe(1);
       expect(ofKey.map(({ payload }) => payload)).toEqual(
-        records.filter((it) => it.key === key).map((it) => `{"key":"${key}","value":${it.value}}`),
+        written.map(({ value }) => `{"key":"${key}","value":${value}}`),
       );
     }
   });
@@ -58,7 +59,8 @@ describe.skipIf(noKcat).concurrent('the sink', () => {
 
   it('flushes on close', async (test) => {
     const { connect, topic, dump } = setUp(test);
-    const [kafka, source] = [connect(), new Subject<number>()];
+    const kafka = connect();
+    const source = new Subject<number>();
     const acknowledged = watch(source.pipe(kafka.publish(topic)));
     for (const value of range(30)) source.next(value);
     await kafka.close();
@@ -68,7 +70,9 @@ describe.skipIf(noKcat).concurrent('the sink', () => {
 
   it("passes its source's gaps and its own drops on to readers", async (test) => {
     const { connect, topic, groupId } = setUp(test);
-    const [source, notices$, reader] = [new Subject<number>(), new Subject<Notice>(), connect()];
+    const source = new Subject<number>();
+    const notices$ = new Subject<Notice>();
+    const reader = connect();
     const options = { upstream: { notices$ }, maxBuffered: 2, overflow: 'drop-oldest' } as const;
     const published = watch(source.pipe(connect().publish(topic, options)));
     notices$.next({ type: 'gap', stream: 'blocks', message: 'missed', from: 7, to: 9 });

@@ -2,14 +2,12 @@ import { boundedConcatMap, iterate } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
 import type { DeadLetter } from '@millrace/kafka';
 import { watch } from '@millrace/support';
-import { BehaviorSubject, groupBy, map, mergeMap, retry, tap } from 'rxjs';
-import { describe, expect, it, vi } from 'vitest';
-import { confluent } from './fixtures/client.js';
-import { gate, noKcat, range, useCluster } from './fixtures/cluster.js';
+import { BehaviorSubject, groupBy, map, mergeMap, NEVER, retry, tap } from 'rxjs';
+import { describe, expect, it } from 'vitest';
+import { isConfluent } from './fixtures/client.js';
+import { gate, noKcat, range, useCluster, whenState } from './fixtures/cluster.js';
 
-const patient = { timeout: 30_000 };
 const transfer = c.object<{ value: bigint }>('Transfer', { value: c.amount });
-const isOpen = (states: { state: string }[]) => states.at(-1)?.state === 'open';
 
 describe.skipIf(noKcat).concurrent('the source', () => {
   const setUp = useCluster();
@@ -43,25 +41,25 @@ describe.skipIf(noKcat).concurrent('the source', () => {
   });
 
   it('commits a record only once it and all before it are handled', async (test) => {
-    const { connect, topic, groupId, write, committed } = setUp(test);
+    const { connect, topic, groupId, write, whenCommitted } = setUp(test);
     await write(range(10));
     const slow = gate();
+    async function save(value: number) {
+      if (value === 4) await slow.opened;
+      return value;
+    }
     const handled = watch(
       connect()
         .stream<number>(topic, { groupId })
         .pipe(
           groupBy((value) => value === 4),
-          mergeMap((lane$) =>
-            lane$.pipe(
-              boundedConcatMap(async (value) => (value === 4 && (await slow.opened), value)),
-            ),
-          ),
+          mergeMap((lane$) => lane$.pipe(boundedConcatMap(save))),
         ),
     );
-    await vi.waitFor(async () => expect(await committed()).toBe(4), patient);
+    await whenCommitted(4);
     expect(handled.values).not.toContain(4);
     slow.open();
-    await vi.waitFor(async () => expect(await committed()).toBe(10), patient);
+    await whenCommitted(10);
   });
 
   it('holds back for a slow handler, and keeps its place in the group', async (test) => {
@@ -69,7 +67,6 @@ describe.skipIf(noKcat).concurrent('the source', () => {
     await write(range(3000));
     const slow = gate();
     const kafka = connect();
-    const status = watch(kafka.status$);
     let delivered = 0;
     const handled = watch(
       kafka.stream(topic, { groupId }).pipe(
@@ -77,7 +74,7 @@ describe.skipIf(noKcat).concurrent('the source', () => {
         boundedConcatMap((value) => slow.opened.then(() => value), { maxBuffered: 20 }),
       ),
     );
-    await status.until(isOpen);
+    await whenState(kafka, 'open');
     // Longer than the session timeout: a member that was expelled would see repeats.
     await new Promise((resolve) => setTimeout(resolve, 8000));
     expect(delivered).toBeGreaterThan(0);
@@ -117,8 +114,11 @@ describe.skipIf(noKcat).concurrent('the source', () => {
     const { connect, topic, groupId, write } = setUp(test);
     await write(range(10));
     let failures = 0;
-    const save = (value: unknown) =>
-      value === 6 && failures++ < 2 ? Promise.reject(new Error('busy')) : Promise.resolve(value);
+    function save(value: unknown) {
+      if (value !== 6 || failures === 2) return Promise.resolve(value);
+      failures++;
+      return Promise.reject(new Error('busy'));
+    }
     const saved$ = connect().stream(topic, { groupId }).pipe(boundedConcatMap(save), retry());
     expect(await watch(saved$).count(10)).toEqual(range(10));
   });
@@ -126,8 +126,14 @@ describe.skipIf(noKcat).concurrent('the source', () => {
   it('finishes and commits what is out on close, and the next member goes on from there', async (test) => {
     const { connect, topic, groupId, write, committed } = setUp(test);
     await write(range(100));
-    const [first, begun, slow] = [connect({ maxInFlight: 10 }), gate(), gate()];
-    const save = (value: unknown) => (begun.open(), slow.opened.then(() => value));
+    const first = connect({ maxInFlight: 10 });
+    const begun = gate();
+    const slow = gate();
+    async function save(value: unknown) {
+      begun.open();
+      await slow.opened;
+      return value;
+    }
     const before = watch(first.stream(topic, { groupId }).pipe(boundedConcatMap(save)));
     await begun.opened;
     const closed = first.close();
@@ -143,8 +149,12 @@ describe.skipIf(noKcat).concurrent('the source', () => {
   it('gives up on a stuck handler at closeTimeoutMs, uncommitted', async (test) => {
     const { connect, topic, groupId, write, committed } = setUp(test);
     await write([0]);
-    const [kafka, begun] = [connect({ closeTimeoutMs: 100 }), gate()];
-    const stuck = () => (begun.open(), gate().opened);
+    const kafka = connect({ closeTimeoutMs: 100 });
+    const begun = gate();
+    function stuck() {
+      begun.open();
+      return NEVER;
+    }
     watch(kafka.stream(topic, { groupId }).pipe(boundedConcatMap(stuck)));
     await begun.opened;
     await kafka.close();
@@ -163,9 +173,11 @@ describe.skipIf(noKcat).concurrent('the source', () => {
   });
 
   it('commits a dead letter once its hook has finished, and stops if that fails', async (test) => {
-    const { connect, topic, groupId, kcat, committed } = setUp(test);
+    const { connect, topic, groupId, kcat, committed, whenCommitted } = setUp(test);
     await kcat(['-P', '-t', topic, '-p', '0'], Buffer.from('0\n{oops\n2\n"\xff"\n4\n', 'latin1'));
-    const [kafka, stored, letters] = [connect(), gate(), [] as DeadLetter[]];
+    const kafka = connect();
+    const stored = gate();
+    const letters: DeadLetter[] = [];
     async function onDeadLetter(letter: DeadLetter) {
       letters.push(letter);
       await stored.opened;
@@ -173,7 +185,7 @@ describe.skipIf(noKcat).concurrent('the source', () => {
     }
     const notices = watch(kafka.notices$);
     const values = watch(kafka.stream(topic, { groupId, onDeadLetter }));
-    await vi.waitFor(async () => expect(await committed()).toBe(1), patient);
+    await whenCommitted(1);
     stored.open();
     expect(await values.ended).toMatchObject({ message: expect.stringContaining('disk full') });
     await kafka.close();
@@ -190,7 +202,7 @@ describe.skipIf(noKcat).concurrent('the source', () => {
     await write(range(5));
     const first = connect();
     const none = watch(first.stream(topic, { groupId, from: 'latest' }));
-    await watch(first.status$).until(isOpen);
+    await whenState(first, 'open');
     await first.close();
     await write([5, 6]);
     const later = watch(connect().stream(topic, { groupId, from: 'latest' }));
@@ -201,7 +213,8 @@ describe.skipIf(noKcat).concurrent('the source', () => {
     const { connect, topic, groupId, write } = setUp(test);
     const other = `${topic}-other`;
     await Promise.all([write(range(50)), write(range(50), other)]);
-    const [kafka, paused$] = [connect(), new BehaviorSubject(true)];
+    const kafka = connect();
+    const paused$ = new BehaviorSubject(true);
     const held = watch(kafka.stream(other, { groupId, paused$ }));
     const numbers = watch(kafka.stream(topic, { groupId }));
     const texts = watch(kafka.stream(topic, { groupId, parse: String }));
@@ -216,11 +229,15 @@ describe.skipIf(noKcat).concurrent('the source', () => {
   it('reports the offsets that retention took before they were read', async (test) => {
     const { connect, topic, groupId, write } = setUp(test);
     await write([0]);
-    const [kafka, paused$] = [connect(), new BehaviorSubject(false)];
+    const kafka = connect();
+    const paused$ = new BehaviorSubject(false);
     const notices = watch(kafka.notices$);
-    const records = watch(kafka.records(topic, { groupId, paused$, parse: (b) => b.length }));
+    const records = watch(
+      kafka.records(topic, { groupId, paused$, parse: (bytes) => bytes.length }),
+    );
     await records.count(1);
     paused$.next(true);
+    // The mock cluster keeps only the last 5 MB of a partition.
     await write(range(20).map(() => 'x'.repeat(500_000)));
     paused$.next(false);
     await records.until((all) => all.at(-1)?.offset === 20);
@@ -236,12 +253,9 @@ describe.skipIf(noKcat).concurrent('the source', () => {
       const text = 'a'.repeat(1000);
       await write([`"${text}"`], topic, '-z', codec);
       const values = watch(connect().stream(topic, { groupId }));
-      if (confluent) expect(await values.count(1)).toEqual([text]);
-      else
-        expect(await values.ended).toMatchObject({
-          code: 'UNSUPPORTED',
-          message: expect.stringContaining(codec.toUpperCase()),
-        });
+      const message = expect.stringContaining(codec.toUpperCase());
+      if (isConfluent) expect(await values.count(1)).toEqual([text]);
+      else expect(await values.ended).toMatchObject({ code: 'UNSUPPORTED', message });
     },
   );
 });
