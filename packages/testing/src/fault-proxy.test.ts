@@ -8,9 +8,11 @@ import { startFaultProxy } from './fault-proxy.js';
 import { listen } from './listen.js';
 
 async function echoBehindProxy() {
-  const echo = owned(
-    await listen(createServer((socket) => socket.on('error', () => undefined).pipe(socket))),
-  );
+  const server = createServer((socket) => {
+    socket.on('error', () => undefined);
+    socket.pipe(socket);
+  });
+  const echo = owned(await listen(server));
   const proxy = owned(await startFaultProxy({ target: `tcp://127.0.0.1:${echo.port}/path?q=1` }));
   function dial(text: string) {
     const socket = connect(proxy.port, '127.0.0.1').on('error', () => undefined);
@@ -31,7 +33,9 @@ it('cuts, refuses and restores', async () => {
   await Promise.all([first.closed, refused.closed]);
   proxy.restore();
   expect(await dial('c').chunks.count(1)).toEqual(['c']);
-  expect([refused.chunks.values, proxy.totalLinks(), proxy.openLinks()]).toEqual([[], 3, 1]);
+  expect(refused.chunks.values).toEqual([]);
+  expect(proxy.totalLinks()).toBe(3);
+  expect(proxy.openLinks()).toBe(1);
 });
 
 it('keeps a silenced link open and dead', async () => {
@@ -42,7 +46,8 @@ it('keeps a silenced link open and dead', async () => {
   proxy.restore();
   silenced.socket.write('b');
   await dial('c').chunks.count(1);
-  expect([silenced.chunks.values, silenced.socket.destroyed]).toEqual([['a'], false]);
+  expect(silenced.chunks.values).toEqual(['a']);
+  expect(silenced.socket.destroyed).toBe(false);
 });
 
 it('delays both ways, and splits without reordering', async () => {

@@ -48,10 +48,14 @@ function write(response: ServerResponse, { status, body = '', headers }: ApiAnsw
   response.end(isText ? body : JSON.stringify(body));
 }
 
+/**
+ * The HTTP side of a simulator: `handle` answers each request that has no scripted answer. `api`
+ * is the part that users see, and `server` is for the simulator's own sockets.
+ */
 export async function startJsonApi(
   handle: (request: ApiRequest) => ApiAnswer,
   options: ServerOptions,
-): Promise<[ApiSimulator, TestServer]> {
+): Promise<{ api: ApiSimulator; server: TestServer }> {
   const scripted: ApiAnswer[] = [];
   const answered = new Subject<ApiRequest & { status: number }>();
 
@@ -66,9 +70,17 @@ export async function startJsonApi(
 
   const server = await startServer({
     ...options,
-    onRequest: (request, response) => void serve(request, response).catch(() => response.destroy()),
+    onRequest(request, response) {
+      serve(request, response).catch(() => response.destroy());
+    },
   });
-  const answerNext = (...answers: readonly ApiAnswer[]): void => void scripted.push(...answers);
-  const { baseUrl, close } = server;
-  return [{ baseUrl, close, answerNext, requests$: answered.asObservable() }, server];
+  const api: ApiSimulator = {
+    baseUrl: server.baseUrl,
+    close: server.close,
+    requests$: answered.asObservable(),
+    answerNext(...answers) {
+      scripted.push(...answers);
+    },
+  };
+  return { api, server };
 }

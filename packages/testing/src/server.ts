@@ -1,6 +1,6 @@
 import { createServer, type IncomingMessage, type RequestListener, STATUS_CODES } from 'node:http';
 import { map, type Observable, Subject } from 'rxjs';
-import { WebSocketServer } from 'ws';
+import { type WebSocket, WebSocketServer } from 'ws';
 import { allowLoopbackPages } from './cors.js';
 import { listen } from './listen.js';
 
@@ -53,7 +53,37 @@ export interface TestServer {
   readonly close: () => Promise<void>;
 }
 
-const notFound: RequestListener = (_, response) => void response.writeHead(404).end();
+/** The URL and headers of an upgrade or of a plain request. */
+export type RequestHead = Pick<Peer, 'url' | 'headers'>;
+
+const notFound: RequestListener = (_, response) => {
+  response.writeHead(404).end();
+};
+
+/** Node hands over an upgrade as a bare socket, so a refusal has to be written as raw HTTP. */
+function toHttpResponse({ status, body = '', headers }: Refusal): string {
+  const allHeaders = { ...headers, 'Content-Length': Buffer.byteLength(body), Connection: 'close' };
+  const headerLines = Object.entries(allHeaders).map(([name, value]) => `${name}: ${value}`);
+  const statusLine = `HTTP/1.1 ${status} ${STATUS_CODES[status] ?? ''}`;
+  return [statusLine, ...headerLines, '', body].join('\r\n');
+}
+
+function createPeer(socket: WebSocket, { url, headers }: RequestHead): Peer {
+  const frames = new Subject<Buffer>();
+  socket.on('error', () => undefined);
+  socket.on('message', (data: Buffer) => frames.next(data));
+  socket.on('close', () => frames.complete());
+  return {
+    url,
+    headers,
+    text$: frames.pipe(map((data) => data.toString())),
+    bytes$: frames.asObservable(),
+    send: (frame) => socket.send(frame),
+    bufferedBytes: () => socket.bufferedAmount,
+    close: (code = 1000, reason) => socket.close(code, reason),
+    terminate: () => socket.terminate(),
+  };
+}
 
 /** A WebSocket and HTTP server on loopback, for scripting a peer or building a simulator. */
 export async function startServer(options: ServerOptions = {}): Promise<TestServer> {
@@ -72,33 +102,13 @@ export async function startServer(options: ServerOptions = {}): Promise<TestServ
     const url = new URL(`${baseUrl}${request.url ?? '/'}`);
     const refusal = refuse?.({ url, headers });
     if (refusal) {
-      const { status, body = '' } = refusal;
-      const fields = {
-        ...refusal.headers,
-        'Content-Length': Buffer.byteLength(body),
-        Connection: 'close',
-      };
-      const lines = Object.entries(fields).map(([name, value]) => `${name}: ${value}\r\n`);
-      tcp.end(`HTTP/1.1 ${status} ${STATUS_CODES[status] ?? ''}\r\n${lines.join('')}\r\n${body}`);
+      tcp.end(toHttpResponse(refusal));
       return;
     }
     upgrades.handleUpgrade(request, tcp, head, (socket) => {
-      const frames = new Subject<Buffer>();
-      const peer: Peer = {
-        url,
-        headers,
-        text$: frames.pipe(map((data) => data.toString())),
-        bytes$: frames.asObservable(),
-        send: (frame) => socket.send(frame),
-        bufferedBytes: () => socket.bufferedAmount,
-        close: (code = 1000, reason) => socket.close(code, reason),
-        terminate: () => socket.terminate(),
-      };
-      socket.on('error', () => undefined).on('message', (data: Buffer) => frames.next(data));
-      socket.on('close', () => {
-        peers.delete(peer);
-        frames.complete();
-      });
+      const peer = createPeer(socket, { url, headers });
+      // This listener goes first, so that a peer has left `peers` when its frames complete.
+      socket.prependListener('close', () => peers.delete(peer));
       peers.add(peer);
       onPeer?.(peer);
       arrivals.next(peer);

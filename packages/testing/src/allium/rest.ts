@@ -1,5 +1,5 @@
 import { isObject } from '@millrace/core/codecs';
-import { ROUTES } from './routes.js';
+import { type Route, ROUTES, type Row } from './routes.js';
 
 /** A call that reached the simulator. A GET's parameters are in `query` on either transport. */
 export interface SimulatedAlliumCall {
@@ -17,8 +17,54 @@ export interface Answer {
 
 const PREFIX = '/api/v1/developer';
 
-function invalid(where: 'body' | 'query', name: string, msg: string): Answer {
+/** A cursor is opaque. This one has characters that must be escaped to survive a query string. */
+const cursorAt = (offset: number): string => `a+b/${offset}=&`;
+const CURSOR = /^a\+b\/(\d+)=&$/;
+
+const ok = (body: unknown): Answer => ({ status: 200, body });
+
+function validationError(where: 'body' | 'query', name: string, msg: string): Answer {
   return { status: 422, body: { detail: [{ loc: [where, name], msg, type: 'value_error' }] } };
+}
+
+/** An input that lists `addresses` asks about each of them, with its other fields in common. */
+function subjectsOf({ addresses, ...common }: Row): Row[] {
+  if (!Array.isArray(addresses)) return [common];
+  return addresses.filter(isObject).map((address) => ({ ...common, ...address }));
+}
+
+/**
+ * Answers a call whose inputs are valid. Each subject has `pagedRows` rows if the route is paged.
+ */
+function answerWithRows(
+  route: Route,
+  inputs: Row[],
+  query: SimulatedAlliumCall['query'],
+  pagedRows: number,
+): Answer {
+  const { pageSize, maxLimit = Infinity, row } = route;
+  if (route.single) return ok(row(inputs[0] ?? {}, 0));
+
+  const limit = Number(query.limit ?? pageSize ?? 1);
+  const isInRange = limit >= 1 && limit <= maxLimit;
+  if (!isInRange) return validationError('query', 'limit', 'Out of range');
+
+  const subjects = inputs.flatMap(subjectsOf);
+  if (!pageSize) {
+    const items = subjects.map(row);
+    return ok(route.bare ? items : { items });
+  }
+
+  const start = query.cursor === undefined ? 0 : Number(CURSOR.exec(query.cursor)?.[1]);
+  if (Number.isNaN(start)) return validationError('query', 'cursor', 'Unknown cursor');
+  const total = pagedRows * subjects.length;
+  const end = Math.min(start + limit, total);
+  const items = Array.from({ length: end - start }, (_, offset) => {
+    const index = start + offset;
+    // The subjects take turns.
+    return row(subjects[index % subjects.length] ?? {}, index);
+  });
+  return ok({ items, cursor: end < total ? cursorAt(end) : null });
 }
 
 /** Checks a call against the documented routes and answers it with made-up data. */
@@ -27,34 +73,18 @@ export function answerFromRoutes(call: SimulatedAlliumCall, pagedRows: number): 
   const path = call.path.startsWith(PREFIX) ? call.path.slice(PREFIX.length) : call.path;
   const route = ROUTES.get(`${method} ${path}`);
   if (!route) return { status: 404, body: { detail: 'Not Found' } };
-  const { maxBatch, needs = [], pageSize, maxLimit = Infinity, row, bare, single } = route;
 
+  const { maxBatch, needs = [] } = route;
   const where = method === 'GET' ? 'query' : 'body';
-  if (maxBatch && !(Array.isArray(body) && body.length >= 1 && body.length <= maxBatch)) {
-    return invalid(where, 'items', `Expected a list of 1 to ${maxBatch} items`);
+  let inputs: unknown[] = [call[where]];
+  if (maxBatch) {
+    if (!Array.isArray(body) || body.length < 1 || body.length > maxBatch) {
+      return validationError(where, 'items', `Expected a list of 1 to ${maxBatch} items`);
+    }
+    inputs = body;
   }
-  const inputs: unknown[] = maxBatch ? (body as unknown[]) : [method === 'GET' ? query : body];
-  if (!inputs.every(isObject)) return invalid(where, 'input', 'Expected an object');
+  if (!inputs.every(isObject)) return validationError(where, 'input', 'Expected an object');
   const missing = needs.find((name) => inputs.some((input) => input[name] == null));
-  if (missing) return invalid(where, missing, 'Field required');
-
-  if (single) return { status: 200, body: row(inputs[0] ?? {}, 0) };
-  const subjects = inputs.flatMap(({ addresses, ...rest }) =>
-    Array.isArray(addresses) ? addresses.filter(isObject).map((a) => ({ ...rest, ...a })) : [rest],
-  );
-  const limit = Number(query.limit ?? pageSize ?? 1);
-  if (!(limit >= 1 && limit <= maxLimit)) return invalid('query', 'limit', 'Out of range');
-  if (!pageSize) {
-    const items = subjects.map(row);
-    return { status: 200, body: bare ? items : { items } };
-  }
-  // An opaque cursor with characters that must survive a query string.
-  const start = query.cursor === undefined ? 0 : Number(/^a\+b\/(\d+)=&$/.exec(query.cursor)?.[1]);
-  if (Number.isNaN(start)) return invalid('query', 'cursor', 'Unknown cursor');
-  const total = pagedRows * subjects.length;
-  const end = Math.min(start + limit, total);
-  const items = Array.from({ length: end - start }, (_, offset) =>
-    row(subjects[(start + offset) % subjects.length] ?? {}, start + offset),
-  );
-  return { status: 200, body: { items, cursor: end < total ? `a+b/${end}=&` : null } };
+  if (missing) return validationError(where, missing, 'Field required');
+  return answerWithRows(route, inputs, query, pagedRows);
 }

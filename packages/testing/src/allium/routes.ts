@@ -1,19 +1,22 @@
+/** Allium's REST routes: what each one requires, and the made-up rows that it answers with. */
 import { madeUpHex } from './records.js';
 
-type Row = Record<string, unknown>;
+export type Row = Record<string, unknown>;
 
-interface Route {
+export interface Route {
   /** The body is a list of at most this many items. */
   readonly maxBatch?: number;
   /** Fields that the query, the body or each of its items must have. */
   readonly needs?: readonly string[];
   /** The reply is paged, by default in pages of this size. */
   readonly pageSize?: number;
+  /** The largest `limit` that a call may ask for. */
   readonly maxLimit?: number;
   /** The reply is a list without the `items` wrapper. */
   readonly bare?: boolean;
   /** The reply is one row. */
   readonly single?: boolean;
+  /** Makes the reply's row number `index`, about one item of the request. */
   readonly row: (input: Row, index: number) => unknown;
 }
 
@@ -27,6 +30,7 @@ const HYPERLIQUID = 'POST /trading/hyperliquid/info';
 const candle = { timestamp, price: 2500.25, open: 2490, high: 2510.5, low: 2480, close: 2500.25 };
 
 const usd = (amount: string | number): Row => ({ currency: 'USD', amount });
+/** An amount beyond 2^53, so that a client which rounds is found out. */
 const raw = (index: number): bigint => 1_300_000_000_000_000_001n + BigInt(index);
 const mint = ({ chain, token_address }: Row): Row => ({ chain, mint: token_address });
 const inBlock = (index: number): Row => ({
@@ -35,16 +39,26 @@ const inBlock = (index: number): Row => ({
   block_timestamp: timestamp,
 });
 const token = ({ chain = 'ethereum', token_address = madeUpHex('token', 40) }: Row): Row => ({
-  ...{ chain, address: token_address, type: 'evm_erc20', price: candle.price, decimals: 18 },
+  chain,
+  address: token_address,
+  type: 'evm_erc20',
+  price: candle.price,
+  decimals: 18,
   info: { name: 'Simulated', symbol: 'SIM' },
 });
 const balance = ({ chain, address }: Row, index: number): Row => ({
-  ...{ chain, address, token: token({ chain }), ...inBlock(index) },
+  chain,
+  address,
+  token: token({ chain }),
+  ...inBlock(index),
   raw_balance: raw(index),
   raw_balance_str: String(raw(index)),
 });
 const asset = ({ id, slug = 'simulated' }: Row, index: number): Row => ({
-  ...{ id: id ?? index, slug, name: 'Simulated', symbol: 'SIM' },
+  id: id ?? index,
+  slug,
+  name: 'Simulated',
+  symbol: 'SIM',
 });
 const gains = { realized_pnl: usd('12.50'), unrealized_pnl: usd('-3.25') };
 const pnlHistory = (): Row => ({ pnl: [{ timestamp, ...gains }] });

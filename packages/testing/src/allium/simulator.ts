@@ -1,9 +1,10 @@
 import { type Observable, Subject } from 'rxjs';
-import { type Peer, type Refusal, startServer } from '../server.js';
+import { createRateLimit } from '../rate-limit.js';
+import { type Refusal, startServer, type RequestHead } from '../server.js';
+import { type RequestCounts, type Respond, serveHttp, serveRequestSocket } from './calls.js';
 import { evmRecords } from './records.js';
-import { type RequestCounts, type Respond, serveHttp, serveRequestSocket } from './requests.js';
 import { answerFromRoutes, type SimulatedAlliumCall } from './rest.js';
-import { createStreamHub, type SimulatedAlliumStream } from './streams.js';
+import { createStreamSocket, type SimulatedAlliumStream } from './streams.js';
 
 export interface AlliumSimulatorOptions {
   /** The one key that is accepted. Default `'simulated-allium-key'`. */
@@ -64,26 +65,24 @@ const BAD_KEY = { status: 401, body: { detail: 'Invalid API key' } };
 export async function startAlliumSimulator(
   options: AlliumSimulatorOptions = {},
 ): Promise<AlliumSimulator> {
-  const { apiKey = 'simulated-allium-key', topics, maxInFlight = 1000, pagedRows = 40 } = options;
-  const { onCall, maxRequestsPerSecond, blockIntervalMs } = options;
-  const { accept, publish, streams, until } = createStreamHub(options.acknowledge ?? false);
+  const {
+    apiKey = 'simulated-allium-key',
+    topics,
+    maxInFlight = 1000,
+    maxRequestsPerSecond = Infinity,
+    pagedRows = 40,
+    onCall,
+    blockIntervalMs,
+  } = options;
+  const { accept, publish, streams, until } = createStreamSocket(options.acknowledge ?? false);
+  const rateLimit = createRateLimit(maxRequestsPerSecond);
   const calls = new Subject<SimulatedAlliumCall>();
   const counts: RequestCounts = { peakInFlight: 0, refused: 0 };
   const heights = new Map<string, number>();
-  let recent: number[] = [];
-
-  function isOverRate(): boolean {
-    if (maxRequestsPerSecond === undefined) return false;
-    const now = performance.now();
-    recent = recent.filter((at) => now - at < 1000);
-    if (recent.length >= maxRequestsPerSecond) return true;
-    recent.push(now);
-    return false;
-  }
 
   const respond: Respond = async (call) => {
     calls.next(call);
-    if (isOverRate()) return { status: 429, body: { detail: 'Rate limit exceeded' } };
+    if (!rateLimit.admit()) return { status: 429, body: { detail: 'Rate limit exceeded' } };
     try {
       const body: unknown = await onCall?.(call);
       return body === undefined ? answerFromRoutes(call, pagedRows) : { status: 200, body };
@@ -92,21 +91,20 @@ export async function startAlliumSimulator(
     }
   };
 
-  function refuse({ url, headers }: Pick<Peer, 'url' | 'headers'>): Refusal | undefined {
+  function refuse({ url, headers }: RequestHead): Refusal | undefined {
     if (headers['x-api-key'] !== apiKey) return { status: 401, body: BAD_KEY.body.detail };
     if (url.pathname === REQUEST_PATH) return undefined;
     if (url.pathname !== STREAM_PATH) return { status: 404 };
     const topic = url.searchParams.get('topic');
     if (!topic) return { status: 400, body: 'topic is required' };
-    return !topics || topics.includes(topic)
-      ? undefined
-      : { status: 403, body: `no access to ${topic}` };
+    if (topics && !topics.includes(topic)) return { status: 403, body: `no access to ${topic}` };
+    return undefined;
   }
 
   function mine(chain = 'ethereum'): number {
     const height = (heights.get(chain) ?? FIRST_HEIGHT) + 1;
     heights.set(chain, height);
-    for (const [type, record] of evmRecords(chain, height)) publish(`${chain}.${type}`, record);
+    for (const { type, record } of evmRecords(chain, height)) publish(`${chain}.${type}`, record);
     return height;
   }
 
@@ -119,14 +117,19 @@ export async function startAlliumSimulator(
       else serveRequestSocket(peer, respond, maxInFlight, counts);
     },
     onRequest(request, response) {
-      const known = request.headers['x-api-key'] === apiKey;
-      void serveHttp(request, response, known ? respond : () => Promise.resolve(BAD_KEY));
+      const hasKey = request.headers['x-api-key'] === apiKey;
+      void serveHttp(request, response, hasKey ? respond : () => Promise.resolve(BAD_KEY));
     },
   });
   const miner = blockIntervalMs ? setInterval(() => mine(), blockIntervalMs) : undefined;
 
   return {
-    ...{ baseUrl: server.baseUrl, apiKey, publish, mine, streams, until },
+    baseUrl: server.baseUrl,
+    apiKey,
+    publish,
+    mine,
+    streams,
+    until,
     calls$: calls.asObservable(),
     requestCounts: () => ({ ...counts }),
     async whenStreaming(...wanted) {

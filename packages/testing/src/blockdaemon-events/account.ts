@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { type ApiAnswer, type ApiRequest, type Fields, readFields } from '../json-api.js';
-import { createTarget, type Queued, type Target, type TargetOptions } from './target.js';
+import { createTarget, type StreamEvent, type Target, type TargetOptions } from './target.js';
 
 /** The targets, variables and rules of one key. */
 export interface Account {
@@ -9,33 +9,58 @@ export interface Account {
   readonly answer: (request: ApiRequest, path: string) => ApiAnswer;
   readonly addTarget: (fields: Fields) => Target;
   /** The targets that have a rule for this event. */
-  readonly targetsOf: (event: Queued) => Target[];
+  readonly targetsOf: (event: StreamEvent) => Target[];
 }
 
-const REQUIRED: Readonly<Record<string, readonly string[]>> = {
+/** The fields that each kind of record must have. No two in a list may share the first. */
+const REQUIRED_FIELDS: Readonly<Record<string, readonly string[]>> = {
   targets: ['name', 'type', 'settings'],
   variables: ['name', 'type'],
   rules: ['name', 'protocol', 'network', 'type', 'target', 'condition_type', 'condition'],
   values: ['value'],
 };
-const ROUTE = /^\/(?:variables\/([\w-]+)\/(values)|(targets|variables|rules))(?:\/([\w-]+))?$/;
+/** Such as `/rules` or `/rules/{id}`. */
+const COLLECTION_PATH = /^\/(targets|variables|rules)(?:\/([\w-]+))?$/;
+/** `/variables/{id}/values`, or one value below it. */
+const VALUES_PATH = /^\/variables\/([\w-]+)\/values(?:\/([\w-]+))?$/;
+
+interface Resource {
+  readonly kind: string;
+  /** The kind again, or for values, the id of the variable that holds them. */
+  readonly listKey: string;
+  /** Absent if the path names the whole list. */
+  readonly id: string | undefined;
+}
+
+function resourceAt(path: string): Resource | undefined {
+  const [, kind, id] = COLLECTION_PATH.exec(path) ?? [];
+  if (kind) return { kind, listKey: kind, id };
+  const [, variableId, valueId] = VALUES_PATH.exec(path) ?? [];
+  return variableId ? { kind: 'values', listKey: variableId, id: valueId } : undefined;
+}
 
 export function refusal(status: number, message: string): ApiAnswer {
   const timestamp = new Date().toISOString();
   return { status, body: { type: 'bad-request', code: 16_384, status, message, timestamp } };
 }
 
-function addressesIn({ data }: Queued): unknown[] {
+function addressesIn({ data }: StreamEvent): unknown[] {
   const { transfers = [], ...own } = (data ?? {}) as Fields & { transfers?: Fields[] };
   return [own, ...transfers].flatMap(({ address, from, to }) => [address, from, to]);
 }
 
+/**
+ * Event Streaming is configured over REST. A target is where events go, a variable is a list of
+ * addresses or event types, and a rule sends a target the events that match its variables.
+ */
 export function createAccount(options: TargetOptions): Account {
   const targets = new Map<string, Target>();
-  /** Each list under its path, such as `rules`, or under the id of the variable that it belongs to. */
-  const lists = new Map<string, Fields[]>(
-    ['targets', 'variables', 'rules'].map((kind) => [kind, []]),
-  );
+  /** The records that REST shows, by `Resource.listKey`. */
+  const lists = new Map<string, Fields[]>([
+    ['targets', []],
+    ['variables', []],
+    ['rules', []],
+  ]);
   const listOf = (key: unknown): Fields[] => lists.get(String(key)) ?? [];
 
   function addTarget(fields: Fields): Target {
@@ -48,14 +73,15 @@ export function createAccount(options: TargetOptions): Account {
 
   function create(kind: string, list: Fields[], { text }: ApiRequest): ApiAnswer {
     const fields = readFields(text) ?? {};
-    const required = REQUIRED[kind] ?? [];
+    const required = REQUIRED_FIELDS[kind] ?? [];
     const missing = required.find((name) => fields[name] === undefined);
     if (missing) return refusal(400, `${missing} is required`);
     const [unique = ''] = required;
     if (list.some((each) => each[unique] === fields[unique])) return refusal(400, 'duplicate');
     if (kind === 'targets') return { status: 201, body: addTarget(fields).record };
-    if (kind === 'rules' && !targets.has(String(fields.target)))
+    if (kind === 'rules' && !targets.has(String(fields.target))) {
       return refusal(400, 'no such target');
+    }
     const record = { id: randomUUID(), ...fields };
     list.push(record);
     if (kind === 'variables') lists.set(record.id, []);
@@ -63,23 +89,31 @@ export function createAccount(options: TargetOptions): Account {
   }
 
   function answer(request: ApiRequest, path: string): ApiAnswer {
-    const [, variable, values, collection, id] = ROUTE.exec(path) ?? [];
-    const list = lists.get(variable ?? collection ?? '');
-    const record = list?.find((each) => each.id === id);
-    if (!list || (id && !record)) return refusal(404, 'not found');
-    if (request.method === 'GET') return { status: 200, body: record ?? list };
-    if (request.method === 'POST' && !record)
-      return create(values ?? collection ?? '', list, request);
-    if (request.method !== 'DELETE' || !record) return refusal(405, 'not simulated');
+    const resource = resourceAt(path);
+    const list = resource && lists.get(resource.listKey);
+    if (!list) return refusal(404, 'not found');
+    const { kind, id } = resource;
+
+    if (!id) {
+      if (request.method === 'GET') return { status: 200, body: list };
+      if (request.method === 'POST') return create(kind, list, request);
+      return refusal(405, 'not simulated');
+    }
+
+    const record = list.find((each) => each.id === id);
+    if (!record) return refusal(404, 'not found');
+    if (request.method === 'GET') return { status: 200, body: record };
+    if (request.method !== 'DELETE') return refusal(405, 'not simulated');
     list.splice(list.indexOf(record), 1);
-    targets.delete(String(id));
+    targets.delete(id);
     return { status: 204 };
   }
 
-  function matches(rule: Fields, event: Queued): boolean {
+  function matches(rule: Fields, event: StreamEvent): boolean {
     if (rule.protocol !== event.protocol || rule.network !== event.network) return false;
     const type = String(event.event_type).replace(/^unified_/, '');
-    return ([rule.condition].flat() as Fields[]).some(({ variable_type, variable_id }) => {
+    const conditions = [rule.condition].flat() as Fields[];
+    return conditions.some(({ variable_type, variable_id }) => {
       const candidates = variable_type === 'event_type' ? [type] : addressesIn(event);
       return listOf(variable_id).some(({ value }) => candidates.includes(value));
     });

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { filter, firstValueFrom, type Observable, startWith, Subject } from 'rxjs';
-import { type ApiRequest, type ApiSimulator, startJsonApi } from '../json-api.js';
+import { type ApiAnswer, type ApiRequest, type ApiSimulator, startJsonApi } from '../json-api.js';
 import type { Peer, TestServer } from '../server.js';
 import { createAccount, refusal } from './account.js';
 import type { Target } from './target.js';
@@ -28,7 +28,9 @@ export interface SimulatedBlockdaemonEvent {
 export interface BlockdaemonEventsSimulator
   extends ApiSimulator, Pick<TestServer, 'peers' | 'peers$'> {
   readonly apiKey: string;
-  /** The id of a target that gets every event. Targets made over REST get what their rules match. */
+  /**
+   * The id of a target that gets every event. Targets made over REST get what their rules match.
+   */
   readonly target: string;
   /** Gives the event's id. It is sent again whenever its socket ends without acknowledging it. */
   readonly send: (event: SimulatedBlockdaemonEvent) => string;
@@ -66,26 +68,25 @@ export async function startBlockdaemonEventsSimulator(
   const targetOf = ({ url }: Pick<Peer, 'url'>): Target | undefined =>
     account.targets.get(SOCKET_PATH.exec(url.pathname)?.[1] ?? '');
 
-  const [api, { peers, peers$ }] = await startJsonApi(
-    (request) => {
-      const { pathname } = request.url;
-      if (!hasKey(request)) return refusal(401, 'Invalid API key');
-      return account.answer(request, pathname.startsWith(ROOT) ? pathname.slice(ROOT.length) : '');
+  function handle(request: ApiRequest): ApiAnswer {
+    if (!hasKey(request)) return refusal(401, 'Invalid API key');
+    const { pathname } = request.url;
+    return account.answer(request, pathname.startsWith(ROOT) ? pathname.slice(ROOT.length) : '');
+  }
+
+  const { api, server } = await startJsonApi(handle, {
+    port: options.port,
+    onPeer: (peer) => targetOf(peer)?.attach(peer),
+    refuse(request) {
+      if (!hasKey(request)) return { status: 401 };
+      return targetOf(request) ? undefined : { status: 404 };
     },
-    {
-      port: options.port,
-      onPeer: (peer) => targetOf(peer)?.attach(peer),
-      refuse(request) {
-        if (!hasKey(request)) return { status: 401 };
-        return targetOf(request) ? undefined : { status: 404 };
-      },
-    },
-  );
+  });
 
   return {
     ...api,
-    peers,
-    peers$,
+    peers: server.peers,
+    peers$: server.peers$,
     apiKey,
     target: String(everything.record.id),
     acks$: acks$.asObservable(),
@@ -96,7 +97,8 @@ export async function startBlockdaemonEventsSimulator(
     },
     send({ id = randomUUID(), protocol = 'ethereum', network = 'mainnet', ...rest }) {
       const event = { id, protocol, network, ...rest };
-      for (const target of new Set([everything, ...account.targetsOf(event)])) target.push(event);
+      const targets = new Set([everything, ...account.targetsOf(event)]);
+      for (const target of targets) target.push(event);
       return id;
     },
   };

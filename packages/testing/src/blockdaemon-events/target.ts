@@ -2,7 +2,7 @@ import { stringifyJson } from '@millrace/core';
 import { type Fields, readFields } from '../json-api.js';
 import type { Peer } from '../server.js';
 
-export interface Queued extends Fields {
+export interface StreamEvent extends Fields {
   readonly id: string;
 }
 
@@ -10,7 +10,7 @@ export interface Queued extends Fields {
 export interface Target {
   /** The target as REST shows it. */
   readonly record: Fields;
-  readonly push: (event: Queued) => void;
+  readonly push: (event: StreamEvent) => void;
   readonly attach: (peer: Peer) => void;
   /** The ids that are buffered, or sent and not yet acknowledged. */
   readonly unacknowledged: () => string[];
@@ -21,12 +21,16 @@ export interface TargetOptions {
   readonly onAck: (id: string) => void;
 }
 
+/**
+ * A target sends each event to one of its sockets, and keeps it until that socket acknowledges it
+ * with `{ id }`. When its buffer overflows it drops the oldest, and says so before the next event.
+ */
 export function createTarget(record: Fields, { maxUnacknowledged, onAck }: TargetOptions): Target {
   const maxBuffered = Number(record.max_buffer_count);
   const waitsForAcks = (record.settings as Fields | undefined)?.mode !== 'noack';
-  const buffer: Queued[] = [];
+  const buffer: StreamEvent[] = [];
   /** Each socket, with what it has been sent and has not acknowledged. */
-  const sockets = new Map<Peer, Queued[]>();
+  const sockets = new Map<Peer, StreamEvent[]>();
   let droppedCount = 0;
 
   function reportDropped(peer: Peer): void {
@@ -40,20 +44,27 @@ export function createTarget(record: Fields, { maxUnacknowledged, onAck }: Targe
     droppedCount = 0;
   }
 
-  function deal(): void {
+  /** The socket with the fewest unacknowledged events, unless even that one has its fill. */
+  function leastBusySocket(): { peer: Peer; sent: StreamEvent[] } | undefined {
+    const all = [...sockets].map(([peer, sent]) => ({ peer, sent }));
+    all.sort((a, b) => a.sent.length - b.sent.length);
+    return all.find(({ sent }) => sent.length < maxUnacknowledged);
+  }
+
+  function sendBuffered(): void {
     while (buffer.length) {
-      const [freest] = [...sockets].sort(([, a], [, b]) => a.length - b.length);
-      if (!freest || freest[1].length >= maxUnacknowledged) return;
-      const [peer, sent] = freest;
+      const socket = leastBusySocket();
+      if (!socket) return;
+      const { peer, sent } = socket;
       if (droppedCount) reportDropped(peer);
-      const event = buffer.shift() as Queued;
+      const event = buffer.shift() as StreamEvent;
       if (waitsForAcks) sent.push(event);
       peer.send(stringifyJson(event));
     }
   }
 
   function attach(peer: Peer): void {
-    const sent: Queued[] = [];
+    const sent: StreamEvent[] = [];
     sockets.set(peer, sent);
     peer.text$.subscribe({
       next(text) {
@@ -63,15 +74,15 @@ export function createTarget(record: Fields, { maxUnacknowledged, onAck }: Targe
         if (index < 0) return;
         sent.splice(index, 1);
         onAck(id as string);
-        deal();
+        sendBuffered();
       },
       complete() {
         sockets.delete(peer);
         buffer.unshift(...sent);
-        deal();
+        sendBuffered();
       },
     });
-    deal();
+    sendBuffered();
   }
 
   return {
@@ -79,9 +90,13 @@ export function createTarget(record: Fields, { maxUnacknowledged, onAck }: Targe
     attach,
     push(event) {
       buffer.push(event);
-      deal();
-      droppedCount += buffer.splice(0, Math.max(0, buffer.length - maxBuffered)).length;
+      sendBuffered();
+      const dropped = buffer.splice(0, Math.max(0, buffer.length - maxBuffered));
+      droppedCount += dropped.length;
     },
-    unacknowledged: () => [...[...sockets.values()].flat(), ...buffer].map(({ id }) => id),
+    unacknowledged() {
+      const sent = [...sockets.values()].flat();
+      return [...sent, ...buffer].map(({ id }) => id);
+    },
   };
 }

@@ -2,8 +2,8 @@ export type {
   SimulatedBlockdaemonBlock,
   SimulatedBlockdaemonTx,
   SimulatedTransfer,
-} from './ledger.js';
-export type { BlockdaemonSubscription } from './pushes.js';
+} from './chain.js';
+export type { BlockdaemonSubscription } from './socket.js';
 export {
   type BlockdaemonSimulator,
   type BlockdaemonSimulatorOptions,

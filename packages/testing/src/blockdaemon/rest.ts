@@ -1,17 +1,19 @@
-import type { ChainFacts } from './chains.js';
+/** The Universal API's REST routes for blocks and transactions. */
+import type { ChainFacts } from './protocols.js';
 import {
   identifierOf,
-  involves,
-  moves,
+  involvesAddress,
+  movesAsset,
   type SimulatedBlockdaemonBlock as Block,
   type SimulatedBlockdaemonTx as Tx,
-} from './ledger.js';
+} from './chain.js';
 
 export interface Answer {
   readonly status: number;
   readonly body: unknown;
 }
 
+/** The `type` and `title` that an error body has for each status. */
 const PROBLEMS = {
   400: ['bad-request', 'Bad Request'],
   401: ['unauthorized', 'Invalid Token'],
@@ -29,8 +31,15 @@ export function problem(status: ProblemStatus, detail?: string): Answer {
   return { status, body: { type, title, status, detail } };
 }
 
-const found = (body: unknown): Answer =>
-  body === undefined ? problem(404) : { status: 200, body };
+const found = (body: unknown): Answer => ({ status: 200, body });
+
+const toPageToken = (offset: number): string => Buffer.from(`offset>${offset}`).toString('base64');
+
+/** The offset in a page token, or `NaN` if the token is not one of ours. */
+function offsetIn(token: string): number {
+  const text = Buffer.from(token, 'base64').toString();
+  return Number(/^offset>(\d+)$/.exec(text)?.[1]);
+}
 
 function page(oldestFirst: readonly unknown[], query: URLSearchParams): Answer {
   const size = Number(query.get('page_size') ?? 25);
@@ -38,12 +47,13 @@ function page(oldestFirst: readonly unknown[], query: URLSearchParams): Answer {
   if (!Number.isInteger(size) || size < 1 || size > 100) return problem(400, 'invalid page_size');
   if (order !== 'asc' && order !== 'desc') return problem(400, 'invalid order');
   const token = query.get('page_token');
-  const offset = token ? /^offset>(\d+)$/.exec(Buffer.from(token, 'base64').toString())?.[1] : '0';
-  if (!offset) return problem(403);
-  const end = Number(offset) + size;
-  const data = (order === 'asc' ? oldestFirst : oldestFirst.toReversed()).slice(end - size, end);
-  const next_page_token = Buffer.from(`offset>${end}`).toString('base64');
-  const meta = end < oldestFirst.length ? { paging: { next_page_token } } : null;
+  const start = token ? offsetIn(token) : 0;
+  if (Number.isNaN(start)) return problem(403);
+
+  const ordered = order === 'asc' ? oldestFirst : oldestFirst.toReversed();
+  const end = start + size;
+  const data = ordered.slice(start, end);
+  const meta = end < ordered.length ? { paging: { next_page_token: toPageToken(end) } } : null;
   return found({ total: data.length, data, meta });
 }
 
@@ -54,62 +64,98 @@ export interface RestView {
   readonly maxBlockTxs: number;
 }
 
+const headOf = ({ blocks }: RestView): Block => blocks.at(-1) as Block;
+const allTxs = ({ blocks }: RestView): Tx[] => blocks.flatMap(({ txs }) => txs);
+
+/** `key` is a hash, a height, or `current` or `-1` for the head. */
+function findBlock(view: RestView, key: string): Block | undefined {
+  if (key === 'current' || key === '-1') return headOf(view);
+  return view.blocks.find(({ id, number }) => id === key || String(number) === key);
+}
+
+function withConfirmations(view: RestView, tx: Tx): Tx & { confirmations: number } {
+  return { ...tx, confirmations: headOf(view).number - tx.block_number + 1 };
+}
+
+function txPage(view: RestView, txs: readonly Tx[], query: URLSearchParams): Answer {
+  const { facts } = view;
+  if (!facts.listsTxs) return problem(404);
+  const assets = facts.filtersAssets ? query.get('assets')?.split(',') : undefined;
+  const listed = txs
+    .filter((tx) => !assets || movesAsset(tx, assets, facts))
+    .map((tx) => withConfirmations(view, tx));
+  return page(listed, query);
+}
+
+/** `/sync/block_number` and `/sync/block_id` */
+function getSync(view: RestView, field: string): Answer {
+  if (field === 'block_number') return found(headOf(view).number);
+  if (field === 'block_id') return found(headOf(view).id);
+  return problem(404);
+}
+
+/** `/block_identifier/{key}` */
+function getIdentifier(view: RestView, key: string): Answer {
+  const block = findBlock(view, key);
+  return block ? found(identifierOf(block)) : problem(404);
+}
+
+/** `/block/{key}` */
+function getBlock(view: RestView, key: string): Answer {
+  const block = findBlock(view, key);
+  if (!block) return problem(404);
+  // As in the vendor's example, these transactions lack their height.
+  const txs = block.txs.slice(0, view.maxBlockTxs).map(({ block_number, ...tx }) => tx);
+  return found({ ...block, txs });
+}
+
+/** `/txs`, of one block or of the whole chain */
+function listTxs(view: RestView, query: URLSearchParams): Answer {
+  const keys = [...query.getAll('block_number'), ...query.getAll('block_hash')];
+  if (keys.length > 1) return problem(400, 'give block_number or block_hash, not both');
+  const [key] = keys;
+  const txs = key === undefined ? allTxs(view) : findBlock(view, key)?.txs;
+  return txs ? txPage(view, txs, query) : problem(404);
+}
+
+/** `/account/{address}/txs`, strictly between the Unix times `from` and `to` */
+function listAccountTxs(view: RestView, address: string, query: URLSearchParams): Answer {
+  const from = Number(query.get('from') ?? -1);
+  const to = Number(query.get('to') ?? Infinity);
+  const txs = allTxs(view).filter(
+    (tx) => involvesAddress(tx, [address]) && tx.date > from && tx.date < to,
+  );
+  return txPage(view, txs, query);
+}
+
+/** `/tx/{id}` and `/tx/{id}/confirmations` */
+function getTx(view: RestView, id: string, part: string): Answer {
+  const tx = allTxs(view).find((each) => each.id === id);
+  if (!tx) return problem(404);
+  const confirmed = withConfirmations(view, tx);
+  if (part !== 'confirmations') return found(confirmed);
+  const { confirmations } = confirmed;
+  return found({ current_height: headOf(view).number, tx_id: id, confirmations });
+}
+
 /** Answers a GET for `path`, which is relative to the protocol and network. */
 export function answerRest(view: RestView, path: string, query: URLSearchParams): Answer {
-  const { facts, blocks, maxBlockTxs } = view;
-  const head = blocks.at(-1) as Block;
-  const [resource = '', name = '', part = ''] = path.split('/').slice(1);
-
-  const blockAt = (key: string): Block | undefined =>
-    key === 'current' || key === '-1'
-      ? head
-      : blocks.find(({ id, number }) => id === key || String(number) === key);
-  const confirmed = (tx: Tx): Tx & { confirmations: number } => ({
-    ...tx,
-    confirmations: head.number - tx.block_number + 1,
-  });
-  const allTxs = (): Tx[] => blocks.flatMap(({ txs }) => txs);
-
-  function txPage(txs: readonly Tx[]): Answer {
-    if (!facts.listsTxs) return problem(404);
-    const assets = facts.filtersAssets ? query.get('assets')?.split(',') : undefined;
-    return page(txs.filter((tx) => !assets || moves(tx, assets, facts)).map(confirmed), query);
-  }
-
+  const [, resource, key = '', part = ''] = path.split('/');
   switch (resource) {
     case 'sync':
-      return found({ block_number: head.number, block_id: head.id }[name]);
-    case 'block_identifier': {
-      const block = blockAt(name);
-      return found(block && identifierOf(block));
-    }
-    case 'block': {
-      const block = blockAt(name);
-      // As in the vendor's example, these transactions lack their height.
-      const txs = block?.txs.slice(0, maxBlockTxs).map(({ block_number, ...tx }) => tx);
-      return found(block && { ...block, txs });
-    }
+      return getSync(view, key);
+    case 'block_identifier':
+      return getIdentifier(view, key);
+    case 'block':
+      return getBlock(view, key);
     case 'block_identifiers':
-      return facts.listsBlocks ? page(blocks.map(identifierOf), query) : problem(404);
-    case 'txs': {
-      const keys = [...query.getAll('block_number'), ...query.getAll('block_hash')];
-      if (keys.length > 1) return problem(400, 'give block_number or block_hash, not both');
-      const txs = keys[0] === undefined ? allTxs() : blockAt(keys[0])?.txs;
-      return txs ? txPage(txs) : problem(404);
-    }
-    case 'account': {
-      if (part !== 'txs') return problem(404);
-      const [from, to] = [Number(query.get('from') ?? -1), Number(query.get('to') ?? Infinity)];
-      return txPage(
-        allTxs().filter((tx) => involves(tx, [name]) && tx.date > from && tx.date < to),
-      );
-    }
-    case 'tx': {
-      const tx = allTxs().find(({ id }) => id === name);
-      if (!tx || part !== 'confirmations') return found(tx && confirmed(tx));
-      const { confirmations } = confirmed(tx);
-      return found({ current_height: head.number, tx_id: tx.id, confirmations });
-    }
+      return view.facts.listsBlocks ? page(view.blocks.map(identifierOf), query) : problem(404);
+    case 'txs':
+      return listTxs(view, query);
+    case 'account':
+      return part === 'txs' ? listAccountTxs(view, key, query) : problem(404);
+    case 'tx':
+      return getTx(view, key, part);
     default:
       return problem(404);
   }

@@ -1,14 +1,19 @@
 import { stringifyJson } from '@millrace/core';
 import { filter, firstValueFrom, type Observable, Subject } from 'rxjs';
-import { type Peer, startServer, type TestServer } from '../server.js';
-import { factsOf } from './chains.js';
+import { createRateLimit } from '../rate-limit.js';
+import { startServer, type TestServer, type RequestHead } from '../server.js';
 import {
-  createLedger,
+  createChain,
   type SimulatedBlockdaemonBlock as Block,
   type SimulatedTransfer,
-} from './ledger.js';
-import { type BlockdaemonSubscription, createPushes, type PushOptions } from './pushes.js';
+} from './chain.js';
+import { factsOf } from './protocols.js';
 import { type Answer, answerRest, problem, type ProblemStatus } from './rest.js';
+import {
+  type BlockdaemonSubscription,
+  createSubscriptionSocket,
+  type PushOptions,
+} from './socket.js';
 
 export interface BlockdaemonSimulatorOptions extends PushOptions {
   /** The only key accepted. Default `'blockdaemon-test-key'`. */
@@ -43,7 +48,10 @@ export interface BlockdaemonSimulator extends TestServer {
   readonly reorg: (depth: number, branch: readonly (readonly SimulatedTransfer[])[]) => Block[];
   /** Keeps REST at the present chain while the socket goes on, until the result is called. */
   readonly lagRest: () => () => void;
-  /** Answers the next `count` REST requests (default 1) under `path` (default: any) with this status. */
+  /**
+   * Answers the next `count` REST requests (default 1) under `path` (default: any) with this
+   * status.
+   */
   readonly failRest: (status: ProblemStatus, count?: number, path?: string) => void;
   /** Each REST request as it is answered. */
   readonly requests$: Observable<RestCall>;
@@ -53,6 +61,24 @@ export interface BlockdaemonSimulator extends TestServer {
   readonly subscribed: (count: number) => Promise<readonly BlockdaemonSubscription[]>;
 }
 
+/** The service has two hosts, and each puts its own prefix before the protocol and network. */
+const PATH_PREFIXES = ['/universal/v1', '/v1'];
+
+/** The part of a URL's path that follows the protocol and network, if it names these. */
+function pathWithin(protocol: string, network: string, { pathname }: URL): string | undefined {
+  const roots = PATH_PREFIXES.map((prefix) => `${prefix}/${protocol}/${network}`);
+  const root = roots.find((candidate) => pathname.startsWith(`${candidate}/`));
+  return root && pathname.slice(root.length);
+}
+
+function hasKey({ url, headers }: RequestHead, apiKey: string): boolean {
+  return (
+    headers.authorization === `Bearer ${apiKey}` ||
+    headers['x-api-key'] === apiKey ||
+    url.searchParams.get('apiKey') === apiKey
+  );
+}
+
 /** Blockdaemon's Universal API for one chain: the socket and REST, under both hosts' paths. */
 export async function startBlockdaemonSimulator(
   options: BlockdaemonSimulatorOptions = {},
@@ -60,42 +86,34 @@ export async function startBlockdaemonSimulator(
   const { apiKey = 'blockdaemon-test-key', protocol = 'ethereum', network = 'mainnet' } = options;
   const { firstHeight = 1000, maxRequestsPerSecond = 5, maxBlockTxs = Infinity } = options;
   const facts = factsOf(protocol);
-  const ledger = createLedger(facts, firstHeight);
-  const pushes = createPushes(facts, options);
+  const chain = createChain(facts, firstHeight);
+  const socket = createSubscriptionSocket(facts, options);
+  const rateLimit = createRateLimit(maxRequestsPerSecond);
   const requests$ = new Subject<RestCall>();
-  let restBlocks = ledger.blocks;
-  let servedAt: number[] = [];
+  const pathOf = (url: URL): string | undefined => pathWithin(protocol, network, url);
+  /** The chain's own array, or while REST lags, an earlier copy of it. */
+  let restBlocks = chain.blocks;
   let failure = { status: 500 as ProblemStatus, count: 0, path: '' };
 
-  function pathOf({ pathname }: URL): string | undefined {
-    const roots = ['/universal/v1', '/v1'].map((root) => `${root}/${protocol}/${network}`);
-    const root = roots.find((candidate) => pathname.startsWith(`${candidate}/`));
-    return root && pathname.slice(root.length);
-  }
-
-  const hasKey = ({ url, headers }: Pick<Peer, 'url' | 'headers'>): boolean =>
-    headers.authorization === `Bearer ${apiKey}` ||
-    headers['x-api-key'] === apiKey ||
-    url.searchParams.get('apiKey') === apiKey;
-
-  function answer(request: Pick<Peer, 'url' | 'headers'>): Answer {
-    if (!hasKey(request)) return problem(401);
-    const now = performance.now();
-    servedAt = servedAt.filter((time) => now - time < 1000);
-    if (servedAt.length >= maxRequestsPerSecond) return problem(429, 'Slow down.');
-    servedAt.push(now);
+  function answer(request: RequestHead): Answer {
+    if (!hasKey(request, apiKey)) return problem(401);
+    if (!rateLimit.admit()) return problem(429, 'Slow down.');
     const path = pathOf(request.url) ?? '';
-    if (path.startsWith(failure.path) && failure.count-- > 0) return problem(failure.status);
+    if (failure.count > 0 && path.startsWith(failure.path)) {
+      failure.count--;
+      return problem(failure.status);
+    }
     const view = { facts, blocks: restBlocks, maxBlockTxs };
     return answerRest(view, path, request.url.searchParams);
   }
 
   const server = await startServer({
     port: options.port,
-    onPeer: pushes.serve,
+    onPeer: socket.serve,
     refuse(request) {
-      if (hasKey(request) && pathOf(request.url) === '/websocket') return undefined;
-      const { status, body } = problem(hasKey(request) ? 404 : 401);
+      const isAuthorized = hasKey(request, apiKey);
+      if (isAuthorized && pathOf(request.url) === '/websocket') return undefined;
+      const { status, body } = problem(isAuthorized ? 404 : 401);
       return { status, body: JSON.stringify(body) };
     },
     onRequest({ url: target = '/', headers, method }, response) {
@@ -107,32 +125,38 @@ export async function startBlockdaemonSimulator(
   });
 
   function mine(transfers: readonly SimulatedTransfer[] = []): Block {
-    const block = ledger.append(transfers);
-    pushes.announce(block, false);
+    const block = chain.append(transfers);
+    socket.announce(block, false);
     return block;
+  }
+
+  function reorg(depth: number, branch: readonly (readonly SimulatedTransfer[])[]): Block[] {
+    const maxDepth = chain.blocks.length - 1;
+    const isPossible = depth >= 1 && depth <= maxDepth;
+    if (!isPossible) throw new RangeError(`depth must be from 1 to ${maxDepth}`);
+    const orphans = chain.blocks.splice(chain.blocks.length - depth);
+    for (const block of orphans.reverse()) socket.announce(block, true);
+    return branch.map((transfers) => mine(transfers));
   }
 
   return {
     ...server,
     apiKey,
     mine,
-    blocks: () => [...ledger.blocks],
-    reorg(depth, branch) {
-      const kept = ledger.blocks.length - depth;
-      if (!(kept >= 1 && depth >= 1)) {
-        throw new RangeError(`depth must be from 1 to ${ledger.blocks.length - 1}`);
-      }
-      for (const block of ledger.blocks.splice(kept).reverse()) pushes.announce(block, true);
-      return branch.map((transfers) => mine(transfers));
-    },
+    reorg,
+    blocks: () => [...chain.blocks],
     lagRest() {
       restBlocks = [...restBlocks];
-      return () => void (restBlocks = ledger.blocks);
+      return () => {
+        restBlocks = chain.blocks;
+      };
     },
-    failRest: (status, count = 1, path = '') => void (failure = { status, count, path }),
+    failRest(status, count = 1, path = '') {
+      failure = { status, count, path };
+    },
     requests$: requests$.asObservable(),
-    subscriptions$: pushes.subscriptions$,
+    subscriptions$: socket.subscriptions$,
     subscribed: (count) =>
-      firstValueFrom(pushes.subscriptions$.pipe(filter(({ length }) => length === count))),
+      firstValueFrom(socket.subscriptions$.pipe(filter((all) => all.length === count))),
   };
 }

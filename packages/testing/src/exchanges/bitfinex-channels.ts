@@ -1,12 +1,14 @@
+/** Bitfinex's public channels. Their rows are arrays, in which only position names a field. */
 import { crc32 } from 'node:zlib';
-import type { MarketModel, ModelTrade } from './market-model.js';
+import type { MarketModel, ModelTrade, SimulatedLevel } from './market-model.js';
 
 /** What follows the channel id in a data frame. */
 export type Payload = readonly unknown[];
 
 /** What one subscription sends, and when. */
 export interface Channel {
-  readonly opening: Payload[];
+  /** Sent once, straight after `subscribed`. */
+  readonly snapshot: Payload;
   readonly onTrade?: (trade: ModelTrade) => Payload[];
   readonly onLevel?: () => Payload[];
   /** The checksum of a book that has moved since it was last asked. */
@@ -15,101 +17,183 @@ export interface Channel {
 
 const SNAPSHOT_TRADES = 30;
 const SNAPSHOT_CANDLES = 240;
-const MINUTES: Readonly<Record<string, number>> = { m: 1, h: 60, D: 1440, W: 10_080, M: 43_200 };
+const CHECKSUM_DEPTH = 25;
+/** The minutes in each unit of a timeframe, such as the `h` of `3h`. */
+const UNIT_MINUTES: Readonly<Record<string, number>> = {
+  m: 1,
+  h: 60,
+  D: 1440,
+  W: 10_080,
+  M: 43_200,
+};
 
 export function tickerChannel(model: MarketModel, symbol: string): Channel {
-  function current(): Payload[] {
+  function current(): Payload {
     const { bids, asks } = model.controls.book(symbol);
-    const { price = 0, size = 0 } = model.trades(symbol).at(-1) ?? {};
-    const [bid, ask] = [bids[0], asks[0]].map((best) => [best?.price ?? price, best?.size ?? 0]);
-    return [[[...[bid, ask, 0, 0, price, size, price, price].flat().map(Number), null]]];
+    const lastTrade = model.trades(symbol).at(-1);
+    const lastPrice = Number(lastTrade?.price ?? 0);
+    const row = [
+      Number(bids[0]?.price ?? lastPrice),
+      Number(bids[0]?.size ?? 0),
+      Number(asks[0]?.price ?? lastPrice),
+      Number(asks[0]?.size ?? 0),
+      0, // The day's change
+      0, // The day's relative change
+      lastPrice,
+      Number(lastTrade?.size ?? 0), // The day's volume
+      lastPrice, // The day's high
+      lastPrice, // The day's low
+      null, // An eleventh item, which Bitfinex has added since it documented the ten
+    ];
+    return [row];
   }
-  return { opening: current(), onTrade: current };
+  return { snapshot: current(), onTrade: () => [current()] };
 }
 
+function tradeRow({ id, time, side, size, price }: ModelTrade): number[] {
+  const amount = side === 'sell' ? -Number(size) : Number(size);
+  return [id, time, amount, Number(price)];
+}
+
+/** The snapshot is newest first. Each later trade is sent twice: as executed, then as updated. */
 export function tradesChannel(model: MarketModel, symbol: string): Channel {
-  const toRow = ({ id, time, side, size, price }: ModelTrade): number[] => [
-    ...[id, time],
-    side === 'sell' ? -Number(size) : Number(size),
-    Number(price),
-  ];
+  const newestFirst = model.trades(symbol).slice(-SNAPSHOT_TRADES).reverse();
   return {
-    opening: [[model.trades(symbol).slice(-SNAPSHOT_TRADES).reverse().map(toRow)]],
-    onTrade: (trade) => ['te', 'tu'].map((label) => [label, toRow(trade)]),
+    snapshot: [newestFirst.map(tradeRow)],
+    onTrade: (trade) => [
+      ['te', tradeRow(trade)],
+      ['tu', tradeRow(trade)],
+    ],
   };
 }
 
-export function candlesChannel(model: MarketModel, symbol: string, timeframe: string): Channel {
-  const spanMs = parseInt(timeframe) * (MINUTES[timeframe.slice(-1)] ?? 1) * 60_000;
-  const rows = new Map<number, number[]>();
-  function include(trade: ModelTrade): number[] {
-    const [start, price] = [trade.time - (trade.time % spanMs), Number(trade.price)];
-    const [, open = price, , high = price, low = price, volume = 0] = rows.get(start) ?? [];
-    const total = Number((volume + Number(trade.size)).toFixed(8));
-    const row = [start, open, price, Math.max(high, price), Math.min(low, price), total];
-    rows.set(start, row);
-    if (rows.size > SNAPSHOT_CANDLES) rows.delete(Math.min(...rows.keys()));
-    return row;
-  }
-  model.trades(symbol).forEach(include);
-  return { opening: [[[...rows.values()].reverse()]], onTrade: (trade) => [[include(trade)]] };
+interface Candle {
+  readonly start: number;
+  readonly open: number;
+  readonly close: number;
+  readonly high: number;
+  readonly low: number;
+  readonly volume: number;
 }
 
-interface Entry {
+function candleRow({ start, open, close, high, low, volume }: Candle): number[] {
+  return [start, open, close, high, low, volume];
+}
+
+/** The snapshot is newest first. Each later trade sends the whole candle that it falls in. */
+export function candlesChannel(model: MarketModel, symbol: string, timeframe: string): Channel {
+  const spanMs = parseInt(timeframe) * (UNIT_MINUTES[timeframe.slice(-1)] ?? 1) * 60_000;
+  const candles = new Map<number, Candle>();
+
+  function addTrade(trade: ModelTrade): Candle {
+    const start = trade.time - (trade.time % spanMs);
+    const price = Number(trade.price);
+    const before = candles.get(start) ?? { open: price, high: price, low: price, volume: 0 };
+    const candle = {
+      start,
+      open: before.open,
+      close: price,
+      high: Math.max(before.high, price),
+      low: Math.min(before.low, price),
+      volume: Number((before.volume + Number(trade.size)).toFixed(8)),
+    };
+    candles.set(start, candle);
+    if (candles.size > SNAPSHOT_CANDLES) candles.delete(Math.min(...candles.keys()));
+    return candle;
+  }
+
+  for (const trade of model.trades(symbol)) addTrade(trade);
+  return {
+    snapshot: [[...candles.values()].reverse().map(candleRow)],
+    onTrade(trade) {
+      const row = candleRow(addTrade(trade));
+      return [[row]];
+    },
+  };
+}
+
+interface BookEntry {
   readonly orderId: number;
   readonly price: number;
+  /** Positive for a bid, and negative for an ask. */
   readonly amount: number;
 }
 
-/** Each level is one order. Every precision shows the levels as they are. */
+/** A raw book's row is `[order id, price, amount]`, and any other's `[price, orders, amount]`. */
+function bookRow({ orderId, price, amount }: BookEntry, isRaw: boolean): number[] {
+  return isRaw ? [orderId, price, amount] : [price, 1, amount];
+}
+
+/** A zero in the middle removes an entry, and an amount of 1 or -1 says from which side. */
+function removalRow({ orderId, price, amount }: BookEntry, isRaw: boolean): number[] {
+  return [isRaw ? orderId : price, 0, Math.sign(amount)];
+}
+
+/**
+ * A signed CRC-32 of the best entries, a bid and an ask in turn, with their numbers joined by `:`.
+ */
+function checksumOf(bestFirst: readonly BookEntry[], isRaw: boolean): number {
+  const bids = bestFirst.filter(({ amount }) => amount > 0);
+  const asks = bestFirst.filter(({ amount }) => amount < 0);
+  const numbers: number[] = [];
+  for (let rank = 0; rank < CHECKSUM_DEPTH; rank++) {
+    for (const entry of [bids[rank], asks[rank]]) {
+      if (entry) numbers.push(isRaw ? entry.orderId : entry.price, entry.amount);
+    }
+  }
+  const unsigned = crc32(numbers.join(':'));
+  return unsigned < 2 ** 31 ? unsigned : unsigned - 2 ** 32;
+}
+
+/** The best `length` levels of each side. Each level is one order, and no precision merges any. */
 export function bookChannel(
   model: MarketModel,
   symbol: string,
   length: number,
   isRaw: boolean,
 ): Channel {
-  let shown = new Map<string, Entry>();
-  let orders = 0;
+  /** The book as the client has been sent it, by side and price. */
+  let shown = new Map<string, BookEntry>();
+  let lastOrderId = 0;
   let hasMoved = false;
-  const toRow = ({ orderId, price, amount }: Entry): number[] =>
-    isRaw ? [orderId, price, amount] : [price, 1, amount];
-  const toRemoval = ({ orderId, price, amount }: Entry): number[] =>
-    isRaw ? [orderId, 0, Math.sign(amount)] : [price, 0, Math.sign(amount)];
 
-  /** The rows that turn what was shown into the best `length` levels of now. */
+  function newOrderId(): number {
+    lastOrderId++;
+    return lastOrderId;
+  }
+
+  function entriesOf(levels: readonly SimulatedLevel[], sign: 1 | -1): [string, BookEntry][] {
+    return levels.slice(0, length).map((level) => {
+      const price = Number(level.price);
+      const key = `${sign} ${price}`;
+      const orderId = shown.get(key)?.orderId ?? newOrderId();
+      return [key, { orderId, price, amount: sign * Number(level.size) }];
+    });
+  }
+
+  /** The rows that bring the client's book up to date: removals first, then changes. */
   function catchUp(): number[][] {
-    const before = shown;
     const { bids, asks } = model.controls.book(symbol);
-    shown = new Map();
-    for (const [sign, levels] of [[1, bids] as const, [-1, asks] as const]) {
-      for (const level of levels.slice(0, length)) {
-        const [price, amount] = [Number(level.price), sign * Number(level.size)];
-        const key = `${sign} ${price}`;
-        shown.set(key, { orderId: before.get(key)?.orderId ?? ++orders, price, amount });
-      }
+    const current = new Map([...entriesOf(bids, 1), ...entriesOf(asks, -1)]);
+    const rows: number[][] = [];
+    for (const [key, entry] of shown) {
+      if (!current.has(key)) rows.push(removalRow(entry, isRaw));
     }
-    const gone = [...before].filter(([key]) => !shown.has(key));
-    const changed = [...shown].filter(([key, { amount }]) => before.get(key)?.amount !== amount);
-    hasMoved ||= gone.length + changed.length > 0;
-    return [
-      ...gone.map(([, entry]) => toRemoval(entry)),
-      ...changed.map(([, entry]) => toRow(entry)),
-    ];
+    for (const [key, entry] of current) {
+      if (shown.get(key)?.amount !== entry.amount) rows.push(bookRow(entry, isRaw));
+    }
+    shown = current;
+    if (rows.length) hasMoved = true;
+    return rows;
   }
 
-  function checksum(): Payload[] {
-    if (!hasMoved) return [];
-    hasMoved = false;
-    const all = [...shown.values()];
-    const sides = [1, -1].map((sign) => all.filter(({ amount }) => Math.sign(amount) === sign));
-    const ranked = Array.from({ length: 25 }, (_, rank) =>
-      sides.flatMap((side) => side[rank] ?? []),
-    );
-    const numbers = ranked
-      .flat()
-      .flatMap((entry) => [isRaw ? entry.orderId : entry.price, entry.amount]);
-    return [['cs', crc32(numbers.join(':')) | 0]];
-  }
-
-  return { opening: [[catchUp()]], onLevel: () => catchUp().map((row) => [row]), checksum };
+  return {
+    snapshot: [catchUp()],
+    onLevel: () => catchUp().map((row) => [row]),
+    checksum() {
+      if (!hasMoved) return [];
+      hasMoved = false;
+      return [['cs', checksumOf([...shown.values()], isRaw)]];
+    },
+  };
 }

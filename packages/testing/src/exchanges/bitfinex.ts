@@ -1,13 +1,13 @@
 import { type Observable, Subject } from 'rxjs';
+import type { Fields } from '../json-api.js';
 import { type Peer, startServer, type TestServer } from '../server.js';
+import type { Payload } from './bitfinex-channels.js';
 import {
-  bookChannel,
-  candlesChannel,
-  type Channel,
-  type Payload,
-  tickerChannel,
-  tradesChannel,
-} from './bitfinex-channels.js';
+  type Platform,
+  type Session,
+  startSession,
+  type Subscription,
+} from './bitfinex-session.js';
 import {
   createMarketModel,
   type MarketControls,
@@ -34,159 +34,95 @@ export interface BitfinexSimulator extends TestServer, MarketControls {
   readonly sendChecksums: () => void;
   /** Tells clients to reconnect (20051). Their old sockets get nothing more. */
   readonly announceRestart: () => void;
-  /** Announces maintenance (20060). Open channels fall silent for good, and new ones are refused. */
+  /**
+   * Announces maintenance (20060). Open channels fall silent for good, and new ones are refused.
+   */
   readonly beginMaintenance: () => void;
   /** Tells clients to subscribe again (20061). */
   readonly endMaintenance: () => void;
 }
 
-type Request = Record<string, unknown>;
-
-interface Subscribed extends Channel {
-  readonly name: unknown;
-  readonly symbol: string;
-  /** Equal for requests that count as duplicates. */
-  readonly signature: string;
-  isDead: boolean;
-}
-
-interface Visitor {
-  readonly peer: Peer;
-  readonly channels: Map<number, Subscribed>;
-  flags: number;
-  sequence: number;
-}
-
-const SEQUENCE_NUMBERS = 65_536;
-const CHECKSUMS = 131_072;
-const CANDLE_KEY = /^trade:(1m|5m|15m|30m|1h|3h|6h|12h|1D|1W|7D|14D|1M):(.+)$/;
-
+/** Bitfinex's public socket, version 2, over made-up markets. */
 export async function startBitfinexSimulator(
   options: BitfinexSimulatorOptions = {},
 ): Promise<BitfinexSimulator> {
   const { symbols = ['tBTCUSD', 'tETHUSD'], maxChannelsPerSocket = 25, port } = options;
   const { heartbeatMs = 15_000, checksumMs = 2500 } = options;
-  const visitors = new Set<Visitor>();
-  const requests = new Subject<Request>();
-  let inMaintenance = false;
-  let lastChanId = 1000;
+  const sessions = new Set<Session>();
+  const requests = new Subject<Fields>();
 
-  const tell = ({ peer }: Visitor, event: object): void => peer.send(JSON.stringify(event));
-
-  function transmit(visitor: Visitor, chanId: number, payloads: Payload[]): void {
-    for (const payload of payloads) {
-      const tail = visitor.flags & SEQUENCE_NUMBERS ? [++visitor.sequence] : [];
-      if (!model.isLosing()) tell(visitor, [chanId, ...payload, ...tail]);
-    }
-  }
-
-  function broadcast(
-    from: (channel: Subscribed, visitor: Visitor) => Payload[] | false | undefined,
+  function publish(
+    symbol: string,
+    payloadsOf: (subscription: Subscription) => Payload[] | undefined,
   ): void {
-    for (const visitor of visitors) {
-      for (const [chanId, channel] of visitor.channels) {
-        if (!channel.isDead) transmit(visitor, chanId, from(channel, visitor) || []);
-      }
+    for (const session of sessions) {
+      session.publish((subscription) =>
+        subscription.symbol === symbol ? payloadsOf(subscription) : [],
+      );
     }
   }
 
   const model = createMarketModel(symbols, options, {
-    onTrade: (symbol, trade) => broadcast((on) => on.symbol === symbol && on.onTrade?.(trade)),
-    onLevel: (symbol) => broadcast((on) => on.symbol === symbol && on.onLevel?.()),
+    onTrade: (symbol, trade) => publish(symbol, (subscription) => subscription.onTrade?.(trade)),
+    onLevel: (symbol) => publish(symbol, (subscription) => subscription.onLevel?.()),
   });
-
-  function channelFor(request: Request, symbol: string, timeframe?: string): Channel | undefined {
-    const { channel, prec = 'P0', freq = 'F0', len = '25' } = request;
-    if (channel === 'ticker') return tickerChannel(model, symbol);
-    if (channel === 'trades') return tradesChannel(model, symbol);
-    if (channel === 'candles' && timeframe) return candlesChannel(model, symbol, timeframe);
-    const isValid = /^(P[0-4]|R0),F[01],(1|25|100|250)$/.test([prec, freq, len].join());
-    if (channel !== 'book' || !isValid) return undefined;
-    return bookChannel(model, symbol, Number(len), prec === 'R0');
-  }
-
-  function subscribe(visitor: Visitor, request: Request): void {
-    const refuse = (code: number, msg: string, chanId?: number): void =>
-      tell(visitor, { ...request, event: 'error', msg, code, chanId });
-    const [, timeframe, symbol = String(request.symbol)] =
-      CANDLE_KEY.exec(String(request.key)) ?? [];
-    const signature = [request.channel, symbol, request.prec, timeframe].join();
-    const twin = [...visitor.channels].find(([, other]) => other.signature === signature);
-    const channel = symbols.includes(symbol) && channelFor(request, symbol, timeframe);
-    if (inMaintenance) refuse(11000, 'not ready');
-    else if (!channel) refuse(10300, channel === false ? 'symbol: invalid' : 'subscribe: invalid');
-    else if (twin) refuse(10301, 'subscribe: dup', twin[0]);
-    else if (visitor.channels.size >= maxChannelsPerSocket) refuse(10305, 'subscribe: limit');
-    else {
-      const chanId = ++lastChanId;
-      const details = { name: request.channel, symbol, signature, isDead: false };
-      visitor.channels.set(chanId, { ...channel, ...details });
-      tell(visitor, { ...request, event: 'subscribed', chanId });
-      transmit(visitor, chanId, channel.opening);
-    }
-  }
-
-  function answer(visitor: Visitor, request: Request): void {
-    const { event, chanId, cid } = request;
-    const say = (reply: object): void => tell(visitor, reply);
-    if (event === 'subscribe') subscribe(visitor, request);
-    else if (event === 'ping') say({ event: 'pong', ts: Date.now(), cid });
-    else if (event === 'conf')
-      say({ event, status: 'OK', flags: (visitor.flags = Number(request.flags)) });
-    else if (event !== 'unsubscribe') say({ event: 'error', msg: 'unknown event', code: 10000 });
-    else if (visitor.channels.delete(Number(chanId)))
-      say({ event: 'unsubscribed', status: 'OK', chanId });
-    else say({ event: 'error', msg: 'unsubscribe: invalid', code: 10401, chanId });
-  }
+  const platform: Platform = {
+    model,
+    maxChannelsPerSocket,
+    inMaintenance: false,
+    lastChanId: 1000,
+  };
 
   function onPeer(peer: Peer): void {
-    const visitor: Visitor = { peer, channels: new Map(), flags: 0, sequence: 0 };
-    visitors.add(visitor);
-    peer.text$.subscribe({ complete: () => visitors.delete(visitor) });
-    const platform = { status: inMaintenance ? 0 : 1 };
-    tell(visitor, { event: 'info', version: 2, serverId: 'simulator', platform });
+    const session = startSession(peer, platform);
+    sessions.add(session);
+    peer.text$.subscribe({ complete: () => sessions.delete(session) });
     onJson(peer, (request) => {
-      if (visitors.has(visitor)) answer(visitor, request);
+      // After a restart is announced, the old sockets stay open but get no answers.
+      if (sessions.has(session)) session.answer(request);
       requests.next(request);
     });
   }
 
-  function announce(code: number, msg: string): void {
-    for (const visitor of visitors) {
-      for (const channel of visitor.channels.values()) channel.isDead = true;
-      tell(visitor, { event: 'info', code, msg });
-    }
+  function interrupt(code: number, msg: string): void {
+    for (const session of sessions) session.interrupt(code, msg);
   }
 
-  const sendChecksums = (): void =>
-    broadcast((channel, { flags }) => (flags & CHECKSUMS) > 0 && channel.checksum?.());
+  function sendHeartbeats(): void {
+    for (const session of sessions) session.publish(() => [['hb']]);
+  }
+
+  function sendChecksums(): void {
+    for (const session of sessions) session.sendChecksums();
+  }
+
   const server = await startServer({ port, onPeer });
-  const timers = [
-    setInterval(() => broadcast(() => [['hb']]), heartbeatMs),
-    setInterval(sendChecksums, checksumMs),
-  ];
+  const heartbeatTimer = setInterval(sendHeartbeats, heartbeatMs);
+  const checksumTimer = setInterval(sendChecksums, checksumMs);
 
   return {
     ...server,
     ...model.controls,
     requests$: requests.asObservable(),
     sendChecksums,
-    push: (name, symbol, ...payload) =>
-      broadcast((on) => on.name === name && on.symbol === symbol && [payload]),
+    push(name, symbol, ...payload) {
+      publish(symbol, (subscription) => (subscription.name === name ? [payload] : []));
+    },
     announceRestart() {
-      announce(20051, 'Stopping. Please try to reconnect');
-      visitors.clear();
+      interrupt(20051, 'Stopping. Please try to reconnect');
+      sessions.clear();
     },
     beginMaintenance() {
-      inMaintenance = true;
-      announce(20060, 'Entering maintenance mode');
+      platform.inMaintenance = true;
+      interrupt(20060, 'Entering maintenance mode');
     },
     endMaintenance() {
-      inMaintenance = false;
-      announce(20061, 'Maintenance ended');
+      platform.inMaintenance = false;
+      interrupt(20061, 'Maintenance ended');
     },
     close() {
-      timers.forEach(clearInterval);
+      clearInterval(heartbeatTimer);
+      clearInterval(checksumTimer);
       model.stop();
       return server.close();
     },

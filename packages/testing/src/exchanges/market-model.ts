@@ -1,4 +1,5 @@
-import { MillraceError } from '@millrace/core';
+import { invalidArgument } from '@millrace/core/internal';
+import { createRandomWalk } from './random-walk.js';
 
 export type SimulatedSide = 'buy' | 'sell';
 
@@ -62,53 +63,46 @@ export interface MarketModel {
   readonly symbols: readonly string[];
   /** The latest trades, oldest first. */
   readonly trades: (symbol: string) => readonly ModelTrade[];
+  /** Whether this moment is inside `controls.losing`, when no frame may be sent. */
   readonly isLosing: () => boolean;
   readonly stop: () => void;
 }
 
-const MAX_TRADES = 20_000;
-const TICKS_A_SIDE = 40;
+/** A market keeps at least this many of its latest trades, and at most twice as many. */
+const KEPT_TRADES = 20_000;
 
-interface MarketState {
+interface Market {
+  /** By price. */
   readonly bids: Map<number, SimulatedLevel>;
   readonly asks: Map<number, SimulatedLevel>;
   readonly trades: ModelTrade[];
-  /** In ticks of 0.5. */
-  middle: number;
 }
 
-/** The truth behind a simulator, kept as plainly as possible. */
+/**
+ * The true books and trades behind an exchange simulator, which puts each change on its own wire.
+ */
 export function createMarketModel(
   symbols: readonly string[],
   { stepMs, seed = 1 }: MarketSimulatorOptions,
   { onTrade, onLevel }: MarketEvents,
 ): MarketModel {
-  const markets = new Map<string, MarketState>(
-    symbols.map((symbol, index) => [
-      symbol,
-      {
-        bids: new Map(),
-        asks: new Map(),
-        trades: [],
-        middle: Math.round(120_000 / 20 ** index) + 200,
-      },
-    ]),
-  );
-  let losing = false;
-  let state = Math.abs(Math.trunc(seed)) % 2_147_483_647 || 1;
-  const random = (below: number): number => (state = (state * 48_271) % 2_147_483_647) % below;
+  const markets = new Map<string, Market>();
+  for (const symbol of symbols)
+    markets.set(symbol, { bids: new Map(), asks: new Map(), trades: [] });
+  let isLosing = false;
 
-  function marketOf(symbol: string): MarketState {
+  function marketOf(symbol: string): Market {
     const market = markets.get(symbol);
-    if (market) return market;
-    throw new MillraceError('INVALID_ARGUMENT', `${symbol} is not among ${symbols.join(', ')}`);
+    if (!market) throw invalidArgument(`${symbol} is not among ${symbols.join(', ')}`);
+    return market;
   }
 
   const trade: MarketControls['trade'] = (symbol, given = {}) => {
     const { trades } = marketOf(symbol);
     const { side = 'buy', price = '100', size = '1', time = Date.now() } = given;
     const made = { id: (trades.at(-1)?.id ?? 0) + 1, side, price, size, time };
-    if (trades.push(made) > 2 * MAX_TRADES) trades.splice(0, MAX_TRADES);
+    trades.push(made);
+    if (trades.length > 2 * KEPT_TRADES) trades.splice(0, KEPT_TRADES);
     onTrade(symbol, made);
     return made.id;
   };
@@ -120,52 +114,33 @@ export function createMarketModel(
     onLevel(symbol, side, { price, size });
   };
 
+  function levels(symbol: string, side: 'bids' | 'asks'): SimulatedLevel[] {
+    return [...marketOf(symbol)[side].values()];
+  }
+
   function book(symbol: string): SimulatedBook {
-    const { bids, asks } = marketOf(symbol);
     return {
-      bids: [...bids].sort(([a], [b]) => b - a).map(([, level]) => level),
-      asks: [...asks].sort(([a], [b]) => a - b).map(([, level]) => level),
+      bids: levels(symbol, 'bids').sort((a, b) => Number(b.price) - Number(a.price)),
+      asks: levels(symbol, 'asks').sort((a, b) => Number(a.price) - Number(b.price)),
     };
   }
 
-  function move(market: MarketState, symbol: string): void {
-    const randomSize = (): string => String((1 + random(30_000)) / 10_000);
-    if (!random(4)) market.middle = Math.max(2 * TICKS_A_SIDE, market.middle + random(3) - 1);
-    for (const side of ['bids', 'asks'] as const) {
-      const direction = side === 'bids' ? -1 : 1;
-      const priceAt = (ticks: number): string => String((market.middle + direction * ticks) / 2);
-      for (const [value, { price }] of [...market[side]]) {
-        const ticks = direction * (value * 2 - market.middle);
-        if (ticks < 1 || ticks > TICKS_A_SIDE) setLevel(symbol, side, price, '0');
-      }
-      const changes = market[side].size ? 2 : 2 * TICKS_A_SIDE;
-      for (let count = 0; count < changes; count++) {
-        setLevel(symbol, side, priceAt(1 + random(TICKS_A_SIDE)), randomSize());
-      }
+  function losing(action: () => void): void {
+    isLosing = true;
+    try {
+      action();
+    } finally {
+      isLosing = false;
     }
-    if (random(2)) return;
-    const side = random(2) ? 'buy' : 'sell';
-    const price = book(symbol)[side === 'buy' ? 'asks' : 'bids'][0]?.price;
-    trade(symbol, { side, price, size: randomSize() });
   }
 
-  const step = (): void => markets.forEach(move);
+  const step = createRandomWalk({ trade, setLevel, book, levels }, symbols, seed);
   const timer = stepMs ? setInterval(step, stepMs).unref() : undefined;
   return {
     symbols,
     trades: (symbol) => marketOf(symbol).trades,
-    isLosing: () => losing,
+    isLosing: () => isLosing,
     stop: () => clearInterval(timer),
-    controls: {
-      ...{ trade, setLevel, book, step },
-      losing(action) {
-        losing = true;
-        try {
-          action();
-        } finally {
-          losing = false;
-        }
-      },
-    },
+    controls: { trade, setLevel, book, step, losing },
   };
 }

@@ -19,9 +19,9 @@ export function page(
     query.set('page', String(target));
     return `<${url.origin}${path}?${String(query)}>; rel="${rel}"`;
   };
-  const links = [
-    ...(number > 1 ? [linkTo('prev', number - 1)] : []),
-    ...(number < last ? [linkTo('next', number + 1), linkTo('last', last)] : []),
-  ];
-  return { status: 200, body, headers: { etag, ...(links.length && { link: links.join(', ') }) } };
+  const links: string[] = [];
+  if (number > 1) links.push(linkTo('prev', number - 1));
+  if (number < last) links.push(linkTo('next', number + 1), linkTo('last', last));
+  if (!links.length) return { status: 200, body, headers: { etag } };
+  return { status: 200, body, headers: { etag, link: links.join(', ') } };
 }

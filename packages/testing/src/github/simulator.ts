@@ -38,6 +38,9 @@ export interface GitHubSimulator extends ApiSimulator {
 }
 
 const TOKEN = 'ghp_simulated';
+/**
+ * GitHub serves a repository under its id as well as its name, and its `Link` headers use the id.
+ */
 const BY_ID = '/repositories/1';
 const MAX_EVENTS = 300;
 
@@ -55,6 +58,7 @@ export async function startGitHubSimulator(
   const { repository = 'acme/ops', pollIntervalMs = 60_000, pushAccess = true, port } = options;
   const [login, name] = repository.split('/');
   const issues: SimulatedGitHubIssue[] = [];
+  /** Newest first, as GitHub lists them. */
   const events: object[] = [];
   let eventCount = 0;
 
@@ -70,10 +74,13 @@ export async function startGitHubSimulator(
     }
     const number = issues.length + 1;
     const issue = {
-      ...{ number, title, state: 'open', body: typeof body === 'string' ? body : null },
+      number,
+      title,
+      state: 'open',
+      body: typeof body === 'string' ? body : null,
       html_url: `${url.origin}/${repository}/issues/${number}`,
-      labels: namesIn(pushAccess && fields.labels).map((name) => ({ name })),
-      assignees: namesIn(pushAccess && fields.assignees).map((login) => ({ login })),
+      labels: pushAccess ? namesIn(fields.labels).map((name) => ({ name })) : [],
+      assignees: pushAccess ? namesIn(fields.assignees).map((login) => ({ login })) : [],
     };
     issues.push(issue);
     return { status: 201, body: issue, headers: { location: `${url.href}/${number}` } };
@@ -82,9 +89,9 @@ export async function startGitHubSimulator(
   function handle(request: ApiRequest): ApiAnswer {
     const { method, url, headers } = request;
     if (!headers['user-agent']) return refuse(403, 'A User-Agent header is required');
-    if (![undefined, `Bearer ${TOKEN}`, `token ${TOKEN}`].includes(headers.authorization)) {
-      return refuse(401, 'Bad credentials');
-    }
+    // The repository is public, so a request may have no token, but not a wrong one.
+    const accepted = [undefined, `Bearer ${TOKEN}`, `token ${TOKEN}`];
+    if (!accepted.includes(headers.authorization)) return refuse(401, 'Bad credentials');
     const path = url.pathname.toLowerCase().replace(`/repos/${repository.toLowerCase()}`, BY_ID);
     switch (`${method} ${path}`) {
       case `GET ${BY_ID}`: {
@@ -106,11 +113,15 @@ export async function startGitHubSimulator(
     }
   }
 
-  const [api] = await startJsonApi(handle, { port });
+  const { api } = await startJsonApi(handle, { port });
   return {
-    ...{ ...api, token: TOKEN, repository, issues },
+    ...api,
+    token: TOKEN,
+    repository,
+    issues,
     addEvent(type, behind = 0) {
-      const id = String(++eventCount);
+      eventCount++;
+      const id = String(eventCount);
       const created_at = new Date().toISOString();
       events.splice(behind, 0, { id, type, created_at, repo: { name: repository }, payload: {} });
       events.splice(MAX_EVENTS);

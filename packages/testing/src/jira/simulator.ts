@@ -32,6 +32,7 @@ export interface JiraSimulator extends ApiSimulator {
 
 const TOKEN = 'simulated-jira-token';
 const EMAIL = 'alerts@example.com';
+const API_PATH = /^\/rest\/api\/([23])\/([\w/]+)$/;
 const MAX_PAGE_SIZE = 50;
 const ISSUE_TYPES = ['Task', 'Bug', 'Story', 'Subtask'];
 
@@ -42,18 +43,20 @@ const refuse = (status: number, errorMessages: string[], errors = {}): ApiAnswer
 
 const member = (holder: unknown, name: string): unknown => (holder as Fields | undefined)?.[name];
 
-function isNode(node: unknown): boolean {
-  const [type, text, content = []] = ['type', 'text', 'content'].map((name) => member(node, name));
+/** Whether this is a node of the Atlassian Document Format, in which no text may be empty. */
+function isDocumentNode(node: unknown): boolean {
+  const { type, text, content = [] } = (node ?? {}) as Fields;
   if (type === 'text') return typeof text === 'string' && text !== '';
-  return typeof type === 'string' && Array.isArray(content) && content.every(isNode);
+  return typeof type === 'string' && Array.isArray(content) && content.every(isDocumentNode);
 }
 
+/** Version 2 of the API takes a description as plain text, and version 3 as a document. */
 function fitsVersion(description: unknown, version: string): boolean {
   if (version === '2') return typeof description === 'string';
   return (
     member(description, 'type') === 'doc' &&
     member(description, 'version') === 1 &&
-    isNode(description)
+    isDocumentNode(description)
   );
 }
 
@@ -71,23 +74,32 @@ export async function startJiraSimulator(
     name: `Project ${key}`,
   }));
 
+  /** What is wrong with a new issue, by the name of each field at fault. */
+  function fieldErrors(fields: Fields, version: string): Record<string, string> {
+    const { project, summary, issuetype, description, assignee } = fields;
+    const assigneeField = isCloud ? 'accountId' : 'name';
+    const errors: Record<string, string> = {};
+    if (!projects.includes(member(project, 'key') as string)) errors.project = 'no such project';
+    if (!summary) errors.summary = 'a summary is required';
+    if (!ISSUE_TYPES.includes(member(issuetype, 'name') as string)) {
+      errors.issuetype = 'no such issue type';
+    }
+    if (description && !fitsVersion(description, version)) {
+      errors.description = `not in the form of v${version}`;
+    }
+    if (assignee && !member(assignee, assigneeField)) errors.assignee = `expected ${assigneeField}`;
+    return errors;
+  }
+
   function createIssue({ text, headers, url }: ApiRequest, version: string): ApiAnswer {
     if (!headers['content-type']?.startsWith('application/json')) return { status: 415 };
     const fields = (readFields(text)?.fields ?? {}) as Fields;
-    const { summary, description, assignee, issuetype } = fields;
-    const project = member(fields.project, 'key') as string;
-    const assigneeField = isCloud ? 'accountId' : 'name';
-    const faults = Object.entries({
-      project: !projects.includes(project) && 'no such project',
-      summary: !summary && 'a summary is required',
-      issuetype: !ISSUE_TYPES.includes(member(issuetype, 'name') as string) && 'no such issue type',
-      description:
-        !!description && !fitsVersion(description, version) && `not in the form of v${version}`,
-      assignee: !!assignee && !member(assignee, assigneeField) && `expected ${assigneeField}`,
-    }).filter(([, fault]) => fault);
-    if (faults.length) return refuse(400, [], Object.fromEntries(faults));
-    const key = `${project}-${issues.length + 1}`;
-    const id = String(10_000 + issues.push({ key, fields }));
+    const errors = fieldErrors(fields, version);
+    if (Object.keys(errors).length) return refuse(400, [], errors);
+    const number = issues.length + 1;
+    const key = `${member(fields.project, 'key') as string}-${number}`;
+    const id = String(10_000 + number);
+    issues.push({ key, fields });
     return { status: 201, body: { id, key, self: `${url.href}/${id}` } };
   }
 
@@ -109,15 +121,16 @@ export async function startJiraSimulator(
 
   function handle(request: ApiRequest): ApiAnswer {
     if (request.headers.authorization !== credential) return refuse(401, ['Not authenticated']);
-    const [, version = '', resource] =
-      /^\/rest\/api\/([23])\/([\w/]+)$/.exec(request.url.pathname) ?? [];
-    const route = version === '3' && !isCloud ? '' : `${request.method} ${resource ?? ''}`;
+    const [, version = '', resource = ''] = API_PATH.exec(request.url.pathname) ?? [];
+    // Only Cloud has version 3.
+    if (version === '3' && !isCloud) return refuse(404, ['No such resource']);
+    const route = `${request.method} ${resource}`;
     if (route === 'POST issue') return createIssue(request, version);
     if (route === 'GET project/search' && isCloud) return searchProjects(request.url);
     if (route === 'GET project') return { status: 200, body: listed };
     return refuse(404, ['No such resource']);
   }
 
-  const [api] = await startJsonApi(handle, { port });
+  const { api } = await startJsonApi(handle, { port });
   return { ...api, token: TOKEN, email: isCloud ? EMAIL : undefined, issues };
 }

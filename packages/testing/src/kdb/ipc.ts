@@ -1,85 +1,133 @@
-import { type ColumnsByName, type KdbValue, listOf } from './value.js';
+/**
+ * The simulator's own IPC codec, which shares nothing with the client's. A message is a header of
+ * eight bytes and one value. A value is its type byte and then its contents. This codec knows only
+ * little-endian, uncompressed messages, and it drops attributes.
+ */
+import { type ColumnsByName, dictionaryOf, type KdbValue, listOf, TYPE } from './value.js';
 
-export const ASYNC = 0;
-export const SYNC = 1;
-export const RESPONSE = 2;
+/** The header's second byte. */
+export const MESSAGE_TYPE = { async: 0, sync: 1, response: 2 };
+export const HEADER_BYTES = 8;
+export const LITTLE_ENDIAN = 1;
 
-/** Each width and `Buffer` method, and the types that are stored that way. */
+const NO_ATTRIBUTE = Buffer.of(0);
+const GUID_BYTES = 16;
+
+/**
+ * How each numeric type is stored: its width, and the name in `Buffer`'s read and write methods.
+ */
 const LAYOUTS = [
-  [1, 'UInt8', [1, 4, 10]],
-  [2, 'Int16LE', [5]],
-  [4, 'Int32LE', [6, 13, 14, 17, 18, 19]],
-  [8, 'BigInt64LE', [7, 12, 16]],
-  [4, 'FloatLE', [8]],
-  [8, 'DoubleLE', [9, 15]],
+  { width: 1, name: 'UInt8', types: [TYPE.boolean, TYPE.byte, TYPE.char] },
+  { width: 2, name: 'Int16LE', types: [TYPE.short] },
+  {
+    width: 4,
+    name: 'Int32LE',
+    types: [TYPE.int, TYPE.month, TYPE.date, TYPE.minute, TYPE.second, TYPE.time],
+  },
+  { width: 8, name: 'BigInt64LE', types: [TYPE.long, TYPE.timestamp, TYPE.timespan] },
+  { width: 4, name: 'FloatLE', types: [TYPE.real] },
+  { width: 8, name: 'DoubleLE', types: [TYPE.float, TYPE.datetime] },
 ] as const;
 
 function layoutOf(type: number): (typeof LAYOUTS)[number] {
-  const layout = LAYOUTS.find(([, , types]) => types.some((each) => each === type));
+  const layout = LAYOUTS.find(({ types }) => types.includes(type));
+  // This is q's own error for what is "not yet implemented".
   if (!layout) throw new Error('nyi');
   return layout;
 }
 
+/** The length of the whole message, by its header. */
+export const messageLength = (message: Buffer): number => message.readUInt32LE(4);
+
+/** An atom's contents, or one item of a list or vector. */
 function encodeItem(type: number, item: unknown): Buffer {
-  if (type === 0) return encodeBody(item as KdbValue);
-  if (type === 2) return Buffer.from((item as string).replaceAll('-', ''), 'hex');
-  if (type === 11 || type === 128) return Buffer.from(`${item as string}\0`);
-  const [width, layout] = layoutOf(type);
+  if (type === TYPE.list) return encodeValue(item as KdbValue);
+  if (type === TYPE.guid) return Buffer.from((item as string).replaceAll('-', ''), 'hex');
+  if (type === TYPE.symbol || type === TYPE.error) return Buffer.from(`${item as string}\0`);
+  const { width, name } = layoutOf(type);
   const bytes = Buffer.alloc(width);
-  bytes[`write${layout}`](item as never);
+  bytes[`write${name}`](item as never);
   return bytes;
 }
 
-function encodeBody({ type, value }: KdbValue): Buffer {
-  const tagged = (...parts: Buffer[]): Buffer => Buffer.concat([Buffer.of(type), ...parts]);
-  if (type < 0) return tagged(encodeItem(-type, value));
-  if (type === 101) return tagged(Buffer.of(0));
-  if (type === 99) return tagged(...(value as KdbValue[]).map(encodeBody));
-  if (type === 98) {
+/** The parts that follow a value's type byte. */
+function encodeContents({ type, value }: KdbValue): Buffer[] {
+  if (type < 0) return [encodeItem(-type, value)];
+  if (type === TYPE.unaryPrimitive) return [Buffer.of(0)];
+  if (type === TYPE.dictionary) return (value as KdbValue[]).map(encodeValue);
+  if (type === TYPE.table) {
+    // A table travels as a dictionary from its columns' names to its columns.
     const columns = value as ColumnsByName;
-    const sides = [{ type: 11, value: Object.keys(columns) }, listOf(...Object.values(columns))];
-    return tagged(Buffer.of(0), encodeBody({ type: 99, value: sides }));
+    const names = { type: TYPE.symbol, value: Object.keys(columns) };
+    return [NO_ATTRIBUTE, encodeValue(dictionaryOf(names, listOf(...Object.values(columns))))];
   }
-  const items = type === 10 ? [...Buffer.from(value as string)] : (value as unknown[]);
-  const bodies = Buffer.concat(items.map((item) => encodeItem(type, item)));
-  return tagged(Buffer.of(0), encodeItem(6, items.length), bodies);
+  const items = type === TYPE.char ? [...Buffer.from(value as string)] : (value as unknown[]);
+  const count = encodeItem(TYPE.int, items.length);
+  return [NO_ATTRIBUTE, count, Buffer.concat(items.map((item) => encodeItem(type, item)))];
 }
 
-export function encode(value: KdbValue, kind = ASYNC): Buffer {
-  const body = encodeBody(value);
-  return Buffer.concat([Buffer.of(1, kind, 0, 0), encodeItem(6, body.length + 8), body]);
+function encodeValue(value: KdbValue): Buffer {
+  return Buffer.concat([Buffer.of(value.type), ...encodeContents(value)]);
 }
 
-/** Reads a little-endian, uncompressed message. Attributes are dropped. */
+export function encode(value: KdbValue, messageType = MESSAGE_TYPE.async): Buffer {
+  const body = encodeValue(value);
+  const length = encodeItem(TYPE.int, HEADER_BYTES + body.length);
+  return Buffer.concat([Buffer.of(LITTLE_ENDIAN, messageType, 0, 0), length, body]);
+}
+
 export function decode(message: Buffer): KdbValue {
-  let at = 8;
+  let position = HEADER_BYTES;
 
-  function item(type: number): unknown {
-    if (type === 0) return value();
-    if (type === 2) return message.toString('hex', at, (at += 16));
-    if (type === 11) return message.toString('utf8', at, (at = message.indexOf(0, at) + 1) - 1);
-    const [width, layout] = layoutOf(type);
-    return message[`read${layout}`]((at += width) - width);
+  /** Steps over `length` bytes, and returns where they start. */
+  function advance(length: number): number {
+    const start = position;
+    position += length;
+    return start;
   }
 
-  function value(): KdbValue {
-    const type = message.readInt8(at++);
-    if (type < 0) return { type, value: item(-type) };
-    if (type === 101) return { type, value: item(4) };
-    if (type === 99 || type === 127) return { type: 99, value: [value(), value()] };
-    at++;
-    if (type === 98) {
-      const [names, columns] = (value().value as KdbValue[]).map((side) => side.value as unknown[]);
-      return {
-        type,
-        value: Object.fromEntries(names?.map((name, n) => [name, columns?.[n]]) ?? []),
-      };
+  function readText(encoding: 'utf8' | 'hex', length: number): string {
+    const start = advance(length);
+    return message.toString(encoding, start, start + length);
+  }
+
+  function readSymbol(): string {
+    const text = readText('utf8', message.indexOf(0, position) - position);
+    advance(1); // The zero that ends it
+    return text;
+  }
+
+  function readItem(type: number): unknown {
+    if (type === TYPE.list) return readValue();
+    if (type === TYPE.guid) return readText('hex', GUID_BYTES);
+    if (type === TYPE.symbol) return readSymbol();
+    const { width, name } = layoutOf(type);
+    return message[`read${name}`](advance(width));
+  }
+
+  function readColumns(): ColumnsByName {
+    const [keys, values] = readValue().value as [KdbValue, KdbValue];
+    const names = keys.value as string[];
+    const columns = values.value as KdbValue[];
+    return Object.fromEntries(names.map((name, index) => [name, columns[index] as KdbValue]));
+  }
+
+  function readValue(): KdbValue {
+    const type = message.readInt8(advance(1));
+    if (type < 0) return { type, value: readItem(-type) };
+    if (type === TYPE.unaryPrimitive) return { type, value: readItem(TYPE.byte) };
+    if (type === TYPE.dictionary || type === TYPE.sortedDictionary) {
+      const keys = readValue();
+      const values = readValue();
+      return dictionaryOf(keys, values);
     }
-    const length = item(6) as number;
+    advance(1); // The attribute
+    if (type === TYPE.table) return { type, value: readColumns() };
+    const length = readItem(TYPE.int) as number;
     if (length > message.length) throw new Error('badmsg');
-    if (type === 10) return { type, value: message.toString('utf8', at, (at += length)) };
-    return { type, value: Array.from({ length }, () => item(type)) };
+    if (type === TYPE.char) return { type, value: readText('utf8', length) };
+    return { type, value: Array.from({ length }, () => readItem(type)) };
   }
 
-  return value();
+  return readValue();
 }

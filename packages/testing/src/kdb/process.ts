@@ -1,16 +1,20 @@
 import { type Observable, Subject } from 'rxjs';
-import { evaluate } from './parse.js';
+import { type Apply, applyList, evaluate } from './evaluate.js';
 import {
+  type ColumnsByName,
+  columnType,
+  DAY_MS,
+  GENERIC_NULL,
+  isAtom,
   itemsOf,
-  joined,
   type KdbRow,
   type KdbValue,
   listOf,
-  NOTHING,
   rowsOf,
   symbol,
   tableOf,
-  typeNumber,
+  TYPE,
+  vectorOrList,
 } from './value.js';
 
 /** A throw is signalled as a q error. Until a promise settles, the process answers nobody. */
@@ -52,16 +56,52 @@ interface Table {
   readonly rows: KdbRow[];
 }
 
+function emptyTable(columns: Readonly<Record<string, string>>): Table {
+  const types = Object.entries(columns).map(([name, type]) => [name, columnType(type)] as const);
+  return { types: Object.fromEntries(types), rows: [] };
+}
+
+/** The rows of an update that a connection has subscribed to. */
+function rowsFor({ filters }: Handle, table: string, rows: readonly KdbRow[]): readonly KdbRow[] {
+  if (!filters.has(table)) return [];
+  const symbols = filters.get(table);
+  return symbols ? rows.filter((row) => symbols.includes(row.sym as string)) : rows;
+}
+
+/**
+ * Reads the data of a `.u.upd` as a stock tickerplant does: a list of columns, or one row of atoms.
+ */
+function columnsOfUpdate(table: Table, data: KdbValue): ColumnsByName {
+  const given = itemsOf(data);
+  const isOneRow = given[0] !== undefined && isAtom(given[0]);
+  const columns = isOneRow ? given.map((cell) => vectorOrList([cell])) : [...given];
+
+  // Unless the first column is a timespan, the tickerplant puts its own time of day before it.
+  const [first] = columns;
+  if (first && first.type !== TYPE.timespan) {
+    const nowNs = BigInt(Date.now() % DAY_MS) * 1_000_000n;
+    columns.unshift({ type: TYPE.timespan, value: itemsOf(first).map(() => nowNs) });
+  }
+
+  const schema = Object.entries(table.types);
+  if (columns.length !== schema.length) throw new Error('length');
+  if (schema.some(([, type], index) => columns[index]?.type !== type)) throw new Error('type');
+  return Object.fromEntries(schema.map(([name], index) => [name, columns[index] as KdbValue]));
+}
+
+/**
+ * A q process that is also a tickerplant, whatever transport it is reached by. As in q, an error
+ * is one word: `type`, `length`, or the name that was not found.
+ */
 export function createProcess(options: ProcessOptions): Process {
   const functions = new Map(Object.entries(options.functions ?? {}));
   const tables = new Map<string, Table>();
   for (const [name, columns] of Object.entries(options.tables ?? {})) {
-    const types = Object.entries(columns).map(([key, type]) => [key, typeNumber(type)] as const);
-    tables.set(name, { types: Object.fromEntries(types), rows: [] });
+    tables.set(name, emptyTable(columns));
   }
   const handles = new Set<Handle>();
   const updates = new Subject<KdbUpdate>();
-  let turn: Promise<unknown> = Promise.resolve();
+  let lastJob: Promise<unknown> = Promise.resolve();
 
   function find(name: string): Table {
     const table = tables.get(name);
@@ -72,53 +112,45 @@ export function createProcess(options: ProcessOptions): Process {
   function publish(name: string, rows: readonly KdbRow[]): void {
     const table = find(name);
     for (const row of rows) table.rows.push(row);
-    for (const { filters, update } of handles) {
-      const wanted = filters.has(name) ? filters.get(name) : [];
-      const selected = rows.filter((row) => wanted?.includes(row.sym as string) ?? true);
-      if (selected.length) update(name, tableOf(table.types, selected));
+    for (const handle of handles) {
+      const selected = rowsFor(handle, name, rows);
+      if (selected.length) handle.update(name, tableOf(table.types, selected));
     }
     updates.next({ table: name, rows });
   }
 
+  /** `.u.sub`. The null symbol stands for every table, or for every symbol. */
   function subscribe(handle: Handle, name: string, syms: KdbValue): KdbValue {
-    if (!name) return listOf(...[...tables.keys()].map((each) => subscribe(handle, each, syms)));
+    if (name === '') {
+      const replies = [...tables.keys()].map((each) => subscribe(handle, each, syms));
+      return listOf(...replies);
+    }
     const schema = tableOf(find(name).types, []);
-    if (Math.abs(syms.type) !== 11) throw new Error('type');
-    handle.filters.set(name, syms.value === '' ? undefined : ([syms.value].flat() as string[]));
+    if (Math.abs(syms.type) !== TYPE.symbol) throw new Error('type');
+    const filter = syms.value === '' ? undefined : ([syms.value].flat() as string[]);
+    handle.filters.set(name, filter);
     return listOf(symbol(name), schema);
   }
 
+  /** `.u.upd` */
   function insert(name: string, data: KdbValue): KdbValue {
-    const types = Object.entries(find(name).types);
-    const given = itemsOf(data);
-    const columns = (given[0]?.type ?? 0) < 0 ? given.map((cell) => joined([cell])) : [...given];
-    if (columns[0] && columns[0].type !== 16) {
-      const now = BigInt(Date.now() % 86_400_000) * 1_000_000n;
-      columns.unshift({ type: 16, value: itemsOf(columns[0]).map(() => now) });
-    }
-    if (columns.length !== types.length) throw new Error('length');
-    if (types.some(([, type], at) => columns[at]?.type !== type)) throw new Error('type');
-    const named = types.map(([column], at) => [column, columns[at] as KdbValue] as const);
-    publish(name, rowsOf(Object.fromEntries(named)));
-    return NOTHING;
+    publish(name, rowsOf(columnsOfUpdate(find(name), data)));
+    return GENERIC_NULL;
   }
 
   async function run(message: KdbValue, handle?: Handle): Promise<KdbValue> {
-    async function apply(name: string, args: KdbValue[]): Promise<KdbValue> {
+    const apply: Apply = async (name, args) => {
       const custom = functions.get(name);
       if (custom) return custom(...args);
-      const [first, second] = args;
-      if (first?.type === -11 && second) {
-        if (name === '.u.sub' && handle) return subscribe(handle, first.value as string, second);
-        if (name === '.u.upd') return insert(first.value as string, second);
+      const [table, argument] = args;
+      if (table?.type === -TYPE.symbol && argument) {
+        if (name === '.u.sub' && handle) return subscribe(handle, table.value as string, argument);
+        if (name === '.u.upd') return insert(table.value as string, argument);
       }
       const { types, rows } = find(name);
       return tableOf(types, rows);
-    }
-    if (message.type !== 10) {
-      const [head, ...args] = itemsOf(message);
-      return apply(String(head?.value), args);
-    }
+    };
+    if (message.type !== TYPE.char) return applyList(message, apply);
     const source = message.value as string;
     return functions.has(source) ? apply(source, []) : evaluate(source, apply);
   }
@@ -129,7 +161,9 @@ export function createProcess(options: ProcessOptions): Process {
     publish,
     updates$: updates.asObservable(),
     rows: (name) => find(name).rows,
-    // A job that fails is an async message that failed: q tells nobody.
-    inTurn: (job) => void (turn = turn.then(job).catch(() => undefined)),
+    inTurn(job) {
+      // A job that fails is an async message that failed, of which q tells nobody.
+      lastJob = lastJob.then(job).catch(() => undefined);
+    },
   };
 }

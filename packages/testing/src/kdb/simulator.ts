@@ -6,7 +6,7 @@ import { listen } from '../listen.js';
 import { startServer } from '../server.js';
 import { createProcess, type KdbUpdate, type ProcessOptions } from './process.js';
 import { serveIpc } from './tcp.js';
-import type { KdbRow } from './value.js';
+import { atom, DAY_MS, EPOCH_MS, type KdbRow, TYPE } from './value.js';
 import { answerGet, serveFeed, serveQueries } from './web.js';
 
 export interface KdbSimulatorOptions extends ProcessOptions {
@@ -14,9 +14,13 @@ export interface KdbSimulatorOptions extends ProcessOptions {
   readonly auth?: { readonly username: string; readonly password: string } | undefined;
   /** Serves IPC over TLS, with this certificate and key as PEM. */
   readonly tls?: { readonly cert: string; readonly key: string } | undefined;
-  /** With `false`, a failed WebSocket query gets no answer, as from a bare `.z.ws`. Default `true`. */
+  /**
+   * With `false`, a failed WebSocket query gets no answer, as from a bare `.z.ws`. Default `true`.
+   */
   readonly trapsErrors?: boolean | undefined;
-  /** Answers each IPC query as soon as it is done, as a gateway does with `-30!`. Default `false`. */
+  /**
+   * Answers each IPC query as soon as it is done, as a gateway does with `-30!`. Default `false`.
+   */
   readonly defersReplies?: boolean | undefined;
 }
 
@@ -54,8 +58,10 @@ export async function startKdbSimulator(options: KdbSimulatorOptions = {}): Prom
   const ipc = await listen(tls ? createTlsServer(tls, serve) : createServer(serve));
   const web = await startServer({
     refuse: ({ headers }) => (admitsWeb(headers) ? undefined : { status: 401, headers: challenge }),
-    onPeer: (peer) =>
-      peer.url.pathname === '/feed' ? serveFeed(peer, q) : serveQueries(peer, q, trapsErrors),
+    onPeer(peer) {
+      if (peer.url.pathname === '/feed') serveFeed(peer, q);
+      else serveQueries(peer, q, trapsErrors);
+    },
     onRequest(request, response) {
       if (admitsWeb(request.headers)) q.inTurn(() => answerGet(request, response, q));
       else response.writeHead(401, challenge).end();
@@ -71,13 +77,15 @@ export async function startKdbSimulator(options: KdbSimulatorOptions = {}): Prom
     publish: q.publish,
     rows: q.rows,
     endOfDay(date) {
-      const days = (Date.parse(date) - Date.UTC(2000, 0)) / 86_400_000;
+      const days = (Date.parse(date) - EPOCH_MS) / DAY_MS;
       for (const { filters, endOfDay } of q.handles) {
-        if (filters.size) endOfDay?.({ type: -14, value: days });
+        if (filters.size) endOfDay?.(atom(TYPE.date, days));
       }
     },
-    filters: (table) =>
-      [...q.handles].flatMap(({ filters }) => (filters.has(table) ? [filters.get(table)] : [])),
+    filters(table) {
+      const subscribers = [...q.handles].filter(({ filters }) => filters.has(table));
+      return subscribers.map(({ filters }) => filters.get(table));
+    },
     async close() {
       await Promise.all([ipc.close(), web.close()]);
     },

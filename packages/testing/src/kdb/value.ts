@@ -14,45 +14,97 @@ export type KdbRow = Readonly<Record<string, unknown>>;
 
 export type ColumnsByName = Record<string, KdbValue>;
 
-/** The index of each type's letter and name is its number. */
-export const LETTERS = ' bg xhijefcspmdznuvt';
-const NAMES =
-  '- boolean guid - byte short int long real float char symbol timestamp month date datetime timespan minute second time';
+/** q's type numbers. A vector has its type's number, and an atom the negative of it. */
+export const TYPE = {
+  list: 0,
+  boolean: 1,
+  guid: 2,
+  byte: 4,
+  short: 5,
+  int: 6,
+  long: 7,
+  real: 8,
+  float: 9,
+  char: 10,
+  symbol: 11,
+  timestamp: 12,
+  month: 13,
+  date: 14,
+  datetime: 15,
+  timespan: 16,
+  minute: 17,
+  second: 18,
+  time: 19,
+  table: 98,
+  dictionary: 99,
+  unaryPrimitive: 101,
+  sortedDictionary: 127,
+  error: 128,
+};
 
-export const NOTHING: KdbValue = { type: 101, value: 0 };
-export const symbol = (value: string): KdbValue => ({ type: -11, value });
-export const listOf = (...value: KdbValue[]): KdbValue => ({ type: 0, value });
+/** q counts dates and times from the start of 2000. */
+export const EPOCH_MS = Date.UTC(2000, 0);
+export const DAY_MS = 86_400_000;
 
-/** Strings and nested lists make a general column. */
-export function typeNumber(name: string): number {
-  if (name === 'string' || name.endsWith('[]')) return 0;
-  const type = NAMES.split(' ').indexOf(name);
-  if (type < 1) throw new TypeError(`Unknown column type ${name}`);
+/** `::`, which q keeps as the first of its unary primitives. */
+export const GENERIC_NULL: KdbValue = { type: TYPE.unaryPrimitive, value: 0 };
+
+export const atom = (type: number, value: unknown): KdbValue => ({ type: -type, value });
+export const symbol = (name: string): KdbValue => atom(TYPE.symbol, name);
+export const listOf = (...items: KdbValue[]): KdbValue => ({ type: TYPE.list, value: items });
+export const dictionaryOf = (keys: KdbValue, values: KdbValue): KdbValue => ({
+  type: TYPE.dictionary,
+  value: [keys, values],
+});
+
+export const isAtom = ({ type }: KdbValue): boolean => type < 0;
+const isVectorType = (type: number): boolean => type >= TYPE.boolean && type <= TYPE.time;
+
+/** A vector of stored items. Chars are given as bytes, and kept as one string. */
+function vectorOf(type: number, items: unknown[]): KdbValue {
+  return { type, value: type === TYPE.char ? Buffer.from(items as number[]).toString() : items };
+}
+
+/** The type number of a column. Strings and nested lists make a general list. */
+export function columnType(name: string): number {
+  if (name === 'string' || name.endsWith('[]')) return TYPE.list;
+  const type = Object.entries(TYPE).find(([each]) => each === name)?.[1];
+  if (type === undefined || !isVectorType(type)) throw new TypeError(`Unknown column type ${name}`);
   return type;
 }
 
+/** The items of a list or vector, each as a value. */
 export function itemsOf({ type, value }: KdbValue): KdbValue[] {
-  if (type === 0) return value as KdbValue[];
-  if (type < 0 || type > 19) throw new Error('type');
-  const items = type === 10 ? [...Buffer.from(value as string)] : (value as unknown[]);
-  return items.map((item) => ({ type: -type, value: item }));
+  if (type === TYPE.list) return value as KdbValue[];
+  if (!isVectorType(type)) throw new Error('type');
+  const items = type === TYPE.char ? [...Buffer.from(value as string)] : (value as unknown[]);
+  return items.map((item) => atom(type, item));
 }
 
-/** Atoms of one type make a vector. */
-export function joined(items: KdbValue[]): KdbValue {
-  const type = items[0]?.type ?? 0;
-  if (type >= 0 || items.some((item) => item.type !== type)) return listOf(...items);
-  const values = items.map(({ value }) => value);
-  return { type: -type, value: type === -10 ? Buffer.from(values as number[]).toString() : values };
+/** As in q, atoms of one type make a vector, and anything else a general list. */
+export function vectorOrList(items: KdbValue[]): KdbValue {
+  const [first] = items;
+  if (!first || !isAtom(first) || items.some(({ type }) => type !== first.type)) {
+    return listOf(...items);
+  }
+  const stored = items.map(({ value }) => value);
+  return vectorOf(-first.type, stored);
 }
 
-export function rowsOf(columns: ColumnsByName): KdbRow[] {
-  const cells = Object.entries(columns).map(([name, column]) => ({ name, all: itemsOf(column) }));
-  if (cells.some(({ all }) => all.length !== cells[0]?.all.length)) throw new Error('length');
-  const unwrap = (cell?: KdbValue): unknown => (cell && cell.type < 0 ? cell.value : cell);
-  return (cells[0]?.all ?? []).map((_, at) =>
-    Object.fromEntries(cells.map(({ name, all }) => [name, unwrap(all[at])])),
-  );
+export function rowsOf(byName: ColumnsByName): KdbRow[] {
+  const columns = Object.entries(byName).map(([name, column]) => ({
+    name,
+    cells: itemsOf(column),
+  }));
+  const length = columns[0]?.cells.length ?? 0;
+  if (columns.some(({ cells }) => cells.length !== length)) throw new Error('length');
+  return Array.from({ length }, (_, index) => {
+    const fields = columns.map(({ name, cells }) => {
+      const cell = cells[index] as KdbValue;
+      return [name, isAtom(cell) ? cell.value : cell] as const;
+    });
+    return Object.fromEntries(fields);
+  });
 }
 
 export function tableOf(
@@ -61,7 +113,7 @@ export function tableOf(
 ): KdbValue {
   const columns = Object.entries(types).map(([name, type]) => {
     const cells = rows.map((row) => row[name]);
-    return [name, { type, value: type === 10 ? Buffer.from(cells as number[]).toString() : cells }];
+    return [name, vectorOf(type, cells)] as const;
   });
-  return { type: 98, value: Object.fromEntries(columns) };
+  return { type: TYPE.table, value: Object.fromEntries(columns) };
 }

@@ -1,12 +1,18 @@
-import { deflateRawSync } from 'node:zlib';
 import {
   createMarketModel,
   type MarketControls,
   type MarketSimulatorOptions,
-  type ModelTrade,
   type SimulatedLevel,
 } from '../exchanges/market-model.js';
-import type { HubMethod } from './caller.js';
+import {
+  exchangeState,
+  fillDelta,
+  LEVEL_CHANGE,
+  levelDelta,
+  pack,
+  summaryOf,
+} from './bittrex-messages.js';
+import type { HubMethod } from './connection.js';
 import {
   type SignalRSimulator,
   type SignalRSimulatorOptions,
@@ -19,94 +25,68 @@ export interface BittrexSimulatorOptions
 /** Serves hub `c2` at `url`, for USDT-BTC and USDT-ETH by default. Each trade sends a summary. */
 export interface BittrexSimulator extends SignalRSimulator, MarketControls {}
 
+/** The group of those who want summaries. Each market's deltas go to a group of its own name. */
 const SUMMARIES = 'summaries';
-const SNAPSHOT_FILLS = 100;
-const SNAPSHOT_LEVELS = 500;
+const EXCHANGE_DELTA = 'uE';
+const SUMMARY_DELTA = 'uS';
 
-/** Marks a decimal that goes on the wire as a bare number, with its spelling kept. */
-const bare = (decimal: string): string => `#${decimal}`;
-const pack = (value: object): string =>
-  deflateRawSync(JSON.stringify(value).replace(/"#([^"]*)"/g, '$1')).toString('base64');
-
-const levelOf = ({ price, size }: SimulatedLevel): object => ({ Q: bare(size), R: bare(price) });
-const fillOf = ({ side, size, time }: ModelTrade): object => ({
-  OT: side.toUpperCase(),
-  Q: bare(size),
-  T: time,
-});
-
+/** Bittrex's hub on a SignalR simulator, over made-up markets. */
 export async function startBittrexSimulator(
   options: BittrexSimulatorOptions = {},
 ): Promise<BittrexSimulator> {
   const { symbols = ['USDT-BTC', 'USDT-ETH'], keepAliveMs, port } = options;
+  /** Each group's pushes are numbered, in `N`, so that a client can notice a lost one. */
   const nonces = new Map<string, number>();
   const knownLevels = new Set<string>();
   const nonceOf = (group: string): number => nonces.get(group) ?? 1000;
+  const isMarket = (symbol: unknown): symbol is string => symbols.includes(symbol as string);
 
-  function send(method: string, group: string, payload: object): void {
-    const N = nonceOf(group) + 1;
-    nonces.set(group, N);
-    if (!model.isLosing()) server.push(method, [pack({ N, ...payload })], group);
-  }
-  const sendDelta = (M: string, parts: object): void =>
-    send('uE', M, { M, Z: [], S: [], f: [], ...parts });
-
-  function summaryOf(M: string): object {
-    const { bids, asks } = model.controls.book(M);
-    const latest = model.trades(M).at(-1);
-    const l = latest ? bare(latest.price) : null;
-    const [B, A] = [bids[0], asks[0]].map((best) => (best ? bare(best.price) : l));
-    const V = bare(latest?.size ?? '0');
-    return {
-      M,
-      H: l,
-      L: l,
-      V,
-      l,
-      m: V,
-      T: Date.now(),
-      B,
-      A,
-      G: bids.length,
-      g: asks.length,
-      PD: l,
-      x: 0,
-    };
+  function push(method: string, group: string, message: object): void {
+    const nonce = nonceOf(group) + 1;
+    nonces.set(group, nonce);
+    if (!model.isLosing()) server.push(method, [pack({ N: nonce, ...message })], group);
   }
 
-  function stateOf(M: string): string {
-    const { bids, asks } = model.controls.book(M);
-    const [Z, S] = [bids, asks].map((levels) => levels.slice(0, SNAPSHOT_LEVELS).map(levelOf));
-    const fills = model.trades(M).slice(-SNAPSHOT_FILLS).reverse();
-    const f = fills.map((fill) => ({
-      I: fill.id,
-      P: bare(fill.price),
-      F: 'FILL',
-      ...fillOf(fill),
-    }));
-    return pack({ M, N: nonceOf(M), Z, S, f });
+  /** Notes a level's new size, and returns which kind of change that is. */
+  function trackLevel(symbol: string, side: string, { price, size }: SimulatedLevel): number {
+    const key = [symbol, side, Number(price)].join();
+    if (!Number(size)) {
+      knownLevels.delete(key);
+      return LEVEL_CHANGE.remove;
+    }
+    if (knownLevels.has(key)) return LEVEL_CHANGE.update;
+    knownLevels.add(key);
+    return LEVEL_CHANGE.add;
   }
 
-  const exists = (symbol: unknown): symbol is string => symbols.includes(symbol as string);
   const methods: Record<string, HubMethod> = {
-    SubscribeToExchangeDeltas: ([symbol], { join }) => exists(symbol) && (join(symbol), true),
-    SubscribeToSummaryDeltas: (_, { join }) => (join(SUMMARIES), true),
-    QueryExchangeState: ([symbol]) => (exists(symbol) ? stateOf(symbol) : null),
-    QuerySummaryState: () => pack({ N: nonceOf(SUMMARIES), s: symbols.map(summaryOf) }),
+    SubscribeToExchangeDeltas([symbol], caller) {
+      if (!isMarket(symbol)) return false;
+      caller.join(symbol);
+      return true;
+    },
+    SubscribeToSummaryDeltas(_, caller) {
+      caller.join(SUMMARIES);
+      return true;
+    },
+    QueryExchangeState([symbol]) {
+      return isMarket(symbol) ? pack(exchangeState(model, symbol, nonceOf(symbol))) : null;
+    },
+    QuerySummaryState() {
+      const summaries = symbols.map((symbol) => summaryOf(model, symbol));
+      return pack({ N: nonceOf(SUMMARIES), s: summaries });
+    },
   };
   const server = await startSignalRSimulator({ hub: 'C2', methods, keepAliveMs, port });
 
   const model = createMarketModel(symbols, options, {
     onTrade(symbol, trade) {
-      sendDelta(symbol, { f: [{ FI: trade.id, R: bare(trade.price), ...fillOf(trade) }] });
-      send('uS', SUMMARIES, { D: [summaryOf(symbol)] });
+      push(EXCHANGE_DELTA, symbol, fillDelta(symbol, trade));
+      push(SUMMARY_DELTA, SUMMARIES, { D: [summaryOf(model, symbol)] });
     },
     onLevel(symbol, side, level) {
-      const key = [symbol, side, Number(level.price)].join();
-      const wasKnown = knownLevels.delete(key);
-      if (Number(level.size)) knownLevels.add(key);
-      const TY = !knownLevels.has(key) ? 1 : wasKnown ? 2 : 0;
-      sendDelta(symbol, { [side === 'bids' ? 'Z' : 'S']: [{ TY, ...levelOf(level) }] });
+      const change = trackLevel(symbol, side, level);
+      push(EXCHANGE_DELTA, symbol, levelDelta(symbol, side, level, change));
     },
   });
 

@@ -15,25 +15,41 @@ export interface Bus {
   readonly fromCursor: (cursor: string, topics: readonly string[]) => Position;
 }
 
+interface HeldMessage {
+  /** Its place among the messages of all topics. */
+  readonly order: number;
+  readonly message: object;
+}
+
 interface Topic {
+  /** What a cursor calls this topic. */
   readonly key: string;
-  readonly held: { readonly order: number; readonly message: object }[];
+  /** The latest messages, oldest first. */
+  readonly held: HeldMessage[];
+  /** How many messages it has ever had. */
   count: number;
 }
 
 const KEY_DIGITS = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_:';
 
-/** A real server numbers its topics in these 64 digits. Here each key shows the two odd ones. */
+/**
+ * A real server numbers its topics in these 64 digits. Every key here starts with `_:`, so that a
+ * client meets those two digits from the first topic on.
+ */
 function keyOf(index: number): string {
   const lastDigit = KEY_DIGITS.charAt(index % KEY_DIGITS.length);
   const rest = Math.floor(index / KEY_DIGITS.length);
   return (rest ? keyOf(rest) : '_:') + lastDigit;
 }
 
+/**
+ * SignalR's message bus. A cursor, such as `d-1A2B3C4D-_:A,2|_:B,1F`, names the bus, and then gives
+ * each topic's key with the count of messages read, in hex.
+ */
 export function createBus(maxBuffered: number): Bus {
   const prefix = `d-${randomBytes(4).toString('hex').toUpperCase()}-`;
   const topics = new Map<string, Topic>();
-  let order = 0;
+  let published = 0;
 
   function topicOf(name: string): Topic {
     const topic = topics.get(name) ?? { key: keyOf(topics.size), held: [], count: 0 };
@@ -46,31 +62,35 @@ export function createBus(maxBuffered: number): Bus {
     publish(name, message) {
       const topic = topicOf(name);
       topic.count++;
-      if (topic.held.push({ order: order++, message }) > maxBuffered) topic.held.shift();
+      topic.held.push({ order: published, message });
+      published++;
+      if (topic.held.length > maxBuffered) topic.held.shift();
     },
-    read: (position) =>
-      [...position]
-        .flatMap(([name, seen]) => {
-          const { held, count } = topicOf(name);
-          position.set(name, count);
-          return held.slice(Math.max(0, held.length - (count - seen)));
-        })
-        .sort((a, b) => a.order - b.order)
-        .map(({ message }) => message),
-    toCursor: (position) =>
-      prefix +
-      [...position]
-        .map(([name, seen]) => `${topicOf(name).key},${seen.toString(16).toUpperCase()}`)
-        .join('|'),
+    read(position) {
+      const unread = [...position].flatMap(([name, readCount]) => {
+        const { held, count } = topicOf(name);
+        const unreadCount = count - readCount;
+        position.set(name, count);
+        return held.slice(Math.max(0, held.length - unreadCount));
+      });
+      unread.sort((a, b) => a.order - b.order);
+      return unread.map(({ message }) => message);
+    },
+    toCursor(position) {
+      const parts = [...position].map(
+        ([name, readCount]) => `${topicOf(name).key},${readCount.toString(16).toUpperCase()}`,
+      );
+      return prefix + parts.join('|');
+    },
     fromCursor(cursor, names) {
       const parts = cursor.startsWith(prefix) ? cursor.slice(prefix.length).split('|') : [];
-      return new Map(
-        names.map((name) => {
-          const { key, count } = topicOf(name);
-          const seen = parts.find((part) => part.startsWith(`${key},`))?.split(',')[1];
-          return [name, seen ? parseInt(seen, 16) : count];
-        }),
-      );
+      const position: Position = new Map();
+      for (const name of names) {
+        const { key, count } = topicOf(name);
+        const hex = parts.find((part) => part.startsWith(`${key},`))?.split(',')[1];
+        position.set(name, hex ? parseInt(hex, 16) : count);
+      }
+      return position;
     },
   };
 }

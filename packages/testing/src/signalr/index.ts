@@ -3,9 +3,9 @@ export {
   type BittrexSimulatorOptions,
   startBittrexSimulator,
 } from './bittrex.js';
-export type { HubCaller, HubMethod, ReceivedCall } from './caller.js';
+export type { HubCaller, HubMethod, ReceivedCall } from './connection.js';
+export type { ReceivedStep } from './handshake.js';
 export {
-  type ReceivedStep,
   type SignalRSimulator,
   type SignalRSimulatorOptions,
   startSignalRSimulator,

@@ -37,7 +37,14 @@ export interface SlackSimulator extends ApiSimulator, Pick<TestServer, 'peers' |
 }
 
 const WEBHOOK_PATH = '/services/T00000001/B00000001/simulatedWebhookSecret00';
+/** How many times a command's `response_url` can be used. */
 const MAX_LATE_REPLIES = 5;
+/** Every event and command says which workspace and app it comes from. */
+const ORIGIN = {
+  team_id: 'T00000001',
+  api_app_id: 'A00000001',
+  token: 'simulatedVerificationToken',
+};
 
 /** Slack's Web API, an incoming webhook and Socket Mode, on one loopback port. */
 export async function startSlackSimulator(
@@ -47,6 +54,7 @@ export async function startSlackSimulator(
   const tokens = { token: 'xoxb-simulated', appToken: 'xapp-simulated' };
   const workspace = createWorkspace(options);
   const { newTicket, deliver, onPeer, refuse } = createSocketMode();
+  /** By the path of each `response_url`. */
   const repliesLeft = new Map<string, number>();
   const socketUrl = (): string => `${server.url}/link/?ticket=${newTicket()}&app_id=A00000001`;
 
@@ -57,17 +65,34 @@ export async function startSlackSimulator(
     }
     if (path === WEBHOOK_PATH) return answerHook(request, 'webhook', workspace);
     const left = repliesLeft.get(path);
-    if (!left) return { status: 404, body: left === 0 ? 'used_url' : 'no_service' };
+    if (left === undefined) return { status: 404, body: 'no_service' };
+    if (left === 0) return { status: 404, body: 'used_url' };
     repliesLeft.set(path, left - 1);
     return answerHook(request, 'response_url', workspace);
   }
 
-  const [api, server] = await startJsonApi(handle, { onPeer, refuse, port });
-  const origin = {
-    team_id: 'T00000001',
-    api_app_id: 'A00000001',
-    token: 'simulatedVerificationToken',
-  };
+  async function sendCommand(command: string, text = ''): Promise<void> {
+    const responsePath = `/commands/T00000001/${randomUUID()}`;
+    repliesLeft.set(responsePath, MAX_LATE_REPLIES);
+    const [user] = workspace.users;
+    const reply = await deliver('slash_commands', {
+      ...ORIGIN,
+      command,
+      text,
+      team_domain: 'simulated',
+      trigger_id: randomUUID(),
+      user_id: user?.id,
+      user_name: user?.name,
+      response_url: api.baseUrl + responsePath,
+      channel_id: workspace.homeChannel,
+      channel_name: workspace.channels[0]?.name,
+    });
+    if (reply?.text || reply?.blocks) {
+      workspace.post('acknowledgement', workspace.homeChannel, reply);
+    }
+  }
+
+  const { api, server } = await startJsonApi(handle, { onPeer, refuse, port });
 
   return {
     ...api,
@@ -78,23 +103,12 @@ export async function startSlackSimulator(
     messages: workspace.messages,
     messages$: workspace.messages$.asObservable(),
     async sendEvent(event, eventId = `Ev${randomUUID()}`) {
-      await deliver('events_api', { ...origin, type: 'event_callback', event_id: eventId, event });
+      await deliver('events_api', { ...ORIGIN, type: 'event_callback', event_id: eventId, event });
     },
-    async sendCommand(command, text = '') {
-      const path = `/commands/T00000001/${randomUUID()}`;
-      repliesLeft.set(path, MAX_LATE_REPLIES);
-      const [user] = workspace.users;
-      const reply = await deliver('slash_commands', {
-        ...{ ...origin, command, text, team_domain: 'simulated', trigger_id: randomUUID() },
-        ...{ user_id: user?.id, user_name: user?.name, response_url: api.baseUrl + path },
-        ...{ channel_id: workspace.homeChannel, channel_name: workspace.channels[0]?.name },
-      });
-      if (reply?.text || reply?.blocks)
-        workspace.post('acknowledgement', workspace.homeChannel, reply);
-    },
+    sendCommand,
     async announceRateLimit() {
       const minute_rate_limited = Math.floor(Date.now() / 60_000) * 60;
-      await deliver('events_api', { ...origin, type: 'app_rate_limited', minute_rate_limited });
+      await deliver('events_api', { ...ORIGIN, type: 'app_rate_limited', minute_rate_limited });
     },
     announceDisconnect(reason = 'refresh_requested') {
       for (const peer of server.peers) peer.send(JSON.stringify({ type: 'disconnect', reason }));

@@ -9,9 +9,11 @@ export interface SocketMode extends Pick<ServerOptions, 'onPeer' | 'refuse'> {
   readonly deliver: (type: string, payload: Fields) => Promise<Fields | undefined>;
 }
 
+/** An event or command that has not been acknowledged yet. */
 interface Pending {
   readonly type: string;
   readonly payload: Fields;
+  /** 0 when it is first sent. */
   readonly attempt: number;
   readonly resolve: (reply: Fields | undefined) => void;
   readonly reject: (error: Error) => void;
@@ -19,30 +21,47 @@ interface Pending {
 
 const MAX_CONNECTIONS = 10;
 
+function envelopeOf({ type, payload, attempt }: Pending, envelope_id: string): object {
+  if (type !== 'events_api') return { envelope_id, type, payload, accepts_response_payload: true };
+  return {
+    envelope_id,
+    type,
+    payload,
+    accepts_response_payload: false,
+    retry_attempt: attempt,
+    retry_reason: attempt ? 'timeout' : '',
+  };
+}
+
+/**
+ * Slack's Socket Mode. Each event or command goes in an envelope to one connection, which answers
+ * with the envelope's id. An event is sent until it is acknowledged, and a command only once.
+ */
 export function createSocketMode(): SocketMode {
   const tickets = new Set<string>();
   /** Each connection, with the envelopes that it has yet to acknowledge. */
   const links = new Map<Peer, Map<string, Pending>>();
+  /** Events that wait for a connection. */
   const undelivered: Pending[] = [];
   let turn = 0;
 
   function send(pending: Pending): void {
-    const { type, payload, attempt } = pending;
-    const isEvent = type === 'events_api';
-    // Any open connection may get it, one that has been told to go included.
-    const link = [...links][turn++ % links.size];
-    if (!link || (attempt && !isEvent)) {
-      if (isEvent) undelivered.push(pending);
-      else pending.reject(new Error('The app did not acknowledge the command'));
+    // Connections take turns, even one that has been told to disconnect.
+    const link = [...links][turn % links.size];
+    turn++;
+    const isCommand = pending.type !== 'events_api';
+    if (isCommand && (!link || pending.attempt > 0)) {
+      pending.reject(new Error('The app did not acknowledge the command'));
+      return;
+    }
+    if (!link) {
+      undelivered.push(pending);
       return;
     }
     const [peer, unacknowledged] = link;
-    const envelope_id = randomUUID();
-    const retry = isEvent && { retry_attempt: attempt, retry_reason: attempt ? 'timeout' : '' };
-    unacknowledged.set(envelope_id, pending);
-    peer.send(
-      JSON.stringify({ envelope_id, type, payload, accepts_response_payload: !isEvent, ...retry }),
-    );
+    const envelopeId = randomUUID();
+    unacknowledged.set(envelopeId, pending);
+    peer.send(JSON.stringify(envelopeOf(pending, envelopeId)));
   }
 
   function onPeer(peer: Peer): void {
@@ -73,7 +92,9 @@ export function createSocketMode(): SocketMode {
   return {
     onPeer,
     refuse({ url }) {
-      if (!tickets.delete(url.searchParams.get('ticket') ?? '')) return { status: 401 };
+      const ticket = url.searchParams.get('ticket') ?? '';
+      if (!tickets.has(ticket)) return { status: 401 };
+      tickets.delete(ticket);
       return links.size < MAX_CONNECTIONS ? undefined : { status: 429 };
     },
     newTicket() {

@@ -25,14 +25,16 @@ interface Named {
   readonly name: string;
 }
 
+/** A workspace's channels and users, and all that has been posted to it. */
 export interface Workspace {
   readonly channels: readonly Named[];
   readonly users: readonly Named[];
+  /** The id of the channel that gets webhook posts and commands. */
   readonly homeChannel: string;
   readonly messages: SimulatedSlackMessage[];
   readonly messages$: Subject<SimulatedSlackMessage>;
-  /** Counts a post against the limit, or gives the seconds until one is allowed. */
-  readonly secondsToWait: (channel: string) => number;
+  /** Counts a post against the limit and returns 0, or returns the seconds until one is allowed. */
+  readonly admitPost: (channel: string) => number;
   readonly post: (
     via: SimulatedSlackMessage['via'],
     channel: string,
@@ -53,18 +55,25 @@ export function createWorkspace(options: WorkspaceOptions): Workspace {
   const postedAt = new Map<string, number[]>();
 
   return {
-    ...{ channels, messages, messages$ },
+    channels,
+    messages,
+    messages$,
     users: withIds('U', options.users ?? ['operator', 'auditor']),
     homeChannel: channels[0]?.id ?? '',
-    secondsToWait(channel) {
+    admitPost(channel) {
       const now = Date.now();
       const recent = (postedAt.get(channel) ?? []).filter((time) => time > now - perMs);
-      if (recent.length >= count) return Math.ceil(((recent[0] ?? now) + perMs - now) / 1000);
+      if (recent.length >= count) {
+        const allowedAt = (recent[0] ?? now) + perMs;
+        return Math.ceil((allowedAt - now) / 1000);
+      }
       postedAt.set(channel, [...recent, now]);
       return 0;
     },
     post(via, channel, { token, ...fields }) {
-      const ts = `${Math.floor(Date.now() / 1000)}.${String(messages.length + 1).padStart(6, '0')}`;
+      // A `ts` looks like a time with a fraction, but it is the message's id.
+      const serial = String(messages.length + 1).padStart(6, '0');
+      const ts = `${Math.floor(Date.now() / 1000)}.${serial}`;
       const text = typeof fields.text === 'string' ? fields.text.slice(0, MAX_TEXT_LENGTH) : '';
       const message = { ...fields, via, channel, ts, text };
       messages.push(message);

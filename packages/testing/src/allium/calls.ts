@@ -1,3 +1,4 @@
+/** The two ways in which a call reaches Allium: as a frame on the request socket, or over HTTP. */
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { text as readText } from 'node:stream/consumers';
 import { parseJson, stringifyJson } from '@millrace/core';
@@ -23,6 +24,7 @@ function readCall({ method, path, body }: Record<string, unknown>): SimulatedAll
   if (typeof path !== 'string' || !/^\/api\/v1\/[^?]*$/.test(path)) throw new Error('invalid path');
   if (body !== undefined && !isObject(body)) throw new Error('body must be an object');
   if (method !== 'GET') return { over: 'socket', method, path, query: {}, body };
+  // On the socket, a GET carries its query parameters in `body`.
   if (Object.values(body ?? {}).some((value) => typeof value !== 'string')) {
     throw new Error('query parameters must be strings');
   }
@@ -30,6 +32,9 @@ function readCall({ method, path, body }: Record<string, unknown>): SimulatedAll
   return { over: 'socket', method, path, query, body: undefined };
 }
 
+/**
+ * Answers each `{ id, method, path, body }` with `{ id, status, data }`, as soon as it is ready.
+ */
 export function serveRequestSocket(
   peer: Peer,
   respond: Respond,
@@ -40,8 +45,8 @@ export function serveRequestSocket(
 
   async function handle(text: string): Promise<void> {
     let id: unknown = null;
-    const reply = (ok: boolean, data: unknown): void =>
-      peer.send(stringifyJson({ id, status: ok ? 'success' : 'error', data }));
+    const reply = (status: 'success' | 'error', data: unknown): void =>
+      peer.send(stringifyJson({ id, status, data }));
     try {
       const frame = parseJson(text) as Record<string, unknown>;
       id = frame.id;
@@ -55,9 +60,9 @@ export function serveRequestSocket(
       pending.add(id);
       const { status, body } = await respond(call);
       pending.delete(id);
-      reply(status === 200, body);
+      reply(status === 200 ? 'success' : 'error', body);
     } catch (error) {
-      reply(false, (error as Error).message);
+      reply('error', (error as Error).message);
     }
   }
 

@@ -1,5 +1,6 @@
+/** The made-up chain behind the simulator, in the Universal API's own record shapes. */
 import { createHash } from 'node:crypto';
-import type { ChainFacts } from './chains.js';
+import type { ChainFacts } from './protocols.js';
 
 /** A transaction to mine: one transfer and its fee. */
 export interface SimulatedTransfer {
@@ -44,7 +45,7 @@ export interface SimulatedBlockdaemonBlock {
 type Block = SimulatedBlockdaemonBlock;
 type Tx = SimulatedBlockdaemonTx;
 
-export interface Ledger {
+export interface SimulatedChain {
   /** The canonical chain, oldest first. */
   readonly blocks: Block[];
   readonly append: (transfers: readonly SimulatedTransfer[]) => Block;
@@ -53,29 +54,36 @@ export interface Ledger {
 const FIRST_DATE = 1_700_000_000;
 const BLOCK_SECONDS = 12;
 
+/** A block identifier is the block without its transactions. */
 export function identifierOf({ txs, ...identifier }: Block): Omit<Block, 'txs'> {
   return identifier;
 }
 
 /** Addresses are compared exactly: the strictest reading of the documentation. */
-export function involves(tx: Tx, addresses: readonly string[]): boolean {
+export function involvesAddress(tx: Tx, addresses: readonly string[]): boolean {
   return tx.events.some(({ source = '', destination = '' }) =>
     [source, destination].some((address) => addresses.includes(address)),
   );
 }
 
-export function moves(tx: Tx, assets: readonly string[], facts: ChainFacts): boolean {
+export function movesAsset(tx: Tx, assets: readonly string[], facts: ChainFacts): boolean {
   return tx.events.some(({ denomination }) =>
     assets.includes(denomination === facts.symbol ? facts.nativeAsset : denomination),
   );
 }
 
-/** A chain that starts with one empty block at `firstHeight`. Its hashes are the same on each run. */
-export function createLedger(facts: ChainFacts, firstHeight: number): Ledger {
+/**
+ * A chain that starts with one empty block at `firstHeight`. Its hashes are the same on each run.
+ */
+export function createChain(facts: ChainFacts, firstHeight: number): SimulatedChain {
   const blocks: Block[] = [];
-  let hashes = 0;
-  const newHash = (): string =>
-    facts.hashPrefix + createHash('sha256').update(`blockdaemon ${hashes++}`).digest('hex');
+  let hashCount = 0;
+
+  function newHash(): string {
+    const hash = createHash('sha256').update(`blockdaemon ${hashCount}`).digest('hex');
+    hashCount++;
+    return facts.hashPrefix + hash;
+  }
 
   function eventsOf(id: string, date: number, transfer: SimulatedTransfer): Tx['events'] {
     const { source, destination, amount, asset, fee = 21_000n } = transfer;
@@ -90,20 +98,14 @@ export function createLedger(facts: ChainFacts, firstHeight: number): Ledger {
     const received = { ...common, id: `${id}-0`, destination, amount };
     if (!facts.utxo) {
       const denomination = asset ?? facts.symbol;
-      const events = [
-        { ...paid, source },
-        { ...received, type: 'transfer', source, denomination },
-      ];
-      return events;
+      const transferred = { ...received, type: 'transfer', source, denomination };
+      return [{ ...paid, source }, transferred];
     }
     const script = (address: string): unknown => ({ addresses: [address], index: 0 });
     const spent = { ...common, id: `input-${newHash()}-0`, source, amount: amount + fee };
-    const events = [
-      paid,
-      { ...spent, type: 'utxo_input', meta: script(source) },
-      { ...received, type: 'utxo_output', meta: script(destination) },
-    ];
-    return events;
+    const input = { ...spent, type: 'utxo_input', meta: script(source) };
+    const output = { ...received, type: 'utxo_output', meta: script(destination) };
+    return [paid, input, output];
   }
 
   function append(transfers: readonly SimulatedTransfer[]): Block {

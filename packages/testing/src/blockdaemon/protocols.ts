@@ -1,7 +1,9 @@
+/** How the Universal API differs from one protocol to the next. */
 export interface ChainFacts {
   readonly symbol: string;
   readonly decimals: number;
   readonly nativeAsset: string;
+  /** Whether a transaction has inputs and outputs, as in Bitcoin, in place of a transfer. */
   readonly utxo: boolean;
   readonly hashPrefix: string;
   /** Whether REST has `/block_identifiers`. */
