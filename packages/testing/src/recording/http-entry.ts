@@ -4,24 +4,31 @@ import { TRANSFER_HEADER } from './http-replies.js';
 
 /** A server can hand out credentials that no request has shown yet. */
 const CREDENTIAL_HEADER = /cookie|token|secret|key|authorization/i;
+/**
+ * A JSON member with such a name and a string value. The one group is all that precedes the secret.
+ */
 const CREDENTIAL_MEMBER =
   /("(?:(?:access|refresh|id|auth|session|connection)_?token|(?:api|secret)_?key|\w*secret|password|passphrase)"\s*:\s*")(?:[^"\\]|\\.)*/gi;
 
 /** The default limit of an HTTP client. */
 export const MAX_REPLY_BYTES = 32 * 1024 * 1024;
 
+/** A response's body, or `undefined` if it is over the limit. */
 async function readWithinLimit({ body }: Response): Promise<Buffer | undefined> {
-  const reader = body?.getReader();
+  if (!body) return Buffer.alloc(0);
+  const reader = (body as ReadableStream<Uint8Array>).getReader();
   const chunks: Uint8Array[] = [];
   let size = 0;
-  for (let part = await reader?.read(); part?.value; part = await reader?.read()) {
-    chunks.push(part.value);
-    if ((size += part.value.length) <= MAX_REPLY_BYTES) continue;
-    // Not awaited: cancelling a clone settles only once the original is done with too.
-    reader?.cancel().catch(() => undefined);
-    return undefined;
+  while (size <= MAX_REPLY_BYTES) {
+    const { done, value } = await reader.read();
+    if (done) return Buffer.concat(chunks);
+    chunks.push(value);
+    size += value.length;
   }
-  return Buffer.concat(chunks);
+  // This is not awaited, because cancelling a clone settles only once the original is done with
+  // too.
+  reader.cancel().catch(() => undefined);
+  return undefined;
 }
 
 /**

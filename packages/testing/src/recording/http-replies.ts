@@ -5,7 +5,10 @@ import type { HttpEntry } from './entries.js';
 export const TRANSFER_HEADER =
   /^(connection|keep-alive|content-length|content-encoding|transfer-encoding)$/i;
 
-/** Leaves out the host, the order of parameters, and `_`, which only defeats caches. */
+/**
+ * A request as text to compare. It leaves out the host, the order of parameters, and the parameter
+ * `_`, which only defeats caches.
+ */
 function canonical(method: string, url: URL): string {
   const query = new URLSearchParams(url.search);
   query.delete('_');

@@ -1,3 +1,4 @@
+/** Format version 1: how one entry is read from, and written as, a line of JSON. */
 import { decodeValue, MillraceError } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
 import type { RecordingEntry } from './entries.js';
@@ -27,6 +28,10 @@ function readHeaders(input: unknown): Record<string, string> {
   return input as Record<string, string>;
 }
 
+function checkStatus(status: number): number {
+  return status >= 200 && status < 600 ? status : c.reject('200 to 599', status);
+}
+
 const line = c.object<Line>('line', {
   t: c.optional(c.number),
   dir: c.literal('in', 'out', 'close', 'http'),
@@ -37,13 +42,14 @@ const line = c.object<Line>('line', {
   reason: c.optional(c.string),
   url: c.unknown,
   method: c.optional(c.string),
-  status: c.optional(
-    c.map(c.integer, (n) => (n >= 200 && n < 600 ? n : c.reject('200 to 599', n))),
-  ),
+  status: c.optional(c.map(c.integer, checkStatus)),
   headers: c.optional(c.codec('headers', readHeaders)),
 });
 
-/** A line without a `version` is in version 1. Only a change that 1 would misread raises it. */
+/**
+ * A line without a `version` is in version 1. Only a change that old readers would misread raises
+ * it.
+ */
 function requireKnownVersion(value: unknown): void {
   const version = c.isObject(value) ? (value.version ?? 1) : 1;
   if (version === 1) return;
@@ -52,33 +58,43 @@ function requireKnownVersion(value: unknown): void {
   });
 }
 
-const text = c.object<{ data: string }>('text', { data: c.string });
-const binary = c.object<{ data: Uint8Array }>('binary', {
+// Which of `data` and `url` a line needs depends on its `dir`, so these are checked in a second
+// pass.
+const withText = c.object<{ data: string }>('text', { data: c.string });
+const withBytes = c.object<{ data: Uint8Array }>('binary', {
   data: c.map(c.string, (data) =>
     BASE64.test(data) ? new Uint8Array(Buffer.from(data, 'base64')) : c.reject('base64', data),
   ),
 });
-const located = c.object<{ url: string }>('located', {
+const withUrl = c.object<{ url: string }>('located', {
   url: c.map(c.string, (url) => (URL.canParse(url) ? url : c.reject('an absolute URL', url))),
 });
 
-const defined = <T extends object>(value: T): T =>
-  Object.fromEntries(Object.entries(value).filter(([, item]) => item !== undefined)) as T;
+function omitUndefined<T extends object>(value: T): T {
+  return Object.fromEntries(Object.entries(value).filter(([, item]) => item !== undefined)) as T;
+}
 
 /** Reads one parsed line, or throws `DECODE_FAILED` naming the field. */
 export function toEntry(value: unknown): RecordingEntry {
   requireKnownVersion(value);
-  const { t = 0, dir, conn, encoding, ...rest } = decodeValue(line, value);
-  if (dir === 'close') return defined({ t, dir, conn, code: rest.code, reason: rest.reason });
-  const { data } = encoding ? decodeValue(binary, value) : decodeValue(text, value);
-  if (dir !== 'http') return defined({ t, dir, conn, data });
-  const { method, status, headers } = rest;
-  return defined({ t, dir, url: decodeValue(located, value).url, method, status, headers, data });
+  const fields = decodeValue(line, value);
+  const { t = 0, dir, conn } = fields;
+  if (dir === 'close') {
+    const { code, reason } = fields;
+    return omitUndefined({ t, dir, conn, code, reason });
+  }
+  const { data } = fields.encoding ? decodeValue(withBytes, value) : decodeValue(withText, value);
+  if (dir === 'http') {
+    const { url } = decodeValue(withUrl, value);
+    const { method, status, headers } = fields;
+    return omitUndefined({ t, dir, url, method, status, headers, data });
+  }
+  return omitUndefined({ t, dir, conn, data });
 }
 
 /** One line of a recording, with its line feed. */
 export function toLine(entry: RecordingEntry): string {
-  const bytes = entry.dir !== 'close' && typeof entry.data !== 'string' && entry.data;
-  const encoded = bytes && { data: Buffer.from(bytes).toString('base64'), encoding: 'base64' };
-  return `${JSON.stringify({ ...entry, ...encoded })}\n`;
+  if (entry.dir === 'close' || typeof entry.data === 'string') return `${JSON.stringify(entry)}\n`;
+  const data = Buffer.from(entry.data).toString('base64');
+  return `${JSON.stringify({ ...entry, data, encoding: 'base64' })}\n`;
 }

@@ -13,21 +13,28 @@ export interface ReadRecordingOptions {
   readonly onCutOff?: ((error: MillraceError) => void) | undefined;
 }
 
+const LINE_FEED = 0x0a;
+const CARRIAGE_RETURN = 0x0d;
+
 /** Windows PowerShell writes UTF-16. A recording starts in ASCII, so a zero byte gives it away. */
 function toUtf8(bytes: Buffer): Buffer {
   const [first, second] = bytes;
-  const isLittle = (first === 0xff && second === 0xfe) || (first !== 0 && second === 0);
-  const isBig = (first === 0xfe && second === 0xff) || (first === 0 && second !== 0);
-  if (!isLittle && !isBig) return bytes;
-  const whole = Buffer.from(bytes.subarray(0, bytes.length - (bytes.length % 2)));
-  return Buffer.from((isBig ? whole.swap16() : whole).toString('utf16le'));
+  const isLittleEndian = (first === 0xff && second === 0xfe) || (first !== 0 && second === 0);
+  const isBigEndian = (first === 0xfe && second === 0xff) || (first === 0 && second !== 0);
+  if (!isLittleEndian && !isBigEndian) return bytes;
+  // A file that was cut off may end in half a character.
+  const evenLength = bytes.length - (bytes.length % 2);
+  const copy = Buffer.from(bytes.subarray(0, evenLength));
+  if (isBigEndian) copy.swap16();
+  return Buffer.from(copy.toString('utf16le'));
 }
 
-/** Splits bytes and not text, since a long recording passes the longest string. */
+/** Splits bytes and not text, because a long recording would not fit in one string. */
 function splitLines(bytes: Buffer): Buffer[] {
-  const separator = bytes.includes('\n') ? 0x0a : 0x0d;
+  const separator = bytes.includes(LINE_FEED) ? LINE_FEED : CARRIAGE_RETURN;
   const lines: Buffer[] = [];
-  for (let start = 0; start < bytes.length;) {
+  let start = 0;
+  while (start < bytes.length) {
     const found = bytes.indexOf(separator, start);
     const end = found < 0 ? bytes.length : found;
     lines.push(bytes.subarray(start, end));
@@ -39,6 +46,7 @@ function splitLines(bytes: Buffer): Buffer[] {
 /** `trim` also takes a byte-order mark, which joined files have in the middle. */
 const textOf = (line: Buffer): string => line.toString().trim();
 
+/** The value of a line, or `undefined` if it is not JSON. */
 function parseLine(text: string): unknown {
   try {
     return JSON.parse(text);
@@ -63,8 +71,9 @@ function isUnfinished(text: string): boolean {
 }
 
 function parse(source: Uint8Array, name: string, options: ReadRecordingOptions): RecordingEntry[] {
-  const lines = splitLines(toUtf8(Buffer.from(source.buffer, source.byteOffset, source.length)));
-  const last = lines.findLastIndex(textOf);
+  const bytes = Buffer.from(source.buffer, source.byteOffset, source.length);
+  const lines = splitLines(toUtf8(bytes));
+  const lastIndex = lines.findLastIndex((line) => textOf(line) !== '');
   const entries: RecordingEntry[] = [];
   for (const [index, line] of lines.entries()) {
     const text = textOf(line);
@@ -72,20 +81,20 @@ function parse(source: Uint8Array, name: string, options: ReadRecordingOptions):
     const failure = (problem: string, hint?: string): MillraceError =>
       new MillraceError('DECODE_FAILED', `Line ${index + 1} of ${name} ${problem}`, { hint });
     const value = parseLine(text);
-    if (value === undefined && index === last && isUnfinished(text)) {
+    if (value === undefined && index === lastIndex && isUnfinished(text)) {
       const error = failure('is cut off');
       if (!options.onCutOff) throw error;
       options.onCutOff(error);
-    } else if (!isUtf8(line)) {
-      throw failure('is not UTF-8', 'Unpack the file, or save it as UTF-8.');
-    } else if (value === undefined) {
+      break;
+    }
+    if (!isUtf8(line)) throw failure('is not UTF-8', 'Unpack the file, or save it as UTF-8.');
+    if (value === undefined) {
       throw failure('is not JSON', 'A recording has one JSON object on each line.');
-    } else {
-      try {
-        entries.push(toEntry(value));
-      } catch (error) {
-        throw failure(`is not an entry: ${(error as Error).message}`);
-      }
+    }
+    try {
+      entries.push(toEntry(value));
+    } catch (error) {
+      throw failure(`is not an entry: ${(error as Error).message}`);
     }
   }
   return entries;

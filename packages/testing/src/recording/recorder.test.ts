@@ -28,7 +28,8 @@ it('records text, bytes and a reconnect, which replay the same', async () => {
   const server = owned(
     await startServer({
       onPeer(peer) {
-        peer.send(`hello ${++count}`);
+        count++;
+        peer.send(`hello ${count}`);
         peer.send(Uint8Array.of(count, 255));
         if (count === 1) peer.close();
       },
@@ -39,19 +40,23 @@ it('records text, bytes and a reconnect, which replay the same', async () => {
       createSocket({ url, trace, parse: (frame) => frame, retry: { initialDelayMs: 1 } }),
     );
     const notices = watch(socket.notices$);
-    return [await watch(socket.messages$).count(4), notices.values.map(({ type }) => type)];
+    const frames = await watch(socket.messages$).count(4);
+    return { frames, notices: notices.values.map(({ type }) => type) };
   };
   const live = await read(server.url, recorder.trace);
-  expect(live[1]).toEqual(['gap']);
-  expect(await read(owned(await startReplay(path)).url)).toEqual(live);
+  expect(live.notices).toEqual(['gap']);
+  const replay = owned(await startReplay(path));
+  expect(await read(replay.url)).toEqual(live);
   expect(readFileSync(path, 'utf8')).toMatch(/^{"t":0,"dir":"in","data":"hello 1"}\n/);
 });
 
 it('tells a second socket from a reconnect', async () => {
   const path = scratchFile();
   const recorder = createRecorder(path);
-  for (const frame of [traced(5, 8), traced(6, 9), traced(5, 8), traced(6, 10)])
-    recorder.trace(frame);
+  recorder.trace(traced(5, 8));
+  recorder.trace(traced(6, 9));
+  recorder.trace(traced(5, 8));
+  recorder.trace(traced(6, 10));
   recorder.close();
   recorder.trace(traced(5, 8));
   const entries = await readRecording(path);
@@ -92,8 +97,10 @@ it('keeps planted keys out of frames, URLs, headers and replies', async () => {
   expect(Buffer.from((entries[1] as { data: Uint8Array }).data).toString()).toBe(
     '?key=[redacted] [redacted]',
   );
-  const replayed = await fetch(`${owned(await startReplay(path)).baseUrl}/a?token=other`);
-  expect([replayed.status, await replayed.json()]).toMatchObject([201, { n: 1 }]);
+  const replay = owned(await startReplay(path));
+  const replayed = await fetch(`${replay.baseUrl}/a?token=other`);
+  expect(replayed.status).toBe(201);
+  expect(await replayed.json()).toMatchObject({ n: 1 });
 });
 
 it('replaces a file only when told to', () => {

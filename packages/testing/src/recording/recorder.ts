@@ -1,9 +1,7 @@
-import { closeSync, openSync, writeFileSync } from 'node:fs';
 import { MillraceError, type TracedFrame } from '@millrace/core';
-import { asMillraceError, createRedactor } from '@millrace/core/provider';
-import type { RecordingEntry } from './entries.js';
+import { createRedactor } from '@millrace/core/provider';
+import { openRecordingFile } from './file.js';
 import { describeReply, MAX_REPLY_BYTES } from './http-entry.js';
-import { toLine } from './line.js';
 
 export interface RecorderOptions {
   /** Strings to mask, beside the credentials that the traced client knows of. */
@@ -23,65 +21,52 @@ export interface Recorder {
   readonly close: () => void;
 }
 
-const writeFailure = (error: unknown): MillraceError =>
-  asMillraceError(error, 'INVALID_ARGUMENT', 'Cannot write the recording');
+/** The connection that a socket is on now. */
+interface CurrentConnection {
+  /** Its number among all the connections of this process, as traces give it. */
+  readonly traced: number;
+  /** Its number in the file. That is left out for the first, since 0 is the default. */
+  readonly conn: number | undefined;
+}
 
 /** Writes traffic to a file as it happens, so that a crash loses at most part of one line. */
 export function createRecorder(path: string | URL, options: RecorderOptions = {}): Recorder {
   const redactor = createRedactor();
   redactor.add(...(options.secrets ?? []));
-  let file: number | undefined;
-  try {
-    file = openSync(path, options.overwrite ? 'w' : 'wx');
-  } catch (error) {
-    throw writeFailure(error);
-  }
-  let failure: MillraceError | undefined;
+  const file = openRecordingFile(path, options);
+  const bySocket = new Map<number, CurrentConnection>();
+  let connectionCount = 0;
   let startedAt: number | undefined;
-  let connections = 0;
-  /** Each socket's current connection: its number in the process, and in the file. */
-  const current = new Map<number, { connection: number; conn: number | undefined }>();
 
+  /** Milliseconds since the first entry, to the microsecond. */
   function now(): number {
     const time = performance.now();
-    return Number((time - (startedAt ??= time)).toFixed(3));
+    startedAt ??= time;
+    return Number((time - startedAt).toFixed(3));
   }
 
-  function release(): void {
-    if (file !== undefined) closeSync(file);
-    file = undefined;
+  function mask(data: string | Uint8Array): string | Uint8Array {
+    if (typeof data === 'string') return redactor.redact(data);
+    // Latin-1 has one character for each byte, so all but the secrets come back unchanged.
+    const text = Buffer.from(data).toString('latin1');
+    return Buffer.from(redactor.redact(text), 'latin1');
   }
 
-  function giveUp(error: MillraceError): void {
-    release();
-    if (options.onError) options.onError(error);
-    else failure = error;
+  /** A trace shows no closes, so one is recorded when a socket turns up on a new connection. */
+  function connectionOf({ socket, connection }: TracedFrame): CurrentConnection {
+    const current = bySocket.get(socket);
+    if (current?.traced === connection) return current;
+    if (current) file.write({ t: now(), dir: 'close', conn: current.conn });
+    const next = { traced: connection, conn: connectionCount === 0 ? undefined : connectionCount };
+    connectionCount++;
+    bySocket.set(socket, next);
+    return next;
   }
-
-  function write(entry: RecordingEntry): void {
-    if (file === undefined) return;
-    try {
-      writeFileSync(file, toLine(entry));
-    } catch (error) {
-      // A full disk must not break the stream that is being recorded.
-      giveUp(writeFailure(error));
-    }
-  }
-
-  const mask = (data: string | Uint8Array): string | Uint8Array =>
-    typeof data === 'string'
-      ? redactor.redact(data)
-      : Buffer.from(redactor.redact(Buffer.from(data).toString('latin1')), 'latin1');
 
   return {
-    trace({ dir, data, socket, connection }) {
-      let known = current.get(socket);
-      if (known?.connection !== connection) {
-        if (known) write({ t: now(), dir: 'close', conn: known.conn });
-        known = { connection, conn: connections++ || undefined };
-        current.set(socket, known);
-      }
-      write({ t: now(), dir, conn: known.conn, data: mask(data) });
+    trace(frame) {
+      const { conn } = connectionOf(frame);
+      file.write({ t: now(), dir: frame.dir, conn, data: mask(frame.data) });
     },
     async fetch(url, init = {}) {
       redactor.learn(new URL(url), Object.fromEntries(new Headers(init.headers)));
@@ -89,16 +74,13 @@ export function createRecorder(path: string | URL, options: RecorderOptions = {}
       const entry = await describeReply(url, init, response.clone());
       if (entry) {
         const { data, ...reply } = entry;
-        write({ t: now(), dir: 'http', ...redactor.redact(reply), data: mask(data) });
-      } else if (file !== undefined) {
+        file.write({ t: now(), dir: 'http', ...redactor.redact(reply), data: mask(data) });
+      } else {
         const summary = `Cannot record a reply of over ${MAX_REPLY_BYTES} bytes`;
-        giveUp(new MillraceError('LIMIT_EXCEEDED', summary));
+        file.fail(new MillraceError('LIMIT_EXCEEDED', summary));
       }
       return response;
     },
-    close() {
-      release();
-      if (failure) throw failure;
-    },
+    close: file.close,
   };
 }

@@ -62,10 +62,12 @@ describe('startReplay', () => {
     const socket = connect(replay.url);
     const statuses = watch(socket.status$);
     const seen = watch(socket.messages$);
-    await statuses.until((all) => all.some((s) => 'error' in s && s.error.status === 410));
+    await statuses.until((all) =>
+      all.some((status) => 'error' in status && status.error.status === 410),
+    );
     expect(seen.values).toEqual(['a', 'b', 'c']);
-    const codes = statuses.values.flatMap((s) =>
-      s.state === 'reconnecting' ? s.error.serverCode : [],
+    const codes = statuses.values.flatMap((status) =>
+      status.state === 'reconnecting' ? status.error.serverCode : [],
     );
     expect(codes.slice(0, 3)).toEqual([4000, 1001, 1001]);
   });
@@ -86,11 +88,9 @@ describe('startReplay', () => {
     const ask = (query: string, method = 'GET') =>
       fetch(`${baseUrl}/v1/k/trades?${query}`, { method });
     const first = await ask('a=1&key=x&b=2');
-    expect([first.status, first.headers.get('sequence'), await first.text()]).toEqual([
-      429,
-      '5',
-      'first',
-    ]);
+    expect(first.status).toBe(429);
+    expect(first.headers.get('sequence')).toBe('5');
+    expect(await first.text()).toBe('first');
     expect(await (await ask('a=1&b=2&key=y&_=2')).text()).toBe('second');
     expect(await (await ask('a=1&b=2&key=y')).text()).toBe('second');
     expect((await ask('a=9&b=2&key=y')).status).toBe(404);

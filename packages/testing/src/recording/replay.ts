@@ -1,5 +1,6 @@
-import { MillraceError } from '@millrace/core';
+import { invalidArgument } from '@millrace/core/internal';
 import { requireAtLeast } from '@millrace/core/provider';
+import { lastValueFrom, Subject, take } from 'rxjs';
 import { startServer, type TestServer } from '../server.js';
 import type { CloseEntry, FrameEntry, RecordingEntry } from './entries.js';
 import { answerFrom } from './http-replies.js';
@@ -33,7 +34,8 @@ function scriptsOf(entries: readonly RecordingEntry[]): Script[] {
     if (entry.dir === 'http') continue;
     const { conn = 0 } = entry;
     const script = open.get(conn) ?? [];
-    if (script.push(entry) === 1) scripts.push(script);
+    if (!script.length) scripts.push(script);
+    script.push(entry);
     if (entry.dir === 'close') open.delete(conn);
     else open.set(conn, script);
   }
@@ -50,30 +52,26 @@ export async function startReplay(
 ): Promise<Replay> {
   const { speed = Infinity, maxWaitMs = 2000, loop = false, port } = options;
   requireAtLeast(0, { maxWaitMs });
-  if (!(speed > 0)) throw new MillraceError('INVALID_ARGUMENT', 'speed must be a number above 0');
+  if (!(speed > 0)) throw invalidArgument('speed must be a number above 0');
   const isFile = typeof recording === 'string' || recording instanceof URL;
   const entries = isFile ? await readRecording(recording, options) : recording;
-  if (!entries.length) throw new MillraceError('INVALID_ARGUMENT', 'The recording is empty');
+  if (!entries.length) throw invalidArgument('The recording is empty');
 
   const scripts = scriptsOf(entries);
   let started = 0;
-  let played = 0;
-  let finish = (): void => undefined;
-  const finished = new Promise<void>((resolve) => (finish = resolve));
-  if (!scripts.length) finish();
-  const next = (): Script | undefined => scripts[loop ? started % scripts.length : started];
+  const nextScript = (): Script | undefined => scripts[loop ? started % scripts.length : started];
+  const played$ = new Subject<void>();
+  const finished = lastValueFrom(played$.pipe(take(scripts.length)), { defaultValue: undefined });
 
   const server = await startServer({
     port,
     onRequest: answerFrom(entries.filter((entry) => entry.dir === 'http')),
     refuse: () =>
-      next() ? undefined : { status: 410, body: 'The recording has no more connections' },
+      nextScript() ? undefined : { status: 410, body: 'The recording has no more connections' },
     onPeer(peer) {
-      const script = next() ?? [];
+      const script = nextScript() ?? [];
       started++;
-      void play(peer, script, { speed, maxWaitMs }).then(() => {
-        if (++played === scripts.length) finish();
-      });
+      void play(peer, script, { speed, maxWaitMs }).then(() => played$.next());
     },
   });
   return { ...server, finished };

@@ -6,13 +6,11 @@ import { readRecording, startReplay } from './index.js';
 
 // Written by `createRecorder` against a scripted server. Users keep such files, so it must open
 // in every release: never regenerate it.
-const file = new URL('version-1.jsonl', import.meta.url);
+const file = new URL('../../fixtures/recording-version-1.jsonl', import.meta.url);
 const request = '{"subscribe":"trades","key":"[redacted]"}';
-const [first, bytes, last] = [
-  '{"id":1,"wei":123456789012345678901}',
-  Uint8Array.of(0, 255, 128),
-  'größe: 5 €\nbye',
-];
+const first = '{"id":1,"wei":123456789012345678901}';
+const bytes = Uint8Array.of(0, 255, 128);
+const last = 'größe: 5 €\nbye';
 const reply = '[{"id":2,"price":"64000.10"}]';
 
 it('reads a recording in format version 1', async () => {
@@ -27,7 +25,7 @@ it('reads a recording in format version 1', async () => {
   ]);
 });
 
-it('replays it: both connections and the HTTP reply', async () => {
+it('replays both connections and the HTTP reply of a version 1 recording', async () => {
   const { url, baseUrl } = owned(await startReplay(file, { maxWaitMs: 0 }));
   const socket = owned(
     createSocket({ url, parse: (frame) => frame, retry: { initialDelayMs: 1 } }),
