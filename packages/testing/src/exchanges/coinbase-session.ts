@@ -46,8 +46,9 @@ function topicsOf(request: Fields, defaultSymbols: readonly string[]): Topic[] {
 
 function hasValidSignature(request: Fields, credentials: Credentials | undefined): boolean {
   if (!credentials) return false;
-  if (request.key !== credentials.key || request.passphrase !== credentials.passphrase)
+  if (request.key !== credentials.key || request.passphrase !== credentials.passphrase) {
     return false;
+  }
   const expected = createHmac('sha256', Buffer.from(credentials.secret, 'base64'))
     .update(`${String(request.timestamp)}GET/users/self/verify`)
     .digest('base64');

@@ -87,8 +87,9 @@ export function createMarketModel(
   { onTrade, onLevel }: MarketEvents,
 ): MarketModel {
   const markets = new Map<string, Market>();
-  for (const symbol of symbols)
+  for (const symbol of symbols) {
     markets.set(symbol, { bids: new Map(), asks: new Map(), trades: [] });
+  }
   let isLosing = false;
 
   function marketOf(symbol: string): Market {
