@@ -33,8 +33,10 @@ export function createBatch(readRows: () => readonly Row[]): Batch {
       rows ??= readRows();
       if (!symbols) return rows;
       if (symbols.size > 1) return rows.filter((row) => symbols.has(symbolIn(row)));
-      const [only = ''] = symbols;
-      return (groups ??= groupBySymbol(rows)).get(only) ?? [];
+      // With a stream for each of many symbols, grouping once saves a scan of the rows for each.
+      groups ??= groupBySymbol(rows);
+      const [symbol = ''] = symbols;
+      return groups.get(symbol) ?? [];
     },
   };
 }

@@ -1,12 +1,13 @@
+/** The options that kdb+'s socket clients share, and their checks. */
 import {
   type ConnectionOptions,
   type HeartbeatOptions,
   MillraceError,
   type SocketUrl,
 } from '@millrace/core';
+import { invalidArgument } from '@millrace/core/internal';
 import { requireText, resolve } from '@millrace/core/provider';
 import { map } from 'rxjs';
-import { invalid } from '../values/failures.js';
 
 export interface KdbAuth {
   readonly username: string;
@@ -30,16 +31,19 @@ export interface KdbQueryConnectionOptions extends KdbConnectionOptions {
 
 export function refuseProbeMessage({ heartbeat }: ConnectionOptions): void {
   if (!heartbeat || !heartbeat.message) return;
-  throw invalid("heartbeat.message cannot be set: its answer would be taken for a query's");
+  throw invalidArgument("heartbeat.message cannot be set: its answer would be taken for a query's");
 }
 
 export function checkAuth(auth: KdbAuth): KdbAuth {
   const username = requireText('auth.username', auth.username);
+  // A password may be empty, so `requireText` is called only to word the error for a wrong type.
   const password: unknown = auth.password;
   if (typeof password !== 'string') requireText('auth.password', password);
-  if (username.includes(':')) throw invalid('auth.username cannot hold a colon');
-  if (/\0|\p{Cs}/u.test(username + auth.password))
-    throw invalid('auth holds a forbidden character');
+  if (username.includes(':')) throw invalidArgument('auth.username cannot hold a colon');
+  // A zero byte would end the login early, and half a surrogate pair cannot go into a URL.
+  if (/\0|\p{Cs}/u.test(username + auth.password)) {
+    throw invalidArgument('auth holds a forbidden character');
+  }
   // Spaces can be part of a password; the line break that a file adds cannot.
   return { username, password: auth.password.replace(/[\r\n]+$/, '') };
 }
@@ -59,12 +63,14 @@ export function socketUrlOf(
   normalize = (address: string): string => address,
 ): SocketUrl {
   const credentials = auth && checkAuth(auth);
-  const one = (input: unknown): string => {
-    const address = normalize(requireText('url', input));
-    return credentials ? withAuth(address, credentials) : address;
-  };
-  const all = (urls: unknown): string[] => [urls].flat().map(one);
-  return typeof url === 'function' ? () => resolve(url).pipe(map(all)) : all(url);
+  function prepare(urls: unknown): string[] {
+    return [urls].flat().map((input) => {
+      const address = normalize(requireText('url', input));
+      return credentials ? withAuth(address, credentials) : address;
+    });
+  }
+  if (typeof url === 'function') return () => resolve(url).pipe(map(prepare));
+  return prepare(url);
 }
 
 /** q answers an upgrade with 501 until someone defines `.z.ws`, which no retry will do. */

@@ -15,6 +15,7 @@ export interface FilterUnion {
 const EVERYTHING = null;
 
 export function createFilterUnion(): FilterUnion {
+  /** How many subscribers want each symbol. */
   const counts = new Map<string | typeof EVERYTHING, number>();
   const keysOf = (filter: Filter): readonly (string | typeof EVERYTHING)[] =>
     filter ?? [EVERYTHING];

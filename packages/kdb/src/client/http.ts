@@ -1,3 +1,4 @@
+import { invalidArgument } from '@millrace/core/internal';
 import { requireHeap, requireOptions, requireText } from '@millrace/core/provider';
 import * as c from '@millrace/core/codecs';
 import { createHttp, type HttpOptions, type HttpResponse, type HttpSettings } from '@millrace/http';
@@ -6,7 +7,7 @@ import { DEFAULT_MAX_BYTES } from '../ipc/header.js';
 import { parseCsv } from '../text/csv.js';
 import { parseDocuments, refuseHtml } from '../text/json.js';
 import { expressionOf } from '../text/literal.js';
-import { invalid, signalled } from '../values/failures.js';
+import { signalled } from '../values/errors.js';
 import { decodeText, encodeText, hexOf } from '../values/utf8.js';
 import { applyCodec, type Request, toCall } from './query.js';
 
@@ -14,7 +15,9 @@ export interface KdbHttpOptions
   extends HttpSettings, Pick<HttpOptions, 'auth' | 'headers' | 'secrets'> {
   /** The server's root, such as `http://host:5000`. */
   readonly baseUrl: string;
-  /** `'json'` asks `/.json?`, and `'csv'` asks `/q.csv?`, which gives only tables. Default `'json'`. */
+  /**
+   * `'json'` asks `/.json?`, and `'csv'` asks `/q.csv?`, which gives only tables. Default `'json'`.
+   */
   readonly format?: 'json' | 'csv' | undefined;
   /** The largest reply, after decompression. Default 256 MiB. */
   readonly maxResponseBytes?: number | undefined;
@@ -37,11 +40,12 @@ const FORMATS = {
   csv: { path: 'q.csv', parse: parseCsv },
 };
 
-/** By bytes, since q text need not be UTF-8. */
+/** `encodeURIComponent` will not do, because q text need not be UTF-8. */
 function percentEncode(expression: string): string {
   return expression.replace(/[^\w.-]+/g, (run) => hexOf(encodeText(run)).replace(/../g, '%$&'));
 }
 
+/** A q error comes as HTTP 400, with a body of `'type` or `{"error":"type"}`. */
 function throwIfSignalled({ status, body }: HttpResponse): void {
   if (status !== 400) return;
   if (typeof body === 'string' && body.startsWith("'")) throw signalled(body.slice(1).trim(), 400);
@@ -52,17 +56,19 @@ function throwIfSignalled({ status, body }: HttpResponse): void {
 export function createKdbHttp(given: KdbHttpOptions): KdbHttp {
   requireOptions(given, 'baseUrl');
   const { format = 'json', ...options } = given;
-  if (!Object.hasOwn(FORMATS, format)) throw invalid("format must be 'json' or 'csv'");
+  if (!Object.hasOwn(FORMATS, format)) throw invalidArgument("format must be 'json' or 'csv'");
   const baseUrl = requireText('baseUrl', options.baseUrl);
   // The whole query string is evaluated, so anything already there would run as code.
-  if (baseUrl.includes('?')) throw invalid("baseUrl must be the server's root, with no query");
+  if (baseUrl.includes('?')) {
+    throw invalidArgument("baseUrl must be the server's root, with no query");
+  }
   const { path, parse } = FORMATS[format];
   const { maxResponseBytes = DEFAULT_MAX_BYTES } = options;
   const http = createHttp({ ...options, baseUrl, maxResponseBytes });
 
-  function read(body: unknown): unknown {
-    requireHeap('The reply', (body as Uint8Array).length);
-    const text = decodeText(body as Uint8Array);
+  function read(body: Uint8Array): unknown {
+    requireHeap('The reply', body.length);
+    const text = decodeText(body);
     refuseHtml(text);
     return parse(text);
   }
@@ -77,7 +83,7 @@ export function createKdbHttp(given: KdbHttpOptions): KdbHttp {
           url: `${path}?${percentEncode(expressionOf(call.query, call.args))}`,
           parse: 'bytes',
           check: throwIfSignalled,
-          codec: c.codec('result', (body) => applyCodec(read(body), codec)),
+          codec: c.codec('result', (body) => applyCodec(read(body as Uint8Array), codec)),
           untilReady: false,
           timeoutMs,
           repeatable,

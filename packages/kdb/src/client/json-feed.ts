@@ -38,15 +38,15 @@ export function createKdbJsonFeed(options: KdbJsonFeedOptions): KdbJsonFeed {
   });
   const { subscribe } = createTables(socket, {
     ...options,
-    route: ([table, rows], deliver) =>
-      deliver(
-        table,
-        createBatch(() => readRows(rows)),
-      ),
+    route([table, rows], deliver) {
+      const batch = createBatch(() => readRows(rows));
+      deliver(table, batch);
+    },
     neverNarrows: true,
     setFilter: (connection, table, syms) =>
       defer(() => {
-        // An empty list may mean everything. The server reads `type` first, and never answers.
+        // The server might take an empty list for every symbol, so none is sent. It needs `type` to
+        // be the first field. It never answers, so the filter counts as set at once.
         if (syms?.length !== 0) connection.send({ type: 'sub', tables: [table], syms });
         return of(true);
       }),

@@ -1,3 +1,4 @@
+/** What a query is on every transport: its checks, its message, and how it is sent on a socket. */
 import {
   type AnyCodec,
   decodeValue,
@@ -6,9 +7,9 @@ import {
   type RequestMux,
   type RequestOptions,
 } from '@millrace/core';
+import { invalidArgument } from '@millrace/core/internal';
 import { requireAtLeast } from '@millrace/core/provider';
 import { catchError, type Observable } from 'rxjs';
-import { invalid } from '../values/failures.js';
 import { fromPlain, stringOf } from '../values/from-plain.js';
 import { list, type QValue } from '../values/model.js';
 
@@ -37,16 +38,21 @@ export interface Call {
 
 export function toCall(query: unknown, args: unknown = [], options: RequestOptions = {}): Call {
   const text = typeof query === 'string' ? query.trim() : '';
-  if (!text) throw invalid('The query is missing, empty or not a string');
+  if (!text) throw invalidArgument('The query is missing, empty or not a string');
   if (!Array.isArray(args)) {
-    throw invalid('args must be an array', 'Options come third: request(query, [], options).');
+    throw invalidArgument(
+      'args must be an array',
+      'Options come third: request(query, [], options).',
+    );
   }
   requireAtLeast(1, { timeoutMs: options.timeoutMs });
   return { query: text, args: Array.from(args, (arg) => fromPlain(arg)) };
 }
 
-/** q evaluates the head of such a list and nothing else in it. */
-export function messageOf({ query, args }: Call): QValue {
+/**
+ * A query as an IPC value. In a list, q evaluates only the first item, so the arguments stay data.
+ */
+export function queryValueOf({ query, args }: Call): QValue {
   return args.length ? list([stringOf(query), ...args]) : stringOf(query);
 }
 
@@ -54,14 +60,20 @@ export function applyCodec<T>(plain: unknown, codec: AnyCodec<T> | undefined): T
   return codec ? decodeValue(codec, plain) : (plain as T);
 }
 
-/** The only way to refuse an oversized reply is to hang up, but the size is the news. */
-function nameOversize(error: MillraceError): never {
+/**
+ * The only way to refuse an oversized reply is to hang up, which fails the query as disconnected.
+ * This reports the size in its place, since that is what the user can act on.
+ */
+function explainOversizedReply(error: MillraceError): never {
   const { cause, sent } = error;
   if (!(cause instanceof MillraceError && cause.code === 'LIMIT_EXCEEDED')) throw error;
   throw new MillraceError('LIMIT_EXCEEDED', `The query was cut off: ${cause.message}`, { sent });
 }
 
-/** Frames are decoded by `read` alone: a reply that failed earlier would be skipped uncounted. */
+/**
+ * Replies are matched to queries by their order. So they are decoded only here, by `read`: one that
+ * failed in the socket's `parse` would be skipped, and each later query would get the wrong reply.
+ */
 export function sendQuery<M extends Frame, R>(
   requests: RequestMux<M>,
   frame: Frame,
@@ -78,5 +90,5 @@ export function sendQuery<M extends Frame, R>(
       exclusive,
       blocking: true,
     })
-    .pipe(catchError(nameOversize));
+    .pipe(catchError(explainOversizedReply));
 }

@@ -4,130 +4,91 @@ import type { KdbSimulator } from '@millrace/testing';
 import fc from 'fast-check';
 import { firstValueFrom } from 'rxjs';
 import { describe, expect, it } from 'vitest';
-import { createKdbHttp, createKdbWebSocket, q as k, rows } from '../index.js';
+import { createKdbHttp, createKdbWebSocket, q, rows } from '../index.js';
 import { createKdb } from '../node/index.js';
 import { retry, simulate } from '../../fixtures/simulated.js';
 
 const CLIENTS = {
-  tcp: (q: KdbSimulator, more = {}) => createKdb({ url: q.tcpUrl, retry, ...more }),
-  'binary WebSocket': (q: KdbSimulator, more = {}) =>
-    createKdbWebSocket({ url: q.url, retry, ...more }),
-  'JSON WebSocket': (q: KdbSimulator, more = {}) =>
-    createKdbWebSocket({ url: q.url, format: 'json', retry, ...more }),
-  'HTTP JSON': (q: KdbSimulator, more = {}) => createKdbHttp({ baseUrl: `${q.baseUrl}/`, ...more }),
-  'HTTP CSV': (q: KdbSimulator, more = {}) =>
-    createKdbHttp({ baseUrl: q.baseUrl, format: 'csv', ...more }),
+  tcp: (simulator: KdbSimulator, more = {}) => createKdb({ url: simulator.tcpUrl, retry, ...more }),
+  'binary WebSocket': (simulator: KdbSimulator, more = {}) =>
+    createKdbWebSocket({ url: simulator.url, retry, ...more }),
+  'JSON WebSocket': (simulator: KdbSimulator, more = {}) =>
+    createKdbWebSocket({ url: simulator.url, format: 'json', retry, ...more }),
+  'HTTP JSON': (simulator: KdbSimulator, more = {}) =>
+    createKdbHttp({ baseUrl: `${simulator.baseUrl}/`, ...more }),
+  'HTTP CSV': (simulator: KdbSimulator, more = {}) =>
+    createKdbHttp({ baseUrl: simulator.baseUrl, format: 'csv', ...more }),
 };
 
-/** For each column: its type, what q stores in two rows, and what the user should get. */
+/** For each column type: what q stores in two rows, and what the user should get for them. */
 const CELLS = {
-  boolean: [
-    [1, 0],
-    [true, false],
-  ],
-  guid: [
-    ['8c680a015a495aab5a65d4bfddb6a661', '0'.repeat(32)],
-    ['8c680a01-5a49-5aab-5a65-d4bfddb6a661', null],
-  ],
-  byte: [
-    [0x10, 255],
-    [16, 255],
-  ],
-  short: [
-    [-234, -32768],
-    [-234, null],
-  ],
-  int: [
-    [2147483647, -2147483648],
-    [Infinity, null],
-  ],
-  long: [
-    [9007199254740993n, -(2n ** 63n)],
-    [9007199254740993n, null],
-  ],
-  real: [
-    [5.5, NaN],
-    [5.5, null],
-  ],
-  float: [
-    [1e21, -Infinity],
-    [1e21, -Infinity],
-  ],
-  char: [
-    [44, 32],
-    [',', ' '],
-  ],
-  symbol: [
-    ['inf "é"', ''],
-    ['inf "é"', ''],
-  ],
-  timestamp: [
-    [631249445123456789n, -1n],
-    [1577934245123456789n, 946684799999999999n],
-  ],
-  month: [
-    [297, -1],
-    ['2024-10', '1999-12'],
-  ],
-  date: [
-    [6901, -2147483648],
-    ['2018-11-23', null],
-  ],
-  datetime: [
-    [3.234, NaN],
-    ['2000-01-04T05:36:57.600Z', null],
-  ],
-  timespan: [
-    [79187593326001n, -1n],
-    [79187593326001n, -1n],
-  ],
-  minute: [
-    [721, 0],
-    ['12:01', '00:00'],
-  ],
-  second: [
-    [43262, 0],
-    ['12:01:02', '00:00:00'],
-  ],
-  time: [
-    [60003, -2147483648],
-    ['00:01:00.003', null],
-  ],
-  string: [
-    [
+  boolean: { stored: [1, 0], plain: [true, false] },
+  guid: {
+    stored: ['8c680a015a495aab5a65d4bfddb6a661', '0'.repeat(32)],
+    plain: ['8c680a01-5a49-5aab-5a65-d4bfddb6a661', null],
+  },
+  byte: { stored: [0x10, 255], plain: [16, 255] },
+  short: { stored: [-234, -32768], plain: [-234, null] },
+  int: { stored: [2147483647, -2147483648], plain: [Infinity, null] },
+  long: { stored: [9007199254740993n, -(2n ** 63n)], plain: [9007199254740993n, null] },
+  real: { stored: [5.5, NaN], plain: [5.5, null] },
+  float: { stored: [1e21, -Infinity], plain: [1e21, -Infinity] },
+  char: { stored: [44, 32], plain: [',', ' '] },
+  symbol: { stored: ['inf "é"', ''], plain: ['inf "é"', ''] },
+  timestamp: {
+    stored: [631249445123456789n, -1n],
+    plain: [1577934245123456789n, 946684799999999999n],
+  },
+  month: { stored: [297, -1], plain: ['2024-10', '1999-12'] },
+  date: { stored: [6901, -2147483648], plain: ['2018-11-23', null] },
+  datetime: { stored: [3.234, NaN], plain: ['2000-01-04T05:36:57.600Z', null] },
+  timespan: { stored: [79187593326001n, -1n], plain: [79187593326001n, -1n] },
+  minute: { stored: [721, 0], plain: ['12:01', '00:00'] },
+  second: { stored: [43262, 0], plain: ['12:01:02', '00:00:00'] },
+  time: { stored: [60003, -2147483648], plain: ['00:01:00.003', null] },
+  string: {
+    stored: [
       { type: 10, value: 'a,\n"b"' },
       { type: 10, value: '' },
     ],
-    ['a,\n"b"', ''],
-  ],
-} as const;
+    plain: ['a,\n"b"', ''],
+  },
+};
+/** A table with a column of each type, named after it. */
 const EVERY_TYPE = Object.fromEntries(Object.keys(CELLS).map((type) => [type, type])) as any;
-const side = (which: 0 | 1) =>
-  ([0, 1] as const).map((n) =>
-    Object.fromEntries(Object.entries(CELLS).map(([name, cells]) => [name, cells[which][n]])),
-  );
+
+function rowOf(form: 'stored' | 'plain', index: number) {
+  const fields = Object.entries(CELLS).map(([name, cells]) => [name, cells[form][index]]);
+  return Object.fromEntries(fields);
+}
 
 describe.each(Object.entries(CLIENTS))('request over %s', (_, connect) => {
-  /** `keep` answers with a table, since CSV carries nothing else. */
+  /**
+   * `keep` notes its arguments and counts its calls, in a table, since CSV carries nothing else.
+   */
   async function setUp(options = {}, clientOptions = {}) {
     const kept: unknown[][] = [];
-    const keep = (...args: unknown[]) => ({
-      type: 98,
-      value: { n: { type: 11, value: [`n${kept.push(args)}`] } },
-    });
+    function keep(...args: unknown[]) {
+      kept.push(args);
+      return { type: 98, value: { n: { type: 11, value: [`n${kept.length}`] } } };
+    }
     const functions = { keep, '{[a;b] "x"}': keep };
-    const { q, releases } = await simulate({ tables: { all: EVERY_TYPE }, functions, ...options });
-    return { q, releases, kept, client: owned(connect(q, clientOptions)) };
+    const { simulator, releases } = await simulate({
+      tables: { all: EVERY_TYPE },
+      functions,
+      ...options,
+    });
+    return { simulator, releases, kept, client: owned(connect(simulator, clientOptions)) };
   }
 
   it('gives the same typed rows for every type, from no rows, one and two', async () => {
-    const { q, client } = await setUp();
+    const { simulator, client } = await setUp();
     const all$ = client.request('all', [], { codec: rows(EVERY_TYPE) });
     expect(await firstValueFrom(all$)).toEqual([]);
-    for (const n of [0, 1]) {
-      q.publish('all', [side(0)[n]!]);
-      expect(await firstValueFrom(all$)).toEqual(side(1).slice(0, n + 1));
-    }
+    simulator.publish('all', [rowOf('stored', 0)]);
+    expect(await firstValueFrom(all$)).toEqual([rowOf('plain', 0)]);
+    simulator.publish('all', [rowOf('stored', 1)]);
+    expect(await firstValueFrom(all$)).toEqual([rowOf('plain', 0), rowOf('plain', 1)]);
   });
 
   it('hands any string to q as that string, and runs nothing else', async () => {
@@ -149,7 +110,7 @@ describe.each(Object.entries(CLIENTS))('request over %s', (_, connect) => {
     ];
     for (const text of texts) {
       const name = text.replaceAll('\0', '');
-      await firstValueFrom(client.request('keep', [text, k.symbol(name), { [name]: text }]));
+      await firstValueFrom(client.request('keep', [text, q.symbol(name), { [name]: text }]));
       const string = { type: 10, value: text };
       expect(kept.splice(0)).toEqual([
         [
@@ -175,12 +136,12 @@ describe.each(Object.entries(CLIENTS))('request over %s', (_, connect) => {
       true,
       null,
       new Date('2000-01-01T00:00:01Z'),
-      k.date('1999-12-31'),
-      k.int([1, null]),
-      k.symbol([]),
+      q.date('1999-12-31'),
+      q.int([1, null]),
+      q.symbol([]),
       [1e-7, Infinity],
-      k.short(null),
-      k.byte(7),
+      q.short(null),
+      q.byte(7),
     ];
     await firstValueFrom(client.request('{[a;b] "x"}', args));
     expect(kept[0]!.map((arg: any) => [arg.type, arg.value])).toEqual([
@@ -228,16 +189,16 @@ describe.each(Object.entries(CLIENTS))('request over %s', (_, connect) => {
 
   it('logs in, and shows no password when it is refused', async () => {
     const auth = { username: 'desk', password: 'p@ss:wö%41rd/# x' };
-    const { q, client } = await setUp(
+    const { simulator, client } = await setUp(
       { auth },
       { auth: { ...auth, password: `${auth.password}\n` } },
     );
     expect(await firstValueFrom(client.request('keep'))).toEqual([{ n: 'n1' }]);
-    const refused = owned(connect(q, { auth: { ...auth, password: 'wrong-secret' } }));
+    const refused = owned(connect(simulator, { auth: { ...auth, password: 'wrong-secret' } }));
     const error: any = await watch(refused.request('keep')).ended;
     expect(error).toMatchObject({ code: 'UNAUTHORIZED', retryable: false });
     expect(`${error.message}${JSON.stringify(error)}`).not.toContain('wrong-secret');
-    expect(() => connect(q, { auth: { username: 'desk' } })).toThrow(/auth/);
+    expect(() => connect(simulator, { auth: { username: 'desk' } })).toThrow(/auth/);
   });
 
   it('refuses a malformed call before anything is sent', async () => {
@@ -249,21 +210,21 @@ describe.each(Object.entries(CLIENTS))('request over %s', (_, connect) => {
 });
 
 it('keeps q types with requestTyped, which JSON cannot', async () => {
-  const { q } = await simulate();
-  const table = k.table({ sym: k.symbol(['IBM']), size: k.short([null]) });
-  for (const client of [CLIENTS.tcp(q), CLIENTS['binary WebSocket'](q)]) {
+  const { simulator } = await simulate();
+  const table = q.table({ sym: q.symbol(['IBM']), size: q.short([null]) });
+  for (const client of [CLIENTS.tcp(simulator), CLIENTS['binary WebSocket'](simulator)]) {
     expect(await firstValueFrom(owned(client).requestTyped('echo', [table]))).toEqual(table);
   }
-  expect(() => CLIENTS['JSON WebSocket'](q).requestTyped('echo')).toThrow(/needs format/);
+  expect(() => CLIENTS['JSON WebSocket'](simulator).requestTyped('echo')).toThrow(/needs format/);
 });
 
 it('takes a login from the URL on every transport', async () => {
-  const { q } = await simulate({ auth: { username: 'desk', password: 'p@ss' } });
-  const [tcpUrl, url, baseUrl] = [q.tcpUrl, q.url, q.baseUrl].map((address) =>
-    address.replace('//', '//desk:p%40ss@'),
+  const { simulator } = await simulate({ auth: { username: 'desk', password: 'p@ss' } });
+  const [tcpUrl, url, baseUrl] = [simulator.tcpUrl, simulator.url, simulator.baseUrl].map(
+    (address) => address.replace('//', '//desk:p%40ss@'),
   );
   for (const connect of Object.values(CLIENTS)) {
-    const client = owned(connect({ ...q, tcpUrl, url, baseUrl } as KdbSimulator));
+    const client = owned(connect({ ...simulator, tcpUrl, url, baseUrl } as KdbSimulator));
     expect(await firstValueFrom(client.request('trade'))).toEqual([]);
   }
 });

@@ -1,16 +1,29 @@
 import { watch } from '@millrace/support';
 import { owned } from '@millrace/support/vitest';
-import { startFaultProxy, startServer } from '@millrace/testing';
+import { type KdbRow, type KdbSimulator, startFaultProxy, startServer } from '@millrace/testing';
 import fc from 'fast-check';
 import { firstValueFrom, merge, tap } from 'rxjs';
 import { describe, expect, it, vi } from 'vitest';
-import { createKdbJsonFeed, q as k, row, serialize } from '../index.js';
+import { createKdbJsonFeed, q, row, serialize } from '../index.js';
 import { createKdb } from '../node/index.js';
 import { response, retry, scriptIpc, simulate, TRADE, trade } from '../../fixtures/simulated.js';
 
 const codec = row(TRADE);
 /** The JSON feed acknowledges nothing, so only the server can tell that it has a filter. */
 const eventually = (read: () => unknown) => expect.poll(read, { timeout: 20_000, interval: 5 });
+
+/**
+ * Publishes `row` again and again until `hasArrived`, for a filter that may not be in force yet.
+ */
+function publishUntil(simulator: KdbSimulator, row: KdbRow, hasArrived: () => boolean) {
+  return vi.waitUntil(
+    () => {
+      simulator.publish('trade', [row]);
+      return hasArrived();
+    },
+    { timeout: 20_000, interval: 5 },
+  );
+}
 
 const FEEDS = {
   tickerplant: ['tcpUrl', createKdb],
@@ -19,28 +32,32 @@ const FEEDS = {
 
 describe.each(Object.entries(FEEDS))('subscribing to a %s', (_, [address, create]) => {
   async function setUp(options = {}) {
-    const { q } = await simulate();
-    const proxy = owned(await startFaultProxy({ target: q[address] }));
+    const { simulator } = await simulate();
+    const proxy = owned(await startFaultProxy({ target: simulator[address] }));
     const client = owned(create({ url: proxy.url, retry, ...options }));
-    const sorted = () => q.filters('trade').map((filter) => filter && [...filter].sort());
+    const sorted = () => simulator.filters('trade').map((filter) => filter && [...filter].sort());
     return {
-      ...{ q, proxy, client, notices: watch(client.notices$) },
+      simulator,
+      proxy,
+      client,
+      notices: watch(client.notices$),
       trades: (symbols?: string | string[]) => watch(client.subscribe('trade', { symbols, codec })),
       filtered: (filter?: string[]) => eventually(sorted).toEqual([filter]),
     };
   }
 
   it('gives each subscriber its own symbols, in order, over one connection', async () => {
-    const { q, proxy, client, trades, filtered } = await setUp();
+    const { simulator, proxy, client, trades, filtered } = await setUp();
     expect(proxy.totalLinks()).toBe(0);
-    const [ibm, two] = [trades('IBM'), trades(['GE', 'IBM'])];
+    const ibm = trades('IBM');
+    const two = trades(['GE', 'IBM']);
     const quotes = watch(client.subscribe('`quote', { codec }));
     await filtered(['GE', 'IBM']);
-    await eventually(() => q.filters('quote')).toEqual([undefined]);
+    await eventually(() => simulator.filters('quote')).toEqual([undefined]);
     proxy.split(7);
     const big = { ...trade('IBM'), size: 2n ** 53n + 1n };
-    q.publish('trade', [big, trade('F'), trade('GE', 2), trade('IBM', 3)]);
-    q.publish('quote', [trade('F', 4)]);
+    simulator.publish('trade', [big, trade('F'), trade('GE', 2), trade('IBM', 3)]);
+    simulator.publish('quote', [trade('F', 4)]);
     expect(await quotes.count(1)).toEqual([trade('F', 4)]);
     expect(ibm.values).toEqual([big, trade('IBM', 3)]);
     expect(two.values).toEqual([big, trade('GE', 2), trade('IBM', 3)]);
@@ -48,28 +65,31 @@ describe.each(Object.entries(FEEDS))('subscribing to a %s', (_, [address, create
   });
 
   it('keeps the union of the filters on the server as subscribers come and go', async () => {
-    const { q, trades, filtered } = await setUp();
+    const { simulator, trades, filtered } = await setUp();
     const keeper = trades('KEEP');
     const choices = [undefined, ['A'], ['B'], ['A', 'B'], ['B', 'C']];
     const active = new Map<string[] | undefined, ReturnType<typeof trades>>();
     for (const symbols of fc.sample(fc.constantFrom(...choices), { seed: 6, numRuns: 20 })) {
-      active.get(symbols)?.subscription.unsubscribe();
-      if (!active.delete(symbols)) active.set(symbols, trades(symbols));
+      // Each draw makes a subscriber leave if it is there, and otherwise join.
+      const subscriber = active.get(symbols);
+      if (subscriber) {
+        subscriber.subscription.unsubscribe();
+        active.delete(symbols);
+      } else {
+        active.set(symbols, trades(symbols));
+      }
       // A subscriber of a new symbol shows when the server has caught up.
       const mark = `M${keeper.values.length}`;
       const marker = trades(mark);
       const union = [...new Set([...active.keys()].flat()), 'KEEP', mark].sort() as string[];
       if (address === 'tcpUrl') await filtered(active.has(undefined) ? undefined : union);
-      await vi.waitUntil(() => (q.publish('trade', [trade(mark)]), marker.values.length), {
-        timeout: 20_000,
-        interval: 5,
-      });
+      await publishUntil(simulator, trade(mark), () => marker.values.length > 0);
       const size = keeper.values.length + 100;
-      q.publish(
+      simulator.publish(
         'trade',
         ['A', 'B', 'C'].map((sym) => trade(sym, size)),
       );
-      q.publish('trade', [trade('KEEP')]);
+      simulator.publish('trade', [trade('KEEP')]);
       await keeper.count(keeper.values.length + 1);
       for (const [wanted, { values }] of active) {
         const got = values.filter((each) => each.size === BigInt(size)).map(({ sym }) => sym);
@@ -83,19 +103,19 @@ describe.each(Object.entries(FEEDS))('subscribing to a %s', (_, [address, create
     'reports a gap first after a fault: %s',
     async (fault) => {
       const heartbeat = fault === 'silence' && { intervalMs: 100, timeoutMs: 1000 };
-      const { q, proxy, client, trades, filtered } = await setUp({ heartbeat });
+      const { simulator, proxy, client, trades, filtered } = await setUp({ heartbeat });
       const rows$ = client.subscribe('trade', { symbols: 'IBM', codec });
       const events = watch(merge(client.notices$, rows$));
       trades('GE');
       await filtered(['GE', 'IBM']);
-      q.publish('trade', [trade('IBM', 1)]);
+      simulator.publish('trade', [trade('IBM', 1)]);
       await events.count(1);
       proxy[fault]();
-      q.publish('trade', [trade('IBM', 2)]);
+      simulator.publish('trade', [trade('IBM', 2)]);
       proxy.restore();
       await events.count(3);
-      await eventually(() => q.filters('trade').at(-1)?.length).toBe(2);
-      await vi.waitUntil(() => (q.publish('trade', [trade('IBM', 3)]), events.values[3]), 20_000);
+      await eventually(() => simulator.filters('trade').at(-1)?.length).toBe(2);
+      await publishUntil(simulator, trade('IBM', 3), () => events.values.length > 3);
       expect(events.values.slice(0, 4)).toMatchObject([
         trade('IBM', 1),
         { type: 'gap', stream: 'trade:IBM' },
@@ -119,21 +139,21 @@ describe.each(Object.entries(FEEDS))('subscribing to a %s', (_, [address, create
   });
 
   it('skips and names a row that does not fit the codec', async () => {
-    const { q, client, filtered, notices } = await setUp();
+    const { simulator, client, filtered, notices } = await setUp();
     const sizes = watch(client.subscribe('trade', { codec: row({ size: 'short' }) }));
     await filtered();
-    q.publish('trade', [trade('A', 1), trade('A', 70_000), trade('A', 3)]);
+    simulator.publish('trade', [trade('A', 1), trade('A', 70_000), trade('A', 3)]);
     expect((await sizes.count(2)).map(({ size }) => size)).toEqual([1, 3]);
     expect(notices.values).toMatchObject([{ type: 'bad-frame', stream: 'trade', field: 'size' }]);
   });
 
   it('sends any symbol as data, and hangs up after the last subscriber', async () => {
-    const { q, proxy, trades, filtered } = await setUp({ lingerMs: 0 });
+    const { simulator, proxy, trades, filtered } = await setUp({ lingerMs: 0 });
     const symbols = ['"];echo[1];"', 'BRK.B', '`a`b', 'é'].sort();
     const stream = trades(symbols);
     await filtered(symbols);
     const all = symbols.map((sym) => trade(sym));
-    q.publish('trade', all);
+    simulator.publish('trade', all);
     expect(await stream.count(4)).toEqual(all);
     stream.subscription.unsubscribe();
     await eventually(proxy.openLinks).toBe(0);
@@ -151,22 +171,24 @@ describe.each(Object.entries(FEEDS))('subscribing to a %s', (_, [address, create
 
 describe('a tickerplant', () => {
   it('refuses an unknown table by name, and serves the others', async () => {
-    const { q } = await simulate();
-    const client = owned(createKdb({ url: q.tcpUrl }));
+    const { simulator } = await simulate();
+    const client = owned(createKdb({ url: simulator.tcpUrl }));
     const trades = watch(client.subscribe('trade'));
     const error = await watch(client.subscribe('trades')).ended;
     expect(error).toMatchObject({ code: 'SERVER_ERROR', serverMessage: 'trades' });
-    q.publish('trade', [trade('IBM')]);
+    simulator.publish('trade', [trade('IBM')]);
     expect(await trades.count(1)).toEqual([trade('IBM')]);
   });
 
   it("does not let other subscribers' rows satisfy an idle limit", async () => {
-    const { q } = await simulate();
-    const client = owned(createKdb({ url: q.tcpUrl, retry }));
+    const { simulator } = await simulate();
+    const client = owned(createKdb({ url: simulator.tcpUrl, retry }));
     const notices = watch(client.notices$);
-    const busy = watch(client.subscribe('trade').pipe(tap(() => q.publish('trade', [trade('A')]))));
-    await eventually(() => q.filters('trade')).toEqual([undefined]);
-    q.publish('trade', [trade('A')]);
+    const busy = watch(
+      client.subscribe('trade').pipe(tap(() => simulator.publish('trade', [trade('A')]))),
+    );
+    await eventually(() => simulator.filters('trade')).toEqual([undefined]);
+    simulator.publish('trade', [trade('A')]);
     watch(client.subscribe('trade', { symbols: 'IBM', idleTimeoutMs: 100 }));
     await notices.until((all) => all.some(({ type }) => type === 'gap'));
     busy.subscription.unsubscribe();
@@ -174,17 +196,17 @@ describe('a tickerplant', () => {
   });
 
   it('ends the day after its last row, with or without a row subscriber', async () => {
-    const { q } = await simulate();
-    const client = owned(createKdb({ url: q.tcpUrl }));
+    const { simulator } = await simulate();
+    const client = owned(createKdb({ url: simulator.tcpUrl }));
     const days = watch(client.endOfDay('trade'));
-    await eventually(() => q.filters('trade')).toEqual([[]]);
-    q.endOfDay('2024-10-30');
+    await eventually(() => simulator.filters('trade')).toEqual([[]]);
+    simulator.endOfDay('2024-10-30');
     await days.count(1);
     const events = watch(merge(client.subscribe('trade'), client.endOfDay('trade')));
-    await eventually(() => q.filters('trade')).toEqual([undefined]);
-    q.publish('trade', [trade('A')]);
-    q.endOfDay('2024-10-31');
-    q.publish('trade', [trade('B')]);
+    await eventually(() => simulator.filters('trade')).toEqual([undefined]);
+    simulator.publish('trade', [trade('A')]);
+    simulator.endOfDay('2024-10-31');
+    simulator.publish('trade', [trade('B')]);
     expect(await events.count(3)).toEqual([trade('A'), '2024-10-31', trade('B')]);
     expect(days.values).toEqual(['2024-10-30', '2024-10-31']);
   });
@@ -197,11 +219,12 @@ describe('a tickerplant', () => {
     const { socket } = await message(1);
     const answer = firstValueFrom(client.request('x'));
     await message(2);
-    const upd = (data: unknown) => serialize([k.symbol('upd'), k.symbol('trade'), data]);
+    const upd = (data: unknown) => serialize([q.symbol('upd'), q.symbol('trade'), data]);
     const unknownType = Buffer.from('01000000090000004d', 'hex');
-    const [one, two] = [1, 2].map((n) => upd(k.table({ n: [n] })));
+    const one = upd(q.table({ n: [1] }));
+    const two = upd(q.table({ n: [2] }));
     const bad = [unknownType, serialize('hello'), upd([1, 2])];
-    socket.write(Buffer.concat([response(null), one!, ...bad, two!, response(42)]));
+    socket.write(Buffer.concat([response(null), one, ...bad, two, response(42)]));
     expect(await answer).toBe(42);
     expect(trades.values).toEqual([{ n: 1 }, { n: 2 }]);
     expect(notices.values.map(({ type, message }) => `${type} ${message}`)).toEqual([
@@ -215,10 +238,11 @@ describe('a tickerplant', () => {
 it('never narrows the JSON feed, where a returning subscriber could not see the hole', async () => {
   const server = owned(await startServer());
   const client = owned(createKdbJsonFeed({ url: server.url }));
-  const [, leaver] = ['IBM', 'GE'].map((symbols) => watch(client.subscribe('trade', { symbols })));
+  watch(client.subscribe('trade', { symbols: 'IBM' }));
+  const leaver = watch(client.subscribe('trade', { symbols: 'GE' }));
   const frames = watch((await firstValueFrom(server.peers$)).text$);
   await frames.count(2);
-  leaver!.subscription.unsubscribe();
+  leaver.subscription.unsubscribe();
   watch(client.subscribe('trade', { symbols: 'KO' }));
   expect(JSON.parse((await frames.count(3))[2]!).syms).toEqual(['IBM', 'GE', 'KO']);
 });

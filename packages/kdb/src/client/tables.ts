@@ -10,10 +10,10 @@ import {
   type SubscriptionMux,
   type SubscriptionMuxOptions,
 } from '@millrace/core';
+import { invalidArgument } from '@millrace/core/internal';
 import { requireText } from '@millrace/core/provider';
 import * as c from '@millrace/core/codecs';
-import { identity, mergeAll, type MonoTypeOperatorFunction, Observable } from 'rxjs';
-import { invalid } from '../values/failures.js';
+import { identity, mergeAll, noop, Observable } from 'rxjs';
 import { storeArgument } from '../values/from-plain.js';
 import type { Row } from '../values/plain.js';
 import type { Batch } from './batch.js';
@@ -37,8 +37,8 @@ export interface TableProtocol<M> extends SubscriptionMuxOptions<M> {
     filter: Filter,
   ) => Observable<unknown>;
   /**
-   * For a server that confirms no filter. Rows sent before a narrowing could not be told from those
-   * after the next widening, and a new subscriber would get both with a hole between.
+   * Set for a server that does not confirm a filter. If a symbol were dropped and then added again,
+   * its new subscriber could get rows from before the drop, and then a hole that nothing reports.
    */
   readonly neverNarrows?: boolean;
 }
@@ -63,7 +63,10 @@ function toFilter(symbols: unknown): Filter {
   if (symbols === undefined) return undefined;
   const all: unknown[] = [symbols].flat();
   if (!all.length || !all.every((symbol) => symbol)) {
-    throw invalid('symbols is empty or holds an empty symbol', 'For every symbol, leave it out.');
+    throw invalidArgument(
+      'symbols is empty or holds an empty symbol',
+      'For every symbol, leave it out.',
+    );
   }
   return [...new Set(all.map((symbol) => storeArgument('symbol', symbol) as string))].sort();
 }
@@ -88,8 +91,10 @@ export function createTables<M>(socket: Socket<M>, protocol: TableProtocol<M>): 
       union.add(filter);
       subscriber.add(() => {
         if (protocol.neverNarrows) return;
-        // A filter that stays too wide only costs traffic, since each stream filters for itself.
-        if (union.remove(filter) && connection.isOpen()) send().subscribe({ error: () => 0 });
+        const hasNarrowed = union.remove(filter);
+        // A failure is ignored: a filter that stays too wide only costs traffic, since each stream
+        // filters for itself.
+        if (hasNarrowed && connection.isOpen()) send().subscribe({ error: noop });
       });
       return send().subscribe({
         next: () => subscriber.next(id),
@@ -98,16 +103,15 @@ export function createTables<M>(socket: Socket<M>, protocol: TableProtocol<M>): 
     });
 
   function subscribe<T>(input: string, options: SubscribeOptions<T> = {}): Observable<T> {
-    if (!c.isObject(options)) throw invalid('Options must be like { symbols: [...] }');
+    if (!c.isObject(options)) throw invalidArgument('Options must be like { symbols: [...] }');
     const { symbols, codec, idleTimeoutMs, onGap } = options as SubscribeOptions<T>;
     const table = tableName(input);
     const filter = toFilter(symbols);
     const wanted = filter && new Set(filter);
     const name = filter ? `${table}:${filter.join()}` : table;
-    const typed = codec ? decode(codec, { stream: name, onBadFrame: socket.notify }) : identity;
-    // The idle limit is applied here, or rows for other subscribers' symbols would satisfy it.
-    const watched = ({ paused$ }: Connection<M>): MonoTypeOperatorFunction<Row> =>
-      idleTimeoutMs ? stallTimeout({ timeoutMs: idleTimeoutMs, paused$ }) : identity;
+    const decodeRows = codec
+      ? decode(codec, { stream: name, onBadFrame: socket.notify })
+      : identity;
     return stream({
       name,
       key: [table, filter, codec],
@@ -115,8 +119,16 @@ export function createTables<M>(socket: Socket<M>, protocol: TableProtocol<M>): 
       onGap,
       open: opener(table, filter, table),
       codec: c.codec('update', (batch) => (batch as Batch).select(wanted)),
-      transform: (batches$, { connection }) =>
-        typed(batches$.pipe(mergeAll(), watched(connection))) as Observable<T>,
+      transform(batches$, { connection }) {
+        let rows$ = batches$.pipe(mergeAll());
+        // The idle limit is applied to rows too, or batches of other symbols would satisfy it.
+        if (idleTimeoutMs) {
+          rows$ = rows$.pipe(
+            stallTimeout({ timeoutMs: idleTimeoutMs, paused$: connection.paused$ }),
+          );
+        }
+        return decodeRows(rows$) as Observable<T>;
+      },
     });
   }
 

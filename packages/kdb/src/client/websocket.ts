@@ -6,6 +6,7 @@ import {
   MillraceError,
   type RequestLimits,
 } from '@millrace/core';
+import { invalidArgument } from '@millrace/core/internal';
 import { requireOptions } from '@millrace/core/provider';
 import * as c from '@millrace/core/codecs';
 import { deserialize } from '../ipc/deserialize.js';
@@ -13,7 +14,7 @@ import { DEFAULT_MAX_BYTES } from '../ipc/header.js';
 import { serialize } from '../ipc/serialize.js';
 import { parseDocuments } from '../text/json.js';
 import { expressionOf } from '../text/literal.js';
-import { invalid, signalled } from '../values/failures.js';
+import { signalled } from '../values/errors.js';
 import { type QValue, symbolOf } from '../values/model.js';
 import { toPlain } from '../values/plain.js';
 import { decodeText } from '../values/utf8.js';
@@ -26,7 +27,7 @@ import {
 import {
   applyCodec,
   type Call,
-  messageOf,
+  queryValueOf,
   type Request,
   sendQuery,
   toCall,
@@ -35,7 +36,9 @@ import {
 
 export interface KdbWebSocketOptions
   extends KdbQueryConnectionOptions, Omit<RequestLimits, 'maxInFlight'> {
-  /** What the server's `.z.ws` speaks: `-9!` and `-8!`, or q text and `.j.j`. Default `'binary'`. */
+  /**
+   * What the server's `.z.ws` speaks: `-9!` and `-8!`, or q text and `.j.j`. Default `'binary'`.
+   */
   readonly format?: 'binary' | 'json' | undefined;
 }
 
@@ -88,7 +91,9 @@ function readJson(frame: Frame): unknown {
 export function createKdbWebSocket(options: KdbWebSocketOptions): KdbWebSocket {
   requireOptions(options, 'url');
   const { format = 'binary', maxFrameBytes = DEFAULT_MAX_BYTES } = options;
-  if (!['binary', 'json'].includes(format)) throw invalid("format must be 'binary' or 'json'");
+  if (!['binary', 'json'].includes(format)) {
+    throw invalidArgument("format must be 'binary' or 'json'");
+  }
   refuseProbeMessage(options);
   const url = socketUrlOf(options);
   const socket = createSocket<Frame>({
@@ -112,22 +117,25 @@ export function createKdbWebSocket(options: KdbWebSocketOptions): KdbWebSocket {
   const readTyped = (frame: Frame): QValue => readBinary(frame, maxFrameBytes);
   const readPlain = isBinary ? (frame: Frame) => toPlain(readTyped(frame)) : readJson;
   const frameOf = (call: Call): Frame =>
-    isBinary ? serialize(messageOf(call)) : expressionOf(call.query, call.args);
+    isBinary ? serialize(queryValueOf(call)) : expressionOf(call.query, call.args);
 
   return {
     status$: socket.status$,
     notices$: socket.notices$,
     close: socket.close,
-    request: (query, args, settings) =>
-      sendQuery(
+    request(query, args, settings) {
+      const frame = frameOf(toCall(query, args, settings));
+      return sendQuery(
         requests,
-        frameOf(toCall(query, args, settings)),
+        frame,
         (reply) => applyCodec(readPlain(reply), settings?.codec),
         settings,
-      ),
+      );
+    },
     requestTyped(query, args, settings) {
       if (!isBinary) throw new MillraceError('UNSUPPORTED', "requestTyped needs format: 'binary'");
-      return sendQuery(requests, frameOf(toCall(query, args, settings)), readTyped, settings);
+      const frame = frameOf(toCall(query, args, settings));
+      return sendQuery(requests, frame, readTyped, settings);
     },
   };
 }

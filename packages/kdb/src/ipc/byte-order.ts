@@ -1,18 +1,19 @@
-const isHostLittle = (): boolean => new Uint8Array(Uint16Array.of(1).buffer)[0] === 1;
-export const HOST_IS_LITTLE = /* @__PURE__ */ isHostLittle();
+function isHostLittleEndian(): boolean {
+  const [firstByteOfOne] = new Uint8Array(Uint16Array.of(1).buffer);
+  return firstByteOfOne === 1;
+}
+
+export const HOST_IS_LITTLE_ENDIAN = /* @__PURE__ */ isHostLittleEndian();
 
 /** Converts items in place between the host's byte order and a message's, in either direction. */
-export function matchByteOrder(bytes: Uint8Array, width: number, isLittle: boolean): void {
-  if (width === 1 || isLittle === HOST_IS_LITTLE) return;
+export function matchByteOrder(bytes: Uint8Array, width: number, isLittleEndian: boolean): void {
+  if (width === 1 || isLittleEndian === HOST_IS_LITTLE_ENDIAN) return;
   for (let start = 0; start < bytes.length; start += width) {
-    for (let low = start, high = start + width - 1; low < high; low++, high--) {
-      const byte = bytes[low] as number;
-      bytes[low] = bytes[high] as number;
-      bytes[high] = byte;
+    const last = start + width - 1;
+    for (let offset = 0; offset < width / 2; offset++) {
+      const byte = bytes[start + offset] as number;
+      bytes[start + offset] = bytes[last - offset] as number;
+      bytes[last - offset] = byte;
     }
   }
 }
-
-/** The NaNs that we write for a null, unless an atom remembers another. */
-export const REAL_NAN = 0x7fc0_0000n;
-export const FLOAT_NAN = 0x7ff8_0000_0000_0000n;

@@ -1,9 +1,10 @@
+/** Reads the parts of a message's body that hold no further values: counts, atoms and vectors. */
 import { requireHeap } from '@millrace/core/provider';
-import { malformed } from '../values/failures.js';
+import { malformed } from '../values/errors.js';
 import { atom, type QAtom, type QStorage, type QType } from '../values/model.js';
-import { TYPES } from '../values/types.js';
+import { FLOAT_NAN, REAL_NAN, TYPES } from '../values/types.js';
 import { hexOf } from '../values/utf8.js';
-import { FLOAT_NAN, matchByteOrder, REAL_NAN } from './byte-order.js';
+import { matchByteOrder } from './byte-order.js';
 import { DEFAULT_MAX_BYTES, tooLarge, viewOf } from './header.js';
 import { readSymbols } from './symbols.js';
 
@@ -11,23 +12,30 @@ import { readSymbols } from './symbols.js';
 export interface Cursor {
   readonly bytes: Uint8Array;
   readonly view: DataView;
-  readonly isLittle: boolean;
+  readonly isLittleEndian: boolean;
   position: number;
-  /** Roughly how much more heap its lists may take. */
-  heapLeft: number;
+  /** Roughly how much heap the lists read so far take, and the most that they may. */
   heapTaken: number;
+  readonly maxHeap: number;
 }
 
 /**
  * An item of 2 bytes can become an object of 100, so a few compressed kilobytes that are within the
- * size limit could still exhaust the heap. These allow 8 million list items by default.
+ * size limit could still exhaust the heap. A message may therefore take this much heap for each
+ * byte of the size limit, which by default allows 8 million items in general lists.
  */
 const HEAP_PER_BYTE = 4;
+/**
+ * Roughly what one item takes on the heap once it is read. Numeric vectors are outside the heap.
+ */
 export const HEAP_BYTES = { value: 128, guid: 64, symbol: 32 } as const;
 
-export function cursorOn(bytes: Uint8Array, isLittle: boolean, maxBytes: number): Cursor {
-  const heapLeft = Math.max(maxBytes, DEFAULT_MAX_BYTES) * HEAP_PER_BYTE;
-  return { bytes, view: viewOf(bytes), isLittle, position: 0, heapLeft, heapTaken: 0 };
+const MEBIBYTE = 1024 * 1024;
+const GUID_BYTES = 16;
+
+export function cursorOn(bytes: Uint8Array, isLittleEndian: boolean, maxBytes: number): Cursor {
+  const maxHeap = Math.max(maxBytes, DEFAULT_MAX_BYTES) * HEAP_PER_BYTE;
+  return { bytes, view: viewOf(bytes), isLittleEndian, position: 0, heapTaken: 0, maxHeap };
 }
 
 /** Steps over `length` bytes and returns where they start. */
@@ -40,43 +48,65 @@ function take(cursor: Cursor, length: number): number {
 
 export const readByte = (cursor: Cursor): number => cursor.bytes[take(cursor, 1)] as number;
 
-/** A count of items that take at least `minBytes` each in the message, and `heapBytes` once read. */
+export const readSignedByte = (cursor: Cursor): number => cursor.view.getInt8(take(cursor, 1));
+
+/** The next `length` bytes, as a view of the message. */
+function readBytes(cursor: Cursor, length: number): Uint8Array {
+  const start = take(cursor, length);
+  return cursor.bytes.subarray(start, start + length);
+}
+
+function reserveHeap(cursor: Cursor, bytes: number): void {
+  const mebibytesBefore = Math.floor(cursor.heapTaken / MEBIBYTE);
+  cursor.heapTaken += bytes;
+  if (cursor.heapTaken > cursor.maxHeap) throw tooLarge('holds too many values');
+  // Asking the runtime about its heap costs microseconds, so that is done once for each mebibyte.
+  if (Math.floor(cursor.heapTaken / MEBIBYTE) > mebibytesBefore) {
+    requireHeap('A kdb+ message', cursor.heapTaken);
+  }
+}
+
+/**
+ * A count of items that take at least `minBytes` each in the message, and `heapBytes` once read.
+ */
 export function readCount(cursor: Cursor, minBytes: number, heapBytes = 0): number {
-  const count = cursor.view.getUint32(take(cursor, 4), cursor.isLittle);
+  const count = cursor.view.getUint32(take(cursor, 4), cursor.isLittleEndian);
   const left = cursor.bytes.length - cursor.position;
   if (count * minBytes > left) throw malformed(`${count} items cannot fit in ${left} bytes`);
-  if ((cursor.heapLeft -= count * heapBytes) < 0) throw tooLarge('holds too many values');
-  // Asking costs microseconds, so a message of many short lists asks only now and then.
-  const before = Math.floor(cursor.heapTaken / 2 ** 20);
-  cursor.heapTaken += count * heapBytes;
-  if (cursor.heapTaken / 2 ** 20 >= before + 1) requireHeap('A kdb+ message', cursor.heapTaken);
+  reserveHeap(cursor, count * heapBytes);
   return count;
 }
 
 export function readSymbol(cursor: Cursor): string {
-  const one: [string] = [''];
-  cursor.position = readSymbols(cursor.bytes, cursor.position, one);
-  return one[0];
+  const symbols: [string] = [''];
+  cursor.position = readSymbols(cursor.bytes, cursor.position, symbols);
+  return symbols[0];
 }
 
 function readGuid(cursor: Cursor): string {
-  const hex = hexOf(cursor.bytes.subarray(take(cursor, 16), cursor.position));
+  const hex = hexOf(readBytes(cursor, GUID_BYTES));
   return hex.replace(/(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');
 }
 
+/**
+ * A JavaScript number may not keep a NaN's bits, so the atom does if they are not the usual ones.
+ */
 function readFloat(cursor: Cursor, type: QType, width: number): QAtom {
-  const { view, isLittle } = cursor;
+  const { view, isLittleEndian } = cursor;
   const at = take(cursor, width);
-  const value = width === 4 ? view.getFloat32(at, isLittle) : view.getFloat64(at, isLittle);
+  const value =
+    width === 4 ? view.getFloat32(at, isLittleEndian) : view.getFloat64(at, isLittleEndian);
   if (!Number.isNaN(value)) return atom(type, value);
   const nanBits =
-    width === 4 ? BigInt(view.getUint32(at, isLittle)) : view.getBigUint64(at, isLittle);
+    width === 4
+      ? BigInt(view.getUint32(at, isLittleEndian))
+      : view.getBigUint64(at, isLittleEndian);
   const isUsual = nanBits === (width === 4 ? REAL_NAN : FLOAT_NAN);
   return isUsual ? atom(type, NaN) : { ...atom(type, NaN), nanBits };
 }
 
 export function readAtom(cursor: Cursor, type: QType): QAtom {
-  const { view, isLittle } = cursor;
+  const { view, isLittleEndian } = cursor;
   const { Storage } = TYPES[type];
   switch (Storage) {
     case undefined:
@@ -84,11 +114,11 @@ export function readAtom(cursor: Cursor, type: QType): QAtom {
     case Uint8Array:
       return atom(type, readByte(cursor));
     case Int16Array:
-      return atom(type, view.getInt16(take(cursor, 2), isLittle));
+      return atom(type, view.getInt16(take(cursor, 2), isLittleEndian));
     case Int32Array:
-      return atom(type, view.getInt32(take(cursor, 4), isLittle));
+      return atom(type, view.getInt32(take(cursor, 4), isLittleEndian));
     case BigInt64Array:
-      return atom(type, view.getBigInt64(take(cursor, 8), isLittle));
+      return atom(type, view.getBigInt64(take(cursor, 8), isLittleEndian));
     default:
       return readFloat(cursor, type, Storage.BYTES_PER_ELEMENT);
   }
@@ -97,20 +127,24 @@ export function readAtom(cursor: Cursor, type: QType): QAtom {
 /** A vector's count and items. They are copied, so the message can be freed or reused. */
 export function readItems(cursor: Cursor, type: QType): QStorage[QType] {
   const { Storage } = TYPES[type];
-  // Strings are many and short, and asking for a short array's buffer moves it off the heap.
   if (Storage === Uint8Array) {
-    return cursor.bytes.slice(take(cursor, readCount(cursor, 1)), cursor.position);
+    // Single bytes have no byte order, so a plain copy serves.
+    const count = readCount(cursor, 1);
+    const start = take(cursor, count);
+    return cursor.bytes.slice(start, start + count);
   }
   if (Storage) {
     const width = Storage.BYTES_PER_ELEMENT;
     const values = new Storage(readCount(cursor, width));
-    const copy = new Uint8Array(values.buffer);
-    copy.set(cursor.bytes.subarray(take(cursor, copy.length), cursor.position));
-    matchByteOrder(copy, width, cursor.isLittle);
+    const bytesOfValues = new Uint8Array(values.buffer);
+    bytesOfValues.set(readBytes(cursor, bytesOfValues.length));
+    matchByteOrder(bytesOfValues, width, cursor.isLittleEndian);
     return values;
   }
-  if (type === 'guid')
-    return Array.from({ length: readCount(cursor, 16, HEAP_BYTES.guid) }, () => readGuid(cursor));
+  if (type === 'guid') {
+    const length = readCount(cursor, GUID_BYTES, HEAP_BYTES.guid);
+    return Array.from({ length }, () => readGuid(cursor));
+  }
   const symbols = new Array<string>(readCount(cursor, 1, HEAP_BYTES.symbol));
   cursor.position = readSymbols(cursor.bytes, cursor.position, symbols);
   return symbols;

@@ -1,43 +1,88 @@
-import { malformed } from '../values/failures.js';
+/**
+ * kdb+'s own compression. After the header comes the length of the original message, and then
+ * groups of a flag byte and eight items. The flags, lowest bit first, say what each item is:
+ *
+ * - 0: one literal byte.
+ * - 1: a copy of earlier output, as two bytes. The first is a hash, which finds the start of the
+ *   copy in a table that both sides build as they go. The second is the copy's length, less 2.
+ *
+ * The table has the position at which each pair of adjacent bytes last began, under the XOR of the
+ * two. Of the pairs within a copy, only the first is entered.
+ */
+import { malformed } from '../values/errors.js';
 import { checkSize, HEADER_BYTES, viewOf } from './header.js';
 
-const DATA_START = 12;
-/** At best, a flag byte and eight pairs of bytes stand for eight runs of 257. */
+const DATA_START = HEADER_BYTES + 4;
+const MIN_COPY_BYTES = 2;
+/** At best, a flag byte and eight pairs of bytes stand for eight copies of 257. */
 const MAX_RATIO = 121;
 
-/** The body of a compressed message. */
-export function decompress(message: Uint8Array, isLittle: boolean, maxBytes: number): Uint8Array {
+/** The length of the original body. It is checked before any room is made for it. */
+function bodyLengthOf(message: Uint8Array, isLittleEndian: boolean, maxBytes: number): number {
   if (message.length <= DATA_START) throw malformed('its compressed data is cut off');
-  const length = viewOf(message).getUint32(HEADER_BYTES, isLittle);
+  const length = viewOf(message).getUint32(HEADER_BYTES, isLittleEndian);
   checkSize(length, maxBytes);
-  const size = length - HEADER_BYTES;
-  if (size < 1 || size > (message.length - DATA_START) * MAX_RATIO) {
+  const bodyLength = length - HEADER_BYTES;
+  if (bodyLength < 1 || bodyLength > (message.length - DATA_START) * MAX_RATIO) {
     throw malformed(`${message.length} compressed bytes cannot hold ${length}`);
   }
+  return bodyLength;
+}
 
+/** The body of a compressed message. */
+export function decompress(
+  message: Uint8Array,
+  isLittleEndian: boolean,
+  maxBytes: number,
+): Uint8Array {
+  const size = bodyLengthOf(message, isLittleEndian, maxBytes);
   const body = new Uint8Array(size);
-  /** Where a pair of bytes last started, by the XOR of the two. */
-  const pairs = new Uint32Array(256);
+  const pairStarts = new Uint32Array(256);
   let read = DATA_START;
   let written = 0;
-  let unpaired = 0;
+  /** Where the first pair that is not yet in the table begins. */
+  let nextPair = 0;
+  let flags = 0;
+  let flagsLeft = 0;
 
-  // The ninth bit tells when the eight flags are used up.
-  for (let flags = 1; written < size; flags >>= 1) {
-    if (flags === 1) flags = (message[read++] ?? 0) | 0x100;
-    const isCopy = flags & 1;
-    if (read + isCopy >= message.length) throw malformed('its compressed data is cut off');
-    const pairsEnd = written + isCopy;
-    if (isCopy) {
-      let from = pairs[message[read++] as number] as number;
-      const end = written + 2 + (message[read++] as number);
-      if (from >= written || end > size) throw malformed('its compressed data is corrupt');
-      while (written < end) body[written++] = body[from++] as number;
-    } else body[written++] = message[read++] as number;
-    for (; unpaired < pairsEnd; unpaired++) {
-      pairs[(body[unpaired] as number) ^ (body[unpaired + 1] as number)] = unpaired;
+  while (written < size) {
+    if (flagsLeft === 0) {
+      flags = message[read] ?? 0;
+      flagsLeft = 8;
+      read++;
     }
-    if (isCopy) unpaired = written;
+    const isCopy = (flags & 1) === 1;
+    flags >>= 1;
+    flagsLeft--;
+
+    const itemBytes = isCopy ? 2 : 1;
+    if (read + itemBytes > message.length) throw malformed('its compressed data is cut off');
+    // A literal completes the pair that began before it, and a copy also its own first pair.
+    const pairsEnd = isCopy ? written + 1 : written;
+
+    if (isCopy) {
+      const from = pairStarts[message[read] as number] as number;
+      const length = MIN_COPY_BYTES + (message[read + 1] as number);
+      if (from >= written || written + length > size) {
+        throw malformed('its compressed data is corrupt');
+      }
+      // A copy may overlap its own output to repeat it, so `copyWithin` would not do.
+      for (let index = 0; index < length; index++) {
+        body[written + index] = body[from + index] as number;
+      }
+      written += length;
+    } else {
+      body[written] = message[read] as number;
+      written++;
+    }
+    read += itemBytes;
+
+    while (nextPair < pairsEnd) {
+      const hash = (body[nextPair] as number) ^ (body[nextPair + 1] as number);
+      pairStarts[hash] = nextPair;
+      nextPair++;
+    }
+    if (isCopy) nextPair = written;
   }
   return body;
 }

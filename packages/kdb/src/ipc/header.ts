@@ -1,5 +1,9 @@
+/**
+ * The eight bytes that start every IPC message: its byte order (1 for little-endian), its message
+ * type, its compression (1 if it is compressed), one spare byte, and its whole length in four.
+ */
 import { MillraceError } from '@millrace/core';
-import { malformed } from '../values/failures.js';
+import { malformed } from '../values/errors.js';
 
 export const HEADER_BYTES = 8;
 export const DEFAULT_MAX_BYTES = 256 * 1024 * 1024;
@@ -9,9 +13,9 @@ export const MESSAGE_TYPES = ['async', 'sync', 'response'] as const;
 export type MessageType = (typeof MESSAGE_TYPES)[number];
 
 export interface Header {
-  readonly isLittle: boolean;
+  readonly isLittleEndian: boolean;
   readonly isCompressed: boolean;
-  /** Of the whole message. */
+  /** The length of the whole message, header included. */
   readonly length: number;
 }
 
@@ -20,6 +24,8 @@ export const viewOf = (bytes: Uint8Array): DataView =>
 
 export const messageTypeOf = (message: Uint8Array): MessageType | undefined =>
   MESSAGE_TYPES[message[1] ?? -1];
+
+export const isCompressed = (message: Uint8Array): boolean => message[2] !== 0;
 
 export function tooLarge(fault: string): MillraceError {
   const hint = 'Ask for less, or raise `maxFrameBytes`.';
@@ -32,17 +38,27 @@ export function checkSize(length: number, maxBytes: number): void {
 
 export function readHeader(bytes: Uint8Array, maxBytes: number): Header {
   if (bytes.length < HEADER_BYTES) throw malformed(`it is cut off after ${bytes.length} bytes`);
-  const [order = 0, , compression = 0, lengthHigh = 0] = bytes;
-  if (order > 1 || !messageTypeOf(bytes) || compression > 2) {
+  const byteOrder = bytes[0] as number;
+  const compression = bytes[2] as number;
+  const spare = bytes[3] as number;
+  if (byteOrder > 1 || !messageTypeOf(bytes) || compression > 2) {
     throw malformed('it does not start with an IPC header');
   }
-  // Both belong to capabilities above 3, which we never offer.
-  if (compression === 2 || lengthHigh) {
+  // Huge messages use a second kind of compression, and the spare byte for more of their length.
+  // Both need a capability above 3, which the login never offers.
+  if (compression === 2 || spare !== 0) {
     throw new MillraceError('LIMIT_EXCEEDED', 'kdb+ messages of over 4 GB are not supported');
   }
-  const isLittle = order === 1;
-  const length = viewOf(bytes).getUint32(4, isLittle);
+  const isLittleEndian = byteOrder === 1;
+  const length = viewOf(bytes).getUint32(4, isLittleEndian);
   if (length <= HEADER_BYTES) throw malformed(`its header gives a length of ${length}`);
   checkSize(length, maxBytes);
-  return { isLittle, isCompressed: compression === 1, length };
+  return { isLittleEndian, isCompressed: isCompressed(bytes), length };
+}
+
+/** Fills in the header of an uncompressed message, which has been left room for it. */
+export function writeHeader(message: Uint8Array, type: MessageType, isLittleEndian: boolean): void {
+  message[0] = isLittleEndian ? 1 : 0;
+  message[1] = MESSAGE_TYPES.indexOf(type);
+  viewOf(message).setUint32(4, message.length, isLittleEndian);
 }

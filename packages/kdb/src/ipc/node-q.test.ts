@@ -81,11 +81,13 @@ describe.each(Object.entries(ITEMS))('node-q and a %s', (type, items) => {
 
 describe('node-q', () => {
   it('agrees on chars', () => {
-    expect([theyRead(q.char('x')), weRead(nodeQ.char('x'))]).toEqual(['x', 'x']);
+    expect(theyRead(q.char('x'))).toBe('x');
+    expect(weRead(nodeQ.char('x'))).toBe('x');
   });
 
   it('reads our tables, keyed tables, attributes and errors', () => {
-    const [keys, values] = [{ sym: q.symbol(['a', 'b']) }, { note: ['x y', 'é'], n: [1.5, 2] }];
+    const keys = { sym: q.symbol(['a', 'b']) };
+    const values = { note: ['x y', 'é'], n: [1.5, 2] };
     const rows = [
       { note: 'x y', n: 1.5 },
       { note: 'é', n: 2 },
@@ -123,7 +125,7 @@ describe('node-q', () => {
 
   it('logs in to the simulator, and trades rows with our client through it', async () => {
     const auth = { username: 'desk', password: 'secret' };
-    const { q: plant } = await simulate({ auth });
+    const { simulator: plant } = await simulate({ auth });
     const ours = owned(createKdb({ url: plant.tcpUrl, auth }));
     const { hostname: host, port } = new URL(plant.tcpUrl);
     const login = { host, port: Number(port), user: 'desk', password: 'secret' };

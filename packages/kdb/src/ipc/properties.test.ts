@@ -36,7 +36,10 @@ function uint32(value: number): string {
   return hex(bytes);
 }
 
-/** Compressed by hand: `head`, then `pair` over and over, 256 bytes of it to each copy. */
+/**
+ * A compressed message, made from the format. Its body is `head` (6 bytes) and then `pair` over and
+ * over: five as literals, and the rest as `eights` groups of eight copies, of 256 bytes each.
+ */
 function compressedRun(head: string, pair: string, eights: number): Buffer {
   const literals = (head + pair.repeat(5)).match(/.{16}/g)!.map((eight) => `00${eight}`);
   const slot = hex(Uint8Array.of(parseInt(pair.slice(0, 2), 16) ^ parseInt(pair.slice(2), 16)));
@@ -54,7 +57,7 @@ describe('round trips', () => {
     });
   });
 
-  it('read big-endian bytes that were written by hand', () => {
+  it('read big-endian bytes that were written from the format', () => {
     const bytes = '00000000 00000024 0000 00000002 f9 0020000000000001 0600 00000001 fffffffe';
     const whole = Buffer.from(bytes.replaceAll(' ', ''), 'hex');
     whole.writeUInt32BE(whole.length, 4);
@@ -64,15 +67,13 @@ describe('round trips', () => {
 
   // A datetime is a float of days, and its plain form has only milliseconds.
   it.each(ALL_TYPES.filter((type) => type !== 'datetime'))('lose no %s in plain form', (type) => {
-    const cells = (vector: any) => toRows(q.table({ x: vector })).map(({ x }) => x);
-    const same = (vector: any) => {
-      const made = (q as any)[type](cells(vector));
-      expect([...made.values]).toEqual([...vector.values]);
-      expect(cells(vector)).toEqual(
-        Array.from(vector.values, (_, n) => toPlain((q as any)[type](cells(vector)[n]))),
-      );
+    const make = (q as any)[type];
+    const test = (vector: any) => {
+      const cells = toRows(q.table({ x: vector })).map(({ x }) => x);
+      expect([...make(cells).values]).toEqual([...vector.values]);
+      expect(cells).toEqual(Array.from(vector.values, (_, index) => toPlain(make(cells[index]))));
     };
-    check(vectors(type, 4), same, 60);
+    check(vectors(type, 4), test, 60);
   });
 
   it('keep longs exact around every boundary of the row reader', () => {
@@ -144,10 +145,12 @@ describe('a bad message', () => {
       for (const round of rounds) {
         const bytes = serialize(value);
         for (const [at, byte] of round) bytes[8 + (at % (bytes.length - 8))] = byte;
-        if (failureOf(() => deserialize(bytes))) outcomes.refused++;
-        else {
+        if (failureOf(() => deserialize(bytes))) {
+          outcomes.refused++;
+        } else {
           outcomes.read++;
           expect(hex(serialize(deserialize(bytes)))).toBe(hex(bytes));
+          // This may be refused too, but `failureOf` lets only a typed error pass.
           failureOf(() => toPlain(deserialize(bytes)));
         }
       }

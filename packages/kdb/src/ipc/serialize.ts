@@ -1,9 +1,18 @@
-import { checkDepth, invalid } from '../values/failures.js';
+import { invalidArgument } from '@millrace/core/internal';
+import { checkDepth } from '../values/errors.js';
 import { fromPlain, stringOf } from '../values/from-plain.js';
 import { dict, list, type QTable, type QValue, vector } from '../values/model.js';
 import { TYPES } from '../values/types.js';
-import { HEADER_BYTES, MESSAGE_TYPES, type MessageType, viewOf } from './header.js';
-import { type Sink, writeAtom, writeByte, writeCount, writeItems, writeSymbol } from './sink.js';
+import { CODE, hasCountedParts } from './codes.js';
+import { HEADER_BYTES, MESSAGE_TYPES, type MessageType, writeHeader } from './header.js';
+import {
+  type Writer,
+  writeAtom,
+  writeByte,
+  writeCount,
+  writeItems,
+  writeSymbol,
+} from './writer.js';
 
 export interface SerializeOptions {
   /** Default `'async'`, as `-8!` writes. */
@@ -12,61 +21,64 @@ export interface SerializeOptions {
   readonly byteOrder?: 'little' | 'big' | undefined;
 }
 
-function flipped({ names, columns, inner }: QTable): QValue {
+/** A table travels as a dictionary from its columns' names to its columns. */
+function dictOfColumns({ names, columns, inner }: QTable): QValue {
   const keys = vector('symbol', names as string[], inner?.names);
   return dict(keys, list(columns, inner?.columns), inner?.sorted);
 }
 
-/** Writes what is the value's own, and returns the values inside it, which follow. */
-function writeHead(sink: Sink, value: QValue): readonly QValue[] {
+/**
+ * Writes a value up to the values that it holds, and returns those for the caller to write next.
+ */
+function writeHead(writer: Writer, value: QValue): readonly QValue[] {
   switch (value.kind) {
     case 'atom':
-      writeByte(sink, -TYPES[value.type].code);
-      writeAtom(sink, value);
+      writeByte(writer, -TYPES[value.type].code);
+      writeAtom(writer, value);
       return [];
     case 'vector':
-      writeByte(sink, TYPES[value.type].code);
-      writeByte(sink, value.attribute);
-      writeItems(sink, value);
+      writeByte(writer, TYPES[value.type].code);
+      writeByte(writer, value.attribute);
+      writeItems(writer, value);
       return [];
     case 'list':
-      writeByte(sink, 0);
-      writeByte(sink, value.attribute);
-      writeCount(sink, value.items.length);
+      writeByte(writer, CODE.list);
+      writeByte(writer, value.attribute);
+      writeCount(writer, value.items.length);
       return value.items;
     case 'dict':
-      writeByte(sink, value.sorted ? 127 : 99);
+      writeByte(writer, value.sorted ? CODE.sortedDict : CODE.dict);
       return [value.keys, value.values];
     case 'table':
-      writeByte(sink, 98);
-      writeByte(sink, value.attribute);
-      return writeHead(sink, flipped(value));
+      writeByte(writer, CODE.table);
+      writeByte(writer, value.attribute);
+      return writeHead(writer, dictOfColumns(value));
     case 'null':
-      writeByte(sink, 101);
-      writeByte(sink, 0);
+      writeByte(writer, CODE.unaryPrimitive);
+      writeByte(writer, 0);
       return [];
     case 'error':
-      writeByte(sink, -128);
-      writeSymbol(sink, value.message);
+      writeByte(writer, CODE.error);
+      writeSymbol(writer, value.message);
       return [];
     case 'lambda':
-      writeByte(sink, 100);
-      writeSymbol(sink, value.namespace);
+      writeByte(writer, CODE.lambda);
+      writeSymbol(writer, value.namespace);
       return [stringOf(value.source)];
     case 'primitive':
-      writeByte(sink, value.code);
-      writeByte(sink, value.index);
+      writeByte(writer, value.code);
+      writeByte(writer, value.index);
       return [];
     case 'derived':
-      writeByte(sink, value.code);
-      if (value.code <= 105) writeCount(sink, value.parts.length);
+      writeByte(writer, value.code);
+      if (hasCountedParts(value.code)) writeCount(writer, value.parts.length);
       return value.parts;
   }
 }
 
-function write(sink: Sink, value: QValue, depth: number): void {
+function write(writer: Writer, value: QValue, depth: number): void {
   checkDepth(depth);
-  for (const inner of writeHead(sink, value)) write(sink, inner, depth + 1);
+  for (const inner of writeHead(writer, value)) write(writer, inner, depth + 1);
 }
 
 /** Writes one whole, uncompressed IPC message from a typed value, or from plain JavaScript. */
@@ -74,14 +86,16 @@ export function serialize(
   value: unknown,
   { messageType = 'async', byteOrder = 'little' }: SerializeOptions = {},
 ): Uint8Array<ArrayBuffer> {
-  const type = MESSAGE_TYPES.indexOf(messageType);
-  const order = ['big', 'little'].indexOf(byteOrder);
-  if (type < 0) throw invalid("messageType must be 'async', 'sync' or 'response'");
-  if (order < 0) throw invalid("byteOrder must be 'little' or 'big'");
-  const sink: Sink = { bytes: new Uint8Array(64), length: HEADER_BYTES, isLittle: order === 1 };
-  write(sink, fromPlain(value), 0);
-  const message = sink.bytes.slice(0, sink.length);
-  message.set([order, type]);
-  viewOf(message).setUint32(4, message.length, sink.isLittle);
+  if (!MESSAGE_TYPES.includes(messageType)) {
+    throw invalidArgument("messageType must be 'async', 'sync' or 'response'");
+  }
+  if (!['little', 'big'].includes(byteOrder)) {
+    throw invalidArgument("byteOrder must be 'little' or 'big'");
+  }
+  const isLittleEndian = byteOrder === 'little';
+  const writer: Writer = { bytes: new Uint8Array(64), length: HEADER_BYTES, isLittleEndian };
+  write(writer, fromPlain(value), 0);
+  const message = writer.bytes.slice(0, writer.length);
+  writeHeader(message, messageType, isLittleEndian);
   return message;
 }

@@ -11,6 +11,11 @@ function join(chunks: readonly Uint8Array[], size: number): Uint8Array {
   return joined;
 }
 
+/** The length of the message that starts here, or of a header if even that is not whole yet. */
+function bytesNeeded(start: Uint8Array, maxBytes: number): number {
+  return start.length < HEADER_BYTES ? HEADER_BYTES : readHeader(start, maxBytes).length;
+}
+
 /**
  * Cuts a byte stream into whole messages. The returned function takes each chunk, and throws as
  * soon as a header is bad. It holds only bytes that have come, whatever length a header claims.
@@ -25,13 +30,14 @@ export function createSplitter(
 
   return (chunk) => {
     chunks.push(chunk);
-    if ((size += chunk.length) < needed) return;
+    size += chunk.length;
+    if (size < needed) return;
     let rest = join(chunks, size);
-    for (;;) {
-      needed = rest.length < HEADER_BYTES ? HEADER_BYTES : readHeader(rest, maxBytes).length;
-      if (rest.length < needed) break;
+    needed = bytesNeeded(rest, maxBytes);
+    while (rest.length >= needed) {
       onMessage(rest.subarray(0, needed));
       rest = rest.subarray(needed);
+      needed = bytesNeeded(rest, maxBytes);
     }
     size = rest.length;
     chunks = size ? [rest] : [];

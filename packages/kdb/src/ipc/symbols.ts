@@ -1,18 +1,25 @@
-import { malformed } from '../values/failures.js';
+/**
+ * A speed trick. A column repeats a few symbols many times, so each is decoded once, and from then
+ * on found by a hash of its bytes. With it, `deserialize` takes 60 ms of CPU time for the table of
+ * `pnpm bench kdb`, and without it 230 ms.
+ */
+import { malformed } from '../values/errors.js';
 import { decodeText } from '../values/utf8.js';
 
-/** A column repeats a few symbols many times, so each is decoded once and then found by hash. */
-const SLOTS = 16_384;
+const SLOT_BITS = 14;
 const MAX_CACHED_BYTES = 64;
+/** 2^32 divided by the golden ratio. Multiplying by it spreads a byte over a hash's top bits. */
+const HASH_MULTIPLIER = 0x9e3779b1;
 
-interface Known {
+interface CachedSymbol {
   readonly bytes: Uint8Array;
   readonly text: string;
 }
 
-let cache: (Known | undefined)[] | undefined;
+/** Made at first use. A slot holds one symbol, and a later one with the same hash replaces it. */
+let cache: (CachedSymbol | undefined)[] | undefined;
 
-function matches({ bytes }: Known, source: Uint8Array, start: number, end: number): boolean {
+function matches({ bytes }: CachedSymbol, source: Uint8Array, start: number, end: number): boolean {
   if (bytes.length !== end - start) return false;
   for (let index = 0; index < bytes.length; index++) {
     if (bytes[index] !== source[start + index]) return false;
@@ -22,22 +29,28 @@ function matches({ bytes }: Known, source: Uint8Array, start: number, end: numbe
 
 /** Fills `symbols` with zero-terminated texts, and returns the position after the last. */
 export function readSymbols(source: Uint8Array, position: number, symbols: string[]): number {
-  const slots = (cache ??= new Array<Known | undefined>(SLOTS).fill(undefined));
-  let end = position;
-  for (let index = 0; index < symbols.length; index++, end++) {
-    const start = end;
+  cache ??= new Array<CachedSymbol | undefined>(2 ** SLOT_BITS).fill(undefined);
+  const slots = cache;
+  let start = position;
+  for (let index = 0; index < symbols.length; index++) {
+    let end = start;
     let hash = 0;
-    for (; end < source.length && source[end] !== 0; end++) {
-      hash = Math.imul(hash ^ (source[end] as number), 0x9e3779b1);
+    while (end < source.length && source[end] !== 0) {
+      hash = Math.imul(hash ^ (source[end] as number), HASH_MULTIPLIER);
+      end++;
     }
     if (end >= source.length) throw malformed('a symbol has no end');
-    const slot = hash >>> 18;
-    const known = slots[slot];
-    if (known && matches(known, source, start, end)) symbols[index] = known.text;
-    else {
-      const text = (symbols[index] = decodeText(source.subarray(start, end)));
+
+    const slot = hash >>> (32 - SLOT_BITS);
+    const cached = slots[slot];
+    if (cached && matches(cached, source, start, end)) {
+      symbols[index] = cached.text;
+    } else {
+      const text = decodeText(source.subarray(start, end));
       if (end - start <= MAX_CACHED_BYTES) slots[slot] = { bytes: source.slice(start, end), text };
+      symbols[index] = text;
     }
+    start = end + 1;
   }
-  return end;
+  return start;
 }

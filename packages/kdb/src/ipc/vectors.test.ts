@@ -13,6 +13,8 @@ function vectors() {
     }));
 }
 
+const isCompressed = (message: Buffer) => message[2] !== 0;
+
 /** Drops the brand, and turns typed arrays into plain ones. */
 function bare(value: any): unknown {
   if (typeof value !== 'object') return value;
@@ -31,7 +33,7 @@ describe.skipIf(lacksCaptures())('the captured vectors', () => {
   });
 
   it('encode back byte for byte, all 131 that are not compressed', () => {
-    const plain = vectors().filter(({ bytes }) => !bytes[2]);
+    const plain = vectors().filter(({ bytes }) => !isCompressed(bytes));
     expect(plain).toHaveLength(131);
     for (const { q, bytes } of plain) {
       expect(Buffer.from(serialize(deserialize(bytes))), q).toEqual(bytes);
@@ -72,12 +74,13 @@ describe.skipIf(lacksCaptures())('the captured vectors', () => {
         { eid: 1003n, pos: 'd3', dates: null },
       ],
     };
-    for (const [q, plain] of Object.entries(expected))
+    for (const [q, plain] of Object.entries(expected)) {
       expect(toPlain(all.get(q)!), q).toEqual(plain);
+    }
   });
 
   it('are refused when compressed data is cut short or the size passes the limit', () => {
-    for (const { bytes } of vectors().filter((vector) => vector.bytes[2])) {
+    for (const { bytes } of vectors().filter((vector) => isCompressed(vector.bytes))) {
       expect(() => deserialize(bytes, { maxFrameBytes: 2000 })).toThrow(/over the limit of 2000/);
       for (let length = 9; length < bytes.length; length++) {
         const cut = Buffer.from(bytes.subarray(0, length));

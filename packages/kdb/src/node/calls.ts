@@ -1,7 +1,9 @@
 import type { RequestSpec } from '@millrace/core';
+import { CODE } from '../ipc/codes.js';
 import { deserialize } from '../ipc/deserialize.js';
+import { HEADER_BYTES, isCompressed, viewOf } from '../ipc/header.js';
 import { serialize } from '../ipc/serialize.js';
-import { signalled } from '../values/failures.js';
+import { signalled } from '../values/errors.js';
 import { atom, list, type QValue } from '../values/model.js';
 
 export const syncMessage = (value: QValue): Uint8Array => serialize(value, { messageType: 'sync' });
@@ -12,13 +14,14 @@ export function readResponse(message: Uint8Array, maxFrameBytes?: number): QValu
   return value;
 }
 
-const [COMPRESSED_AT, TYPE_AT, ERROR_TYPE] = [2, 8, 0x80];
-
-const mayBeError = (reply: Uint8Array): boolean =>
-  reply[COMPRESSED_AT] !== 0 || (reply[TYPE_AT] ?? ERROR_TYPE) === ERROR_TYPE;
+/** Whether a reply may be a q error, as far as can be told without decoding it. */
+function mayBeError(reply: Uint8Array): boolean {
+  if (isCompressed(reply) || reply.length <= HEADER_BYTES) return true;
+  return viewOf(reply).getInt8(HEADER_BYTES) === CODE.error;
+}
 
 /** A call of `.u.sub` or `.u.upd`. */
-export function tableCall(
+export function tickerplantCall(
   name: string,
   table: string,
   argument: QValue,

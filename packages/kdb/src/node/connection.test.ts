@@ -33,10 +33,10 @@ describe.skipIf(lacks('openssl', findProgram('openssl')))('TLS', () => {
       'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 1 -keyout - -subj /CN=q -addext subjectAltName=IP:127.0.0.1';
     const pem = String(execFileSync('openssl', command.split(' '), { stdio: 'pipe' }));
     const auth = { username: 'desk', password: 'secret' };
-    const { q } = await simulate({ auth, tls: { key: pem, cert: pem } });
-    const trusting = owned(createKdb({ url: q.tcpUrl, auth, tls: { ca: pem } }));
+    const { simulator } = await simulate({ auth, tls: { key: pem, cert: pem } });
+    const trusting = owned(createKdb({ url: simulator.tcpUrl, auth, tls: { ca: pem } }));
     expect(await firstValueFrom(trusting.request('echo', [1n]))).toBe(1n);
-    const wary = owned(createKdb({ url: q.tcpUrl, auth }));
+    const wary = owned(createKdb({ url: simulator.tcpUrl, auth }));
     expect(await watch(wary.request('echo', [1n])).ended).toMatchObject({
       code: 'CONNECT_FAILED',
       hint: expect.stringContaining('tls.ca'),
@@ -46,8 +46,8 @@ describe.skipIf(lacks('openssl', findProgram('openssl')))('TLS', () => {
 
 describe('an IPC connection', () => {
   it('keeps many answers in order when every byte comes alone', async () => {
-    const { q } = await simulate();
-    const proxy = owned(await startFaultProxy({ target: q.tcpUrl }));
+    const { simulator } = await simulate();
+    const proxy = owned(await startFaultProxy({ target: simulator.tcpUrl }));
     proxy.split(1);
     const client = owned(createKdb({ url: proxy.url }));
     const sent = Array.from({ length: 10 }, (_, n) => BigInt(n));
@@ -56,20 +56,22 @@ describe('an IPC connection', () => {
   });
 
   it('gives each query its own result from a gateway that defers its replies', async () => {
-    const { q, releases } = await simulate({ defersReplies: true });
-    const client = owned(createKdb({ url: q.tcpUrl }));
+    const { simulator, releases } = await simulate({ defersReplies: true });
+    const client = owned(createKdb({ url: simulator.tcpUrl }));
     const answers = ['slow', 'echo'].map((name) => firstValueFrom(client.request(name, [1n])));
     const [release] = await releases.count(1);
     // By the time that another client is answered, the gateway has read all that the first sent.
-    await firstValueFrom(owned(createKdb({ url: q.tcpUrl })).request('echo', [2n]));
+    await firstValueFrom(owned(createKdb({ url: simulator.tcpUrl })).request('echo', [2n]));
     release!();
     expect(await Promise.all(answers)).toEqual(['late', 1n]);
   });
 
   it('waits out a query that keeps q silent for longer than the heartbeat allows', async () => {
-    const { q, releases } = await simulate();
+    const { simulator, releases } = await simulate();
     const heartbeat = { intervalMs: 20, timeoutMs: 100 };
-    const slow = firstValueFrom(owned(createKdb({ url: q.tcpUrl, heartbeat })).request('slow'));
+    const slow = firstValueFrom(
+      owned(createKdb({ url: simulator.tcpUrl, heartbeat })).request('slow'),
+    );
     const [release] = await releases.count(1);
     // A link with no query out, which starts later and is more patient, serves as the clock.
     const { url, message } = await scriptIpc();

@@ -13,7 +13,7 @@ import {
 } from '../client/connection.js';
 import {
   applyCodec,
-  messageOf,
+  queryValueOf,
   type Request,
   sendQuery,
   toCall,
@@ -43,7 +43,9 @@ export interface Kdb extends Client, Tickerplant {
   readonly publish: Publish;
 }
 
-/** Ignoring these would, for one, quietly go around the proxy that the user asked for. */
+/**
+ * These are refused, not ignored: to ignore `agent` would bypass the proxy that the user asked for.
+ */
 const WEBSOCKET_ONLY = ['agent', 'headers', 'protocols', 'WebSocket'] as const;
 
 /** A client for one q process over IPC, on TCP or TLS: to query, subscribe and publish. */
@@ -63,7 +65,8 @@ export function createKdb(options: KdbOptions): Kdb {
   const requests = createRequestMux(socket, {
     ...options,
     ordered: true,
-    replyId: (message) => messageTypeOf(message) === 'response' || undefined,
+    // Responses have no ids. Any other message is a push, and is not a reply at all.
+    replyId: (message) => (messageTypeOf(message) === 'response' ? true : undefined),
   });
   const readTyped = (reply: Uint8Array): QValue => readResponse(reply, maxFrameBytes);
   // A tickerplant answers its own calls in order, so only queries hold others back.
@@ -74,18 +77,19 @@ export function createKdb(options: KdbOptions): Kdb {
     notices$: socket.notices$,
     close: socket.close,
     ...createTickerplant(socket, requests, { ...options, maxFrameBytes }),
-    publish: createPublish(socket, requests, options.onGap),
-    request: (query, args, settings) =>
-      sendQuery(
+    publish: createPublish({ socket, requests, onGap: options.onGap }),
+    request(query, args, settings) {
+      const message = syncMessage(queryValueOf(toCall(query, args, settings)));
+      return sendQuery(
         requests,
-        syncMessage(messageOf(toCall(query, args, settings))),
+        message,
         (reply) => applyCodec(toPlain(readTyped(reply)), settings?.codec),
         { ...settings, exclusive },
-      ),
-    requestTyped: (query, args, settings) =>
-      sendQuery(requests, syncMessage(messageOf(toCall(query, args, settings))), readTyped, {
-        ...settings,
-        exclusive,
-      }),
+      );
+    },
+    requestTyped(query, args, settings) {
+      const message = syncMessage(queryValueOf(toCall(query, args, settings)));
+      return sendQuery(requests, message, readTyped, { ...settings, exclusive });
+    },
   };
 }

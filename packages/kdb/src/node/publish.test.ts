@@ -5,7 +5,7 @@ import { startFaultProxy } from '@millrace/testing';
 import { from, lastValueFrom, NEVER, of, Subject, throwError, concat } from 'rxjs';
 import { describe, expect, it, vi } from 'vitest';
 import { response, retry, scriptIpc, simulate, TRADE, trade } from '../../fixtures/simulated.js';
-import { deserialize, q as k, row, toPlain } from '../index.js';
+import { deserialize, q, row, toPlain } from '../index.js';
 import { createKdb } from './index.js';
 
 const upTo = (length: number, first = 1) => Array.from({ length }, (_, n) => first + n);
@@ -25,10 +25,10 @@ function feedInto(url: string, options = {}, clientOptions = {}) {
 }
 
 async function setUp(options = {}, clientOptions = {}) {
-  const { q } = await simulate();
-  const proxy = owned(await startFaultProxy({ target: q.tcpUrl }));
-  const stored = () => q.rows('trade').map(({ size }) => Number(size));
-  return { q, proxy, stored, ...feedInto(proxy.url, options, clientOptions) };
+  const { simulator } = await simulate();
+  const proxy = owned(await startFaultProxy({ target: simulator.tcpUrl }));
+  const stored = () => simulator.rows('trade').map(({ size }) => Number(size));
+  return { simulator, proxy, stored, ...feedInto(proxy.url, options, clientOptions) };
 }
 
 describe('publish', () => {
@@ -40,9 +40,9 @@ describe('publish', () => {
     const row = { size: '9007199254740993', bids: ['1.5', null], note: text, sym: text, more: 1 };
     watch(of(row).pipe(client.publish('book', { columns })));
     const { bytes } = await message(1);
-    const data = [k.symbol([text]), [text], [k.float([1.5, null])], k.long([2n ** 53n + 1n])];
+    const data = [q.symbol([text]), [text], [q.float([1.5, null])], q.long([2n ** 53n + 1n])];
     expect(bytes[1]).toBe(1);
-    expect(deserialize(bytes)).toEqual(k.list([k.symbol('.u.upd'), k.symbol('book'), data]));
+    expect(deserialize(bytes)).toEqual(q.list([q.symbol('.u.upd'), q.symbol('book'), data]));
   });
 
   it('batches what waits, keeps the order, and completes once all is accepted', async () => {
@@ -51,14 +51,15 @@ describe('publish', () => {
     rows.complete();
     expect(await batches.ended).toBeUndefined();
     expect(batches.values).toEqual([1, 100, 100, 50].map((rows) => ({ table: 'trade', rows })));
-    expect([stored(), notices.values]).toEqual([upTo(251), []]);
+    expect(stored()).toEqual(upTo(251));
+    expect(notices.values).toEqual([]);
   });
 
   it('leaves the time to the tickerplant, and explains a leading timestamp', async () => {
-    const { q, client } = await setUp();
+    const { simulator, client } = await setUp();
     const columns = { sym: 'symbol', price: 'float', size: 'long' } as const;
     await lastValueFrom(of(trade('GE')).pipe(client.publish('trade', { columns })));
-    expect(q.rows('trade')).toEqual([{ ...trade('GE'), time: expect.any(BigInt) }]);
+    expect(simulator.rows('trade')).toEqual([{ ...trade('GE'), time: expect.any(BigInt) }]);
     const stamped = client.publish('trade', { columns: { ...TRADE, time: 'timestamp' } });
     expect(await watch(of(trade('GE')).pipe(stamped)).ended).toMatchObject({
       code: 'SERVER_ERROR',
@@ -78,11 +79,12 @@ describe('publish', () => {
     await status.count(status.values.length + 4);
     proxy.restore();
     expect(await batches.ended).toBeUndefined();
-    expect([stored(), notices.values]).toEqual([upTo(5001), []]);
+    expect(stored()).toEqual(upTo(5001));
+    expect(notices.values).toEqual([]);
   });
 
   it('pauses a Millrace source through an outage, so a small buffer loses nothing', async () => {
-    const { q: upstream } = await simulate();
+    const { simulator: upstream } = await simulate();
     const { client, proxy, stored } = await setUp();
     const source = owned(createKdb({ url: upstream.tcpUrl }));
     proxy.refuse();
@@ -120,8 +122,10 @@ describe('publish', () => {
     send(1, 2);
     (await message(1)).socket.destroy();
     const { bytes, socket } = await message(2);
-    expect((toPlain(deserialize(bytes)) as any)[2][3]).toEqual(sizes);
-    expect([notices.values, batches.values]).toMatchObject([[notice], []]);
+    const [, , columns] = toPlain(deserialize(bytes)) as [string, string, unknown[]];
+    expect(columns[3]).toEqual(sizes);
+    expect(notices.values).toMatchObject([notice]);
+    expect(batches.values).toEqual([]);
     socket.write(response(null));
     expect(await batches.count(1)).toEqual([{ table: 'trade', rows: 1 }]);
   });
@@ -173,8 +177,8 @@ describe('publish', () => {
   });
 
   it('fails on a refused login before it has any row', async () => {
-    const { q } = await simulate({ auth: { username: 'desk', password: 'secret' } });
-    expect(await feedInto(q.tcpUrl).batches.ended).toMatchObject({ code: 'UNAUTHORIZED' });
+    const { simulator } = await simulate({ auth: { username: 'desk', password: 'secret' } });
+    expect(await feedInto(simulator.tcpUrl).batches.ended).toMatchObject({ code: 'UNAUTHORIZED' });
   });
 
   it('names a bad option', async () => {

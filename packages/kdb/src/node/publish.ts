@@ -7,6 +7,7 @@ import {
   type RequestMux,
   type Socket,
 } from '@millrace/core';
+import { invalidArgument } from '@millrace/core/internal';
 import { reportGap, requireAtLeast } from '@millrace/core/provider';
 import {
   catchError,
@@ -16,17 +17,22 @@ import {
   finalize,
   ignoreElements,
   map,
-  type Observable,
-  type OperatorFunction,
-  of,
   merge,
+  type MonoTypeOperatorFunction,
+  type Observable,
+  of,
+  type OperatorFunction,
   takeWhile,
   tap,
 } from 'rxjs';
 import { tableName } from '../client/tables.js';
-import { type Columns, columnWriter, type InputRowOf } from '../values/columns.js';
-import { invalid } from '../values/failures.js';
-import { tableCall } from './calls.js';
+import {
+  type Columns,
+  type ColumnWriter,
+  columnWriter,
+  type InputRowOf,
+} from '../values/columns.js';
+import { tickerplantCall } from './calls.js';
 
 export interface PublishOptions<C extends Columns = Columns> {
   /** In the table's order. Leave out `time` to have the tickerplant stamp each row. */
@@ -69,83 +75,137 @@ function refusedBatch(table: string, rows: number, cause: MillraceError): Millra
   });
 }
 
-export function createPublish(
-  socket: Socket<Uint8Array>,
-  requests: RequestMux<Uint8Array>,
-  onGap: GapPolicy | undefined,
-): Publish {
-  return (input, given) => {
-    const options = { ...given };
-    const { columns, delivery = 'at-least-once', overflow } = options;
-    const { maxBatch = 1000, maxBuffered = 100_000 } = options;
-    const table = tableName(input);
-    const writer = columnWriter(columns);
-    const stream = `publish:${table}`;
-    requireAtLeast(1, { maxBatch, maxBuffered });
-    if (!['at-least-once', 'at-most-once'].includes(delivery)) {
-      throw invalid("delivery must be 'at-least-once' or 'at-most-once'");
+/** The client that rows are published through. */
+interface Link {
+  readonly socket: Socket<Uint8Array>;
+  readonly requests: RequestMux<Uint8Array>;
+  readonly onGap: GapPolicy | undefined;
+}
+
+/** The checked arguments of one `publish`. */
+interface Publication {
+  readonly table: string;
+  /** Its name in notices. */
+  readonly stream: string;
+  readonly writer: ColumnWriter;
+  readonly delivery: NonNullable<PublishOptions['delivery']>;
+  readonly maxBatch: number;
+  readonly maxBuffered: number;
+  readonly overflow: PublishOptions['overflow'];
+}
+
+function toPublication(name: string, given: PublishOptions): Publication {
+  // A caller without types may give no options, and should then be told that `columns` is missing.
+  const options = { ...given };
+  const { delivery = 'at-least-once', maxBatch = 1000, maxBuffered = 100_000, overflow } = options;
+  const table = tableName(name);
+  const writer = columnWriter(options.columns);
+  requireAtLeast(1, { maxBatch, maxBuffered });
+  if (!['at-least-once', 'at-most-once'].includes(delivery)) {
+    throw invalidArgument("delivery must be 'at-least-once' or 'at-most-once'");
+  }
+  return { table, stream: `publish:${table}`, writer, delivery, maxBatch, maxBuffered, overflow };
+}
+
+function toCells({ table, writer }: Publication, row: unknown): unknown[] {
+  try {
+    return decodeValue(writer.cells, row);
+  } catch (error) {
+    const { message, field } = error as MillraceError;
+    throw new MillraceError('INVALID_ARGUMENT', `A row of ${table}: ${message}`, { field });
+  }
+}
+
+/** Emits once: the batch if it was accepted, and `undefined` if it was given up. */
+function sendBatch(
+  { socket, requests, onGap }: Link,
+  { table, stream, writer, delivery }: Publication,
+  batch: unknown[][],
+): Observable<Published | undefined> {
+  const rows = batch.length;
+  const call = tickerplantCall('.u.upd', table, writer.columns(batch));
+  const repeatable = delivery === 'at-least-once';
+  let wasSent = false;
+
+  /** The multiplexer asks for the frame each time that it sends the call. */
+  function frame(id: number): unknown {
+    if (wasSent) {
+      const message = `${rows} rows are sent again, and may now be there twice`;
+      socket.notify({ type: 'info', stream, message });
     }
+    wasSent = true;
+    return call.frame(id);
+  }
 
-    function toCells(row: unknown): unknown[] {
-      try {
-        return decodeValue(writer.cells, row);
-      } catch (error) {
-        const { message, field } = error as MillraceError;
-        throw new MillraceError('INVALID_ARGUMENT', `A row of ${table}: ${message}`, { field });
-      }
-    }
+  return requests.request({ ...call, frame, repeatable }).pipe(
+    map(() => ({ table, rows })),
+    catchError((error: MillraceError) => {
+      if (error.code === 'SERVER_ERROR') throw refusedBatch(table, rows, error);
+      if (error.code !== 'DISCONNECTED' || repeatable) throw error;
+      reportGap({ stream, message: `${rows} rows may not have arrived` }, socket.notify, onGap);
+      return of(undefined);
+    }),
+  );
+}
 
-    /** Emits once: the batch if it was accepted, and `undefined` if it was given up. */
-    function send(batch: unknown[][]): Observable<Published | undefined> {
-      const rows = batch.length;
-      const call = tableCall('.u.upd', table, writer.columns(batch));
-      let sendings = 0;
-      function frame(id: number): unknown {
-        const message = `${rows} rows are sent again, and may now be there twice`;
-        if (sendings++) socket.notify({ type: 'info', stream, message });
-        return call.frame(id);
-      }
-      return requests.request({ ...call, frame, repeatable: delivery === 'at-least-once' }).pipe(
-        map(() => ({ table, rows })),
-        catchError((error: MillraceError) => {
-          if (error.code === 'SERVER_ERROR') throw refusedBatch(table, rows, error);
-          if (error.code !== 'DISCONNECTED' || delivery === 'at-least-once') throw error;
-          reportGap({ stream, message: `${rows} rows may not have arrived` }, socket.notify, onGap);
-          return of(undefined);
-        }),
-      );
-    }
+/** Keeps the socket connected between batches. If either the socket or the batches end, both do. */
+function holdConnection(socket: Socket<Uint8Array>): MonoTypeOperatorFunction<Published> {
+  const socketEnded$ = socket.connections$.pipe(ignoreElements(), endWith(null));
+  return (batches$) =>
+    merge(batches$.pipe(endWith(null)), socketEnded$).pipe(
+      takeWhile((published) => published !== null),
+    );
+}
 
-    const reportDrop = (count: number, message: string): void =>
-      socket.notify({ type: 'dropped', stream, count, message });
+/** One subscription to a `publish`, with its own count of the rows that it still owes. */
+function publishRows(
+  link: Link,
+  publication: Publication,
+  rows$: Observable<unknown>,
+): Observable<Published> {
+  const { stream, maxBatch, maxBuffered, overflow } = publication;
+  /** Rows that have been taken from the source, and neither accepted nor reported as lost. */
+  let unsettled = 0;
 
-    return (source) =>
-      defer(() => {
-        let unsettled = 0;
-        const batches$ = source.pipe(
-          map(toCells),
-          tap(() => unsettled++),
-          boundedConcatBatch((batch) => send(batch).pipe(tap(() => (unsettled -= batch.length))), {
-            maxBatch,
-            maxBuffered,
-            overflow,
-            // A feed that is paused for long gets disconnected, so the buffer is used first.
-            pauseAt: Math.ceil(maxBuffered / 2),
-            onDrop() {
-              unsettled--;
-              reportDrop(1, 'the buffer is full');
-            },
-          }),
-          filter((published) => published !== undefined),
-        );
-        // Holds the connection between batches. The end of either side ends both.
-        const held$ = socket.connections$.pipe(ignoreElements());
-        return merge(batches$.pipe(endWith(null)), held$.pipe(endWith(null))).pipe(
-          takeWhile((published) => published !== null),
-          finalize(() => {
-            if (unsettled) reportDrop(unsettled, 'it ended before these rows were confirmed');
-          }),
-        );
-      });
+  function reportDrop(count: number, message: string): void {
+    link.socket.notify({ type: 'dropped', stream, count, message });
+  }
+
+  function send(batch: unknown[][]): Observable<Published | undefined> {
+    return sendBatch(link, publication, batch).pipe(
+      tap(() => {
+        unsettled -= batch.length;
+      }),
+    );
+  }
+
+  return rows$.pipe(
+    map((row) => toCells(publication, row)),
+    tap(() => {
+      unsettled++;
+    }),
+    boundedConcatBatch(send, {
+      maxBatch,
+      maxBuffered,
+      overflow,
+      // A feed that is paused for long gets disconnected, so the buffer is used first.
+      pauseAt: Math.ceil(maxBuffered / 2),
+      onDrop() {
+        unsettled--;
+        reportDrop(1, 'the buffer is full');
+      },
+    }),
+    filter((published) => published !== undefined),
+    holdConnection(link.socket),
+    finalize(() => {
+      if (unsettled) reportDrop(unsettled, 'it ended before these rows were confirmed');
+    }),
+  );
+}
+
+export function createPublish(link: Link): Publish {
+  return (table, options) => {
+    const publication = toPublication(table, options);
+    return (rows$) => defer(() => publishRows(link, publication, rows$));
   };
 }

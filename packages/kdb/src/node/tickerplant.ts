@@ -8,7 +8,7 @@ import { messageTypeOf } from '../ipc/header.js';
 import { symbolsOf } from '../values/from-plain.js';
 import { atom, type QValue, symbolOf } from '../values/model.js';
 import { toPlain, toRows } from '../values/plain.js';
-import { tableCall } from './calls.js';
+import { tickerplantCall } from './calls.js';
 
 export interface Tickerplant {
   readonly subscribe: Subscribe;
@@ -19,9 +19,13 @@ export interface Tickerplant {
   readonly endOfDay: (table: string) => Observable<string>;
 }
 
-/** A number, so that it cannot be the name of a table. */
+/** The route of `.u.end`. Other routes are tables' names, so a number cannot clash with them. */
 const END_OF_DAY = 0;
 
+/**
+ * A client subscribes by calling `.u.sub[table; symbols]`. The tickerplant then pushes calls of its
+ * own: `upd[table; rows]` for each batch, and `.u.end[date]` at the end of the day.
+ */
 export function createTickerplant(
   socket: Socket<Uint8Array>,
   requests: RequestMux<Uint8Array>,
@@ -36,8 +40,11 @@ export function createTickerplant(
     if ((name === 'upd' || name === '.u.upd') && table !== undefined && second) {
       const batch = createBatch(() => toRows(second));
       deliver(table, batch);
-    } else if (name === '.u.end' && first) deliver(END_OF_DAY, first);
-    else c.reject('a call of upd or .u.end', name ?? push.kind);
+    } else if (name === '.u.end' && first) {
+      deliver(END_OF_DAY, first);
+    } else {
+      c.reject('a call of upd or .u.end', name ?? push.kind);
+    }
   }
 
   const { subscribe, stream, opener } = createTables(socket, {
@@ -45,8 +52,9 @@ export function createTickerplant(
     onGap,
     retry,
     setFilter(connection, table, filter) {
+      // The null symbol asks for every symbol.
       const symbols = filter ? symbolsOf(filter) : atom('symbol', '');
-      return requests.request({ ...tableCall('.u.sub', table, symbols), connection });
+      return requests.request({ ...tickerplantCall('.u.sub', table, symbols), connection });
     },
   });
 

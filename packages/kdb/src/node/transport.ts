@@ -2,20 +2,21 @@ import { connect as connectTcp, isIP, type Socket } from 'node:net';
 import { unescape } from 'node:querystring';
 import { connect as connectTls, type ConnectionOptions as NodeTlsOptions } from 'node:tls';
 import { MillraceError, type Target, type TlsOptions, type Transport } from '@millrace/core';
+import { invalidArgument } from '@millrace/core/internal';
 import { networkFailure } from '@millrace/core/provider';
 import { messageTypeOf } from '../ipc/header.js';
 import { serialize } from '../ipc/serialize.js';
 import { createSplitter } from '../ipc/splitter.js';
-import { invalid } from '../values/failures.js';
 import { Q } from '../values/model.js';
 import { encodeText } from '../values/utf8.js';
 
-/** Compression, timestamps, timespans and GUIDs. */
+/** The protocol version that the login offers: compression, timestamps, timespans and GUIDs. */
 const CAPABILITY = 3;
 
-function greetingOf({ username, password }: URL): Uint8Array {
+/** A login is `user:password`, the capability and a zero. q accepts it with one byte. */
+function loginOf({ username, password }: URL): Uint8Array {
   const credentials = unescape(password ? `${username}:${password}` : username);
-  if (credentials.includes('\0')) throw invalid('The credentials hold a zero byte');
+  if (credentials.includes('\0')) throw invalidArgument('The credentials hold a zero byte');
   return Uint8Array.from([...encodeText(credentials), CAPABILITY, 0]);
 }
 
@@ -26,87 +27,125 @@ function dial({ url }: Target, tls: TlsOptions | undefined, onConnect: () => voi
   return connectTls({ servername, ...(tls as NodeTlsOptions), ...address }, onConnect);
 }
 
-/** q refuses a login by hanging up, and so does a proxy in front of a process that is restarting. */
-function hungUp(host: string, hasWorked: boolean): MillraceError {
+/**
+ * q refuses a login by hanging up, and so does a proxy in front of a process that is restarting.
+ */
+function hungUp(host: string, hasEverLoggedIn: boolean): MillraceError {
   const summary = `${host} closed the connection during the login`;
-  return new MillraceError(hasWorked ? 'CONNECT_FAILED' : 'UNAUTHORIZED', summary, {
-    retryable: hasWorked,
+  return new MillraceError(hasEverLoggedIn ? 'CONNECT_FAILED' : 'UNAUTHORIZED', summary, {
+    retryable: hasEverLoggedIn,
     hint: 'Check the user and password, and whether it needs tcps://.',
   });
 }
 
-/** kdb+ IPC over TCP or TLS. The login happens here, so no trace sees it. A frame is one message. */
+/** q's answer to a login is the capability that both sides have, so it is never above ours. */
+function checkLoginReply(capability: number, host: string): void {
+  if (capability <= CAPABILITY) return;
+  throw new MillraceError('CONNECT_FAILED', `${host} does not speak kdb+ IPC`, {
+    hint: 'Check the port, and whether it needs tcps://.',
+  });
+}
+
+interface Exchange {
+  readonly send: (message: Uint8Array) => void;
+  readonly receive: (message: Uint8Array) => void;
+  readonly ping: () => void;
+}
+
+/**
+ * The messages of one connection. IPC has no ping, so an empty query serves as one. Its response,
+ * like any query that the server makes, is dealt with here and never reaches `onMessage`.
+ */
+function createExchange(socket: Socket, onMessage: (message: Uint8Array) => void): Exchange {
+  let unanswered = 0;
+  let isPinging = false;
+
+  return {
+    send(message) {
+      if (messageTypeOf(message) === 'sync') unanswered++;
+      socket.write(message);
+    },
+    receive(message) {
+      const type = messageTypeOf(message);
+      if (type === 'sync') {
+        // The server would wait for ever, and answer nobody, if its own query were ignored.
+        const notImplemented = { [Q]: true, kind: 'error', message: 'nyi' };
+        socket.write(serialize(notImplemented, { messageType: 'response' }));
+        return;
+      }
+      if (type === 'response' && isPinging) {
+        isPinging = false;
+        return;
+      }
+      if (type === 'response' && unanswered > 0) unanswered--;
+      onMessage(message);
+    },
+    ping() {
+      // A ping goes only when no response is awaited, so that the next one is certain to be its
+      // own.
+      if (unanswered > 0 || isPinging) return;
+      isPinging = true;
+      socket.write(serialize('', { messageType: 'sync' }));
+    },
+  };
+}
+
+/**
+ * kdb+ IPC over TCP or TLS. The login happens here, so no trace sees it. A frame is one message.
+ */
 export function tcpTransport(tls: TlsOptions | undefined): Transport {
-  const probe = serialize('', { messageType: 'sync' });
-  const refusal = serialize(
-    { [Q]: true, kind: 'error', message: 'nyi' },
-    { messageType: 'response' },
-  );
-  let hasWorked = false;
+  let hasEverLoggedIn = false;
 
   return (target, events) => {
     const { host } = target.url;
-    const greeting = greetingOf(target.url);
-    const socket = dial(target, tls, () => socket.setNoDelay().write(greeting));
-    let opened = false;
-    let unanswered = 0;
-    let isProbing = false;
-
-    const split = createSplitter(target.maxFrameBytes, (message) => {
-      const type = messageTypeOf(message);
-      // The server would wait for ever, and answer nobody, if its own request were ignored.
-      if (type === 'sync') socket.write(refusal);
-      else if (type === 'response' && isProbing) isProbing = false;
-      else {
-        if (type === 'response' && unanswered) unanswered--;
-        events.frame(message);
-      }
+    const login = loginOf(target.url);
+    const socket = dial(target, tls, () => {
+      socket.setNoDelay();
+      socket.write(login);
     });
+    const exchange = createExchange(socket, (message) => events.frame(message));
+    const split = createSplitter(target.maxFrameBytes, exchange.receive);
+    let isLoggedIn = false;
 
-    function logIn(chunk: Uint8Array): Uint8Array {
-      if ((chunk[0] as number) > CAPABILITY) {
-        throw new MillraceError('CONNECT_FAILED', `${host} does not speak kdb+ IPC`, {
-          hint: 'Check the port, and whether it needs tcps://.',
-        });
+    function onData(chunk: Uint8Array): void {
+      if (isLoggedIn) {
+        split(chunk);
+        return;
       }
-      opened = hasWorked = true;
+      checkLoginReply(chunk[0] as number, host);
+      isLoggedIn = true;
+      hasEverLoggedIn = true;
       events.open();
-      return chunk.subarray(1);
+      split(chunk.subarray(1));
     }
 
     socket.on('data', (chunk: Uint8Array) => {
       try {
-        split(opened ? chunk : logIn(chunk));
+        onData(chunk);
       } catch (error) {
         if (!(error instanceof MillraceError)) throw error;
         // Past a bad header nobody can tell where messages start, but a new connection can.
-        events.fail(Object.assign(error, { retryable: opened }));
+        events.fail(Object.assign(error, { retryable: isLoggedIn }));
       }
     });
-    socket.on('error', (error) => events.fail(networkFailure(target, opened, error)));
-    socket.on('end', () =>
-      events.fail(
-        opened
-          ? networkFailure(target, true, new Error('closed by the server'))
-          : hungUp(host, hasWorked),
-      ),
-    );
+    socket.on('error', (error) => events.fail(networkFailure(target, isLoggedIn, error)));
+    socket.on('end', () => {
+      if (isLoggedIn) events.fail(networkFailure(target, true, new Error('closed by the server')));
+      else events.fail(hungUp(host, hasEverLoggedIn));
+    });
 
     return {
-      send(frame) {
-        if (messageTypeOf(frame as Uint8Array) === 'sync') unanswered++;
-        socket.write(frame);
-      },
-      // Sent only when nothing is awaited, so the next response is the probe's, whatever it says.
-      ping() {
-        if (unanswered || isProbing) return;
-        isProbing = true;
-        socket.write(probe);
-      },
+      send: (frame) => exchange.send(frame as Uint8Array),
+      ping: exchange.ping,
       bufferedBytes: () => socket.writableLength,
       bytesRead: () => socket.bytesRead,
-      setPaused: (paused) => void socket[paused ? 'pause' : 'resume'](),
-      close: () => void socket.destroy(),
+      setPaused(paused) {
+        if (paused) socket.pause();
+        else socket.resume();
+      },
+      close() {
+        socket.destroy();
+      },
     };
   };
 }

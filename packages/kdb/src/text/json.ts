@@ -1,10 +1,15 @@
+/** Reads q's JSON, which is not quite JSON: an infinity is a bare `inf` or `0w`. */
 import { MillraceError, parseJson } from '@millrace/core';
 import { requireRoomForLines } from '../values/footprint.js';
 
 /** Strings are matched only to be stepped over. An unclosed one runs to the end. */
 const STRING_OR_INFINITY = /"[^"\\]*(?:\\[^][^"\\]*)*"?|\b(?:inf|0w)\b/g;
+/** A cheap test that lets most documents skip the rewriting. */
 const MAYBE_INFINITY = /(?:^|[\s,:[-])(?:inf|0w)\b/;
-/** Beyond every float and long, so the integer that it parses to can be nothing else. */
+/**
+ * Takes an infinity's place, to make the text legal. It parses to a `bigint` beyond every float
+ * and long, which no real value can be mistaken for.
+ */
 const STAND_IN = '1e309';
 
 function restoreInfinities(value: unknown): unknown {
@@ -32,6 +37,7 @@ export function parseDocuments(text: string): unknown[] {
   try {
     return lines.map(parseKdbJson);
   } catch (error) {
+    // Lines that do not parse one by one may be a single document together.
     if (lines.length === 1 || (error as MillraceError).code !== 'DECODE_FAILED') throw error;
     return [parseKdbJson(text)];
   }

@@ -1,14 +1,18 @@
+/**
+ * Writes arguments as q source, for the transports that carry only text. Users' values end up in
+ * code that the server runs, so nothing written here may be more than a literal.
+ */
 import { serialize } from '../ipc/serialize.js';
-import { checkDepth } from '../values/failures.js';
+import { checkDepth } from '../values/errors.js';
 import type { QType, QValue, Stored } from '../values/model.js';
 import { converterOf } from '../values/plain.js';
 import { TYPES } from '../values/types.js';
 import { encodeText, hexOf } from '../values/utf8.js';
 
-/** Everything else is written in octal, so it means nothing to q, to a URL or to a proxy. */
+/** Any other byte is written in octal, so that it means nothing to q, to a URL or to a proxy. */
 const HARMLESS = /[\w .,:-]/;
 const NAME = /^\.?[a-z]\w*(\.[a-z]\w*)*$/i;
-/** Casting a string to a symbol trims it. */
+/** q trims a string when it casts it to a symbol, so a symbol like this has no literal. */
 const UNTRIMMED = /^\s|\s$/;
 
 function quoted(bytes: Iterable<number>): string {
@@ -53,17 +57,25 @@ function itemLiteral(type: QType, value: Stored): string {
       return cast(floatLiteral(value as number));
     case 'short':
     case 'int':
-    case 'long':
-      return `${converterOf(type)(value) === null ? '0N' : String(value)}${letter}`;
+    case 'long': {
+      const isNull = converterOf(type)(value) === null;
+      return (isNull ? '0N' : String(value)) + letter;
+    }
     default:
+      // A date or a time is cast from the integer that q stores for it.
       return cast(itemLiteral(Storage === BigInt64Array ? 'long' : 'int', value));
   }
 }
 
-const hasLiteral = (type: QType, value: Stored): boolean =>
-  type !== 'guid' && !Object.is(value, -0) && !(type === 'symbol' && UNTRIMMED.test(String(value)));
+/** Whether q would read this item back exactly from its literal. */
+function hasLiteral(type: QType, value: Stored): boolean {
+  if (type === 'guid') return false;
+  if (type === 'symbol') return !UNTRIMMED.test(String(value));
+  return !Object.is(value, -0);
+}
 
-function readable(value: QValue, depth: number): string | undefined {
+/** A value as an ordinary literal, or `undefined` if that would lose some of it. */
+function plainLiteral(value: QValue, depth: number): string | undefined {
   const inner = (item: QValue): string => literalOf(item, depth + 1);
   if ('attribute' in value && value.attribute) return undefined;
   switch (value.kind) {
@@ -89,7 +101,7 @@ function readable(value: QValue, depth: number): string | undefined {
 /** q source that gives this value and does nothing else. What has no literal goes as IPC bytes. */
 export function literalOf(value: QValue, depth = 0): string {
   checkDepth(depth);
-  return readable(value, depth) ?? `(-9!0x${hexOf(serialize(value))})`;
+  return plainLiteral(value, depth) ?? `(-9!0x${hexOf(serialize(value))})`;
 }
 
 /** q source that applies `query` to `args`, as an IPC message of them would. */

@@ -9,8 +9,9 @@ import { createKdbHttp, createKdbJsonFeed, createKdbWebSocket, row } from '../in
 async function overHttp(body: string, { status = 200, type = 'application/json', ...rest } = {}) {
   const server = owned(
     await startServer({
-      onRequest: (_, response) =>
-        void response.writeHead(status, { 'content-type': type }).end(body),
+      onRequest(_, response) {
+        response.writeHead(status, { 'content-type': type }).end(body);
+      },
     }),
   );
   return firstValueFrom(owned(createKdbHttp({ baseUrl: server.baseUrl, ...rest })).request('t'));
@@ -61,7 +62,10 @@ describe('HTTP', () => {
 
   it('asks through a given fetch, with the whole expression as the query', async () => {
     const urls: string[] = [];
-    const fetch = (url: string) => (urls.push(url), Promise.resolve(new Response('[1]')));
+    function fetch(url: string) {
+      urls.push(url);
+      return Promise.resolve(new Response('[1]'));
+    }
     const client = owned(createKdbHttp({ baseUrl: 'http://127.0.0.1:1/q/', fetch }));
     expect(await firstValueFrom(client.request('1+1#t'))).toEqual([1]);
     expect(urls).toEqual(['http://127.0.0.1:1/q/.json?1%2b1%23t']);
@@ -85,8 +89,8 @@ describe('a WebSocket', () => {
   });
 
   it('does not shift answers when a failed query gets none', async () => {
-    const { q } = await simulate({ trapsErrors: false });
-    const client = owned(createKdbWebSocket({ url: q.url, retry }));
+    const { simulator } = await simulate({ trapsErrors: false });
+    const client = owned(createKdbWebSocket({ url: simulator.url, retry }));
     await firstValueFrom(client.request('echo', [0]));
     const failed = watch(client.request('missing', [], { timeoutMs: 200 }));
     expect(await firstValueFrom(client.request('echo', [1]))).toBe(1);

@@ -1,3 +1,5 @@
+/** Converts between text and q's counts of days, months and fractions of a second. */
+
 /** q counts from 2000-01-01, and stores no time zone. Instants are taken to be in UTC. */
 export const EPOCH_MS = 946_684_800_000;
 export const EPOCH_NS = 946_684_800_000_000_000n;
@@ -7,15 +9,24 @@ export const DAY_NS = 86_400_000_000_000n;
 /** The calendar repeats every 400 years, which lets `Date` serve far outside its own range. */
 const ERA_DAYS = 146_097;
 
+/** `2024-10-31` or `2024.10.31`. A year outside 0 to 9999 has a sign. */
 const DATE = /^([+-]\d{4,7}|\d{4})[-.](\d\d)[-.](\d\d)$/;
+/** `2024-10` or `2024.10m` */
 const MONTH = /^([+-]\d{4,9}|\d{4})[-.](\d\d)m?$/;
+/**
+ * A sign, days, hours, minutes, seconds and their fraction, of which only hours and minutes are
+ * required.
+ */
 const CLOCK = /^(-?)(?:(\d{1,6})D)?(\d{1,9}):([0-5]\d)(?::([0-5]\d)(?:\.(\d{1,9})0*)?)?$/;
+/** A date, then perhaps a clock, then perhaps a zone's hours and minutes. */
 const INSTANT = /^([^DT ]+)(?:[DT ](\d\d:[\d:.]+)(?:Z|([+-]\d\d):?(\d\d))?)?$/;
 
 const pad = (value: number, width = 2): string => String(value).padStart(width, '0');
 
 function formatYear(year: number): string {
-  return year >= 0 && year <= 9999 ? pad(year, 4) : (year < 0 ? '-' : '+') + pad(Math.abs(year), 6);
+  if (year >= 0 && year <= 9999) return pad(year, 4);
+  const sign = year < 0 ? '-' : '+';
+  return sign + pad(Math.abs(year), 6);
 }
 
 export function formatMonth(months: number): string {
@@ -40,21 +51,27 @@ export function formatClock(count: number, unitMs: number): string {
 }
 
 export function formatDatetime(days: number): string {
-  const ms = Math.round((days - Math.floor(days)) * DAY_MS);
-  const date = formatDate(Math.floor(days) + Math.floor(ms / DAY_MS));
+  const wholeDays = Math.floor(days);
+  const ms = Math.round((days - wholeDays) * DAY_MS);
+  // Rounding can reach midnight, which belongs to the next day.
+  const date = formatDate(wholeDays + Math.floor(ms / DAY_MS));
   return `${date}T${formatClock(ms % DAY_MS, 1)}Z`;
 }
 
+/** Months since 2000-01. */
 export function parseMonth(text: string): number | undefined {
   const [, year, month] = (MONTH.exec(text) ?? []).map(Number);
-  return year === undefined || !month || month > 12 ? undefined : (year - 2000) * 12 + month - 1;
+  if (year === undefined || !month || month > 12) return undefined;
+  return (year - 2000) * 12 + month - 1;
 }
 
+/** Days since 2000-01-01. */
 export function parseDate(text: string): number | undefined {
   const [, year, month, day] = (DATE.exec(text) ?? []).map(Number);
   if (year === undefined || !month) return undefined;
   const eras = Math.floor((year - 2000) / 400);
   const date = new Date(Date.UTC(year - eras * 400, month - 1, day));
+  // `Date` rolls a day that does not exist, such as 30 February, into another month.
   if (date.getUTCMonth() !== month - 1) return undefined;
   return (date.getTime() - EPOCH_MS) / DAY_MS + eras * ERA_DAYS;
 }
@@ -64,8 +81,9 @@ export function parseClock(text: string): bigint | undefined {
   const match = CLOCK.exec(text);
   if (!match) return undefined;
   const [, sign, days = 0, hours, minutes, seconds = 0, fraction = ''] = match;
-  const whole = ((Number(days) * 24 + Number(hours)) * 60 + Number(minutes)) * 60 + Number(seconds);
-  const ns = BigInt(whole) * 1_000_000_000n + BigInt(fraction.padEnd(9, '0'));
+  const totalHours = Number(days) * 24 + Number(hours);
+  const totalSeconds = totalHours * 3600 + Number(minutes) * 60 + Number(seconds);
+  const ns = BigInt(totalSeconds) * 1_000_000_000n + BigInt(fraction.padEnd(9, '0'));
   return sign ? -ns : ns;
 }
 

@@ -1,6 +1,9 @@
+/**
+ * Turns a table's declared column types into codecs that read rows, and into columns to publish.
+ */
 import type { Codec } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
-import { invalid } from './failures.js';
+import { invalidArgument } from '@millrace/core/internal';
 import { stringOf } from './from-plain.js';
 import { list, type QType, type QValue, type Stored } from './model.js';
 import { converterOf, type QPlain } from './plain.js';
@@ -30,6 +33,7 @@ interface Column {
   readonly plain: Codec<unknown>;
   /** Reads a cell into what `build` takes. */
   readonly stored: Codec<unknown>;
+  /** Makes the whole column from its stored cells. */
   readonly build: (cells: unknown[]) => QValue;
 }
 
@@ -41,13 +45,15 @@ function simpleColumn(type: QType): Column {
   return { stored, plain: c.map(stored, converterOf(type)), build };
 }
 
+/** A column with a vector in each row, whose items are like the cells of `item`. */
 function nestedColumn(item: Column): Column {
-  const items = c.map(c.unknown, (input) =>
+  const asArray = c.map(c.unknown, (input) =>
     ArrayBuffer.isView(input) ? Array.from(input as Uint8Array) : input,
   );
+  const storedItems = c.map(asArray, c.array(item.stored).read);
   return {
-    plain: c.map(items, c.array(item.plain).read),
-    stored: c.map(c.map(items, c.array(item.stored).read), item.build),
+    plain: c.map(asArray, c.array(item.plain).read),
+    stored: c.map(storedItems, item.build),
     build: asList,
   };
 }
@@ -59,7 +65,7 @@ function columnOf(name: string, type: unknown): Column {
   const item = String(type).replace(/\[\]$/, '');
   if (!Object.hasOwn(TYPES, item) || type === 'char[]') {
     const hint = `Use string, or one of ${Object.keys(TYPES).join(', ')}, with [] for a list.`;
-    throw invalid(`Column ${name} has the unknown type ${String(type)}`, hint);
+    throw invalidArgument(`Column ${name} has the unknown type ${String(type)}`, hint);
   }
   const simple = simpleColumn(item as QType);
   return item === type ? simple : nestedColumn(simple);
@@ -67,7 +73,9 @@ function columnOf(name: string, type: unknown): Column {
 
 function compile(columns: Columns): [name: string, column: Column][] {
   const entries = c.isObject(columns) ? Object.entries(columns) : [];
-  if (!entries.length) throw invalid("columns must be like { sym: 'symbol', price: 'float' }");
+  if (!entries.length) {
+    throw invalidArgument("columns must be like { sym: 'symbol', price: 'float' }");
+  }
   return entries.map(([name, type]) => [name, columnOf(name, type)]);
 }
 
@@ -76,7 +84,9 @@ function rowCodec(columns: Columns, form: 'plain' | 'stored'): Codec<Record<stri
   return c.object('row', Object.fromEntries(fields));
 }
 
-/** A codec for one row. It gives the same values from IPC, JSON and CSV, and keeps other columns. */
+/**
+ * A codec for one row. It gives the same values from IPC, JSON and CSV, and keeps other columns.
+ */
 export function row<const C extends Columns>(columns: C): Codec<RowOf<C>> {
   return rowCodec(columns, 'plain') as Codec<RowOf<C>>;
 }
@@ -88,7 +98,9 @@ export function rows<const C extends Columns>(columns: C): Codec<RowOf<C>[]> {
 
 /** Turns rows into columns in two steps, so that a bad row is refused before it joins a batch. */
 export interface ColumnWriter {
+  /** Checks one row, and gives its stored cells in the columns' order. */
   readonly cells: Codec<unknown[]>;
+  /** Makes a list of columns from the cells of many rows. */
   readonly columns: (rows: readonly unknown[][]) => QValue;
 }
 
@@ -96,7 +108,12 @@ export function columnWriter(columns: Columns): ColumnWriter {
   const compiled = compile(columns);
   return {
     cells: c.map(rowCodec(columns, 'stored'), (stored) => compiled.map(([name]) => stored[name])),
-    columns: (batch) =>
-      list(compiled.map(([, { build }], index) => build(batch.map((cells) => cells[index])))),
+    columns(batch) {
+      const built = compiled.map(([, column], index) => {
+        const cellsOfColumn = batch.map((cells) => cells[index]);
+        return column.build(cellsOfColumn);
+      });
+      return list(built);
+    },
   };
 }

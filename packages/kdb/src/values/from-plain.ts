@@ -1,5 +1,6 @@
+import { invalidArgument } from '@millrace/core/internal';
 import { asMillraceError } from '@millrace/core/provider';
-import { checkDepth, invalid } from './failures.js';
+import { checkDepth } from './errors.js';
 import {
   atom,
   dict,
@@ -17,7 +18,7 @@ import { store } from './store.js';
 import { vectorOf } from './types.js';
 import { encodeText } from './utf8.js';
 
-/** Like `store`, for a caller's argument. */
+/** Like `store`, but what does not fit is the caller's mistake, and so `INVALID_ARGUMENT`. */
 export function storeArgument(type: QType, input: unknown): Stored {
   try {
     return store(type, input);
@@ -29,10 +30,8 @@ export function storeArgument(type: QType, input: unknown): Stored {
 export const stringOf = (text: string): QValue => vector('char', encodeText(text));
 
 export function symbolsOf(names: readonly unknown[]): QValue {
-  return vectorOf(
-    'symbol',
-    names.map((name) => storeArgument('symbol', name)),
-  );
+  const symbols = names.map((name) => storeArgument('symbol', name));
+  return vectorOf('symbol', symbols);
 }
 
 /** As in q, a list of atoms of one type is a vector. */
@@ -41,10 +40,8 @@ function collapse(items: QValue[]): QValue {
   if (first?.kind !== 'atom') return list(items);
   const isAlike = (item: QValue): item is QAtom => item.kind === 'atom' && item.type === first.type;
   if (!items.every(isAlike)) return list(items);
-  return vectorOf(
-    first.type,
-    items.map((item) => item.value),
-  );
+  const stored = items.map((item) => item.value);
+  return vectorOf(first.type, stored);
 }
 
 /** The numeric vector whose storage is this kind of typed array, if there is one. */
@@ -59,17 +56,17 @@ export function storedVectorOf(input: object): QVector | undefined {
 }
 
 function fromObject(input: object, depth: number): QValue {
-  const all = (items: Iterable<unknown>): QValue =>
+  const listOf = (items: Iterable<unknown>): QValue =>
     collapse(Array.from(items, (item) => fromPlain(item, depth + 1)));
-  if (Array.isArray(input)) return all(input);
+  if (Array.isArray(input)) return listOf(input);
   if (input instanceof Date) return atom('timestamp', storeArgument('timestamp', input));
   const stored = storedVectorOf(input);
   if (stored) return stored;
-  if (input instanceof Map) return dict(all(input.keys()), all(input.values()));
+  if (input instanceof Map) return dict(listOf(input.keys()), listOf(input.values()));
   // A Set or a Promise has no fields, and would quietly become an empty dictionary.
-  const tag = Object.prototype.toString.call(input).slice(8, -1);
-  if (tag !== 'Object') throw invalid(`q has no value for a ${tag}`);
-  return dict(symbolsOf(Object.keys(input)), all(Object.values(input)));
+  const tag = Object.prototype.toString.call(input).slice('[object '.length, -1);
+  if (tag !== 'Object') throw invalidArgument(`q has no value for a ${tag}`);
+  return dict(symbolsOf(Object.keys(input)), listOf(Object.values(input)));
 }
 
 /** The q value that a JavaScript value stands for. A string is always a string, never a symbol. */
@@ -89,6 +86,9 @@ export function fromPlain(input: unknown, depth = 0): QValue {
     case 'object':
       return fromObject(input, depth);
     default:
-      throw invalid(`q has no value for ${typeof input}`, 'For the generic null, pass null.');
+      throw invalidArgument(
+        `q has no value for ${typeof input}`,
+        'For the generic null, pass null.',
+      );
   }
 }

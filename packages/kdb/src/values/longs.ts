@@ -1,22 +1,33 @@
-import { HOST_IS_LITTLE } from '../ipc/byte-order.js';
-import { INT_MAX } from './types.js';
-
-const SMALL_BITS = 16;
-
-let small: (bigint | undefined)[] | undefined;
-
 /**
- * Reads longs by index, a null as `null`. Each `bigint` is an allocation, and collecting those is
- * much of the cost of making rows, so small ones such as sizes are shared.
+ * A speed trick. Each `bigint` is an allocation, and collecting those is much of the cost of making
+ * rows. So small ones, such as sizes, are made once and shared. To find them without making a
+ * `bigint`, each long is read as two 32-bit words. With this, making the rows of `pnpm bench kdb`
+ * takes 760 ms of CPU time, and without it 840 ms.
  */
+import { HOST_IS_LITTLE_ENDIAN } from '../ipc/byte-order.js';
+
+/** Longs from 0 up to this are shared. */
+const SHARED_BELOW = 65_536;
+/** The null long has this high word, and a low word of 0. */
+const NULL_HIGH_WORD = -2_147_483_648;
+
+let sharedLongs: (bigint | undefined)[] | undefined;
+
+/** Reads longs by index, a null as `null`. */
 export function longReader(values: BigInt64Array): (index: number) => bigint | null {
-  const known = (small ??= new Array<bigint | undefined>(1 << SMALL_BITS).fill(undefined));
+  sharedLongs ??= new Array<bigint | undefined>(SHARED_BELOW).fill(undefined);
+  const shared = sharedLongs;
   const words = new Int32Array(values.buffer, values.byteOffset, values.length * 2);
-  const [lowAt, highAt] = HOST_IS_LITTLE ? [0, 1] : [1, 0];
+  const lowOffset = HOST_IS_LITTLE_ENDIAN ? 0 : 1;
+  const highOffset = 1 - lowOffset;
   return (index) => {
-    const low = words[index * 2 + lowAt] as number;
-    const high = words[index * 2 + highAt] as number;
-    if (high === 0 && low >>> SMALL_BITS === 0) return (known[low] ??= BigInt(low));
-    return low === 0 && high < -INT_MAX ? null : (values[index] as bigint);
+    const low = words[index * 2 + lowOffset] as number;
+    const high = words[index * 2 + highOffset] as number;
+    if (high === 0 && low >= 0 && low < SHARED_BELOW) {
+      shared[low] ??= BigInt(low);
+      return shared[low];
+    }
+    if (high === NULL_HIGH_WORD && low === 0) return null;
+    return values[index] as bigint;
   };
 }

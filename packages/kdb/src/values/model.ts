@@ -1,6 +1,8 @@
+/** Typed q values, as the IPC codec reads and writes them, and their unchecked constructors. */
+
 /**
- * Marks a typed value. JSON cannot spell a symbol, so an object from a user is always sent as a
- * dictionary, however much it resembles a q function.
+ * Marks a typed value. JSON cannot hold a JavaScript symbol, so an object from a user is always
+ * sent as a dictionary, however much it resembles a q function.
  */
 export const Q: unique symbol = /* @__PURE__ */ Symbol.for('millrace.kdb.value');
 
@@ -146,11 +148,12 @@ export function countOf(value: QValue): number | undefined {
 }
 
 /** Whether these are all lists of one length. */
-export function conform(values: readonly QValue[]): boolean {
+export function haveSameLength(values: readonly QValue[]): boolean {
   const counts = values.map(countOf);
   return counts.every((count) => count !== undefined && count === counts[0]);
 }
 
+/** The text of a symbol atom, or `undefined` for anything else. */
 export function symbolOf(value: QValue | undefined): string | undefined {
   return value?.kind === 'atom' && value.type === 'symbol' ? value.value : undefined;
 }

@@ -1,6 +1,7 @@
+/** Converts typed q values to plain JavaScript. */
 import { MillraceError } from '@millrace/core';
 import { EPOCH_NS, formatClock, formatDate, formatDatetime, formatMonth } from './calendar.js';
-import { signalled } from './failures.js';
+import { signalled } from './errors.js';
 import { requireRoomForPlain } from './footprint.js';
 import { longReader } from './longs.js';
 import {
@@ -11,6 +12,7 @@ import {
   type QType,
   type QValue,
 } from './model.js';
+import { rowTemplate } from './row-template.js';
 import { GUID_NULL, INT_MAX, LONG_NULL, SHORT_MAX } from './types.js';
 import { charOf, decodeText } from './utf8.js';
 
@@ -47,17 +49,22 @@ export interface QPlain {
 /** A row of a table, under its column names. */
 export type Row = Record<string, unknown>;
 
+/** An integer type's largest value is its infinity, and its lowest is its null. */
 function integer(value: number, max: number): number | null {
   if (value < -max) return null;
-  return Math.abs(value) === max ? value * Infinity : value;
+  if (value === max) return Infinity;
+  if (value === -max) return -Infinity;
+  return value;
 }
 
 const float = (value: number): number | null => (Number.isNaN(value) ? null : value);
 const long = (value: bigint): bigint | null => (value === LONG_NULL ? null : value);
 
+/** A date or time as text. JavaScript has no spelling for an infinite one, so q's is used. */
 function spelled(value: number | null, format: (value: number) => string): string | null {
   if (value === null) return null;
-  return Number.isFinite(value) ? format(value) : value > 0 ? '0W' : '-0W';
+  if (Number.isFinite(value)) return format(value);
+  return value > 0 ? '0W' : '-0W';
 }
 
 const clock = (value: number, unitMs: number): string | null =>
@@ -84,12 +91,15 @@ const CONVERTERS: { readonly [T in QType]: (stored: QStorage[T][number]) => QPla
   time: (value) => clock(value, 1),
 };
 
+/** The function that gives the plain form of one stored item of this type. */
 export function converterOf(type: QType): (stored: unknown) => unknown {
   return CONVERTERS[type] as (stored: unknown) => unknown;
 }
 
+type ItemReader = (index: number) => unknown;
+
 /** Reads the items of a vector, list or table by index. */
-function itemReader(value: QValue): (index: number) => unknown {
+function itemReader(value: QValue): ItemReader {
   if (value.kind === 'list') return (index) => plainOf(value.items[index] as QValue);
   if (value.kind !== 'vector') {
     const rows = tableRows(value);
@@ -123,22 +133,21 @@ export function requireDistinct(keys: readonly unknown[]): void {
 
 function rowsOf({ names, columns }: Pick<QTable, 'names' | 'columns'>): Row[] {
   requireDistinct(names);
-  // Copies of one template share a shape, and a column called `__proto__` stays a column. V8 sizes
-  // a parsed object to its fields, so each copy of it is one allocation instead of two.
-  const fields = names.map((name) => `${JSON.stringify(name)}:null`);
-  const template = JSON.parse(`{${fields.join()}}`) as Row;
+  const template = rowTemplate(names);
   const readers = columns.map(itemReader);
   const rows = new Array<Row>(columns[0] ? (countOf(columns[0]) ?? 0) : 0);
   for (let index = 0; index < rows.length; index++) {
     const row = { ...template };
     for (let column = 0; column < names.length; column++) {
-      row[names[column] as string] = (readers[column] as (index: number) => unknown)(index);
+      const read = readers[column] as ItemReader;
+      row[names[column] as string] = read(index);
     }
     rows[index] = row;
   }
   return rows;
 }
 
+/** All the columns of a table or a keyed table, or `undefined` for any other value. */
 function unkeyed(value: QValue): Pick<QTable, 'names' | 'columns'> | undefined {
   if (value.kind === 'table') return value;
   if (value.kind !== 'dict') return undefined;
@@ -187,8 +196,9 @@ function plainOf(value: QValue): unknown {
     case 'dict':
       return unkeyed(value) ? tableRows(value) : plainDict(value);
     case 'table':
-    case 'error':
       return tableRows(value);
+    case 'error':
+      throw signalled(value.message);
     case 'null':
       return null;
     case 'lambda':

@@ -1,8 +1,8 @@
-import { invalid } from './failures.js';
+import { invalidArgument } from '@millrace/core/internal';
 import { fromPlain, storeArgument, storedVectorOf, stringOf } from './from-plain.js';
 import {
   atom,
-  conform,
+  haveSameLength,
   dict,
   list,
   type QAtomOf,
@@ -33,7 +33,9 @@ type TypedArrayOf<Item> =
   | (number extends Item ? NumberArray : never)
   | (bigint extends Item ? BigInt64Array | BigUint64Array : never);
 
-/** Makes an atom of one value, and a vector of an array or typed array. `null` is the type's null. */
+/**
+ * Makes an atom of one value, and a vector of an array or typed array. `null` is the type's null.
+ */
 export interface QConstructor<T extends QType> {
   (value: QInputs[T]): QAtomOf<T>;
   (values: readonly QInputs[T][] | TypedArrayOf<QInputs[T]>): QVectorOf<T>;
@@ -54,49 +56,50 @@ export interface QConstructors extends TypeConstructors {
   readonly attribute: <V extends QValue>(attribute: 's' | 'u' | 'p' | 'g', value: V) => V;
 }
 
-function typed(type: QType, input: unknown): QValue {
+function atomOrVector(type: QType, input: unknown): QValue {
   const isTypedArray = ArrayBuffer.isView(input) && 'length' in input;
   if (!isTypedArray && !Array.isArray(input)) return atom(type, storeArgument(type, input));
   // An array of the type's own storage holds nulls as q does, where a plain array has `null`.
   const stored = isTypedArray ? storedVectorOf(input) : undefined;
   if (stored?.type === type) return vectorOf(type, Array.from<Stored>(stored.values));
-  return vectorOf(
-    type,
-    Array.from(input as ArrayLike<unknown>, (item) => storeArgument(type, item)),
-  );
+  const items = Array.from(input as ArrayLike<unknown>, (item) => storeArgument(type, item));
+  return vectorOf(type, items);
 }
 
 function toDict(keys: unknown, values: unknown): QDict {
-  const made = dict(fromPlain(keys), fromPlain(values));
-  if (conform([made.keys, made.values])) return made;
-  throw invalid('Keys and values must be lists of one length');
+  const result = dict(fromPlain(keys), fromPlain(values));
+  if (!haveSameLength([result.keys, result.values])) {
+    throw invalidArgument('Keys and values must be lists of one length');
+  }
+  return result;
 }
 
 function toTable(columns: Columns): QTable {
   const names = Object.keys(columns).map((name) => storeArgument('symbol', name) as string);
   const values = Object.values(columns).map((column) => fromPlain(column));
-  if (conform(values)) return table(names, values);
-  throw invalid('Columns must be lists of one length');
+  if (!haveSameLength(values)) throw invalidArgument('Columns must be lists of one length');
+  return table(names, values);
 }
 
 function withAttribute<V extends QValue>(name: string, value: V): V {
+  // q numbers these from 1, which leaves 0 for a name that is not among them.
   const attribute = ['s', 'u', 'p', 'g'].indexOf(name) + 1;
   if (attribute && 'attribute' in value) return { ...value, attribute };
   if (name === 's' && value.kind === 'dict') {
     return { ...value, sorted: true, keys: withAttribute(name, value.keys) };
   }
-  throw invalid(`A value of kind ${value.kind} cannot have the attribute ${name}`);
+  throw invalidArgument(`A value of kind ${value.kind} cannot have the attribute ${name}`);
 }
 
 function createConstructors(): QConstructors {
   const types = (Object.keys(TYPES) as QType[]).map((type) => [
     type,
-    (input: unknown) => typed(type, input),
+    (input: unknown) => atomOrVector(type, input),
   ]);
   return {
     ...(Object.fromEntries(types) as TypeConstructors),
     string(text) {
-      if (typeof text !== 'string') throw invalid('q.string takes a string');
+      if (typeof text !== 'string') throw invalidArgument('q.string takes a string');
       return stringOf(text) as QVectorOf<'char'>;
     },
     list: (items) => list(Array.from(items, (item) => fromPlain(item))),

@@ -8,6 +8,7 @@ interface NumericArrayConstructor {
 }
 
 interface TypeInfo {
+  /** The type byte of a vector. An atom's is the negative of it. */
   readonly code: number;
   /** The character that casts to this type. */
   readonly letter: string;
@@ -43,9 +44,16 @@ export const LONG_MAX = 9_223_372_036_854_775_807n;
 export const LONG_NULL = -9_223_372_036_854_775_808n;
 export const GUID_NULL = '00000000-0000-0000-0000-000000000000';
 
+/**
+ * The bits of the NaNs that are written for a null real and float, unless an atom remembers others.
+ */
+export const REAL_NAN = 0x7fc0_0000n;
+export const FLOAT_NAN = 0x7ff8_0000_0000_0000n;
+
 /** How deep values may nest, which keeps every walk well within the stack. */
 export const MAX_DEPTH = 256;
 
+/** A vector of items that are already in their stored form. */
 export function vectorOf(type: QType, items: readonly Stored[]): QVector {
   const { Storage } = TYPES[type];
   if (!Storage) return vector(type, items as string[]);

@@ -1,10 +1,6 @@
 import { MillraceError } from '@millrace/core';
 import { MAX_DEPTH } from './types.js';
 
-export function invalid(summary: string, hint?: string): MillraceError {
-  return new MillraceError('INVALID_ARGUMENT', summary, { hint });
-}
-
 export function malformed(reason: string, hint?: string): MillraceError {
   return new MillraceError('DECODE_FAILED', `Not a valid kdb+ message: ${reason}`, { hint });
 }
