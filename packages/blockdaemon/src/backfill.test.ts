@@ -58,7 +58,8 @@ test('blocks and transactions that the socket leaves out are fetched', async () 
   const { simulator, client, ready, gaps } = await setUp({
     omit: ({ id, number }: any) => number === 1003 || omitted.has(id),
   });
-  const [blocks, txs] = [watch(client.blocks$), watch(client.txs$)];
+  const blocks = watch(client.blocks$);
+  const txs = watch(client.txs$);
   await ready(2);
   simulator.mine(many(2));
   omitted.add('lost');
@@ -148,7 +149,8 @@ describe('checkpoints and confirmations', () => {
     const { simulator, client } = await setUp();
     const { txs: mined } = simulator.mine([pay(ALICE), pay(CAROL)]);
     const first = watch(client.txs({ from: 1001, to: 1001, addresses: [ALICE] }));
-    expect([await first.ended, first.values.length]).toEqual([undefined, 1]);
+    expect(await first.ended).toBeUndefined();
+    expect(first.values).toHaveLength(1);
     const from = () => checkpointOf(first.values[0]!);
     const wider = watch(client.txs({ from, to: 1001, addresses: [ALICE, CAROL] }));
     await wider.ended;
@@ -190,7 +192,8 @@ describe.each([
   async function cutFor(count: number, onGap?: 'error') {
     const scene = await setUp(server, { ...options, onGap });
     const { simulator, client, ready, during } = scene;
-    const [blocks, txs] = [watch(client.blocks$), watch(client.txs$)];
+    const blocks = watch(client.blocks$);
+    const txs = watch(client.txs$);
     await ready(2);
     simulator.mine(many(1));
     await txs.count(1);

@@ -15,7 +15,7 @@ const text = (name: string) => readFileSync(capturePath('blockdaemon', `${name}.
 const example = (name: string) => text(`v1-spec-examples/${name}`);
 const amountsOf = (tx: any) => tx.events.map(({ amount }: any) => amount);
 
-/** Right for the Bitcoin files, whose amounts are all small. */
+/** Parses without our own code. That is exact for the Bitcoin files, whose amounts are all small. */
 const natively = (json: string) =>
   JSON.parse(json, (key, value) => (key === 'amount' ? BigInt(value) : value));
 
@@ -24,7 +24,8 @@ async function restServing(...replies: [status: number, body: string][]) {
   const { baseUrl } = owned(
     await startServer({
       onRequest(request, response) {
-        const [status, body] = replies[urls.push(request.url!) - 1]!;
+        const [status, body] = replies[urls.length]!;
+        urls.push(request.url!);
         response.writeHead(status, { 'content-type': 'application/json' }).end(body);
       },
     }),
@@ -34,7 +35,7 @@ async function restServing(...replies: [status: number, body: string][]) {
 }
 
 describe.skipIf(lacksCaptures())("Blockdaemon's samples", () => {
-  test('an Ethereum transaction with an amount of 1e+43, over the socket', async () => {
+  test('an Ethereum transaction with an amount of 1e+43 is exact over the socket', async () => {
     const { client, ready, push } = await setUpScripted();
     const json = text('v1/tx_ethereum_goerli');
     const sample = JSON.parse(json);
@@ -57,7 +58,7 @@ describe.skipIf(lacksCaptures())("Blockdaemon's samples", () => {
     expect(await txs.count(1)).toStrictEqual([{ ...sample, events, reverted: false }]);
   });
 
-  test('a Bitcoin transaction and block identifiers', () => {
+  test('a Bitcoin transaction and block identifiers decode unchanged', () => {
     const tx = decodeValue(transactionCodec, parseJson(example('tx_bitcoin')));
     expect(amountsOf(tx)).toEqual([147n, 81736n, 558n, 81031n]);
     expect(tx).toStrictEqual(natively(example('tx_bitcoin')));
@@ -67,14 +68,14 @@ describe.skipIf(lacksCaptures())("Blockdaemon's samples", () => {
     expect(blocks.map(({ number }) => number)).toEqual([700000, 801213, 801212, 801211, 801210]);
   });
 
-  test('a Bitcoin block, in backfill', async () => {
+  test('a Bitcoin block is read in backfill', async () => {
+    const bodies: Record<string, string> = {
+      '/block_identifier/current': example('block_identifier_bitcoin'),
+      '/block/700000': example('block_bitcoin'),
+    };
     const { client, notices } = await setUpScripted(
       { protocol: 'bitcoin' },
-      (path) =>
-        ({
-          '/block_identifier/current': example('block_identifier_bitcoin'),
-          '/block/700000': example('block_bitcoin'),
-        })[path],
+      (path) => bodies[path],
     );
     const txs = await watch(client.txs({ from: 700_000 })).count(4);
     expect(amountsOf(txs[0])).toEqual([640388640n, 640388640n, 0n, 0n]);
@@ -91,7 +92,7 @@ describe.skipIf(lacksCaptures())("Blockdaemon's samples", () => {
     );
   });
 
-  test('a page of transactions, and its token', async () => {
+  test('a page of transactions is read, and its token is followed', async () => {
     const page = example('account_txs_bitcoin');
     const { rest, urls } = await restServing([200, page], [200, '{"data":null,"meta":null}']);
     const txs = (await firstValueFrom(rest.pagedTxs('hash')))!.map((tx) =>
@@ -102,7 +103,7 @@ describe.skipIf(lacksCaptures())("Blockdaemon's samples", () => {
     expect(urls[1]).toContain(`page_token=${natively(page).meta.paging.next_page_token}`);
   });
 
-  test('error bodies', async () => {
+  test('error bodies give no block, a refused key and a rate limit', async () => {
     const { rest } = await restServing(
       ...[404, 401, 429].map((status): [number, string] => [status, example(`error_${status}`)]),
     );
@@ -131,10 +132,11 @@ describe.skipIf(lacksCaptures())("Blockdaemon's samples", () => {
 
   test('no file of the current format is left out above', () => {
     const count = (folder: string) => readdirSync(capturePath('blockdaemon', folder)).length;
-    expect([count('v1'), count('v1-spec-examples')]).toEqual([3, 8]);
+    expect(count('v1')).toEqual(3);
+    expect(count('v1-spec-examples')).toEqual(8);
   });
 
-  test('recorded socket frames, whose envelope is still the same', async () => {
+  test('recorded socket frames are read, as their envelope is still the same', async () => {
     const { client, ready, send } = await setUpScripted();
     const blocks = watch(client.blocks$);
     await ready();

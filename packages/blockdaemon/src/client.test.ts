@@ -22,7 +22,8 @@ test.each(PROTOCOLS)(
   '%s streams exact records, across a cut where it has history',
   async (protocol) => {
     const { simulator, client, ready, during } = await setUp({ protocol });
-    const [blocks, txs] = [watch(client.blocks$), watch(client.txs$)];
+    const blocks = watch(client.blocks$);
+    const txs = watch(client.txs$);
     await ready(2);
     simulator.mine([pay()]);
     await txs.count(1);
@@ -62,11 +63,9 @@ describe('hosts and keys', () => {
     await simulator.subscribed(1);
     const [{ url, headers }] = simulator.peers as any;
     expect(url.pathname).toBe(`${root}/ethereum/mainnet/websocket`);
-    expect([headers.authorization, url.searchParams.get('apiKey'), headers['x-app']]).toEqual([
-      authorization,
-      inQuery,
-      'a',
-    ]);
+    expect(headers.authorization).toEqual(authorization);
+    expect(url.searchParams.get('apiKey')).toEqual(inQuery);
+    expect(headers['x-app']).toEqual('a');
   });
 
   test.each([
@@ -87,7 +86,9 @@ describe('hosts and keys', () => {
       {
         keyIn: 'query',
         heartbeat: { intervalMs: 20, timeoutMs: 5000 },
-        trace: ({ dir, data }) => dir === 'in' && frames.push(JSON.parse(data as string)),
+        trace({ dir, data }) {
+          if (dir === 'in') frames.push(JSON.parse(data as string));
+        },
       },
     );
     const blocks = watch(client.blocks$);
@@ -98,7 +99,8 @@ describe('hosts and keys', () => {
       .toBeGreaterThan(2);
     simulator.mine();
     await blocks.count(1);
-    expect([simulator.peers.size, proxy.openLinks() > 0]).toEqual([1, true]);
+    expect(simulator.peers.size).toBe(1);
+    expect(proxy.openLinks()).toBeGreaterThan(0);
   });
 
   test.each([
@@ -128,7 +130,7 @@ describe('subscriptions', () => {
     expect(await Promise.all(streams.map(({ ended }) => ended))).toEqual([undefined, undefined]);
   });
 
-  test('equal filters share one, which the last to leave cancels', async () => {
+  test('equal filters share one subscription, which the last to leave cancels', async () => {
     const { simulator, client, ready } = await setUp();
     const blocks = watch(client.blocks$);
     const first = watch(client.txs({ addresses: [ALICE, BOB], assets: [TOKEN] }));
@@ -203,8 +205,6 @@ test('REST gets the key in X-API-Key, beside the legacy Bearer header', async ()
   const { simulator, client } = await setUp({ apiKey }, { apiKey, http: { fetch: spy } });
   simulator.mine();
   await watch(client.blocks({ from: 1001 })).count(1);
-  expect([sent[0]!.get('x-api-key'), sent[0]!.get('authorization')]).toEqual([
-    apiKey,
-    `Bearer ${apiKey}`,
-  ]);
+  expect(sent[0]!.get('x-api-key')).toEqual(apiKey);
+  expect(sent[0]!.get('authorization')).toEqual(`Bearer ${apiKey}`);
 });

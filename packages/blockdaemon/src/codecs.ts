@@ -7,20 +7,24 @@ const count = /* @__PURE__ */ c.optional(c.integer);
 
 const FEE_AMOUNTS = ['base_fee', 'fee_burned', 'gas_limit', 'gas_price', 'gas_used'];
 
-/** Never refuses: most chains' meta is undocumented, and may use these names in other ways. */
+function isWholeAmount(value: unknown): value is number | string {
+  return Number.isSafeInteger(value) || (typeof value === 'string' && /^\d+$/.test(value));
+}
+
+/**
+ * Turns a fee's figures into bigints. It refuses nothing, since the meta of most chains is
+ * undocumented and may use these names in other ways.
+ */
 const eventMeta = /* @__PURE__ */ c.codec('EventMeta', (input) => {
-  let meta = input;
-  if (c.isObject(input)) {
-    for (const name of FEE_AMOUNTS) {
-      const value = input[name];
-      if (!Number.isSafeInteger(value) && !(typeof value === 'string' && /^\d+$/.test(value))) {
-        continue;
-      }
-      if (meta === input) meta = { ...input };
-      (meta as Record<string, unknown>)[name] = BigInt(value as number | string);
-    }
+  if (!c.isObject(input)) return input as EventMeta | null | undefined;
+  let copy: Record<string, unknown> | undefined;
+  for (const name of FEE_AMOUNTS) {
+    const value = input[name];
+    if (!isWholeAmount(value)) continue;
+    copy ??= { ...input };
+    copy[name] = BigInt(value);
   }
-  return meta as EventMeta | null | undefined;
+  return copy ?? input;
 });
 
 export const eventCodec = /* @__PURE__ */ c.object<TxEvent>('TxEvent', {

@@ -8,19 +8,19 @@ import {
   type StreamSpec,
 } from '@millrace/chain/internal';
 import { type Client, MillraceError, type PacedStream, type RequestOptions } from '@millrace/core';
-import { noticesBehind } from '@millrace/core/internal';
+import { invalidArgument, noticesBehind } from '@millrace/core/internal';
 import { reportGap, requireOptions } from '@millrace/core/provider';
 import type { Observable } from 'rxjs';
 import { createBackfill } from './backfill.js';
 import { blockSource, type Header } from './block-source.js';
-import { endpointOf, invalid } from './endpoint.js';
-import { createFeeds } from './feeds.js';
+import { createChannels } from './channels.js';
+import { endpointOf } from './endpoint.js';
 import { compileFilter } from './filter.js';
 import type { BlockdaemonOptions, BlockOptions, TxOptions } from './options.js';
 import type { BlockdaemonBlock, BlockdaemonTransaction, MinedTransaction } from './records.js';
 import { createRest } from './rest.js';
+import { createRpc } from './rpc.js';
 import { txSource } from './tx-source.js';
-import { createWire } from './wire.js';
 
 export interface Blockdaemon extends Client {
   /** The identifier of each new block of the canonical chain, with reverts after a reorg. */
@@ -39,9 +39,9 @@ export interface Blockdaemon extends Client {
 }
 
 const REORG_WINDOW = 128;
-/** Its blocks hold thousands of transactions, and its reorgs are a block or two deep. */
+/** Bitcoin's blocks hold thousands of transactions, and its reorgs are a block or two deep. */
 const BITCOIN_TX_WINDOW = 16;
-/** More would only queue behind the default rate, ahead of other streams' lookups. */
+/** At the free plan's rate, more calls at once would only queue up ahead of other streams' calls. */
 const FREE_PLAN_CONCURRENCY = 4;
 
 /** A client of one chain of Blockdaemon's Universal API. It connects when it is first used. */
@@ -49,14 +49,15 @@ export function createBlockdaemon(options: BlockdaemonOptions): Blockdaemon {
   requireOptions(options, 'apiKey, protocol');
   const endpoint = endpointOf(options);
   const hasHistory: unknown = options.backfill ?? endpoint.protocol !== 'near';
-  if (typeof hasHistory !== 'boolean') throw invalid('backfill must be true or false');
-  const wire = createWire(endpoint, options);
-  const { status$, notices$, close, notify } = wire.socket;
+  if (typeof hasHistory !== 'boolean') throw invalidArgument('backfill must be true or false');
+  const rpc = createRpc(endpoint, options);
+  const { status$, notices$, close, notify } = rpc.socket;
   noticesBehind.set(notify, notices$);
   const backfill = hasHistory
-    ? createBackfill(createRest(endpoint, options, wire.socket), notify, options.retry)
+    ? createBackfill(createRest(endpoint, options, rpc.socket), notify, options.retry)
     : undefined;
-  const feeds = createFeeds(wire, () => backfill?.expireHead(), hasHistory);
+  const onBlocksOpened = (): void => backfill?.expireHead();
+  const channels = createChannels(rpc, { hasHistory, onBlocksOpened });
 
   function follow<T extends object>(
     name: string,
@@ -64,21 +65,21 @@ export function createBlockdaemon(options: BlockdaemonOptions): Blockdaemon {
     open: StreamSpec<T, Header>['open'],
     identity = name,
   ): Observable<unknown> {
-    const { onGap = options.onGap } = given;
-    const { concurrency = options.http?.rate ? undefined : FREE_PLAN_CONCURRENCY } = given;
+    const defaultConcurrency = options.http?.rate ? undefined : FREE_PLAN_CONCURRENCY;
+    const { onGap = options.onGap, concurrency = defaultConcurrency } = given;
     if (typeof given.confirmations === 'string') {
       const summary =
         'Blockdaemon tags no block as safe or finalized, so confirmations must be a number';
       throw new MillraceError('UNSUPPORTED', summary);
     }
-    const spec = { open, identity, hasHistory: !!backfill };
+    const spec = { open, identity, hasHistory: backfill !== undefined };
     return chainStream(spec, { ...given, name, notify, onGap, concurrency });
   }
 
   function blocks(given: BlockOptions = {}): Observable<unknown> {
-    if ('addresses' in given || 'assets' in given) throw invalid('Only txs takes a filter');
+    if ('addresses' in given || 'assets' in given) throw invalidArgument('Only txs takes a filter');
     refuseNearMisses(given, ['onGap', 'idleTimeoutMs']);
-    const pushes$ = feeds.blocks(given);
+    const pushes$ = channels.blocks(given);
     return follow('blocks', given, (settings) =>
       readerOf(blockSource(pushes$, { backfill }), settings),
     );
@@ -87,9 +88,9 @@ export function createBlockdaemon(options: BlockdaemonOptions): Blockdaemon {
   function txs(given: TxOptions = {}): Observable<unknown> {
     const filter = compileFilter(given);
     refuseNearMisses(given, ['addresses', 'assets', 'onGap', 'idleTimeoutMs']);
-    const isHeavy = !filter && endpoint.root.endsWith('/bitcoin/mainnet');
-    const { reorgWindow = isHeavy ? BITCOIN_TX_WINDOW : REORG_WINDOW } = given;
-    const pushes$ = feeds.txs(given, filter);
+    const hasLargeBlocks = !filter && endpoint.root.endsWith('/bitcoin/mainnet');
+    const { reorgWindow = hasLargeBlocks ? BITCOIN_TX_WINDOW : REORG_WINDOW } = given;
+    const pushes$ = channels.txs(given, filter);
 
     // Each filter is a subscription of its own, and only its pushes tell which blocks it has covered.
     function open(settings: Settings, hasFrom: boolean): ChainReader<MinedTransaction, Header> {
@@ -106,6 +107,14 @@ export function createBlockdaemon(options: BlockdaemonOptions): Blockdaemon {
     return follow('txs', { ...given, reorgWindow }, open, `txs ${filter?.key ?? ''}`);
   }
 
-  const streams = { blocks$: blocks(), txs$: txs(), blocks, txs };
-  return { ...streams, request: wire.request, status$, notices$, close } as Blockdaemon;
+  return {
+    blocks$: blocks(),
+    txs$: txs(),
+    blocks,
+    txs,
+    request: rpc.request,
+    status$,
+    notices$,
+    close,
+  } as Blockdaemon;
 }

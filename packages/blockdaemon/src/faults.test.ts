@@ -78,7 +78,7 @@ describe.each([
     );
   });
 
-  test.each([5, 2, 1])('two blocks replaced by %i during a cut', async (length) => {
+  test.each([5, 2, 1])('two blocks replaced by %i during a cut are reverted', async (length) => {
     const { simulator, during, mine, expectCanonical } = await follow(server);
     await during('refuse', () => simulator.reorg(2, branch(length)));
     await expectCanonical();

@@ -3,7 +3,8 @@ import { firstValueFrom } from 'rxjs';
 import { expect, test } from 'vitest';
 import { setUpScripted } from '../fixtures/blockdaemon.js';
 
-const [BLOCKS, TXS] = ['ubiquity.block_identifiers', 'ubiquity.txs'];
+const BLOCKS = 'ubiquity.block_identifiers';
+const TXS = 'ubiquity.txs';
 const block = (number: number, num_txs?: number) => ({
   number,
   id: `b${number}`,
@@ -18,7 +19,7 @@ const tx = (id: string, block_number: number, amount: unknown = 1) => ({
 });
 const ids = (records: { id: string }[]) => records.map(({ id }) => id);
 
-test('short channel names, null fields, repeats and unmined transactions', async () => {
+test('short channel names and null fields are read, and repeats and unmined transactions are dropped', async () => {
   const { client, ready, push, notices } = await setUpScripted();
   const txs = watch(client.txs$);
   await ready();
@@ -83,7 +84,8 @@ test('bad frames and items are named, and hurt no other', async () => {
 
 test('a revert that holds only a hash undoes the whole block', async () => {
   const { client, ready, push } = await setUpScripted({ backfill: false });
-  const [blocks, txs] = [watch(client.blocks$), watch(client.txs$)];
+  const blocks = watch(client.blocks$);
+  const txs = watch(client.txs$);
   await ready();
   push(BLOCKS, block(1, 1));
   push(TXS, tx('a', 1));

@@ -6,7 +6,8 @@ import { describe, expect, test } from 'vitest';
 import { setUpScripted } from '../fixtures/blockdaemon.js';
 import { createBlockdaemon } from './index.js';
 
-const [BLOCKS, TXS] = ['ubiquity.block_identifiers', 'ubiquity.txs'];
+const BLOCKS = 'ubiquity.block_identifiers';
+const TXS = 'ubiquity.txs';
 const parentless = (number: number, id = `b${number}`) => ({ number, id });
 const block = (number: number) => ({ ...parentless(number), parent_id: `b${number - 1}` });
 const tx = (id: string, block_number: number, block_id = `b${block_number}`) => ({
@@ -72,14 +73,17 @@ describe('identifiers without a parent', () => {
 
   test('are filled in from REST', async () => {
     let current = 0;
-    const { client, ready, push } = await setUpScripted({}, (path) =>
-      current ? JSON.stringify(parentless(Number(path.split('/')[2]) || current)) : undefined,
-    );
+    const { client, ready, push } = await setUpScripted({}, (path) => {
+      if (!current) return undefined;
+      const height = Number(path.split('/')[2]) || current;
+      return JSON.stringify(parentless(height));
+    });
     const blocks = watch(client.blocks$);
     await ready();
     push(BLOCKS, parentless(1));
     await blocks.count(1);
-    push(BLOCKS, parentless((current = 4)));
+    current = 4;
+    push(BLOCKS, parentless(current));
     expect(changes(await blocks.count(4))).toEqual(['b1', 'b2', 'b3', 'b4']);
   });
 });

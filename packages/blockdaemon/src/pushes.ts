@@ -1,16 +1,17 @@
-import { type Codec, parseJson } from '@millrace/core';
+// Decodes the items of the socket's notifications into pushes.
+import type { Codec } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
 import { blockIdentifierCodec, transactionCodec } from './codecs.js';
 import type { BlockIdentifier, Transaction } from './records.js';
-import { type Delivery, itemsOf } from './wire.js';
+import type { FrameItem } from './rpc.js';
 
-/** Where to find a subscription's items again. */
-export interface Origin {
+/** A frame, and the subscription whose items can be read from it again. */
+export interface SourceFrame {
   readonly text: string;
   readonly subID: unknown;
 }
 
-export interface TxPush extends Origin {
+export interface TxPush extends SourceFrame {
   readonly kind: 'tx';
   readonly tx: Transaction;
 }
@@ -23,17 +24,18 @@ export type Push =
   | TxPush
   | { readonly kind: 'revert'; readonly hash: string };
 
-/** What a revert holds is undocumented, so only the hash of its block is asked of it. */
-function pushCodec(hashField: string, read: (delivery: Delivery) => Push): c.DirectCodec<Push> {
+/** What a revert holds is undocumented, so only the hash of its block is required, in `hashField`. */
+function pushCodec(hashField: string, read: (frameItem: FrameItem) => Push): c.DirectCodec<Push> {
   const content = c.object<Record<string, string>>('Content', { [hashField]: c.string });
-  const undone = c.object<{ revert: boolean; content: Record<string, string> }>('Revert', {
+  const revertCodec = c.object<{ revert: boolean; content: Record<string, string> }>('Revert', {
     revert: c.boolean,
     content,
   });
   return c.codec('Item', (input) => {
-    const delivery = input as Delivery;
-    if (!delivery.item.revert) return read(delivery);
-    return { kind: 'revert', hash: undone.read(delivery.item).content[hashField] as string };
+    const frameItem = input as FrameItem;
+    if (!frameItem.item.revert) return read(frameItem);
+    const revert = revertCodec.read(frameItem.item);
+    return { kind: 'revert', hash: revert.content[hashField] as string };
   });
 }
 
@@ -46,7 +48,8 @@ const minedCodec = /* @__PURE__ */ c.object<{ block_id: string }>('Mined', { blo
 
 function readTx(content: unknown): Transaction {
   const tx = transactionCodec.read(content);
-  // It could not be placed, and would be skipped like an unmined one.
+  // With a height but no block hash, it would be skipped as unmined. This read throws the error
+  // that names the missing field.
   if (tx.block_id === undefined && tx.block_number) minedCodec.read(content);
   return tx;
 }
@@ -57,12 +60,3 @@ export const txPushCodec: Codec<Push> = /* @__PURE__ */ pushCodec('block_id', ({
   text,
   subID: item.subID,
 }));
-
-/** Decodes once more the transactions that a frame brought. Bad ones were reported the first time. */
-export function txsFrom({ text, subID }: Origin): Transaction[] {
-  return itemsOf(parseJson(text) as Delivery['item']).flatMap((item) => {
-    if (!c.isObject(item) || item.subID !== subID || item.revert) return [];
-    const decoded = transactionCodec.decode(item.content);
-    return decoded._tag === 'Right' ? [decoded.right] : [];
-  });
-}

@@ -7,9 +7,13 @@ const STATUS_CODES: Readonly<Record<number, ErrorCode>> = {
   429: 'RATE_LIMITED',
 };
 
-/** The shape of `error` is undocumented: this reads plain text, JSON-RPC's form and REST's. */
+/**
+ * Turns the `error` of a frame into a typed error. Its shape is undocumented, so this reads plain
+ * text, JSON-RPC's form and REST's.
+ */
 export function refusal(what: string, error: unknown): MillraceError {
-  const { message, detail, title, code, type, status = code } = isObject(error) ? error : {};
+  const fields = isObject(error) ? error : {};
+  const { message, detail, title, code, type, status = code } = fields;
   const words = [error, message, detail, title].find((value) => typeof value === 'string');
   const httpStatus = Number(status);
   return new MillraceError(STATUS_CODES[httpStatus] ?? 'SERVER_ERROR', `${what} was refused`, {

@@ -1,3 +1,4 @@
+// The calls to the Universal API's REST side that backfill needs.
 import { type Codec, MillraceError, type Socket } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
 import { withHeaders } from '@millrace/core/provider';
@@ -11,10 +12,10 @@ import type { BlockIdentifier } from './records.js';
 /** The free plan's 5 a second, with room for requests that the network bunches up. */
 const RATE = { count: 5, perMs: 1100 };
 const PAGE_SIZE = 100;
-/** Beside 404, how a host that serves only the socket answers a GET. */
-const ABSENT = [404, 405, 426, 501];
+/** A missing block gets 404. The others are how a host that serves only the socket answers a GET. */
+const ABSENT_STATUSES = [404, 405, 426, 501];
 
-/** Its transactions are not decoded yet, so that a bad one cannot spoil the rest. */
+/** A block from REST. Its transactions are not decoded yet, so that a bad one cannot spoil the rest. */
 export interface ListedBlock extends BlockIdentifier {
   readonly txs: readonly unknown[];
 }
@@ -32,14 +33,15 @@ interface Page {
   readonly meta?: { readonly paging?: { readonly next_page_token?: string } | null } | null;
 }
 
-const list = /* @__PURE__ */ c.map(
+/** REST writes an empty list as `null`. */
+const listCodec = /* @__PURE__ */ c.map(
   /* @__PURE__ */ c.nullable(/* @__PURE__ */ c.array(c.unknown)),
   (items) => items ?? [],
 );
-const pageCodec = /* @__PURE__ */ c.object<Pick<Page, 'data'>>('Page', { data: list });
+const pageCodec = /* @__PURE__ */ c.object<Pick<Page, 'data'>>('Page', { data: listCodec });
 const blockCodec = /* @__PURE__ */ c.map(blockIdentifierCodec, (block) => ({
   ...block,
-  txs: list.read((block as { txs?: unknown }).txs),
+  txs: listCodec.read((block as { txs?: unknown }).txs),
 }));
 
 /** A 403 to a later page refuses its token, not the key. */
@@ -51,11 +53,17 @@ function checkPage({ status, url, body }: HttpResponse): void {
   });
 }
 
-function absence(error: MillraceError): Observable<null> {
-  if (ABSENT.includes(error.status ?? 0)) return of(null);
+function nullIfAbsent(error: MillraceError): Observable<null> {
+  if (ABSENT_STATUSES.includes(error.status ?? 0)) return of(null);
   // Our requests are well formed, so a 400 is more likely about a block that REST has yet to see.
   const mayPass = error.code === 'SERVER_ERROR' && (error.status === 400 || error.status === 403);
-  throw mayPass ? Object.assign(error, { retryable: true }) : error;
+  if (mayPass) Object.assign(error, { retryable: true });
+  throw error;
+}
+
+function nextPage({ body }: HttpResponse<Page>): { query: { page_token: string } } | null {
+  const token = body.meta?.paging?.next_page_token;
+  return token ? { query: { page_token: token } } : null;
 }
 
 export function createRest(
@@ -71,7 +79,7 @@ export function createRest(
   const get = <T>(url: string, codec: Codec<T>): Observable<T | null> =>
     http.request({ url, codec }).pipe(
       map(({ body }) => body),
-      catchError(absence),
+      catchError(nullIfAbsent),
     );
   const identifier: Rest['identifier'] = (height) =>
     get(urlPath`/block_identifier/${height}`, blockIdentifierCodec);
@@ -82,22 +90,17 @@ export function createRest(
       get(urlPath`/block/${height}`, blockCodec).pipe(
         catchError((error: MillraceError) => {
           if (error.code !== 'LIMIT_EXCEEDED') throw error;
-          // Too large for one reply, so its transactions are left to the pages.
+          // The block is too large for one reply, so its transactions are left to the pages.
           return identifier(height).pipe(map((found) => found && { ...found, txs: [] }));
         }),
       ),
-    pagedTxs(block_hash) {
-      const query = { block_hash, order: 'asc', page_size: PAGE_SIZE };
-      const next = ({ body }: HttpResponse<Page>): { query: { page_token: string } } | null => {
-        const page_token = body.meta?.paging?.next_page_token;
-        return page_token ? { query: { page_token } } : null;
-      };
-      return http
-        .paginate<Page>({ url: '/txs', query, codec: pageCodec, check: checkPage }, { next })
-        .pipe(
-          reduce((txs: unknown[], { body }) => txs.concat(body.data), []),
-          catchError(absence),
-        );
+    pagedTxs(hash) {
+      const query = { block_hash: hash, order: 'asc', page_size: PAGE_SIZE };
+      const firstPage = { url: '/txs', query, codec: pageCodec, check: checkPage };
+      return http.paginate<Page>(firstPage, { next: nextPage }).pipe(
+        reduce((txs: unknown[], { body }) => txs.concat(body.data), []),
+        catchError(nullIfAbsent),
+      );
     },
   };
 }

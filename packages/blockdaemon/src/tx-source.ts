@@ -3,26 +3,27 @@ import { from, map, type Observable, of, Subject, tap } from 'rxjs';
 import type { Backfill, Listing } from './backfill.js';
 import { blockSource, type Header } from './block-source.js';
 import type { Push } from './pushes.js';
-import type { Filter } from './filter.js';
+import type { CompiledFilter } from './filter.js';
 import { implyBlocks } from './implied-blocks.js';
-import type { Pile, Whole } from './pile.js';
-import { createPiles } from './piles.js';
+import type { BlockBuffer, WholeBlock } from './block-buffer.js';
+import { createTxAssembler } from './tx-assembler.js';
 import type { MinedTransaction } from './records.js';
 
-type Contents = Whole | OpenBlock<MinedTransaction>;
+type Contents = WholeBlock | OpenBlock<MinedTransaction>;
 
 export interface TxSourceOptions {
   readonly backfill: Backfill | undefined;
-  readonly filter: Filter | undefined;
-  /** How many blocks the follower may still ask about. */
+  readonly filter: CompiledFilter | undefined;
+  /** How many blocks the chain engine may still ask about. */
   readonly capacity: number;
+  /** Whether the stream has a start of its own, and so is owed whole blocks from its first. */
   readonly hasFrom: boolean;
   /** Reports transactions that are lost for good. It throws if that is to end the stream. */
   readonly onLoss: (height: number, message: string) => void;
 }
 
 /**
- * Transactions for one follower. They are handed on as the socket sends them, and REST is asked
+ * Transactions for one subscriber. They are handed on as the socket sends them, and REST is asked
  * only about a block of which the socket may have left some out.
  */
 export function txSource(
@@ -31,10 +32,10 @@ export function txSource(
 ): ChainSource<MinedTransaction, Header> {
   const growth$ = new Subject<void>();
   let isAtStart = !hasFrom;
-  /** The follower is woken once for each look that it takes, not for each transaction. */
-  let isWatched = false;
+  /** The engine is woken once for each time that it finds a block open, not for each transaction. */
+  let awaitsGrowth = false;
 
-  const piles = createPiles({
+  const assembler = createTxAssembler({
     capacity,
     matches: filter?.matches,
     isAtStart: () => isAtStart,
@@ -43,33 +44,39 @@ export function txSource(
   });
 
   function onPush(push: Push): void {
-    piles.take(push);
+    assembler.receive(push);
     if (push.kind === 'block') isAtStart = false;
-    if (!isWatched) return;
-    isWatched = false;
+    if (!awaitsGrowth) return;
+    awaitsGrowth = false;
     growth$.next();
   }
 
   function fromRest({ number, hash }: Header, { txs, lacking }: Listing): Contents {
     if (lacking) onLoss(number, `REST lacks ${lacking} transactions of block ${number}`);
-    return piles.get(hash)?.topUp(number, txs) ?? (filter ? txs.filter(filter.matches) : txs);
+    const buffer = assembler.bufferOf(hash);
+    if (buffer) return buffer.closeWith(number, txs);
+    return filter ? txs.filter(filter.matches) : txs;
   }
 
   /** Gives `undefined` if the socket cannot vouch for the block. */
-  function fromSocket(pile: Pile, { number, block }: Header): Contents | undefined {
-    const expected = block.num_txs ?? pile.expected ?? 0;
-    if (pile.isClosed() || (expected && pile.count() >= expected)) return pile.close(number);
-    if (!pile.isAnnounced || pile.isInterrupted) return undefined;
-    // Under a filter the count says nothing, and only later blocks show that this one is over.
-    if (piles.isPassed(number)) return filter || !expected ? pile.close(number) : undefined;
-    isWatched = true;
-    return { soFar: pile.show(number) };
+  function fromSocket(buffer: BlockBuffer, { number, block }: Header): Contents | undefined {
+    const expectedCount = block.num_txs ?? buffer.expectedCount ?? 0;
+    const hasAll = expectedCount !== 0 && buffer.count() >= expectedCount;
+    if (hasAll || buffer.isClosed()) return buffer.close(number);
+    if (!buffer.isAnnounced || buffer.isInterrupted) return undefined;
+    if (assembler.isPassed(number)) {
+      // Under a filter the socket sends only some transactions, so a short count is no sign of loss.
+      const lacksSome = !filter && expectedCount !== 0;
+      return lacksSome ? undefined : buffer.close(number);
+    }
+    awaitsGrowth = true;
+    return { soFar: buffer.soFar(number) };
   }
 
   function recordsOf(header: Header): Observable<Contents | null> {
     isAtStart = false;
-    const pile = piles.get(header.hash);
-    const pushed = pile && fromSocket(pile, header);
+    const buffer = assembler.bufferOf(header.hash);
+    const pushed = buffer && fromSocket(buffer, header);
     if (pushed) return of(pushed);
     if (backfill) {
       return backfill
@@ -77,7 +84,7 @@ export function txSource(
         .pipe(map((listing) => listing && fromRest(header, listing)));
     }
     onLoss(header.number, `transactions of block ${header.number} may have been missed`);
-    return of(pile?.close(header.number) ?? []);
+    return of(buffer?.close(header.number) ?? []);
   }
 
   const implied = implyBlocks(pushes$, capacity);
@@ -89,9 +96,13 @@ export function txSource(
     onNoHead: implied.begin,
   });
   return {
-    ...{ heads$, retractions$, growth$, recordsOf },
+    heads$,
+    retractions$,
+    growth$,
+    recordsOf,
     history: history && {
-      latest: () => from(history.latest()).pipe(tap(({ number }) => piles.compare(number))),
+      latest: () =>
+        from(history.latest()).pipe(tap(({ number }) => assembler.noteRestHeight(number))),
       headerAt: history.headerAt,
     },
     idOf: ({ id }) => id,

@@ -27,7 +27,9 @@ it('has each event finished once, and answers every arrival only after that', ()
             arrival.acks++;
           },
           deliver(claim) {
-            expect([claims.has(id), finished.has(id), owner.isOpen]).toEqual([false, false, true]);
+            expect(claims.has(id)).toEqual(false);
+            expect(finished.has(id)).toEqual(false);
+            expect(owner.isOpen).toEqual(true);
             claims.set(id, { ...claim, owner });
           },
         });

@@ -1,4 +1,5 @@
 import type { Delivery } from '@millrace/core/provider';
+import { createRecentIds } from './recent-ids.js';
 
 /** One arrival of an event. An event that is sent again arrives more than once. */
 export interface Arrival {
@@ -10,8 +11,9 @@ export interface Arrival {
   readonly deliver: (claim: Claim) => void;
 }
 
-/** The right and the duty to handle an event. */
+/** One reader's hold on an event. No other reader gets the event until this one is done. */
 export interface Claim extends Pick<Delivery<unknown>, 'ack'> {
+  /** Leaves the event unacknowledged, for another reader. */
   readonly giveUp: () => void;
 }
 
@@ -21,41 +23,46 @@ export type AckTracker = (id: string | undefined, arrival: Arrival) => void;
 /** Bounds the repeats that are kept of one event, over however many reconnects. */
 const MAX_REPEATS = 100;
 
-export function createAckTracker(maxRememberedIds: number): AckTracker {
-  const finished = new Set<string>();
-  /** The repeats of each event that is being handled. Its outcome settles theirs. */
-  const unfinished = new Map<string, Arrival[]>();
-  /** One iterator for good: a new one would walk past every deleted id to find the oldest. */
-  const oldestIds = finished.values();
+/** An event without an id can be neither acknowledged nor recognised again. */
+const UNTRACKED: Claim = { ack: () => undefined, giveUp: () => undefined };
 
-  function remember(id: string): void {
-    finished.add(id);
-    if (finished.size > maxRememberedIds) finished.delete(oldestIds.next().value as string);
-  }
+export function createAckTracker(maxRememberedIds: number): AckTracker {
+  const finished = createRecentIds(maxRememberedIds);
+  /** For each event that is being handled, the repeats that wait for the outcome. */
+  const unfinished = new Map<string, Arrival[]>();
 
   function claim(id: string, arrival: Arrival): Claim {
     const repeats: Arrival[] = [];
     unfinished.set(id, repeats);
-    const release = (): boolean => unfinished.get(id) === repeats && unfinished.delete(id);
-    return {
-      ack() {
-        // An `ack` after `giveUp` sends nothing, but it still spares the next reader a repeat.
-        remember(id);
-        if (!release()) return;
-        for (const { sendAck } of [arrival, ...repeats]) sendAck();
-      },
-      giveUp() {
-        if (!release()) return;
-        for (const repeat of repeats) {
-          if (repeat.isWanted()) receive(id, repeat);
-        }
-      },
-    };
+    let isSettled = false;
+
+    function settle(): void {
+      isSettled = true;
+      unfinished.delete(id);
+    }
+
+    function ack(): void {
+      // An `ack` after `giveUp` sends nothing, but it still spares the next reader a repeat.
+      finished.add(id);
+      if (isSettled) return;
+      settle();
+      for (const { sendAck } of [arrival, ...repeats]) sendAck();
+    }
+
+    function giveUp(): void {
+      if (isSettled) return;
+      settle();
+      for (const repeat of repeats) {
+        if (repeat.isWanted()) receive(id, repeat);
+      }
+    }
+
+    return { ack, giveUp };
   }
 
   function receive(id: string | undefined, arrival: Arrival): void {
     if (!id) {
-      arrival.deliver({ ack: () => undefined, giveUp: () => undefined });
+      arrival.deliver(UNTRACKED);
       return;
     }
     const repeats = unfinished.get(id);
@@ -63,9 +70,11 @@ export function createAckTracker(maxRememberedIds: number): AckTracker {
       repeats.push(arrival);
       if (repeats.length > MAX_REPEATS) repeats.shift();
     } else if (finished.has(id)) {
-      // Blockdaemon waits for an answer to this one too. Perhaps the first was lost.
+      // The first acknowledgement may have been lost, and Blockdaemon waits for one of this copy too.
       arrival.sendAck();
-    } else arrival.deliver(claim(id, arrival));
+    } else {
+      arrival.deliver(claim(id, arrival));
+    }
   }
 
   return receive;

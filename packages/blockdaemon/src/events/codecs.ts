@@ -1,3 +1,4 @@
+// Decodes events in two steps: the envelope when a frame comes, and `data` when a reader takes it.
 import { type Frame, frameText, parseJson, parseJsonVerbatim } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
 import type {
@@ -21,8 +22,8 @@ export interface RawEvent {
   readonly data: unknown;
 }
 
-const NANOSECONDS = 1_000_000_000n;
-/** These give their amounts in whole coins, with a fraction that a float might round. */
+const NANOSECONDS_PER_SECOND = 1_000_000_000n;
+/** Events of these types give their amounts in whole coins, with a fraction that a float might round. */
 const IN_WHOLE_COINS = /^unified_confirmed_(input|output)$/;
 
 export function envelopeCodec(): c.DirectCodec<RawEvent> {
@@ -44,15 +45,17 @@ export function frameParser(): (frame: Frame) => RawEvent {
   };
 }
 
+/** The vendor's samples are in seconds, and the examples of its specification in nanoseconds. */
+function toSeconds(time: bigint): number {
+  const isInNanoseconds = time > Number.MAX_SAFE_INTEGER;
+  return Number(isInNanoseconds ? time / NANOSECONDS_PER_SECOND : time);
+}
+
+/** The codec of `data` for each event type that Blockdaemon documents. */
 function dataCodecs(): Map<string, c.DirectCodec<unknown>> {
   const text = c.optional(c.string);
   const amount = c.optional(c.amount);
-  // The vendor's samples are in seconds, and the examples of its specification in nanoseconds.
-  const time = c.optional(
-    c.map(c.amount, (given) =>
-      Number(given > Number.MAX_SAFE_INTEGER ? given / NANOSECONDS : given),
-    ),
-  );
+  const time = c.optional(c.map(c.amount, toSeconds));
   const inBlock = { block_number: c.integer, block_hash: c.string };
   const block = c.object<BlockData>('block', {
     ...inBlock,
@@ -126,18 +129,21 @@ function dataCodecs(): Map<string, c.DirectCodec<unknown>> {
   );
 }
 
+interface EventBody extends Pick<BlockdaemonEvent, 'protocol' | 'network' | 'chain_id'> {
+  readonly data: unknown;
+}
+
+function withData(data: c.DirectCodec<unknown>): c.DirectCodec<unknown> {
+  return c.object<EventBody>('event', {
+    protocol: c.string,
+    network: c.string,
+    chain_id: c.optional(c.string),
+    data,
+  });
+}
+
 /** Reads a `RawEvent` by its `event_type`. */
 export function eventCodec(): c.DirectCodec<BlockdaemonEvent> {
-  const withData = (data: c.DirectCodec<unknown>): c.DirectCodec<unknown> =>
-    c.object<Pick<BlockdaemonEvent, 'protocol' | 'network' | 'chain_id'> & { data: unknown }>(
-      'event',
-      {
-        protocol: c.string,
-        network: c.string,
-        chain_id: c.optional(c.string),
-        data,
-      },
-    );
   const byType = new Map([...dataCodecs()].map(([type, data]) => [type, withData(data)]));
   const other = withData(c.unknown);
   return c.codec('event', (input) => {

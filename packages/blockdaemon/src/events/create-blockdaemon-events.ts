@@ -6,6 +6,7 @@ import {
   type PacedStream,
   type Socket,
 } from '@millrace/core';
+import { invalidArgument } from '@millrace/core/internal';
 import {
   consumeDeliveries,
   createClientGroup,
@@ -29,7 +30,7 @@ import {
   type Observable,
   tap,
 } from 'rxjs';
-import { invalid, keyOf, originOf } from '../endpoint.js';
+import { keyOf, parseBaseUrl } from '../endpoint.js';
 import { createAckTracker } from './ack-tracker.js';
 import { eventCodec, frameParser, type RawEvent } from './codecs.js';
 import { throughInbox } from './inbox.js';
@@ -70,7 +71,7 @@ const BASE_URL = 'https://svc.blockdaemon.com';
 const RATE = { count: 5, perMs: 1100 };
 
 function rootOf(baseUrl = BASE_URL): string {
-  const { origin, pathname } = originOf(baseUrl);
+  const { origin, pathname } = parseBaseUrl(baseUrl);
   return `${origin}${pathname.replace(/(\/streaming\/v2)?\/*$/, '')}/streaming/v2`;
 }
 
@@ -81,6 +82,29 @@ function explainRefusal(error: MillraceError): MillraceError {
     serverMessage: error.serverMessage,
     hint: "Give the target's id, not its name, and the key of the account that made it.",
   });
+}
+
+type AddSocket = (socket: Socket<RawEvent>) => Socket<RawEvent>;
+
+/**
+ * Adds readers' sockets to the client's group. One that has failed is not closed with its reader
+ * but when the next is added, so that `status$` goes on showing the failure.
+ */
+function keepingFailedSockets(addToGroup: AddSocket): AddSocket {
+  const failed = new Set<Socket<RawEvent>>();
+
+  return (created) => {
+    for (const earlier of failed) earlier.close();
+    failed.clear();
+    const socket = addToGroup(created);
+    socket.status$.subscribe(({ state }) => {
+      if (state === 'failed') failed.add(socket);
+    });
+    function close(): void {
+      if (!failed.has(socket)) socket.close();
+    }
+    return { ...socket, close };
+  };
 }
 
 /** A client of Blockdaemon's Event Streaming. It does no I/O until something is subscribed to. */
@@ -99,29 +123,15 @@ export function createBlockdaemonEvents(options: BlockdaemonEventsOptions): Bloc
   const tracker = createAckTracker(maxRememberedIds);
   const ownCodec: Codec<unknown> = eventCodec();
   const parse = frameParser();
-  const failed = new Set<Socket<RawEvent>>();
-  let readers = 0;
+  const addSocket = keepingFailedSockets(add);
+  let readerCount = 0;
 
   const socketFor = (path: string): Socket<RawEvent> =>
     createSocket({ ...options, url: root + path, headers, parse, reviseError: explainRefusal });
-  // Refuses bad connection options when the client is created.
+  // A socket does no I/O until it is used. This one only has bad options refused at once.
   socketFor('').close();
 
-  /** A socket that has failed stays in the group, for `status$` to show, until the next is made. */
-  function readerSocket(path: string): Socket<RawEvent> {
-    for (const earlier of failed) earlier.close();
-    failed.clear();
-    const socket = add(socketFor(path));
-    socket.status$.subscribe(({ state }) => {
-      if (state === 'failed') failed.add(socket);
-    });
-    function release(): void {
-      if (!failed.has(socket)) socket.close();
-    }
-    return { ...socket, close: release };
-  }
-
-  /** The socket does not tell its mode. Reading does not wait for this check, nor need it to work. */
+  /** Only REST tells a target's mode. Reading does not wait for this check, nor need it to work. */
   function warnUnlessAcked(path: string): Observable<never> {
     return setup.request<StreamTarget>({ url: path, retry: false }).pipe(
       tap((found) => {
@@ -134,18 +144,18 @@ export function createBlockdaemonEvents(options: BlockdaemonEventsOptions): Bloc
     );
   }
 
-  function opener<T>(given: EventStreamOptions<T> = {}): OpenPaced<Delivery<T>> {
+  function readerFor<T>(given: EventStreamOptions<T> = {}): OpenPaced<Delivery<T>> {
     const { codec = ownCodec as Codec<T>, onGap = options.onGap } = given;
     const path = `/targets/${requireId('target', target)}`;
-    const createSocket = (): Socket<RawEvent> => readerSocket(`${path}/websocket`);
+    const createSocket = (): Socket<RawEvent> => addSocket(socketFor(`${path}/websocket`));
     const events$ = readTarget({ createSocket, tracker, codec, onGap, quietMs });
     const counted$ = defer(() => {
-      readers++;
-      if (readers > 1) {
-        const message = `${readers} readers share the target, so each gets a part of its events`;
+      readerCount++;
+      if (readerCount > 1) {
+        const message = `${readerCount} readers share the target, so each gets a part of its events`;
         notify({ type: 'info', stream: STREAM, message });
       }
-      return merge(events$, warnUnlessAcked(path)).pipe(finalize(() => readers--));
+      return merge(events$, warnUnlessAcked(path)).pipe(finalize(() => readerCount--));
     });
     return (paused$) => throughInbox(counted$, paused$);
   }
@@ -156,13 +166,13 @@ export function createBlockdaemonEvents(options: BlockdaemonEventsOptions): Bloc
     notices$,
     close,
     consume(handler, given) {
-      if (typeof handler !== 'function') throw invalid('handler must be a function');
-      return consumeDeliveries(opener(given), handler);
+      if (typeof handler !== 'function') throw invalidArgument('handler must be a function');
+      return consumeDeliveries(readerFor(given), handler);
     },
     stream(given) {
-      const open = opener(given);
+      const open = readerFor(given);
       return { [Symbol.asyncIterator]: () => iterateDeliveries(open) };
     },
-    deliveries: (given) => pacedStream(opener(given)),
+    deliveries: (given) => pacedStream(readerFor(given)),
   };
 }

@@ -10,6 +10,12 @@ export interface Claimed<T> extends Claim {
   readonly value: T;
 }
 
+function tooManyUnfinished(): MillraceError {
+  return new MillraceError('LIMIT_EXCEEDED', `${MAX_UNFINISHED} events are unacknowledged`, {
+    hint: "Call `ack` on each, and check that the target's mode is `ack`.",
+  });
+}
+
 /**
  * Holds events back while `paused$` is `true`, and gives up the unfinished ones when it ends.
  * The socket itself is never paused, so it goes on answering pings while a handler is slow.
@@ -36,7 +42,7 @@ export function throughInbox<T>(
       // A synchronous handler resumes the inbox from within `next`, which must not grow the stack.
       if (isDraining) return;
       isDraining = true;
-      while (waiting.length && !isPaused && !subscriber.closed) {
+      while (waiting.length > 0 && !isPaused && !subscriber.closed) {
         subscriber.next(toDelivery(waiting.shift() as Claimed<T>));
       }
       isDraining = false;
@@ -45,12 +51,8 @@ export function throughInbox<T>(
     function receive(event: Claimed<T>): void {
       unfinished.add(event);
       waiting.push(event);
-      if (unfinished.size <= MAX_UNFINISHED) drain();
-      else {
-        const summary = `${MAX_UNFINISHED} events are unacknowledged`;
-        const hint = "Call `ack` on each, and check that the target's mode is `ack`.";
-        subscriber.error(new MillraceError('LIMIT_EXCEEDED', summary, { hint }));
-      }
+      if (unfinished.size > MAX_UNFINISHED) subscriber.error(tooManyUnfinished());
+      else drain();
     }
 
     subscriber.add(
@@ -66,7 +68,7 @@ export function throughInbox<T>(
         complete: () => subscriber.complete(),
       }),
     );
-    // This comes after the unsubscribing above, so that no event is handed back to this reader.
+    // Teardowns run in order. This one is last, so that no event is handed back to this same reader.
     return () => unfinished.forEach(({ giveUp }) => giveUp());
   });
 }

@@ -42,7 +42,10 @@ it.each([
     for (const killAt of [1, 20]) {
       const app = startApp();
       const begun: string[] = [];
-      for await (const id of createInterface(app.stdout)) if (begun.push(id) === killAt) break;
+      for await (const id of createInterface(app.stdout)) {
+        begun.push(id);
+        if (begun.length === killAt) break;
+      }
       const gone = watch(peers.values.at(-1)!.text$).ended;
       app.kill('SIGKILL');
       await gone;

@@ -1,3 +1,4 @@
+// One reader of a target: it decodes events, reports system events, and replaces a stuck link.
 import {
   type AnyCodec,
   type Connection,
@@ -18,6 +19,7 @@ import {
   mergeMap,
   NEVER,
   Observable,
+  of,
   switchMap,
   take,
   takeUntil,
@@ -28,10 +30,10 @@ import type { RawEvent } from './codecs.js';
 import type { Claimed } from './inbox.js';
 
 export const STREAM = 'events';
-/** After this many in a row, the fault is more likely the codec's, and skipping would lose them all. */
+/** With more undecodable events in a row, the codec is probably wrong, and skipping would lose all. */
 const MAX_SKIPPED = 10;
 
-export interface Reading<T> {
+export interface ReaderOptions<T> {
   /** Makes the socket of one reader. */
   readonly createSocket: () => Socket<RawEvent>;
   readonly tracker: AckTracker;
@@ -42,7 +44,8 @@ export interface Reading<T> {
 }
 
 function noticeOf({ event_type, data }: RawEvent): Notice {
-  const { dropped_msg_count: count, new_status: status } = c.isObject(data) ? data : {};
+  const fields = c.isObject(data) ? data : {};
+  const { dropped_msg_count: count, new_status: status } = fields;
   if (event_type === 'system.dropped.messages') {
     const what = typeof count === 'number' ? count : 'some';
     const message = `the target's buffer was full, so Blockdaemon dropped ${what} of its events`;
@@ -63,47 +66,58 @@ function stuckLinks(socket: Socket<RawEvent>, quietMs: number): Observable<Conne
   const whenStuck = (connection: Connection<RawEvent>): Observable<Connection<RawEvent>> =>
     unreadable$.pipe(
       take(1),
-      switchMap(() => merge([0], connection.messages$, NEVER)),
+      // `NEVER` keeps this from completing, which would make `debounceTime` emit at once.
+      switchMap(() => merge(of(undefined), connection.messages$, NEVER)),
       debounceTime(quietMs),
       map(() => connection),
     );
   return socket.connections$.pipe(switchMap(whenStuck));
 }
 
-/** The events of one reader, on a socket of its own, whose end makes Blockdaemon send the rest again. */
-export function readTarget<T>(reading: Reading<T>): Observable<Claimed<T>> {
-  const { tracker, codec, onGap, quietMs } = reading;
-  // This outlives a subscription, or each `retry` would skip as many again.
+function reportSystemEvent(
+  event: RawEvent,
+  claim: Claim,
+  notify: (notice: Notice) => void,
+  onGap: GapPolicy | undefined,
+): void {
+  const notice = noticeOf(event);
+  try {
+    if (notice.type === 'gap') reportGap(notice, notify, onGap);
+    else notify(notice);
+  } finally {
+    // Under `onGap: 'error'` the report throws. Unacknowledged, the event would end every later reader.
+    claim.ack();
+  }
+}
+
+function nothingDecodes(cause: MillraceError): MillraceError {
+  return new MillraceError('DECODE_FAILED', `Nothing on ${STREAM} decodes (${cause.message})`, {
+    cause,
+    field: cause.field,
+    hint: "Pass a `codec` that fits the rule's template.",
+  });
+}
+
+/**
+ * The events of one reader. It has a socket of its own, because closing that is what makes
+ * Blockdaemon send the reader's unacknowledged events again.
+ */
+export function readTarget<T>(options: ReaderOptions<T>): Observable<Claimed<T>> {
+  const { tracker, codec, onGap, quietMs } = options;
+  // The count outlives a subscription, or each `retry` would skip as many events again.
   let skipped = 0;
   return new Observable((subscriber) => {
-    const socket = reading.createSocket();
-
-    function reportSystemEvent(event: RawEvent, claim: Claim): void {
-      const notice = noticeOf(event);
-      try {
-        if (notice.type === 'gap') reportGap(notice, socket.notify, onGap);
-        else socket.notify(notice);
-      } finally {
-        // It has been reported either way. Unacknowledged, it would end every later reader too.
-        claim.ack();
-      }
-    }
+    const socket = options.createSocket();
 
     /** Left unacknowledged, an unreadable event would hold up the target for good. */
     function skip({ id = 'without an id' }: RawEvent, claim: Claim, cause: MillraceError): void {
       const { message, field } = cause;
-      socket.notify({ type: 'bad-frame', stream: STREAM, message, ...(field && { field }) });
+      const notice = { type: 'bad-frame', stream: STREAM, message } as const;
+      socket.notify(field ? { ...notice, field } : notice);
       skipped++;
-      if (skipped > MAX_SKIPPED) {
-        const summary = `Nothing on ${STREAM} decodes (${message})`;
-        const hint = "Pass a `codec` that fits the rule's template.";
-        throw new MillraceError('DECODE_FAILED', summary, { cause, field, hint });
-      }
-      reportGap(
-        { stream: STREAM, message: `the event ${id} cannot be read` },
-        socket.notify,
-        onGap,
-      );
+      if (skipped > MAX_SKIPPED) throw nothingDecodes(cause);
+      const gap = { stream: STREAM, message: `the event ${id} cannot be read` };
+      reportGap(gap, socket.notify, onGap);
       claim.ack();
     }
 
@@ -125,7 +139,8 @@ export function readTarget<T>(reading: Reading<T>): Observable<Claimed<T>> {
         isWanted: () => !subscriber.closed,
         deliver(claim) {
           try {
-            if (event.event_type.startsWith('system.')) reportSystemEvent(event, claim);
+            const isSystemEvent = event.event_type.startsWith('system.');
+            if (isSystemEvent) reportSystemEvent(event, claim, socket.notify, onGap);
             else handOver(event, claim);
           } catch (error) {
             subscriber.error(socket.redact(error));

@@ -18,8 +18,10 @@ describe.each([1, 100])('with up to %i events unacknowledged', (maxUnacknowledge
     await call(2);
     handled.subscription.unsubscribe();
     await gone(peers.values[0]!);
-    expect([acks.values, server.unacknowledged()]).toEqual([['block-1'], ['block-2', 'block-3']]);
-    expect([heightsOf(handled.values), calls.values.length]).toEqual([[1], 2]);
+    expect(acks.values).toEqual(['block-1']);
+    expect(server.unacknowledged()).toEqual(['block-2', 'block-3']);
+    expect(heightsOf(handled.values)).toEqual([1]);
+    expect(calls.values.length).toEqual(2);
   });
 
   it('a failed handler ends the stream, and a retry gets that event again', async () => {
@@ -27,7 +29,8 @@ describe.each([1, 100])('with up to %i events unacknowledged', (maxUnacknowledge
     const attempts: unknown[] = [];
     mine(1, 2, 3);
     const handled$ = client.consume(({ data }) => {
-      if (attempts.push(data.block_number) === 2) throw new Error('The database is down');
+      attempts.push(data.block_number);
+      if (attempts.length === 2) throw new Error('The database is down');
     });
     const handled = watch(handled$.pipe(retry(1)));
     await server.drained();
@@ -54,7 +57,8 @@ describe.each([1, 100])('with up to %i events unacknowledged', (maxUnacknowledge
     await deliveries.count(2);
     deliveries.subscription.unsubscribe();
     await frames.ended;
-    expect([frames.values, server.unacknowledged()]).toEqual([['{"id":"block-1"}'], ['block-2']]);
+    expect(frames.values).toEqual(['{"id":"block-1"}']);
+    expect(server.unacknowledged()).toEqual(['block-2']);
   });
 
   it('an event that is sent again while it is being handled is handled once', async () => {
@@ -69,10 +73,8 @@ describe.each([1, 100])('with up to %i events unacknowledged', (maxUnacknowledge
     first.finish();
     (await call(2)).finish();
     await server.drained();
-    expect([heightsOf(calls.values.map(({ event }) => event)), notices.values]).toEqual([
-      [1, 2],
-      [],
-    ]);
+    expect(heightsOf(calls.values.map(({ event }) => event))).toEqual([1, 2]);
+    expect(notices.values).toEqual([]);
   });
 
   it('close starts no further handler, and leaves the rest unacknowledged', async () => {
@@ -85,7 +87,9 @@ describe.each([1, 100])('with up to %i events unacknowledged', (maxUnacknowledge
     client.close();
     first.finish();
     await closed;
-    expect([await handled.ended, calls.values.length, acks.values]).toEqual([undefined, 1, []]);
+    expect(await handled.ended).toBeUndefined();
+    expect(calls.values.length).toEqual(1);
+    expect(acks.values).toEqual([]);
   });
 });
 
@@ -95,7 +99,8 @@ describe('a repeat', () => {
     mine(1, 1, 2, 3, 2, 1, 4, 5, 3);
     const handled = watch(client.consume(noop));
     await server.drained();
-    expect([heightsOf(handled.values), acks.values.length]).toEqual([[1, 2, 3, 1, 4, 5, 3], 9]);
+    expect(heightsOf(handled.values)).toEqual([1, 2, 3, 1, 4, 5, 3]);
+    expect(acks.values.length).toEqual(9);
   });
 
   it('is acknowledged again if the first acknowledgement was lost', async () => {
@@ -146,10 +151,8 @@ describe('events that Blockdaemon dropped', () => {
     const { client, notices } = await overflowed();
     const noticesBefore: number[] = [];
     const handled = watch(client.consume(() => noticesBefore.push(notices.values.length)));
-    expect([heightsOf(await handled.count(2)), noticesBefore]).toEqual([
-      [4, 5],
-      [1, 1],
-    ]);
+    expect(heightsOf(await handled.count(2))).toEqual([4, 5]);
+    expect(noticesBefore).toEqual([1, 1]);
     expect(notices.values).toMatchObject([
       { type: 'gap', stream: 'events', message: expect.stringContaining('dropped 3') },
     ]);
@@ -236,9 +239,11 @@ it('a target in noack mode is read, with a warning, however much comes at once',
   mine(...heights);
   const hasty = connect({ target });
   const notices = watch(hasty.notices$);
-  const handled = watch(
-    hasty.consume(({ data }) => data.block_number || notices.count(1)).pipe(take(5000), toArray()),
+  // The first handler waits for the warning, so that the other events queue up behind it.
+  const handled$ = hasty.consume(({ data }) =>
+    data.block_number === 0 ? notices.count(1) : undefined,
   );
+  const handled = watch(handled$.pipe(take(5000), toArray()));
   expect(heightsOf((await handled.count(1))[0]!)).toEqual(heights);
   expect(notices.values).toMatchObject([
     { type: 'info', message: expect.stringContaining('noack') },

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { capturePath, lacksCaptures, watch } from '@millrace/support';
-import { firstValueFrom as one, noop } from 'rxjs';
+import { firstValueFrom, noop } from 'rxjs';
 import { expect, it } from 'vitest';
 import { setUp } from '../../fixtures/events.js';
 
@@ -13,14 +13,14 @@ const deposits = { name: 'deposits', protocol: 'Ethereum', addresses: ['0xA', ' 
 
 it('a target and its rules bring the events of their addresses and types, as those change', async () => {
   const { server, connect, mine } = await setUp({ target: undefined });
-  const { id: target } = await one(connect().createTarget({ name: 'app' }));
+  const { id: target } = await firstValueFrom(connect().createTarget({ name: 'app' }));
   const client = connect({ target });
-  const rule = await one(client.createRule(deposits));
-  await one(
+  const rule = await firstValueFrom(client.createRule(deposits));
+  await firstValueFrom(
     client.createRule({ name: 'heads', protocol: 'ethereum', eventTypes: ['unified_block'] }),
   );
-  expect(await one(client.addAddresses(rule.id, ['0xB', '0xC&x=1']))).toBe(1);
-  expect(await one(client.removeAddresses(rule.id, ['0xA', '0xZ']))).toBe(1);
+  expect(await firstValueFrom(client.addAddresses(rule.id, ['0xB', '0xC&x=1']))).toBe(1);
+  expect(await firstValueFrom(client.removeAddresses(rule.id, ['0xA', '0xZ']))).toBe(1);
   for (const to of ['0xA', '0xB', '0xC&x=1', '0xD']) server.send(payment(to));
   mine(1);
   const events = await watch(client.consume(noop)).count(3);
@@ -33,16 +33,19 @@ it.each([0, 1, 2, 3, 4, 5, 6])(
     let requests = 0;
     async function losingOneReply(url: string, init: RequestInit) {
       const response = await fetch(url, init);
-      if (requests++ === cutAt) throw new Error('The reply was lost');
+      const isLost = requests === cutAt;
+      requests++;
+      if (isLost) throw new Error('The reply was lost');
       return response;
     }
     const { client, connect } = await setUp();
     const http = { fetch: losingOneReply, retry: false, rate: { count: 99, perMs: 1 } } as const;
     const created$ = connect({ http }).createRule(deposits);
     expect(await watch(created$).ended).toMatchObject({ code: 'DISCONNECTED' });
-    const rule: any = await one(created$);
-    const list = (url: string) => one(client.request<any[]>({ url }));
-    expect([await list('/rules'), (await list('/variables')).length]).toEqual([[rule], 1]);
+    const rule: any = await firstValueFrom(created$);
+    const list = (url: string) => firstValueFrom(client.request<any[]>({ url }));
+    expect(await list('/rules')).toEqual([rule]);
+    expect((await list('/variables')).length).toEqual(1);
     const values = await list(`/variables/${rule.condition[0].variable_id}/values`);
     expect(values.map(({ value }) => value)).toEqual(['0xA', '0xB']);
   },
@@ -51,17 +54,19 @@ it.each([0, 1, 2, 3, 4, 5, 6])(
 it('a name that is taken by something else is refused, and nothing is changed', async () => {
   const { client, server } = await setUp();
   const body = { name: 'hook', type: 'webhook', settings: {} };
-  await one(client.request({ url: '/targets', body }));
-  await one(client.createRule(deposits));
+  await firstValueFrom(client.request({ url: '/targets', body }));
+  await firstValueFrom(client.createRule(deposits));
   const requests = watch(server.requests$);
-  await expect(one(client.createTarget({ name: 'hook' }))).rejects.toThrow(
+  await expect(firstValueFrom(client.createTarget({ name: 'hook' }))).rejects.toThrow(
     /not a WebSocket in ack mode/,
   );
-  await expect(one(client.createRule({ ...deposits, protocol: 'base' }))).rejects.toThrow(
-    /another protocol/,
-  );
+  await expect(
+    firstValueFrom(client.createRule({ ...deposits, protocol: 'base' })),
+  ).rejects.toThrow(/another protocol/);
   const byType = { ...deposits, addresses: undefined, eventTypes: ['block'] };
-  await expect(one(client.createRule(byType))).rejects.toThrow(/does not match by event_type/);
+  await expect(firstValueFrom(client.createRule(byType))).rejects.toThrow(
+    /does not match by event_type/,
+  );
   expect(requests.values.map(({ method }) => method)).toEqual(['GET', 'GET', 'GET']);
 });
 
@@ -91,7 +96,7 @@ it.skipIf(lacksCaptures())("a target is read from Blockdaemon's own sample", asy
     'utf8',
   );
   server.answerNext({ status: 200, body: 'null' }, { status: 201, body });
-  expect(await one(client.createTarget({ name: 'sink', maxBufferCount: 100 }))).toEqual(
+  expect(await firstValueFrom(client.createTarget({ name: 'sink', maxBufferCount: 100 }))).toEqual(
     JSON.parse(body),
   );
 });

@@ -1,9 +1,11 @@
-import type { Codec } from '@millrace/core';
+// Sets up targets and rules through REST. A target buffers events, a rule says which events go to
+// it, and the rule's addresses or event types are the values of a variable that it names.
 import * as c from '@millrace/core/codecs';
+import { invalidArgument } from '@millrace/core/internal';
 import { requireAtLeast, requireOptions, requireText } from '@millrace/core/provider';
 import { type Http, type HttpRequest, urlPath } from '@millrace/http';
-import { concatMap, count, map, type Observable, of, switchMap } from 'rxjs';
-import { invalid } from '../endpoint.js';
+import { map, type Observable, switchMap } from 'rxjs';
+import { createResources, type Named, type Resources } from './resources.js';
 
 export interface NewStreamTarget {
   readonly name: string;
@@ -56,36 +58,45 @@ export interface EventSetup {
   readonly request: <T = unknown>(request: HttpRequest<T>) => Observable<T>;
 }
 
-interface Named {
-  readonly id: string;
-  readonly name: string;
-}
+const variableCodec = /* @__PURE__ */ c.object<Named>('variable', { id: c.string, name: c.string });
+const targetCodec = /* @__PURE__ */ c.object<StreamTarget>('target', {
+  id: c.string,
+  name: c.string,
+  type: c.string,
+});
+const ruleCodec = /* @__PURE__ */ c.object<StreamRule>('rule', {
+  id: c.string,
+  name: c.string,
+  protocol: c.string,
+  network: c.string,
+  target: c.string,
+});
 
-interface Value {
-  readonly id: string;
-  readonly value: unknown;
-}
-
-/** The older setting was a boolean. */
+/** Older targets have a boolean `noack` in place of `mode`. */
 export function waitsForAcks({ settings }: StreamTarget): boolean {
-  return !c.isObject(settings) || (settings.mode !== 'noack' && settings.noack !== true);
+  if (!c.isObject(settings)) return true;
+  return settings.mode !== 'noack' && settings.noack !== true;
 }
 
 /** The value is not quoted in the error: a key may have been passed in its place. */
 export function requireId(name: string, given: unknown): string {
   const id = requireText(name, given);
   if (/^[\w-]+$/.test(id)) return id;
-  throw invalid(`${name} must be an id, which is a UUID`);
+  throw invalidArgument(`${name} must be an id, which is a UUID`);
 }
 
 function requireValues(name: string, given: unknown): string[] {
-  if (!Array.isArray(given)) throw invalid(`${name} must be a list`);
+  if (!Array.isArray(given)) throw invalidArgument(`${name} must be a list`);
   return [...new Set(given.map((value) => requireText(`An entry of ${name}`, value)))];
 }
 
 function conditionOf({ addresses, eventTypes }: NewStreamRule): { type: string; values: string[] } {
-  if ((addresses === undefined) === (eventTypes === undefined)) {
-    throw invalid('A rule takes either addresses or eventTypes', 'For both, make two rules.');
+  const given = [addresses, eventTypes].filter((list) => list !== undefined);
+  if (given.length !== 1) {
+    throw invalidArgument(
+      'A rule takes either addresses or eventTypes',
+      'For both, make two rules.',
+    );
   }
   if (addresses) return { type: 'address', values: requireValues('addresses', addresses) };
   // Events are named with a prefix that rules do not take.
@@ -100,128 +111,88 @@ function variableOf({ name, condition }: StreamRule, type: string): string {
   const conditions: unknown[] = Array.isArray(condition) ? condition : [];
   const found = conditions.filter(c.isObject).find((each) => each.variable_type === type);
   if (typeof found?.variable_id === 'string') return found.variable_id;
-  throw invalid(`The rule ${name} does not match by ${type}`, 'Make another rule for that.');
+  throw invalidArgument(
+    `The rule ${name} does not match by ${type}`,
+    'Make another rule for that.',
+  );
+}
+
+function createTarget(resources: Resources, given: NewStreamTarget): Observable<StreamTarget> {
+  requireOptions(given, 'name');
+  const name = requireText('name', given.name);
+  const { maxBufferCount } = given;
+  requireAtLeast(10, { maxBufferCount });
+  const settings = { mode: 'ack' };
+  const body = { name, type: 'websocket', settings, max_buffer_count: maxBufferCount };
+  return resources.findOrCreate('/targets', targetCodec, body).pipe(
+    map((target) => {
+      if (target.type === 'websocket' && waitsForAcks(target)) return target;
+      const summary = `The target ${name} is not a WebSocket in ack mode`;
+      throw invalidArgument(summary, 'Choose another name.');
+    }),
+  );
+}
+
+function createRule(
+  { request, find, findOrCreate, addValues }: Resources,
+  given: NewStreamRule,
+  ownTarget: string | undefined,
+): Observable<StreamRule> {
+  requireOptions(given, 'name, protocol, addresses');
+  const name = requireText('name', given.name);
+  const { type, values } = conditionOf(given);
+  const route = {
+    protocol: requireText('protocol', given.protocol).toLowerCase(),
+    network: requireText('network', given.network ?? 'mainnet').toLowerCase(),
+    target: requireId('target', given.target ?? ownTarget),
+  };
+
+  function extendExisting(rule: StreamRule): Observable<StreamRule> {
+    for (const [field, value] of Object.entries(route)) {
+      if (rule[field] === value) continue;
+      throw invalidArgument(`The rule ${name} has another ${field}`, 'Choose another name.');
+    }
+    return addValues(variableOf(rule, type), values).pipe(map(() => rule));
+  }
+
+  function createWith(variable: Named): Observable<StreamRule> {
+    const condition = [{ variable_type: type, variable_id: variable.id }];
+    // Without `condition_type`, Blockdaemon would read the condition as an expression.
+    const body = { name, ...route, type: 'all', condition_type: 'match_var', condition };
+    // The values go first, so that a rule which exists is a whole one.
+    return addValues(variable.id, values).pipe(
+      switchMap(() => request({ url: '/rules', body, codec: ruleCodec })),
+    );
+  }
+
+  const variableBody = { name: `${name} ${type}`, type: 'string' };
+  const variable$ = findOrCreate('/variables', variableCodec, variableBody);
+  return find('/rules', ruleCodec, name).pipe(
+    switchMap((rule) => (rule ? extendExisting(rule) : variable$.pipe(switchMap(createWith)))),
+  );
 }
 
 export function createSetup(http: Http, ownTarget: string | undefined): EventSetup {
-  const named = { id: c.string, name: c.string };
-  const variableCodec = c.object<Named>('variable', named);
-  const valueCodec = c.object<Value>('value', { id: c.string, value: c.unknown });
-  const targetCodec = c.object<StreamTarget>('target', { ...named, type: c.string });
-  const ruleCodec = c.object<StreamRule>('rule', {
-    ...named,
-    protocol: c.string,
-    network: c.string,
-    target: c.string,
-  });
+  const resources = createResources(http);
+  const { request, addValues, removeValues } = resources;
 
-  const request: EventSetup['request'] = (spec) => http.request(spec).pipe(map(({ body }) => body));
-
-  /** A service written in Go may answer an empty list with `null`. */
-  const list = <T>(url: string, item: Codec<T>): Observable<T[]> =>
-    request({ url, codec: c.map(c.nullable(c.array(item)), (items) => items ?? []) });
-
-  const find = <T extends Named>(
-    url: string,
-    item: Codec<T>,
-    name: string,
-  ): Observable<T | undefined> =>
-    list(url, item).pipe(map((all) => all.find((each) => each.name === name)));
-
-  const findOrCreate = <T extends Named>(
-    url: string,
-    codec: Codec<T>,
-    body: Pick<Named, 'name'>,
-  ): Observable<T> =>
-    find(url, codec, body.name).pipe(
-      switchMap((found) => (found ? of(found) : request({ url, body, codec }))),
-    );
-
-  function addValues(variable: string, values: readonly string[]): Observable<number> {
-    const url = urlPath`/variables/${variable}/values`;
-    return list(url, valueCodec).pipe(
-      switchMap((held) => {
-        const present = new Set(held.map(({ value }) => value));
-        return values.filter((value) => !present.has(value));
-      }),
-      concatMap((value) => request({ url, body: { value } })),
-      count(),
+  function editAddresses(
+    edit: Resources['addValues'],
+    ruleId: string,
+    addresses: readonly string[],
+  ): Observable<number> {
+    const values = requireValues('addresses', addresses);
+    const url = urlPath`/rules/${requireId('rule', ruleId)}`;
+    return request({ url, codec: ruleCodec }).pipe(
+      switchMap((rule) => edit(variableOf(rule, 'address'), values)),
     );
   }
-
-  function removeValues(variable: string, values: readonly string[]): Observable<number> {
-    const unwanted = new Set<unknown>(values);
-    return list(urlPath`/variables/${variable}/values`, valueCodec).pipe(
-      switchMap((held) => held.filter(({ value }) => unwanted.has(value))),
-      concatMap(({ id }) =>
-        request({ method: 'DELETE', url: urlPath`/variables/${variable}/values/${id}` }),
-      ),
-      count(),
-    );
-  }
-
-  function createTarget(given: NewStreamTarget): Observable<StreamTarget> {
-    requireOptions(given, 'name');
-    const name = requireText('name', given.name);
-    const { maxBufferCount } = given;
-    requireAtLeast(10, { maxBufferCount });
-    const settings = { mode: 'ack' };
-    const body = { name, type: 'websocket', settings, max_buffer_count: maxBufferCount };
-    return findOrCreate('/targets', targetCodec, body).pipe(
-      map((target) => {
-        if (target.type === 'websocket' && waitsForAcks(target)) return target;
-        throw invalid(`The target ${name} is not a WebSocket in ack mode`, 'Choose another name.');
-      }),
-    );
-  }
-
-  function createRule(given: NewStreamRule): Observable<StreamRule> {
-    requireOptions(given, 'name, protocol, addresses');
-    const name = requireText('name', given.name);
-    const { type, values } = conditionOf(given);
-    const route = {
-      protocol: requireText('protocol', given.protocol).toLowerCase(),
-      network: requireText('network', given.network ?? 'mainnet').toLowerCase(),
-      target: requireId('target', given.target ?? ownTarget),
-    };
-
-    function complete(rule: StreamRule): Observable<StreamRule> {
-      const other = Object.entries(route).find(([field, value]) => rule[field] !== value);
-      if (other) throw invalid(`The rule ${name} has another ${other[0]}`, 'Choose another name.');
-      return addValues(variableOf(rule, type), values).pipe(map(() => rule));
-    }
-
-    function create({ id }: Named): Observable<StreamRule> {
-      const condition = [{ variable_type: type, variable_id: id }];
-      // Without `condition_type`, Blockdaemon would read the condition as an expression.
-      const body = { name, ...route, type: 'all', condition_type: 'match_var', condition };
-      // The values go first, so that a rule which exists is a whole one.
-      return addValues(id, values).pipe(
-        switchMap(() => request({ url: '/rules', body, codec: ruleCodec })),
-      );
-    }
-
-    const variable = { name: `${name} ${type}`, type: 'string' };
-    const created$ = findOrCreate('/variables', variableCodec, variable).pipe(switchMap(create));
-    return find('/rules', ruleCodec, name).pipe(
-      switchMap((rule) => (rule ? complete(rule) : created$)),
-    );
-  }
-
-  const editAddresses =
-    (edit: typeof addValues): EventSetup['addAddresses'] =>
-    (rule, addresses) => {
-      const values = requireValues('addresses', addresses);
-      return request({ url: urlPath`/rules/${requireId('rule', rule)}`, codec: ruleCodec }).pipe(
-        switchMap((found) => edit(variableOf(found, 'address'), values)),
-      );
-    };
 
   return {
     request,
-    createTarget,
-    createRule,
-    addAddresses: editAddresses(addValues),
-    removeAddresses: editAddresses(removeValues),
+    createTarget: (target) => createTarget(resources, target),
+    createRule: (rule) => createRule(resources, rule, ownTarget),
+    addAddresses: (rule, addresses) => editAddresses(addValues, rule, addresses),
+    removeAddresses: (rule, addresses) => editAddresses(removeValues, rule, addresses),
   };
 }

@@ -1,3 +1,5 @@
+// The Universal API's socket. Its frames are like JSON-RPC's, and one notification holds a list of
+// items, each for one subscription.
 import {
   type Connection,
   createRequestMux,
@@ -18,7 +20,7 @@ import type { Endpoint } from './endpoint.js';
 import type { BlockdaemonOptions, TxFilter } from './options.js';
 import { refusal } from './refusal.js';
 
-type Fields = Readonly<Record<string, unknown>>;
+export type Fields = Readonly<Record<string, unknown>>;
 type Deliver = (id: RouteId, payload: unknown) => void;
 
 interface Frame {
@@ -26,18 +28,23 @@ interface Frame {
   readonly body: Fields;
 }
 
-/** What a subscription's codec is given. */
-export interface Delivery {
+/** One item of a notification, as a subscription's codec is given it. */
+export interface FrameItem {
   readonly item: Fields;
   /** The whole frame that held it. */
   readonly text: string;
 }
 
-export const BLOCKS = 'ubiquity.block_identifiers';
-export const TXS = 'ubiquity.txs';
+interface CallOptions<T> extends RequestOptions<T> {
+  /** Ties the call to one connection, as a subscription's calls are. */
+  readonly connection?: Connection<Frame>;
+}
+
+export const BLOCKS_CHANNEL = 'ubiquity.block_identifiers';
+export const TXS_CHANNEL = 'ubiquity.txs';
 
 /** The socket's requests and subscriptions. */
-export interface Wire {
+export interface Rpc {
   readonly socket: Socket<Frame>;
   readonly request: <T = unknown>(
     method: string,
@@ -46,7 +53,7 @@ export interface Wire {
   ) => Observable<T>;
   readonly subscribe: <P, T>(
     params: {
-      readonly channel: typeof BLOCKS | typeof TXS;
+      readonly channel: typeof BLOCKS_CHANNEL | typeof TXS_CHANNEL;
       readonly detail?: TxFilter | undefined;
     },
     spec: Omit<SubscriptionSpec<Frame, P, T>, 'open' | 'close'>,
@@ -55,8 +62,8 @@ export interface Wire {
 
 const bodyCodec = /* @__PURE__ */ c.object<Fields>('Frame', {});
 
-const acceptance = /* @__PURE__ */ c.object<{ subID: RouteId }>('Subscribed', {
-  // Kept as it was spelled, since the server wants it back to unsubscribe.
+const acceptanceCodec = /* @__PURE__ */ c.object<{ subID: RouteId }>('Subscribed', {
+  // The id is kept as it was spelled, since the server wants it back to unsubscribe.
   subID: /* @__PURE__ */ c.codec('subID', (id) =>
     typeof id === 'number' || typeof id === 'bigint' || typeof id === 'string'
       ? id
@@ -64,12 +71,16 @@ const acceptance = /* @__PURE__ */ c.object<{ subID: RouteId }>('Subscribed', {
   ),
 });
 
-/** Cancels nothing, and is answered: the only probe that the API has for want of a ping. */
-const PROBE = { id: 0, method: 'ubiquity.unsubscribe', params: { channel: TXS, subID: -1 } };
+/** The API has no ping message. This call cancels nothing and is always answered, so it serves as one. */
+const PROBE = {
+  id: 0,
+  method: 'ubiquity.unsubscribe',
+  params: { channel: TXS_CHANNEL, subID: -1 },
+};
 
-/** Ids may be counted per channel, and spelled either way. */
+/** The two channels may use the same ids, and an id may come as a number or as text. */
 const routeOf = (channel: string, subID: RouteId): string =>
-  channel === TXS ? String(subID) : `block ${String(subID)}`;
+  channel === TXS_CHANNEL ? String(subID) : `block ${String(subID)}`;
 
 /** The items of a notification. */
 export function itemsOf(body: Fields): unknown[] {
@@ -77,25 +88,26 @@ export function itemsOf(body: Fields): unknown[] {
   return Array.isArray(items) ? items : c.reject('params.items to be an array', items);
 }
 
-function routeItem(delivery: Delivery, deliver: Deliver): void {
-  const { channel } = delivery.item;
-  const subID = delivery.item.subID as RouteId;
-  // The documentation also writes channels without their prefix.
-  if (channel === TXS || channel === 'txs' || !channel) deliver(routeOf(TXS, subID), delivery);
-  if (channel === BLOCKS || channel === 'block_identifiers' || !channel) {
-    deliver(routeOf(BLOCKS, subID), delivery);
-  }
+function routeItem(frameItem: FrameItem, deliver: Deliver): void {
+  const { channel } = frameItem.item;
+  const subID = frameItem.item.subID as RouteId;
+  // The documentation also writes channels without their prefix. An item that names none goes to both.
+  const isForTxs = !channel || channel === TXS_CHANNEL || channel === 'txs';
+  const isForBlocks = !channel || channel === BLOCKS_CHANNEL || channel === 'block_identifiers';
+  if (isForTxs) deliver(routeOf(TXS_CHANNEL, subID), frameItem);
+  if (isForBlocks) deliver(routeOf(BLOCKS_CHANNEL, subID), frameItem);
 }
 
 function openSocket(endpoint: Endpoint, options: BlockdaemonOptions): Socket<Frame> {
   const { root, search, keyHeader, apiKey } = endpoint;
   const { headers = {}, heartbeat = {}, secrets = [] } = options;
+  // A socket that cannot set headers cannot send ping frames either.
+  const needsProbe = !keyHeader && heartbeat;
   return createSocket({
     ...options,
     url: `${root}/websocket${search}`,
     headers: withHeaders(headers, keyHeader ?? {}),
-    // A socket that cannot set headers cannot send ping frames either.
-    heartbeat: keyHeader ? heartbeat : heartbeat && { message: () => PROBE, ...heartbeat },
+    heartbeat: needsProbe ? { message: () => PROBE, ...heartbeat } : heartbeat,
     secrets: [...secrets, apiKey],
     reviseError: explainRefusedKey('Blockdaemon', 'Check `apiKey`, `legacy` and `keyIn`.'),
     parse(frame) {
@@ -105,7 +117,7 @@ function openSocket(endpoint: Endpoint, options: BlockdaemonOptions): Socket<Fra
   });
 }
 
-export function createWire(endpoint: Endpoint, options: BlockdaemonOptions): Wire {
+export function createRpc(endpoint: Endpoint, options: BlockdaemonOptions): Rpc {
   const socket = openSocket(endpoint, options);
   const stream = 'messages';
 
@@ -123,17 +135,9 @@ export function createWire(endpoint: Endpoint, options: BlockdaemonOptions): Wir
   const requests = createRequestMux(socket, { ...options, replyId: ({ body }) => body.id });
   const subscriptions = createSubscriptionMux(socket, { ...options, route });
 
-  const call = <T>(
-    method: string,
-    params: unknown,
-    {
-      codec,
-      repeatable,
-      timeoutMs,
-      connection,
-    }: RequestOptions<T> & { connection?: Connection<Frame> } = {},
-  ): Observable<T> =>
-    requests.request({
+  function call<T>(method: string, params: unknown, given: CallOptions<T> = {}): Observable<T> {
+    const { codec, repeatable, timeoutMs, connection } = given;
+    return requests.request({
       name: method,
       connection,
       repeatable,
@@ -144,6 +148,7 @@ export function createWire(endpoint: Endpoint, options: BlockdaemonOptions): Wir
         return codec ? decodeValue(codec, result) : (result as T);
       },
     });
+  }
 
   return {
     socket,
@@ -156,7 +161,7 @@ export function createWire(endpoint: Endpoint, options: BlockdaemonOptions): Wir
         open: (connection) =>
           call('ubiquity.subscribe', params, { connection }).pipe(
             map((result) => {
-              ({ subID } = decodeValue(acceptance, result));
+              subID = decodeValue(acceptanceCodec, result).subID;
               return routeOf(channel, subID);
             }),
           ),
