@@ -2,10 +2,11 @@ import { existsSync, realpathSync, renameSync, rmSync, statSync, writeFileSync }
 import type { Checkpoint } from '@millrace/chain';
 import { checkpointCodec } from '@millrace/chain/internal';
 import { decodeValue, parseJson } from '@millrace/core';
+import { invalidArgument } from '@millrace/core/internal';
 import { asMillraceError } from '@millrace/core/provider';
 import { readTextFile } from './text-file.js';
-import { invalid } from './values.js';
 
+/** The file of `--checkpoint`. */
 export interface CheckpointFile {
   /** What the file held, or `undefined` on the first run. */
   readonly checkpoint: Checkpoint | undefined;
@@ -20,21 +21,22 @@ function parse(path: string, text: string): Saved {
     return decodeValue(checkpointCodec, parseJson(text));
   } catch (error) {
     const summary = `${path} does not hold a checkpoint: ${(error as Error).message}`;
-    throw invalid(summary, 'Name another file, or delete this one to start again.');
+    throw invalidArgument(summary, 'Name another file, or delete this one to start again.');
   }
 }
 
 function read(path: string, command: string): Checkpoint | undefined {
   if (!existsSync(path)) return undefined;
   if (!statSync(path).isFile()) {
-    throw invalid(`--checkpoint must be a file, and ${path} is not`);
+    throw invalidArgument(`--checkpoint must be a file, and ${path} is not`);
   }
   const text = readTextFile('--checkpoint', path).trim();
   // `mktemp` and `touch` make an empty file.
   if (!text) return undefined;
+  // A file that names no command suits any.
   const { command: owner = command, ...checkpoint } = parse(path, text);
   if (owner === command) return checkpoint;
-  throw invalid(
+  throw invalidArgument(
     `${path} is the checkpoint of ${JSON.stringify(owner)}, and this is "${command}"`,
     'Name another file, or remove its "command" field to go on from there all the same.',
   );

@@ -1,3 +1,4 @@
+// Writes chain records as CSV that is safe to open in a spreadsheet, whatever text is on the chain.
 import { isRollback } from '@millrace/chain';
 import Papa from 'papaparse';
 import { recordLine } from './format.js';
@@ -19,12 +20,19 @@ export function fieldColumns(names: string): CsvColumn[] {
     .map((name) => ({ name, read: (record): unknown => Reflect.get(record, name) }));
 }
 
+const FORMULA = /^[\s\p{Cc}]*[=+\-@＝＋－＠]|^[\t\r]/u;
+const NUMBER_OR_DATE = /^(?=\D*\d)[\d\s.,:/%$€£()e+-]+$/u;
+const TRUTH_VALUE = /^\s*(true|false)\s*$/u;
+const LEADING_APOSTROPHE = /^'/u;
+
 /**
- * Text that a spreadsheet would run as a formula, or turn into a number, a date or a truth value.
- * It gets an apostrophe in front. So does text that has one, and a reader can then take one off.
+ * Text that a spreadsheet would not leave as it is gets an apostrophe in front. So does text that
+ * begins with one, so that a program which reads the file can always take one off.
  */
-const NOT_PLAIN_TEXT =
-  /^[\s\p{Cc}]*[=+\-@＝＋－＠]|^['\t\r]|^(?=\D*\d)[\d\s.,:/%$€£()e+-]+$|^\s*(true|false)\s*$/iu;
+const NEEDS_APOSTROPHE = new RegExp(
+  [FORMULA, NUMBER_OR_DATE, TRUTH_VALUE, LEADING_APOSTROPHE].map(({ source }) => source).join('|'),
+  'iu',
+);
 
 /** In many countries, a spreadsheet splits at semicolons. */
 const needsQuotes = (cell: unknown): boolean => typeof cell === 'string' && /[;\t]/.test(cell);
@@ -38,7 +46,7 @@ function toCell(value: unknown, bigints: 'number' | 'string'): unknown {
 }
 
 const toLine = (cells: unknown[]): string =>
-  Papa.unparse([cells], { escapeFormulae: NOT_PLAIN_TEXT, quotes: needsQuotes });
+  Papa.unparse([cells], { escapeFormulae: NEEDS_APOSTROPHE, quotes: needsQuotes });
 
 /** The first of the columns must be the height. A last one, `reverted`, is added. */
 export function csvFormat(

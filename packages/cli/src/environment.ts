@@ -1,4 +1,4 @@
-import { MillraceError } from '@millrace/core';
+import { invalidArgument } from '@millrace/core/internal';
 
 /** Reads keys from the environment, where other users of the machine cannot see them. */
 export interface Environment {
@@ -14,13 +14,14 @@ export function createEnvironment(): Environment {
   const secrets: string[] = [];
   function secret(name: string): string {
     const value = process.env[name]?.trim();
-    if (!value) throw new MillraceError('INVALID_ARGUMENT', `Set the environment variable ${name}`);
+    if (!value) throw invalidArgument(`Set the environment variable ${name}`);
     secrets.push(value);
     return value;
   }
   function expand(value: unknown): unknown {
-    if (typeof value === 'string')
+    if (typeof value === 'string') {
       return value.replace(/\{env:(\w+)\}/g, (_, name: string) => secret(name));
+    }
     if (typeof value !== 'object' || !value) return value;
     if (Array.isArray(value)) return value.map(expand);
     return Object.fromEntries(Object.entries(value).map(([name, item]) => [name, expand(item)]));

@@ -17,16 +17,18 @@ export interface Flags extends Limits {
   readonly overwrite?: boolean;
 }
 
-export function withLimits(command: Command): Command {
-  return command
+export function addLimitOptions(command: Command): void {
+  command
     .optionsGroup('Output:')
     .option('-n, --count <n>', 'stop after this many lines', wholeNumber(1))
     .option('--duration <time>', 'stop after this long, such as 30s or 5m', duration);
 }
 
-export function withConnection(command: Command): Command {
+/** Adds the options of `Flags` that every command which connects has, the limits included. */
+export function addCommonOptions(command: Command): void {
   const onGap = new Option('--on-gap <policy>', 'what lost records do (default: notice)');
-  return withLimits(command)
+  addLimitOptions(command);
+  command
     .option('-q, --quiet', 'report only losses, reorgs and errors on stderr')
     .option('--overwrite', 'let a recording replace a file that exists')
     .optionsGroup('Connection:')
@@ -41,9 +43,9 @@ export function withConnection(command: Command): Command {
     .option('--ca <file>', 'trust these certificates, as PEM');
 }
 
-export function withExamples(command: Command, ...examples: string[]): Command {
+export function addExamples(command: Command, ...examples: string[]): void {
   const lines = examples.map((example) => `  millrace ${example}`);
-  return command.addHelpText('after', `\nExamples:\n${lines.join('\n')}`);
+  command.addHelpText('after', `\nExamples:\n${lines.join('\n')}`);
 }
 
 export function recordOption(): Option {

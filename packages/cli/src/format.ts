@@ -21,14 +21,18 @@ function isJson(text: string): boolean {
   }
 }
 
+/** Gives `undefined` for bytes that are not UTF-8. */
+function textOf(frame: Frame): string | undefined {
+  if (typeof frame === 'string') return frame;
+  return isUtf8(frame) ? Buffer.from(frame).toString() : undefined;
+}
+
 /** A frame as one line of JSON. JSON keeps the server's spelling, so no number is changed. */
 export function frameLine(frame: Frame, raw = false): string {
-  const text =
-    typeof frame === 'string' ? frame : isUtf8(frame) ? Buffer.from(frame).toString() : undefined;
+  const text = textOf(frame);
   if (text !== undefined && raw) return text;
-  // A line break can only be between JSON's tokens.
+  // In JSON, a line break can only stand between tokens, so it is safe to remove.
   if (text !== undefined && isJson(text)) return text.trim().replace(/[\r\n]\s*/g, '');
-  return JSON.stringify(
-    typeof frame === 'string' ? frame : { base64: Buffer.from(frame).toString('base64') },
-  );
+  if (typeof frame === 'string') return JSON.stringify(frame);
+  return JSON.stringify({ base64: Buffer.from(frame).toString('base64') });
 }

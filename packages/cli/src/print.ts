@@ -7,16 +7,16 @@ export interface Limits {
   readonly count?: number;
   /** In milliseconds. */
   readonly duration?: number;
-  /** For a source that cannot be paused. Default: the core's. */
+  /** How many lines may wait, from a source that cannot be paused. Default: the core's. */
   readonly maxBuffered?: number;
 }
 
-/** One step of the output. */
+/** A line to print, or something to do once the lines before it are written, or both. */
 export interface Entry {
   readonly line?: string;
   /** A heading does not count toward `--count`. */
   readonly isHeading?: boolean;
-  /** Called once all up to here is written. Of the entries written together, only the last is. */
+  /** Called once all up to here is written. Of entries that are written together, only the last is told. */
   readonly onWritten?: () => void;
 }
 
@@ -27,6 +27,7 @@ const FLUSH_WAIT_MS = 2000;
 /** Emits at the first signal. A second one ends the process at once, as it always would. */
 const interrupted$ = new Observable<void>((subscriber) => {
   function onSignal(signal: (typeof SIGNALS)[number]): void {
+    // Shells report a process that a signal ended as 128 plus the signal's number.
     process.exitCode = 128 + constants.signals[signal];
     setTimeout(() => process.exit(), FLUSH_WAIT_MS).unref();
     subscriber.next();
@@ -40,14 +41,14 @@ const interrupted$ = new Observable<void>((subscriber) => {
 /** Resolves once the system has taken every line, with the error if it would not. */
 function writeLines(lines: readonly string[]): Promise<NodeJS.ErrnoException | null | undefined> {
   const { stdout } = process;
-  if (!lines.length) return Promise.resolve(undefined);
+  if (lines.length === 0) return Promise.resolve(undefined);
   if (stdout.isTTY) clearStatusLine();
   return new Promise((resolve) => {
     let left = lines.length;
     for (const line of lines) {
       stdout.write(`${line}\n`, (error) => {
         left--;
-        if (error || !left) resolve(error);
+        if (error || left === 0) resolve(error);
       });
     }
   });
@@ -70,19 +71,19 @@ export async function print(
   entries$: Observable<Entry>,
   { count = Infinity, duration, maxBuffered }: Limits,
 ): Promise<void> {
-  // Each write's own callback is told of its failure.
+  // Each write's own callback handles its failure. Without a listener, Node would also throw it.
   process.stdout.on('error', () => undefined);
   const stop$ = race(interrupted$, duration === undefined ? NEVER : timer(duration));
   let counted = 0;
-  function leavesRoom({ line, isHeading }: Entry): boolean {
+  function isBelowCount({ line, isHeading }: Entry): boolean {
     if (line !== undefined && !isHeading) counted++;
     return counted < count;
   }
   const written$ = entries$.pipe(
-    takeWhile(leavesRoom, true),
+    takeWhile(isBelowCount, true),
     takeUntil(stop$),
     boundedConcatBatch(write, { maxBuffered }),
-    takeWhile((isRead) => isRead),
+    takeWhile((isPipeOpen) => isPipeOpen),
   );
   await lastValueFrom(written$, { defaultValue: undefined });
 }

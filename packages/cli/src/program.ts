@@ -9,9 +9,9 @@ import { evm } from './commands/evm.js';
 import { kdb } from './commands/kdb.js';
 import { addReplay } from './commands/replay.js';
 import { bittrex, signalr } from './commands/signalr.js';
-import { addWatch } from './commands/watch.js';
+import { addRecord, addWatch } from './commands/watch.js';
 import { EXIT_CODE_HELP } from './exit-codes.js';
-import { withExamples } from './flags.js';
+import { addExamples } from './flags.js';
 import { addProvider } from './provider.js';
 
 const DESCRIPTION = `Realtime sockets as JSON Lines. Records go to stdout, status and progress to stderr.
@@ -31,6 +31,7 @@ function withoutKeys(message: string): string {
     .replace(/(unknown option '[^=]*)=.*'/s, "$1'");
 }
 
+/** The whole command tree. A provider's code is loaded only when one of its commands runs. */
 export function createProgram(): Command {
   const program = new Command('millrace')
     .description(DESCRIPTION)
@@ -44,6 +45,7 @@ export function createProgram(): Command {
 
   program.commandsGroup('Any socket:');
   addWatch(program);
+  addRecord(program);
   addReplay(program);
   program.commandsGroup('Providers:');
   addProvider(program, evm);
@@ -56,11 +58,14 @@ export function createProgram(): Command {
   addProvider(program, bittrex);
   addProvider(program, kdb);
 
-  return withExamples(
-    program.commandsGroup('Help:').helpCommand(true),
+  program.commandsGroup('Help:').helpCommand(true);
+  addExamples(
+    program,
     `watch wss://example.com/feed --send '{"subscribe":"prices"}'`,
     'evm blocks --url wss://node.example.com --from 19000000',
     'coinbase trades BTC-USD ETH-USD --record trades.jsonl',
     'replay trades.jsonl --serve',
-  ).addHelpText('after', `\n${EXIT_CODE_HELP}`);
+  );
+  program.addHelpText('after', `\n${EXIT_CODE_HELP}`);
+  return program;
 }

@@ -19,7 +19,8 @@ type Sample = Timestamp<ProgressNotice>;
 /** Keeps one sample from before the window, so that there is a rate however slow the stream is. */
 function keepRecent(samples: Sample[], sample: Sample): Sample[] {
   const sameRun = samples.filter(({ value }) => value.from === sample.value.from);
-  const start = sameRun.findLastIndex((old) => old.timestamp <= sample.timestamp - RATE_WINDOW_MS);
+  const windowStart = sample.timestamp - RATE_WINDOW_MS;
+  const start = sameRun.findLastIndex((old) => old.timestamp <= windowStart);
   return [...sameRun.slice(Math.max(0, start)), sample];
 }
 
@@ -52,21 +53,24 @@ export const spellNumber = (value: number): string => value.toLocaleString('en-U
 
 const percentOf = ({ share }: Progress): string => `${Math.floor(100 * share)}%`;
 
-/** For a log file. */
+/** The rate and the time left, once they are known. */
+function paceOf({ current, to, blocksPerSecond }: Progress): string[] {
+  if (!blocksPerSecond) return [];
+  const rate = spellNumber(Number(blocksPerSecond.toPrecision(3)));
+  const timeLeft = spellDuration((to - current) / blocksPerSecond);
+  return [`${rate} blocks/s`, `${timeLeft} left`];
+}
+
+/** Describes the progress for a log file. */
 export function progressLine(progress: Progress): string {
   const { stream, current, to } = progress;
   return `catching up: ${stream}: ${current} of ${to} (${percentOf(progress)})`;
 }
 
-/** For a terminal. On a narrow one the heights give way first, and then the bar. */
+/** Draws the progress for a terminal. On a narrow one the heights give way first, and then the bar. */
 export function progressBar(progress: Progress, width: number): string {
-  const { current, to, share, blocksPerSecond: rate } = progress;
-  const pace = rate
-    ? [
-        `${spellNumber(Number(rate.toPrecision(3)))} blocks/s`,
-        `${spellDuration((to - current) / rate)} left`,
-      ]
-    : [];
+  const { current, to, share } = progress;
+  const pace = paceOf(progress);
   const heights = `${spellNumber(current)}/${spellNumber(to)}`;
   const percent = percentOf(progress).padStart(4);
   const long = [percent, heights, ...pace].join('  ');
@@ -75,5 +79,6 @@ export function progressBar(progress: Progress, width: number): string {
   const text = roomBeside(long) >= NARROWEST_BAR ? long : short;
   const cells = roomBeside(text);
   if (cells < NARROWEST_BAR) return text;
-  return `${'█'.repeat(Math.floor(share * cells)).padEnd(cells, '░')} ${text}`;
+  const filled = '█'.repeat(Math.floor(share * cells));
+  return `${filled.padEnd(cells, '░')} ${text}`;
 }

@@ -1,9 +1,10 @@
+// A provider describes its commands as data, and this file turns that into Commander's commands.
 import type { Client } from '@millrace/core';
 import { type Command, Option } from 'commander';
 import { map, type Observable } from 'rxjs';
-import { type Flags, recordOption, withConnection, withExamples } from './flags.js';
+import { addCommonOptions, addExamples, type Flags, recordOption } from './flags.js';
 import { recordLine } from './format.js';
-import { type Invocation, type Output, run } from './run.js';
+import { type Invocation, type Job, type Output, run } from './run.js';
 import { repeated } from './values.js';
 
 export interface Provider<C extends Client, F> {
@@ -21,7 +22,7 @@ interface CommandHelp {
   readonly usage: string;
   readonly description: string;
   readonly options?: () => Option[];
-  /** What follows the name. */
+  /** The part of an example that follows the command's name. */
   readonly example: string;
 }
 
@@ -62,31 +63,37 @@ export function urlOption(description: string): Option {
   return option('--url <url>', `${description}; repeat it for failover`, repeated);
 }
 
+function exampleOf(providerName: string, { usage, example }: CommandHelp): string {
+  const commandName = usage.replace(/ .*/, '');
+  return `${providerName} ${commandName} ${example}`.trim();
+}
+
+function bigintsOption(): Option {
+  return new Option('--bigints <as>', 'how to write large integers (default: number)')
+    .choices(['number', 'string'])
+    .helpGroup('Output:');
+}
+
 /** Adds `millrace <provider> <command>` for each of a provider's commands. */
 export function addProvider<C extends Client, F extends object>(
   program: Command,
   provider: Provider<C, F>,
 ): void {
-  const exampleOf = ({ usage, example }: ProviderCommand<C, F>): string =>
-    `${provider.name} ${usage.replace(/ .*/, '')} ${example}`.trim();
   const group = program.command(provider.name).description(provider.description);
-  withExamples(group, ...provider.commands.map(exampleOf));
+  addExamples(group, ...provider.commands.map((spec) => exampleOf(provider.name, spec)));
 
   for (const spec of provider.commands) {
     const command = group.command(spec.usage).description(spec.description);
-    for (const own of [...provider.options(), ...(spec.options?.() ?? [])]) command.addOption(own);
-    const bigints = new Option('--bigints <as>', 'how to write large integers (default: number)');
-    withExamples(withConnection(command), exampleOf(spec))
-      .addOption(bigints.choices(['number', 'string']).helpGroup('Output:'))
-      .addOption(recordOption())
-      .action(() =>
-        run<C, Flags & F>(
-          { args: command.args, flags: command.opts() },
-          {
-            open: (invocation) => provider.open(invocation, command.name()),
-            output: (client, invocation) => outputOf(spec, client, invocation),
-          },
-        ),
-      );
+    for (const shared of provider.options()) command.addOption(shared);
+    for (const own of spec.options?.() ?? []) command.addOption(own);
+    addCommonOptions(command);
+    command.addOption(bigintsOption()).addOption(recordOption());
+    addExamples(command, exampleOf(provider.name, spec));
+
+    const job: Job<C, Flags & F> = {
+      open: (invocation) => provider.open(invocation, command.name()),
+      output: (client, invocation) => outputOf(spec, client, invocation),
+    };
+    command.action(() => run({ args: command.args, flags: command.opts<Flags & F>() }, job));
   }
 }

@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
-import { MillraceError } from '@millrace/core';
+import type { MillraceError } from '@millrace/core';
+import { invalidArgument } from '@millrace/core/internal';
 import type { RestOptions } from '@millrace/http';
 import type { Recorder } from '@millrace/testing';
 import type { Flags } from './flags.js';
@@ -15,31 +16,36 @@ export async function startRecording(
 ): Promise<Recording> {
   if (path === undefined) return {};
   if (!overwrite && existsSync(path)) {
-    throw new MillraceError('INVALID_ARGUMENT', `${path} exists`, {
-      hint: 'Add --overwrite to replace it.',
-    });
+    throw invalidArgument(`${path} exists`, 'Add --overwrite to replace it.');
   }
   const { createRecorder } = await import('@millrace/testing');
   let recorder: Recorder | undefined;
   function opened(): Recorder | undefined {
     try {
-      return (recorder ??= createRecorder(path as string, { overwrite, onError, secrets }));
+      recorder ??= createRecorder(path as string, { overwrite, onError, secrets });
+      return recorder;
     } catch (error) {
       onError(error as MillraceError);
       return undefined;
     }
   }
-  let skipped = 0;
-  function onSkipped(): void {
-    if (!skipped++) say('with --proxy or --ca, the recording holds no HTTP replies');
+
+  function recordedFetch(url: string, init: RequestInit): Promise<Response> {
+    const send = opened()?.fetch ?? fetch;
+    return send(url, init);
   }
+
+  let hasWarned = false;
+  function warnOfUnrecordedReply(): void {
+    if (!hasWarned) say('with --proxy or --ca, the recording holds no HTTP replies');
+    hasWarned = true;
+  }
+
   // The recorder's `fetch` is the platform's, which knows no proxy and no private certificate.
   const isDirect = proxy === undefined && ca === undefined;
   return {
     trace: (frame) => opened()?.trace(frame),
-    http: isDirect
-      ? { fetch: (url, init) => (opened()?.fetch ?? fetch)(url, init) }
-      : { trace: onSkipped },
+    http: isDirect ? { fetch: recordedFetch } : { trace: warnOfUnrecordedReply },
     close: () => recorder?.close(),
   };
 }

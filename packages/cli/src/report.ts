@@ -13,14 +13,15 @@ function describeStatus(status: Status): string | undefined {
 
 const isProgress = (notice: Notice): notice is ProgressNotice => notice.type === 'progress';
 
-/** The lines that a client's status and notices deserve. Losses are told even when `quiet`. */
-function commentary(client: Client, quiet: boolean): Observable<string> {
+/** The lines for a client's status and notices. Losses and reorgs are told even when `quiet`. */
+function reportLines(client: Client, quiet: boolean): Observable<string> {
   const statusLines$ = client.status$.pipe(
     map(describeStatus),
     filter((line) => line !== undefined),
   );
   const noticeLines$ = client.notices$.pipe(
-    filter((notice) => !isProgress(notice) && !(quiet && notice.type === 'info')),
+    filter((notice) => !isProgress(notice)),
+    filter(({ type }) => !quiet || type !== 'info'),
     map(({ type, stream, message }) => `${type}: ${stream}: ${message}`),
   );
   return merge(quiet ? EMPTY : statusLines$, noticeLines$);
@@ -50,7 +51,7 @@ export function report(
   redact: (line: string) => string,
 ): Subscription {
   const subscription = new Subscription();
-  subscription.add(commentary(client, quiet).subscribe((line) => say(redact(line))));
+  subscription.add(reportLines(client, quiet).subscribe((line) => say(redact(line))));
   if (!quiet) subscription.add(showProgress(client));
   return subscription;
 }

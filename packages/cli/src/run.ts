@@ -25,11 +25,13 @@ export interface Invocation<F> {
 /** What a command prints. It may first have to load a module or read a file. */
 export type Output = Observable<Entry> | Promise<Observable<Entry>>;
 
+/** What one command does: it makes a client, and says what to print from it. */
 export interface Job<C extends Client, F> {
   readonly open: (invocation: Invocation<F>) => C | Promise<C>;
   readonly output: (client: C, invocation: Invocation<F>) => Output;
 }
 
+/** How often a server that has never answered is tried, unless `--max-retries` is given. */
 export const FIRST_ATTEMPTS = 3;
 
 /** Connects, prints lines and reports on stderr until the end, then releases everything. */
@@ -38,7 +40,8 @@ export async function run<C extends Client, F extends Flags>(
   job: Job<C, F>,
 ): Promise<void> {
   const { secret, secrets, expand } = createEnvironment();
-  const { add, redact } = createRedactor();
+  const { add: addSecrets, redact } = createRedactor();
+  /** Failures from outside the stream, such as of the recording, end the command through this. */
   const failures$ = new Subject<never>();
   const onError = (error: MillraceError): void => failures$.error(error);
   let recording: Recording = {};
@@ -48,20 +51,24 @@ export async function run<C extends Client, F extends Flags>(
     recording = await startRecording(flags, secrets, onError);
     const { trace, http } = recording;
     const connection = { ...(await connectionOptions(flags)), trace, http, secrets };
-    const inform = (line: string): void => (flags.quiet ? undefined : say(redact(line)));
+    const inform = (line: string): void => {
+      if (!flags.quiet) say(redact(line));
+    };
     const invocation = { args, flags, connection, secret, inform };
     client = await job.open(invocation);
-    add(...secrets);
+    // The job reads its keys as it opens the client, so only now are all secrets known.
+    addSecrets(...secrets);
     const entries$ = await job.output(client, invocation);
-    const unreached = watchFirstConnection(client, flags, onError);
-    const reporting = report(client, !!flags.quiet, redact);
+    const connectFailure = watchFirstConnection(client, flags, onError);
+    const reporting = report(client, flags.quiet ?? false, redact);
     failures$.subscribe({ error: () => reporting.unsubscribe() });
     await print(entries$.pipe(takeUntil(failures$)), flags);
-    // Otherwise a short --duration would make an unreachable server look like a quiet one.
-    const failure = unreached();
+    // Without this, a short --duration would make an unreachable server look like a quiet one.
+    // An exit code that is already set comes from a signal, which is no failure to connect.
+    const failure = connectFailure();
     if (failure && !process.exitCode) throw failure;
   } catch (error) {
-    add(...secrets);
+    addSecrets(...secrets);
     throw redact(error);
   } finally {
     client?.close();
@@ -78,15 +85,18 @@ function watchFirstConnection(
   { url, maxRetries }: Flags,
   giveUp: (error: MillraceError) => void,
 ): () => MillraceError | undefined {
-  const attempts = maxRetries === undefined ? FIRST_ATTEMPTS * (url?.length ?? 1) : Infinity;
+  const urlCount = url?.length ?? 1;
+  const maxAttempts = maxRetries === undefined ? FIRST_ATTEMPTS * urlCount : Infinity;
   let failure: MillraceError | undefined;
   client.status$.pipe(takeWhile(({ state }) => state !== 'open', true)).subscribe((status) => {
-    if (status.state === 'open') failure = undefined;
-    if (status.state === 'connecting')
+    if (status.state === 'open') {
+      failure = undefined;
+    } else if (status.state === 'connecting') {
       failure ??= new MillraceError('TIMEOUT', 'The server had not answered by the end');
-    if (status.state !== 'reconnecting') return;
-    failure = status.error;
-    if (status.attempt >= attempts) giveUp(failure);
+    } else if (status.state === 'reconnecting') {
+      failure = status.error;
+      if (status.attempt >= maxAttempts) giveUp(failure);
+    }
   });
   return () => failure;
 }

@@ -16,6 +16,7 @@ function decodeUtf32(bytes: Buffer, isLittleEndian: boolean): string {
  * give a wide encoding away. Only comments and spaces can be beyond ASCII, so any code page serves.
  */
 function decode(bytes: Buffer): string {
+  // Each pattern is a byte order mark, or an ASCII character with the zero bytes that pad it.
   const start = bytes.subarray(0, 4).toString('hex');
   if (/^(fffe|..00)0000/.test(start)) return decodeUtf32(bytes, true);
   if (start.startsWith('0000')) return decodeUtf32(bytes, false);
@@ -27,8 +28,9 @@ function decode(bytes: Buffer): string {
 /** Reads the file that a flag names, however an editor or a shell has saved it. Lines end in `\n`. */
 export function readTextFile(flag: string, path: string): string {
   try {
+    const text = decode(readFileSync(path));
     // Files that were joined have byte order marks in the middle.
-    return decode(readFileSync(path)).replaceAll('\ufeff', '').replace(/\r\n?/g, '\n');
+    return text.replaceAll('\ufeff', '').replace(/\r\n?/g, '\n');
   } catch (error) {
     throw asMillraceError(error, 'INVALID_ARGUMENT', `Cannot read ${flag}`);
   }

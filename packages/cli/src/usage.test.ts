@@ -12,7 +12,10 @@ const everyCommand = (command: Command): Command[] => [
 
 function examplesOf(command: Command) {
   let help = '';
-  command.configureOutput({ writeOut: (text) => (help += text) }).outputHelp();
+  function writeOut(text: string) {
+    help += text;
+  }
+  command.configureOutput({ writeOut }).outputHelp();
   return [...help.matchAll(/^ {2}millrace (.+)/gm)].map(([, example]) => example!);
 }
 

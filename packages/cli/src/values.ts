@@ -1,8 +1,7 @@
-import { MillraceError, parseJson } from '@millrace/core';
+// Parsers for the values of options and arguments.
+import { parseJson } from '@millrace/core';
+import { invalidArgument } from '@millrace/core/internal';
 import { InvalidArgumentError } from 'commander';
-
-export const invalid = (summary: string, hint?: string): MillraceError =>
-  new MillraceError('INVALID_ARGUMENT', summary, { hint });
 
 /** Parses an option that is a whole number. `19_000_000`, `19,000,000` and `0x10` are fine. */
 export function wholeNumber(
@@ -25,11 +24,15 @@ export function positiveNumber(text: string): number {
 }
 
 const UNIT_MS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000 };
+const DURATION = /^(?<amount>\d*\.?\d+) ?(?<unit>ms|s|m|h)?$/;
+/** A timer cannot wait much longer than this. */
 const LONGEST_HOURS = 500;
 
 /** Parses `500ms`, `30s`, `5m` or `2h` to milliseconds. A bare number is seconds. */
 export function duration(text: string): number {
-  const [, amount, unit = 's'] = /^(\d*\.?\d+) ?(ms|s|m|h)?$/.exec(text.trim().toLowerCase()) ?? [];
+  const match = DURATION.exec(text.trim().toLowerCase());
+  const { amount, unit = 's' } = match?.groups ?? {};
+  // Text that does not match gives NaN, which fails the comparison below.
   const ms = Number(amount) * (UNIT_MS[unit] ?? NaN);
   if (ms <= LONGEST_HOURS * 3_600_000) return ms;
   throw new InvalidArgumentError(`It must be like 500ms, 30s, 5m or 2h, up to ${LONGEST_HOURS}h.`);
@@ -50,14 +53,18 @@ export function json(name: string, text: string): unknown {
   try {
     return parseJson(text);
   } catch {
-    throw new MillraceError('INVALID_ARGUMENT', `${name} is not JSON`, {
-      hint: 'Put it in single quotes, with double quotes inside.',
-    });
+    throw invalidArgument(
+      `${name} is not JSON`,
+      'Put it in single quotes, with double quotes inside.',
+    );
   }
 }
 
-/** A word is text, so that `latest` and `0x10` need no quotes. What looks like JSON must be. */
+const JSON_OPENING = /^\s*[[{"]/;
+const JSON_LITERAL = /^\s*(true|false|null|-?(0|[1-9]\d*)(\.\d+)?)\s*$/;
+
+/** A word is text, so that `latest` and `0x10` need no quotes. What looks like JSON must be valid. */
 export function jsonOrText(text: string): unknown {
-  const isJson = /^\s*([[{"]|(true|false|null|-?(0|[1-9]\d*)(\.\d+)?)\s*$)/.test(text);
+  const isJson = JSON_OPENING.test(text) || JSON_LITERAL.test(text);
   return isJson ? json('A parameter', text) : text;
 }

@@ -23,7 +23,7 @@ function stream(
   });
 }
 
-const ofChain = (
+const chainCommand = (
   usage: string,
   type: string,
   example: string,
@@ -44,9 +44,9 @@ export const allium: Provider<Allium<string>, AlliumFlags> = {
     return createAllium<string>({ ...connection, baseUrl, apiKey: secret('ALLIUM_API_KEY') });
   },
   commands: [
-    ofChain('blocks', 'blocks', '--chain base'),
-    ofChain('txs', 'transactions', '--count 100'),
-    ofChain('logs', 'logs', `--filter '{"field":"address","operator":"=","value":"0xa0b8…"}'`),
+    chainCommand('blocks', 'blocks', '--chain base'),
+    chainCommand('txs', 'transactions', '--count 100'),
+    chainCommand('logs', 'logs', `--filter '{"field":"address","operator":"=","value":"0xa0b8…"}'`),
     {
       usage: 'stream <topic>',
       description: 'stream any topic',

@@ -60,7 +60,8 @@ describe('blockdaemon-events', () => {
   it('fails on a refused key, and does not show it', async () => {
     const { server, run } = await setUp();
     const { code, stderr } = await run(['stream', '--target', server.target], 'a-wrong-key').done;
-    expect([code > 0, stderr]).toEqual([true, expect.stringContaining('401')]);
+    expect(code).toBeGreaterThan(0);
+    expect(stderr).toContain('401');
     expect(stderr).not.toContain('a-wrong-key');
   });
 });

@@ -1,4 +1,5 @@
 import type { BlockdaemonEvents } from '@millrace/blockdaemon/events';
+import type { Option } from 'commander';
 import { map, type Observable, share } from 'rxjs';
 import type { Flags } from '../flags.js';
 import { recordLine } from '../format.js';
@@ -17,21 +18,23 @@ interface EventFlags {
 
 /** An event is acknowledged once its line has been written, so one that was not is sent again. */
 function printEvents(client: BlockdaemonEvents, { bigints }: Flags): Observable<Entry> {
-  const unwritten: (() => void)[] = [];
+  const pendingAcks: (() => void)[] = [];
+  /** Of lines that are written together only the last is told, so it acknowledges them all. */
   function acknowledgeUpTo(last: () => void): void {
-    for (const ack of unwritten.splice(0, unwritten.indexOf(last) + 1)) ack();
+    const due = pendingAcks.splice(0, pendingAcks.indexOf(last) + 1);
+    for (const ack of due) ack();
   }
   return client.deliveries().pipe(
     // `--count` unsubscribes before its last line is written, whose `ack` still needs the socket.
     share({ resetOnRefCountZero: false }),
     map(({ value, ack }) => {
-      unwritten.push(ack);
+      pendingAcks.push(ack);
       return { line: recordLine(value, bigints), onWritten: () => acknowledgeUpTo(ack) };
     }),
   );
 }
 
-const targetOption = (): ReturnType<typeof option> =>
+const targetOption = (): Option =>
   option('--target <id>', 'the id of a WebSocket target').makeOptionMandatory();
 
 export const blockdaemonEvents: Provider<BlockdaemonEvents, EventFlags> = {

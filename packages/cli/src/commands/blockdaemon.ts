@@ -35,7 +35,7 @@ export const blockdaemon: Provider<Blockdaemon, BlockdaemonFlags> = {
   async open({ flags, connection, secret }) {
     const { createBlockdaemon } = await import('@millrace/blockdaemon');
     const { protocol, network, baseUrl, legacy } = flags;
-    // Unless it is turned off, the default depends on the chain.
+    // Commander sets this to `true` without --no-backfill, but the client's default depends on the chain.
     const backfill = flags.backfill ? undefined : false;
     const apiKey = secret('BLOCKDAEMON_API_KEY');
     return createBlockdaemon({

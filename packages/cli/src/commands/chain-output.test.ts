@@ -29,10 +29,12 @@ describe('a range', () => {
     const { anvil, evm } = await chain();
     await anvil.rpc('anvil_mine', 5);
     const logs = await evm('logs --from 2 --to 7').done;
-    expect([logs.code, heightsOf(logs)]).toEqual([0, [2, 3]]);
+    expect(logs.code).toEqual(0);
+    expect(heightsOf(logs)).toEqual([2, 3]);
     const txs = await start(['evm', 'txs', '--from', '0', '--to', '2', '--url', anvil.httpUrl])
       .done;
-    expect([txs.code, heightsOf(txs)]).toEqual([0, [1, 2]]);
+    expect(txs.code).toEqual(0);
+    expect(heightsOf(txs)).toEqual([1, 2]);
     expect(await evm('blocks --from 5 --to 4').done).toMatchObject({ code: 2, lines: [] });
   });
 
@@ -61,8 +63,10 @@ describe('--topic', () => {
     const { anvil, token, evm } = await chain();
     // A range that lies this deep ends at once, with no wait for the node to settle.
     await anvil.rpc('anvil_mine', 150);
-    const logsOf = async (...topics: string[]) =>
-      heightsOf(await evm('logs --from 0 --to 3', ...topics.map((t) => `--topic=${t}`)).done);
+    async function logsOf(...topics: string[]) {
+      const flags = topics.map((topic) => `--topic=${topic}`);
+      return heightsOf(await evm('logs --from 0 --to 3', ...flags).done);
+    }
     expect(await logsOf('Transfer(address,address,uint256)')).toEqual([1, 2, 3]);
     expect(await logsOf('Approval(address,address,uint256)')).toEqual([]);
     const several = `0x${'1'.repeat(64)}, Swap((uint,bool)[],bytes),event Transfer(address indexed a, address indexed b, uint c)`;
@@ -134,7 +138,8 @@ describe('--checkpoint', () => {
     symlinkSync(target, link);
     const filter = `--address 0x${token.address.slice(2).toUpperCase()} --topic Transfer(address,address,uint256)`;
     expect(heightsOf(await evm(`logs --to 3 ${filter} --checkpoint ${link}`).done)).toEqual([3]);
-    expect([lstatSync(link).isSymbolicLink(), saved(target).number]).toEqual([true, 3]);
+    expect(lstatSync(link).isSymbolicLink()).toEqual(true);
+    expect(saved(target).number).toEqual(3);
   });
 
   it("prints nothing, and harms no file, if it is another's or cannot be used", async () => {
@@ -198,7 +203,8 @@ describe('--format csv', () => {
 
 it('gives Blockdaemon the same options', async () => {
   const server = owned(await startBlockdaemonSimulator({ maxRequestsPerSecond: 100 }));
-  const [source, destination] = [`0x${'1'.repeat(40)}`, `0x${'2'.repeat(40)}`];
+  const source = `0x${'1'.repeat(40)}`;
+  const destination = `0x${'2'.repeat(40)}`;
   for (const amount of [1n, 10n ** 24n]) server.mine([{ source, destination, amount }]);
   const flags = `--from 1000 --format csv --protocol ethereum --base-url ${server.baseUrl}`;
   const run = async (line: string) => {

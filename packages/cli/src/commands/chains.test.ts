@@ -14,14 +14,15 @@ describe('evm, on anvil', () => {
     proxy.cut();
     await anvil.rpc('anvil_mine', 2);
     await out.count(62);
-    await anvil.rpc('anvil_reorg', 1, [
-      [{ from: (await anvil.rpc<string[]>('eth_accounts'))[0], to: `0x${'1'.repeat(40)}` }, 0],
-    ]);
+    const [from] = await anvil.rpc<string[]>('eth_accounts');
+    await anvil.rpc('anvil_reorg', 1, [[{ from, to: `0x${'1'.repeat(40)}` }, 0]]);
     const { code, records, stderr } = await done;
     expect(code).toBe(0);
+    // A revert shows as a negative height.
     expect(records.map(({ number, reverted }) => (reverted ? -number : number))).toEqual([
       ...Array.from({ length: 62 }, (_, index) => index + 1),
-      ...[-62, 62],
+      -62,
+      62,
     ]);
     expect(stderr).toMatch(/catching up: blocks: 60 of 60 \(100%\)[^]*retry 1[^]*reorg: blocks/);
   });
@@ -62,9 +63,9 @@ describe('blockdaemon', () => {
         ['blockdaemon', ...line.split(' '), '--protocol', 'ethereum', '--base-url', chain.baseUrl],
         { BLOCKDAEMON_API_KEY: chain.apiKey },
       ).done;
-    const [source, other, destination] = ['1', '2', '3'].map(
-      (digit) => `0x${digit.repeat(40)}`,
-    ) as [string, string, string];
+    const source = `0x${'1'.repeat(40)}`;
+    const other = `0x${'2'.repeat(40)}`;
+    const destination = `0x${'3'.repeat(40)}`;
 
     const txs = blockdaemon(`txs --address ${destination} --no-backfill -n1`);
     await chain.subscribed(2);

@@ -1,7 +1,8 @@
+// What the commands that print a chain stream share: their options, CSV, and the checkpoint file.
 import { fstatSync } from 'node:fs';
 import { type ChainOptions, type Checkpoint, checkpointOf } from '@millrace/chain';
 import { InvalidArgumentError, type Option } from 'commander';
-import { finalize, identity, map, merge, type Observable, startWith, Subject } from 'rxjs';
+import { finalize, map, merge, type Observable, startWith, Subject } from 'rxjs';
 import { type CheckpointFile, openCheckpointFile } from '../checkpoint-file.js';
 import { type CsvColumn, csvFormat } from '../csv.js';
 import type { Flags } from '../flags.js';
@@ -27,7 +28,7 @@ export interface PrintedChain {
   readonly open: (range: ChainOptions) => Observable<object>;
 }
 
-function confirmations(text: string): ChainOptions['confirmations'] {
+function parseConfirmations(text: string): ChainOptions['confirmations'] {
   if (text === 'safe' || text === 'finalized') return text;
   try {
     return wholeNumber(0)(text);
@@ -42,7 +43,7 @@ export const chainOptions = (): Option[] => [
   option(
     '--confirmations <n>',
     'hold each block until this many are built on it, or until it is safe or finalized',
-    confirmations,
+    parseConfirmations,
   ),
   option('--checkpoint <file>', 'keep the place reached in this file, and resume from it'),
   option('--format <name>', 'how to write records (default: json)')
@@ -60,7 +61,8 @@ export function describeStream(
     const spelled = values.map((value) =>
       value.replace(/0x[\da-f]+/gi, (hex) => hex.toLowerCase()),
     );
-    return `${name} ${[...new Set(spelled)].sort().join(',')}`;
+    const sorted = [...new Set(spelled)].sort();
+    return `${name} ${sorted.join(',')}`;
   });
   return [command, ...parts].join('; ');
 }
@@ -71,8 +73,8 @@ function isAppending(): boolean {
   return output.isFile() && output.size > 0;
 }
 
-/** Each line of the stream, with the means to save the place after it once it is written. */
-function savingPlaces(
+/** Gives the stream's lines, each of which saves its checkpoint once it has been written. */
+function linesWithCheckpoints(
   file: CheckpointFile,
   open: (onCheckpoint: (checkpoint: Checkpoint) => void) => Observable<object>,
   toLine: (record: object) => string,
@@ -81,9 +83,11 @@ function savingPlaces(
     line: toLine(record),
     onWritten: () => file.save(checkpointOf(record)),
   });
-  // Blocks without a record take their turn among the lines, so no place is saved too early.
+  // The checkpoints of blocks without a record queue among the lines, so none is saved too early.
   const passed$ = new Subject<Entry>();
-  const records$ = open((reached) => passed$.next({ onWritten: () => file.save(reached) }));
+  const records$ = open((checkpoint) => {
+    passed$.next({ onWritten: () => file.save(checkpoint) });
+  });
   const lines$ = records$.pipe(
     map(toEntry),
     finalize(() => passed$.complete()),
@@ -91,6 +95,7 @@ function savingPlaces(
   return merge(passed$, lines$);
 }
 
+/** Gives the lines of a chain stream, from the checkpoint file's place if there is one. */
 export function printChain(
   { flags, inform }: Invocation<Flags & ChainFlags>,
   chain: PrintedChain,
@@ -103,8 +108,8 @@ export function printChain(
 
   const range = { from: file?.checkpoint ?? flags.from, to, confirmations };
   const entries$ = file
-    ? savingPlaces(file, (onCheckpoint) => chain.open({ ...range, onCheckpoint }), toLine)
+    ? linesWithCheckpoints(file, (onCheckpoint) => chain.open({ ...range, onCheckpoint }), toLine)
     : chain.open(range).pipe(map((record): Entry => ({ line: toLine(record) })));
-  const hasHeading = csv && !isAppending();
-  return entries$.pipe(hasHeading ? startWith({ line: csv.heading, isHeading: true }) : identity);
+  if (!csv || isAppending()) return entries$;
+  return entries$.pipe(startWith({ line: csv.heading, isHeading: true }));
 }

@@ -26,7 +26,9 @@ export const eventsCommand: ProviderCommand<Evm, EventsFlags> = {
     option('--schema <name>', 'put the tables in this schema').helpGroup('Database:'),
   ],
   example: '--abi erc20.json --address 0xa0b8… --from 19000000 --into ./data',
-  // The decoder is loaded only now, so that the other commands start quickly.
-  output: async (client, invocation) =>
-    (await import('../events/output.js')).eventsOutput(client, invocation),
+  async output(client, invocation) {
+    // The decoder is loaded only now, so that the other commands start quickly.
+    const { eventsOutput } = await import('../events/output.js');
+    return eventsOutput(client, invocation);
+  },
 };

@@ -1,4 +1,5 @@
-import { MillraceError } from '@millrace/core';
+// Reads `--address` and `--topic` into a filter for logs.
+import { invalidArgument } from '@millrace/core/internal';
 import type { Option } from 'commander';
 import { option } from '../provider.js';
 import { list, repeated } from '../values.js';
@@ -12,7 +13,7 @@ export interface FilterFlags extends ChainFlags {
 /** What each position may be, where `null` is anything. */
 export type Topics = (string[] | null)[];
 
-export interface Filter {
+export interface TopicFilter {
   readonly address: string[] | undefined;
   readonly topics: Topics;
 }
@@ -27,17 +28,25 @@ export const topicOption = (first: string): Option =>
     repeated,
   );
 
+const countOf = (character: string, text: string): number => text.split(character).length - 1;
+
 /** Splits at the commas that are not within a signature. */
 function splitValues(text: string): string[] {
   const values: string[] = [];
   let depth = 0;
   for (const part of text.split(',')) {
-    values.push(depth > 0 ? `${values.pop() ?? ''},${part}` : part);
-    depth += part.split('(').length - part.split(')').length;
+    if (depth > 0) {
+      const unfinished = values.pop() as string;
+      values.push(`${unfinished},${part}`);
+    } else {
+      values.push(part);
+    }
+    depth += countOf('(', part) - countOf(')', part);
   }
   return values.map((value) => value.trim());
 }
 
+/** Gives the values of each `--topic`. Positions at the end that take anything are left out. */
 export function splitTopics({ topic = [] }: FilterFlags): Topics {
   const topics = topic.map((text) => (/^\s*(any|null)\s*$/i.test(text) ? null : splitValues(text)));
   while (topics.at(-1) === null) topics.pop();
@@ -51,22 +60,24 @@ export async function hashSignature(value: string): Promise<string> {
   const { listEvents } = await import('@millrace/evm/events');
   const [event] = listEvents([tidySignature(value)]);
   if (event) return event.topic;
-  throw new MillraceError('INVALID_ARGUMENT', `--topic takes an event's signature, not ${value}`);
+  throw invalidArgument(`--topic takes an event's signature, not ${value}`);
 }
 
-export async function readFilter(flags: FilterFlags): Promise<Filter> {
+export async function readFilter(flags: FilterFlags): Promise<TopicFilter> {
   const topics = splitTopics(flags);
+  // Without an ABI, an event's bare name cannot be turned into its hash.
   const name = topics[0]?.find((value) => /^[a-z_$][\w$]*$/i.test(value));
   if (name) {
-    throw new MillraceError('INVALID_ARGUMENT', `--topic needs all of ${name}'s signature`, {
-      hint: "Put it in quotes, like 'Transfer(address,address,uint256)'.",
-    });
+    throw invalidArgument(
+      `--topic needs all of ${name}'s signature`,
+      "Put it in quotes, like 'Transfer(address,address,uint256)'.",
+    );
   }
   if (topics[0]) topics[0] = await Promise.all(topics[0].map(hashSignature));
   return { address: flags.address, topics };
 }
 
-export function describeFilter(command: string, { address, topics }: Filter): string {
+export function describeFilter(command: string, { address, topics }: TopicFilter): string {
   const positions = topics.map((values, position) => [`topic${position}`, values] as const);
   return describeStream(command, { address, ...Object.fromEntries(positions) });
 }

@@ -1,4 +1,4 @@
-import { MillraceError } from '@millrace/core';
+import { invalidArgument } from '@millrace/core/internal';
 import type { Evm, EvmLog } from '@millrace/evm';
 import type { Observable } from 'rxjs';
 import { type CsvColumn, fieldColumns } from '../csv.js';
@@ -48,7 +48,9 @@ async function printLogs(
 /** People paste the whole `params` array as often as they list its items. */
 function readParams(args: string[]): unknown[] {
   const params = args.map(jsonOrText);
-  return params.length === 1 && Array.isArray(params[0]) ? (params[0] as unknown[]) : params;
+  const [first] = params;
+  const isWholeArray = params.length === 1 && Array.isArray(first);
+  return isWholeArray ? (first as unknown[]) : params;
 }
 
 export const evm: Provider<Evm, EventsFlags> = {
@@ -57,7 +59,7 @@ export const evm: Provider<Evm, EventsFlags> = {
   options: () => [urlOption('the node (default: ETH_RPC_URL)')],
   async open({ flags: { url }, connection, secret }) {
     if (!url && !process.env.ETH_RPC_URL?.trim()) {
-      throw new MillraceError('INVALID_ARGUMENT', 'Give --url, or set ETH_RPC_URL');
+      throw invalidArgument('Give --url, or set ETH_RPC_URL');
     }
     const { createEvm } = await import('@millrace/evm');
     return createEvm({ ...connection, url: url ?? secret('ETH_RPC_URL') });

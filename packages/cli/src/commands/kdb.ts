@@ -29,8 +29,10 @@ export const kdb: Provider<Kdb, KdbFlags> = {
     const auth =
       user === undefined ? undefined : { username: user, password: secret('KDB_PASSWORD') };
     const options = { ...connection, url, auth };
-    if (!url.some((one) => /^\s*(ws|http)s?:\/\//i.test(one))) {
-      return (await import('@millrace/kdb/node')).createKdb(options);
+    const isWebSocket = url.some((address) => /^\s*(ws|http)s?:\/\//i.test(address));
+    if (!isWebSocket) {
+      const { createKdb } = await import('@millrace/kdb/node');
+      return createKdb(options);
     }
     const { createKdbJsonFeed, createKdbWebSocket } = await import('@millrace/kdb');
     return command === 'subscribe' ? createKdbJsonFeed(options) : createKdbWebSocket(options);

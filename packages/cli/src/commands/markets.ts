@@ -22,9 +22,11 @@ export function eachSymbol(
   args: string[],
   stream: (symbol: string) => Observable<unknown>,
 ): Observable<unknown> {
-  // A symbol given twice would print each of its records twice.
-  const symbols = new Map(list(args.join()).map((symbol) => [symbol.toUpperCase(), symbol]));
-  return merge(...[...symbols.values()].map((symbol) => stream(symbol)));
+  const given = list(args.join(','));
+  // A symbol that is given twice, in whatever case, would print each of its records twice.
+  const distinct = new Map(given.map((symbol) => [symbol.toUpperCase(), symbol]));
+  const streams = Array.from(distinct.values(), (symbol) => stream(symbol));
+  return merge(...streams);
 }
 
 /** The commands that every exchange has, with two of its symbols for the examples. */

@@ -1,9 +1,9 @@
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { capturePath, lacksCaptures } from '@millrace/support';
 import { owned } from '@millrace/support/vitest';
 import { readRecording, startServer } from '@millrace/testing';
 import { describe, expect, it } from 'vitest';
-import { echoing, freshPath, millrace, start } from '../../fixtures/cli.js';
+import { echoing, fileWith, freshPath, millrace, start } from '../../fixtures/cli.js';
 
 const KEY = 'k3y-0f-the-test';
 const RECORDING = `{"t":0,"dir":"out","data":"hello"}
@@ -11,12 +11,6 @@ const RECORDING = `{"t":0,"dir":"out","data":"hello"}
 {"t":301,"dir":"in","data":"bye"}
 `;
 const LINES = ['{"price":"€1"}', '"bye"'];
-
-function saved(content: string | Uint8Array) {
-  const path = freshPath();
-  writeFileSync(path, content);
-  return path;
-}
 
 describe('record', () => {
   it('writes both directions without the key, and the file replays', async () => {
@@ -35,7 +29,7 @@ describe('record', () => {
 
   it('replaces a file only when told to, and never for a bad command', async () => {
     const { url } = await echoing();
-    const path = saved('precious');
+    const path = fileWith('precious');
     const refused = await millrace('record', url, path);
     expect(refused).toMatchObject({ code: 2, stderr: expect.stringContaining('--overwrite') });
     expect(await millrace('record', 'nonsense', path, '--overwrite')).toMatchObject({ code: 2 });
@@ -62,7 +56,7 @@ describe('record', () => {
 
 describe('replay', () => {
   it('reads the same with a byte-order mark, CRLF and blank lines', async () => {
-    const path = saved(`\ufeff${RECORDING.replaceAll('\n', '\r\n\r\n')}`);
+    const path = fileWith(`\ufeff${RECORDING.replaceAll('\n', '\r\n\r\n')}`);
     expect(await millrace('replay', path)).toMatchObject({ code: 0, lines: LINES, stderr: '' });
   });
 
@@ -75,7 +69,7 @@ describe('replay', () => {
   });
 
   it('names a cut-off last line and gives the rest, with exit code 6', async () => {
-    const path = saved(`${RECORDING}{"t":400,"di`);
+    const path = fileWith(`${RECORDING}{"t":400,"di`);
     expect(await millrace('replay', path)).toMatchObject({
       code: 6,
       lines: LINES,
@@ -84,8 +78,8 @@ describe('replay', () => {
   });
 
   it.each([
-    ['a bad line', () => saved(`oops\n${RECORDING}`), 6, 'Line 1 '],
-    ['an empty file', () => saved('\n'), 2, 'The recording is empty'],
+    ['a bad line', () => fileWith(`oops\n${RECORDING}`), 6, 'Line 1 '],
+    ['an empty file', () => fileWith('\n'), 2, 'The recording is empty'],
     ['a missing file', freshPath, 2, 'ENOENT'],
   ])('names %s', async (_, file, code, cause) => {
     expect(await millrace('replay', file())).toMatchObject({
@@ -96,13 +90,13 @@ describe('replay', () => {
   });
 
   it('serves a recording to a client until Ctrl-C', async () => {
-    const server = start(['replay', saved(RECORDING), '--serve']);
+    const server = start(['replay', fileWith(RECORDING), '--serve']);
     const { url } = JSON.parse((await server.out.count(1))[0]!);
     expect(await millrace('watch', url, '-s', 'hello', '-n2')).toMatchObject({
       code: 0,
       lines: LINES,
     });
-    const second = await millrace('replay', saved(RECORDING), '--port', new URL(url).port);
+    const second = await millrace('replay', fileWith(RECORDING), '--port', new URL(url).port);
     expect(second).toMatchObject({ code: 2, stderr: expect.stringContaining('EADDRINUSE') });
     server.child.kill('SIGINT');
     expect(await server.done).toMatchObject({ code: 130, stderr: '' });

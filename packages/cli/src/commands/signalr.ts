@@ -1,4 +1,4 @@
-import { MillraceError } from '@millrace/core';
+import { invalidArgument } from '@millrace/core/internal';
 import type { HubCall, SignalR } from '@millrace/signalr';
 import type { Bittrex } from '@millrace/signalr/bittrex';
 import type { Option } from 'commander';
@@ -11,19 +11,19 @@ interface SignalRFlags {
   readonly call?: string;
 }
 
-const address = (): Option => urlOption('the address before /negotiate').makeOptionMandatory();
+const hubUrlOption = (): Option => urlOption('the address before /negotiate').makeOptionMandatory();
 const EXAMPLE = '--url https://example.com/signalr';
 
 function readCall(method: string | undefined, args: string[]): HubCall | undefined {
   if (method !== undefined) return { method, args: args.map(jsonOrText) };
-  if (args.length) throw new MillraceError('INVALID_ARGUMENT', 'Arguments need a method to --call');
+  if (args.length > 0) throw invalidArgument('Arguments need a method to --call');
   return undefined;
 }
 
 export const signalr: Provider<SignalR, SignalRFlags> = {
   name: 'signalr',
   description: 'a hub of classic ASP.NET SignalR',
-  options: () => [address(), option('--hub <name>', 'the hub').makeOptionMandatory()],
+  options: () => [hubUrlOption(), option('--hub <name>', 'the hub').makeOptionMandatory()],
   async open({ flags: { url = [], hub }, connection }) {
     const { createSignalR } = await import('@millrace/signalr');
     return createSignalR({ ...connection, url, hub });
@@ -51,7 +51,7 @@ export const signalr: Provider<SignalR, SignalRFlags> = {
 export const bittrex: Provider<Bittrex, MarketFlags> = {
   name: 'bittrex',
   description: "Bittrex's hub c2, for recordings: the exchange has closed",
-  options: () => [address()],
+  options: () => [hubUrlOption()],
   async open({ flags: { url = [] }, connection }) {
     const { createBittrex } = await import('@millrace/signalr/bittrex');
     return createBittrex({ ...connection, url });

@@ -66,7 +66,8 @@ describe('output', () => {
       stdio: ['ignore', openSync('/dev/full', 'w'), 'pipe'],
     });
     const [stderr, [code]] = await Promise.all([text(child.stderr!), once(child, 'exit')]);
-    expect([code, stderr]).toEqual([1, expect.stringContaining('Cannot write the output: ENOSPC')]);
+    expect(code).toEqual(1);
+    expect(stderr).toEqual(expect.stringContaining('Cannot write the output: ENOSPC'));
   });
 });
 
@@ -96,7 +97,7 @@ describe('input', () => {
   });
 });
 
-describe('the end', () => {
+describe('the exit', () => {
   it.each([
     ['SIGINT', 130],
     ['SIGTERM', 143],
@@ -117,7 +118,7 @@ describe('the end', () => {
     expect(await done).toMatchObject({ code: 0, stderr: '' });
   });
 
-  it('comes after --duration', async () => {
+  it('is clean after --duration', async () => {
     const { url } = await serving();
     expect(await millrace('watch', url, '--duration', '3s')).toMatchObject({
       code: 0,
@@ -125,7 +126,7 @@ describe('the end', () => {
     });
   });
 
-  it('is 3 after three attempts at a server that never answered', async () => {
+  it('has code 3 after three attempts at a server that never answered', async () => {
     const { code, stderr } = await millrace('watch', (await broken()).url);
     expect(code).toBe(3);
     expect(stderr.split('\n')).toEqual(
@@ -133,12 +134,13 @@ describe('the end', () => {
     );
   });
 
-  it('is 3 at the first failure with --max-retries 0', async () => {
+  it('has code 3 at the first failure with --max-retries 0', async () => {
     const { code, stderr } = await millrace('watch', (await broken()).url, '--max-retries', '0');
-    expect([code, stderr]).toEqual([3, expect.stringMatching(/^millrace: error: .*503.*$/)]);
+    expect(code).toEqual(3);
+    expect(stderr).toEqual(expect.stringMatching(/^millrace: error: .*503.*$/));
   });
 
-  it('is 3 when --duration passes without a connection', async () => {
+  it('has code 3 when --duration passes without a connection', async () => {
     const proxy = owned(await startFaultProxy({ target: (await serving()).url }));
     proxy.silence();
     expect(await millrace('watch', proxy.url, '--duration', '100ms')).toMatchObject({
@@ -147,16 +149,17 @@ describe('the end', () => {
     });
   });
 
-  it("is 4 for a refused key, which stays out of the server's words as do control codes", async () => {
+  it("has code 4 for a refused key, which stays out of the server's words as do control codes", async () => {
     const { url } = owned(
       await startServer({ refuse: () => ({ status: 401, body: `\x1b[2Jno ${KEY}` }) }),
     );
     const { code, stderr } = await start(['watch', `${url}/{env:KEY}`], { KEY }).done;
-    expect([code, stderr]).toEqual([4, expect.stringContaining('[2Jno [redacted]')]);
+    expect(code).toEqual(4);
+    expect(stderr).toEqual(expect.stringContaining('[2Jno [redacted]'));
     expect(stderr).not.toContain('\x1b');
   });
 
-  it('is 6 for a gap with --on-gap error, after what came before it', async () => {
+  it('has code 6 for a gap with --on-gap error, after what came before it', async () => {
     const server = await serving('1');
     const { out, done } = start(['watch', server.url, '--on-gap', 'error']);
     await out.count(1);

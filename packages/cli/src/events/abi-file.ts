@@ -1,6 +1,8 @@
+// Reads the file of `--abi`, in any of the forms in which people have an ABI at hand. Errors never
+// quote the file, since one that was given by mistake may hold a key.
+import { invalidArgument } from '@millrace/core/internal';
 import { type EventsAbi, listEvents } from '@millrace/evm/events';
 import { readTextFile } from '../text-file.js';
-import { invalid } from '../values.js';
 
 /** Where Foundry, Hardhat and Truffle, solc's metadata, and Etherscan's reply keep the ABI. */
 const WRAPPERS = ['abi', 'output', 'result'];
@@ -13,6 +15,7 @@ const NOT_AN_EVENT = /^(function|error|constructor|fallback|receive)\b/;
 
 const looksLikeJson = (text: string): boolean => /^\s*([[{]|"\s*\[)/.test(text);
 
+/** If the text is not JSON as it stands, it may be once its double-byte characters are masked. */
 function parse(json: string): unknown {
   try {
     return JSON.parse(json);
@@ -21,6 +24,7 @@ function parse(json: string): unknown {
   }
 }
 
+/** Finds the ABI in a JSON value, however deeply a tool has wrapped it. */
 function unwrap(value: unknown): EventsAbi | undefined {
   if (Array.isArray(value)) return value as EventsAbi;
   // Some tools keep the ABI as a string of JSON.
@@ -36,12 +40,15 @@ function readJson(path: string, text: string): EventsAbi {
   try {
     abi = unwrap(text.trim());
   } catch (error) {
-    // The parser quotes the text around the fault, which is left out like any other contents.
+    // The parser's message ends with a quotation of the text around the fault, which is cut off.
     const reason = (error as Error).message.replace(/, (\.\.\.)?".*/s, '');
-    throw invalid(`${path} is not valid JSON: ${reason}`);
+    throw invalidArgument(`${path} is not valid JSON: ${reason}`);
   }
   if (abi) return abi;
-  throw invalid(`${path} holds no ABI`, 'Give a JSON array, or an artifact with one under "abi".');
+  throw invalidArgument(
+    `${path} holds no ABI`,
+    'Give a JSON array, or an artifact with one under "abi".',
+  );
 }
 
 interface Declaration {
@@ -50,15 +57,20 @@ interface Declaration {
   text: string;
 }
 
-const isOpen = (text: string): boolean => text.split(/[({]/).length > text.split(/[)}]/).length;
+function hasOpenBracket(text: string): boolean {
+  const opening = text.match(/[({]/g) ?? [];
+  const closing = text.match(/[)}]/g) ?? [];
+  return opening.length > closing.length;
+}
 
 /** A declaration is a line, or goes on until its brackets close, as in Solidity source. */
 function splitDeclarations(source: string): Declaration[] {
+  // Comments keep their line breaks, so that errors name the right lines.
   const withoutComments = source.replace(COMMENT, (comment) => comment.replace(/[^\n]/g, ' '));
   const declarations: Declaration[] = [];
   for (const [index, text] of withoutComments.split('\n').entries()) {
     const last = declarations.at(-1);
-    if (last && isOpen(last.text)) last.text += ` ${text}`;
+    if (last && hasOpenBracket(last.text)) last.text += ` ${text}`;
     else if (text.trim()) declarations.push({ line: index + 1, text });
   }
   return declarations;
@@ -66,13 +78,11 @@ function splitDeclarations(source: string): Declaration[] {
 
 /** Spells a signature as the ABI parser wants it, without what was copied along from source code. */
 export function tidySignature(text: string): string {
-  const signature = text
-    .replace(/^[\s'"`]+|[\s'"`,;]+$/g, '')
-    .replace(/\s+/g, ' ')
-    .replace(/ ?\( ?/g, '(')
-    .replace(/ ([),])/g, '$1');
-  const isBare = /^[\w$]+\(/.test(signature) && !NOT_AN_EVENT.test(signature);
-  return isBare ? `event ${signature}` : signature;
+  const unquoted = text.replace(/^[\s'"`]+|[\s'"`,;]+$/g, '');
+  const singleSpaced = unquoted.replace(/\s+/g, ' ');
+  const signature = singleSpaced.replace(/ ?\( ?/g, '(').replace(/ ([),])/g, '$1');
+  const lacksKeyword = /^[\w$]+\(/.test(signature) && !NOT_AN_EVENT.test(signature);
+  return lacksKeyword ? `event ${signature}` : signature;
 }
 
 function readSignatures(path: string, source: string): EventsAbi {
@@ -84,21 +94,22 @@ function readSignatures(path: string, source: string): EventsAbi {
   for (const { line, text } of declarations) {
     const place = `Line ${line} of ${path}`;
     if (structs.includes(text)) continue;
-    // The line is not quoted back, since a file given by mistake may hold a key.
     if (!text.startsWith('event ')) {
       const example = 'event Transfer(address indexed from, address indexed to, uint256 value)';
-      throw invalid(`${place} is not a signature`, `One is like: ${example}`);
+      throw invalidArgument(`${place} is not a signature`, `One is like: ${example}`);
     }
-    requireReadable(place, [...structs, text]);
+    // Each event is read by itself here, so that an error can name its line.
+    countEvents(place, [...structs, text]);
   }
   return signatures;
 }
 
-function requireReadable(place: string, abi: EventsAbi): number {
+/** Throws an error that begins with `place` if the ABI cannot be read. */
+function countEvents(place: string, abi: EventsAbi): number {
   try {
     return listEvents(abi).length;
   } catch (error) {
-    throw invalid(`${place}: ${(error as Error).message}`);
+    throw invalidArgument(`${place}: ${(error as Error).message}`);
   }
 }
 
@@ -107,6 +118,6 @@ export function readAbiFile(path: string): EventsAbi {
   const text = readTextFile('--abi', path);
   const bare = text.replace(REMARK_LINE, '');
   const abi = looksLikeJson(bare) ? readJson(path, bare) : readSignatures(path, text);
-  if (requireReadable(path, abi)) return abi;
-  throw invalid(`${path} has no events`, "For a proxy, give its implementation's ABI.");
+  if (countEvents(path, abi) > 0) return abi;
+  throw invalidArgument(`${path} has no events`, "For a proxy, give its implementation's ABI.");
 }

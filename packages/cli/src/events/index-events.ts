@@ -19,8 +19,8 @@ import type { EventsFlags } from '../commands/evm-events.js';
 import type { Flags } from '../flags.js';
 import { spellNumber } from '../progress.js';
 import { FIRST_ATTEMPTS, type Invocation } from '../run.js';
+import { loadDatabase } from './database.js';
 import type { Selection } from './selection.js';
-import { readTarget } from './target.js';
 
 /** Says at the end, whatever brings it, how far the tables have come. */
 function summarize(inform: (message: string) => void): MonoTypeOperatorFunction<Commit> {
@@ -32,14 +32,13 @@ function summarize(inform: (message: string) => void): MonoTypeOperatorFunction<
   }
   function tellTotal(): void {
     if (height === undefined) return;
-    inform(
-      `stored ${spellNumber(stored)} ${stored === 1 ? 'event' : 'events'}, to block ${height}`,
-    );
+    const noun = stored === 1 ? 'event' : 'events';
+    inform(`stored ${spellNumber(stored)} ${noun}, to block ${height}`);
   }
   return (commits$) => commits$.pipe(tap(count), finalize(tellTotal));
 }
 
-/** Keeps a table for each event in the target. It prints nothing. */
+/** Keeps a table for each event in the database. It prints nothing. */
 export async function indexEvents(
   client: Evm,
   selection: Selection,
@@ -50,9 +49,9 @@ export async function indexEvents(
   const tables = eventTables(selection.options);
   const open = (start: ChainOptions): Observable<EvmEvent | Rollback> =>
     events(client, { ...selection.options, to, confirmations, ...start });
-  // A bad address or range throws here, before a database is made for it.
+  // This stream is never subscribed to. It makes a bad address or range throw before a database is made.
   open({ from });
-  const withDatabase = await readTarget(into);
+  const withDatabase = await loadDatabase(into);
 
   let hasOpened = false;
   /** As with the node, a database that has never answered is more likely a typo than an outage. */

@@ -1,4 +1,4 @@
-import { MillraceError } from '@millrace/core';
+import { invalidArgument } from '@millrace/core/internal';
 import type { Evm } from '@millrace/evm';
 import { type EventDescription, events, type EvmEvent } from '@millrace/evm/events';
 import type { Observable } from 'rxjs';
@@ -19,8 +19,10 @@ const LOG_COLUMNS = fieldColumns(
 function argColumns(described: readonly EventDescription[]): CsvColumn[] {
   const keys = new Set(described.flatMap(({ inputs }) => inputs.map(({ key }) => key)));
   const taken = ['reverted', ...LOG_COLUMNS.map(({ name }) => name)];
+  // An unnamed argument has its position as its key, which would make a poor heading by itself.
+  const needsPrefix = (key: string): boolean => taken.includes(key) || /^\d/.test(key);
   return [...keys].map((key) => ({
-    name: taken.includes(key) || /^\d/.test(key) ? `args.${key}` : key,
+    name: needsPrefix(key) ? `args.${key}` : key,
     read(event) {
       const { args } = event as EvmEvent;
       return Object.hasOwn(args, key) ? args[key] : undefined;
@@ -28,6 +30,7 @@ function argColumns(described: readonly EventDescription[]): CsvColumn[] {
   }));
 }
 
+/** The output of `millrace evm events`: the decoded events, or nothing if they go into a database. */
 export async function eventsOutput(
   client: Evm,
   invocation: Invocation<Flags & EventsFlags>,
@@ -35,8 +38,7 @@ export async function eventsOutput(
   const { flags } = invocation;
   const selection = await selectEvents(flags);
   if (flags.into !== undefined) return indexEvents(client, selection, flags.into, invocation);
-  if (flags.schema !== undefined)
-    throw new MillraceError('INVALID_ARGUMENT', '--schema needs --into');
+  if (flags.schema !== undefined) throw invalidArgument('--schema needs --into');
   return printChain(invocation, {
     name: selection.name,
     columns: [...LOG_COLUMNS, ...argColumns(selection.events)],

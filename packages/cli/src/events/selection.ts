@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { invalidArgument } from '@millrace/core/internal';
 import {
   type EventDescription,
   type EventInput,
@@ -7,13 +8,12 @@ import {
 } from '@millrace/evm/events';
 import type { EventsFlags } from '../commands/evm-events.js';
 import { describeFilter, hashSignature, splitTopics, type Topics } from '../commands/evm-filter.js';
-import { invalid } from '../values.js';
 import { readAbiFile } from './abi-file.js';
 
 /** The events that a command line asks for. */
 export interface Selection {
   readonly events: readonly EventDescription[];
-  /** For `events`. */
+  /** The options that select them in the library's `events`. */
   readonly options: {
     readonly abi: EventsAbi;
     readonly address: string[] | undefined;
@@ -28,12 +28,14 @@ const PADDED_ADDRESS = /^0x0{24}(?=[\da-f]{40}$)/i;
 const namesOf = (events: readonly EventDescription[]): string =>
   [...new Set(events.map(({ name }) => name))].sort().join(', ');
 
+/** The events that the first `--topic` names, each by its name, signature or hash. */
 async function choose(all: EventDescription[], wanted: string[]): Promise<EventDescription[]> {
   const chosen = new Set<EventDescription>();
   for (const value of wanted) {
     const hash = (await hashSignature(value)).toLowerCase();
     const matching = all.filter(({ name, topic }) => name === value || topic === hash);
-    if (!matching.length) throw invalid(`The ABI has no event ${value}`, `It has ${namesOf(all)}.`);
+    if (matching.length === 0)
+      throw invalidArgument(`The ABI has no event ${value}`, `It has ${namesOf(all)}.`);
     for (const event of matching) chosen.add(event);
   }
   return all.filter((event) => chosen.has(event));
@@ -52,18 +54,22 @@ function readValue(type: string, text: string): unknown {
 
 /** The argument that all of the events keep in that topic. */
 function inputAt(events: readonly EventDescription[], position: number): EventInput {
-  const inputs = events.map(({ inputs }) => inputs.filter(({ indexed }) => indexed)[position - 1]);
+  const inputs = events.map((event) => {
+    const indexedInputs = event.inputs.filter(({ indexed }) => indexed);
+    return indexedInputs[position - 1];
+  });
   const [first] = inputs;
   const isShared = inputs.every(
     (input) => input?.key === first?.key && input?.type === first?.type,
   );
   if (first && isShared) return first;
-  throw invalid(
+  throw invalidArgument(
     `--topic number ${position + 1} is not one indexed argument in ${namesOf(events)}`,
     'Name an event that has it in the first --topic.',
   );
 }
 
+/** Turns each `--topic` after the first into the wanted values of an indexed argument. */
 function argsOf(events: readonly EventDescription[], topics: Topics): Record<string, unknown> {
   const entries = topics.flatMap((values, position) => {
     if (position === 0 || !values) return [];
@@ -76,16 +82,19 @@ function argsOf(events: readonly EventDescription[], topics: Topics): Record<str
 type Parameter = Omit<EventInput, 'indexed'>;
 
 function toAbiParameter({ key, components, ...rest }: Parameter): object {
-  return { ...rest, name: /^\d/.test(key) ? '' : key, components: components?.map(toAbiParameter) };
+  // An unnamed argument has its position as its key.
+  const name = /^\d/.test(key) ? '' : key;
+  return { ...rest, name, components: components?.map(toAbiParameter) };
 }
 
 /** Changes with whatever decides which logs fit, such as an `indexed` that was forgotten at first. */
 function fingerprint(events: readonly EventDescription[]): string {
-  const shapes = events.map(({ topic, inputs }) => [
-    topic,
-    ...inputs.map(({ indexed }) => indexed),
-  ]);
-  return createHash('sha256').update(shapes.map(String).sort().join(' ')).digest('hex').slice(0, 8);
+  const shapes = events.map(({ topic, inputs }) => {
+    const indexedFlags = inputs.map(({ indexed }) => indexed);
+    return [topic, ...indexedFlags].join(',');
+  });
+  const hash = createHash('sha256').update(shapes.sort().join(' '));
+  return hash.digest('hex').slice(0, 8);
 }
 
 export async function selectEvents(flags: EventsFlags): Promise<Selection> {

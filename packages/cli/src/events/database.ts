@@ -1,27 +1,30 @@
+// The database that `--into` names: a PostgreSQL server, or PGlite in a folder.
 import { MillraceError } from '@millrace/core';
+import { invalidArgument } from '@millrace/core/internal';
 import { asMillraceError } from '@millrace/core/provider';
 import type { Database } from '@millrace/sql';
 import { defer, finalize, type Observable, switchMap } from 'rxjs';
 import { claimFolder } from './folder.js';
 
 /** Runs `work` with the database, which is open for just as long. */
-export type Target = <T>(work: (db: Database) => Observable<T>) => Observable<T>;
+export type WithDatabase = <T>(work: (db: Database) => Observable<T>) => Observable<T>;
 
 const PGLITE = '@electric-sql/pglite';
 /** The connection string of `psql`, or the URL of another kind of database. */
 const OTHER_TARGET = /^[\w+.-]{2,}:\/\/|^jdbc:|^(host|dbname|user|password)=/i;
 const CONNECT_TIMEOUT_MS = 10_000;
 
-async function server(connectionString: string): Promise<Target> {
+async function loadServer(connectionString: string): Promise<WithDatabase> {
   const { default: pg } = await import('pg');
   try {
     // A client reads the URL, and the files that it names, without connecting.
     new pg.Client({ connectionString });
   } catch (error) {
     const summary = `--into is not a valid postgres:// URL: ${(error as Error).message}`;
-    throw new MillraceError('INVALID_ARGUMENT', summary, {
-      hint: 'In a password, write # as %23, / as %2F and ? as %3F, or put it in PGPASSWORD.',
-    });
+    throw invalidArgument(
+      summary,
+      'In a password, write # as %23, / as %2F and ? as %3F, or put it in PGPASSWORD.',
+    );
   }
   return (work) =>
     defer(() => {
@@ -32,7 +35,7 @@ async function server(connectionString: string): Promise<Target> {
     });
 }
 
-async function embedded(path: string): Promise<Target> {
+async function loadEmbedded(path: string): Promise<WithDatabase> {
   const { PGlite } = await import('@electric-sql/pglite').catch((error: unknown) => {
     if (!/MODULE_NOT_FOUND/.test(String((error as NodeJS.ErrnoException).code))) throw error;
     throw new MillraceError('UNSUPPORTED', 'A database in a folder needs PGlite', {
@@ -54,12 +57,14 @@ async function embedded(path: string): Promise<Target> {
   return (work) =>
     defer(() => {
       const opening = open();
-      // The empty transaction waits its turn behind a commit that is under way.
-      const close = (): Promise<void> =>
-        opening.then(
-          (db) => db.transaction(() => Promise.resolve()).then(() => db.close()),
-          () => undefined,
-        );
+      async function close(): Promise<void> {
+        // A failure to open has already ended the stream, and leaves nothing to close.
+        const db = await opening.catch(() => undefined);
+        if (!db) return;
+        // This empty transaction waits its turn behind a commit that is under way.
+        await db.transaction(() => Promise.resolve());
+        await db.close();
+      }
       return defer(() => opening).pipe(
         switchMap(work),
         finalize(() => void close()),
@@ -68,12 +73,12 @@ async function embedded(path: string): Promise<Target> {
 }
 
 /** Checks what `--into` names and loads its driver, but opens nothing yet. */
-export function readTarget(into: string): Promise<Target> {
+export function loadDatabase(into: string): Promise<WithDatabase> {
   const target = into.trim();
-  if (/^postgres(ql)?:\/\//i.test(target)) return server(target);
+  if (/^postgres(ql)?:\/\//i.test(target)) return loadServer(target);
   // It is not quoted back, since it may hold a password.
   if (!target || OTHER_TARGET.test(target)) {
-    throw new MillraceError('INVALID_ARGUMENT', '--into must be a postgres:// URL or a folder');
+    throw invalidArgument('--into must be a postgres:// URL or a folder');
   }
-  return embedded(target);
+  return loadEmbedded(target);
 }
