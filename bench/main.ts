@@ -33,6 +33,8 @@ const SECTIONS: Sections = {
   decoding: async () => console.table(await measureDecoding()),
   sql: async () => console.log(await measureSql()),
   ...MESSAGE_SECTIONS,
+  stamp: () => runScript('chain/stamp.ts'),
+  'recent-ids': () => runScript('recent-ids.ts'),
   size: printSize,
   books: () => runScript('books/main.ts'),
   kdb: () => runScript('kdb/main.ts'),

@@ -1,6 +1,6 @@
 // What the chain engine's two speed tricks buy for each record that it emits: the private-field
 // stamp against a WeakMap, and the copy that begins with an empty spread against a plain one.
-// Run it with `pnpm tsx bench/chain/stamp.ts`.
+// Run it with `pnpm bench stamp`.
 import type { Checkpoint } from '@millrace/chain';
 import { copyRecord } from '../../packages/chain/src/copy-record.js';
 import { withCheckpoint } from '../../packages/chain/src/stamp.js';

@@ -2,7 +2,7 @@
 // which users must not see among its fields. A `WeakMap` would do, but its entries are costly for
 // the garbage collector, so the checkpoint goes in a private field of the record itself. Copying and
 // stamping a log takes about 0.25 µs this way and 1.3 µs with a `WeakMap` (Node 20, x64).
-// Measure it with `pnpm tsx bench/chain/stamp.ts`.
+// Measure it with `pnpm bench stamp`.
 import type { Checkpoint } from './checkpoint.js';
 
 /** Its constructor returns the given object as `this`, so a subclass puts its fields on that object. */
