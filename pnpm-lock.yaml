@@ -1215,6 +1215,9 @@ importers:
 
   test/releases:
     dependencies:
+      '@electric-sql/pglite':
+        specifier: ^0.6.3
+        version: 0.6.3
       '@millrace/blockdaemon':
         specifier: workspace:^
         version: link:../../packages/blockdaemon
@@ -1236,6 +1239,9 @@ importers:
       '@millrace/relay':
         specifier: workspace:^
         version: link:../../packages/relay
+      '@millrace/sql':
+        specifier: workspace:^
+        version: link:../../packages/sql
       '@millrace/support':
         specifier: workspace:^
         version: link:../support

@@ -8,6 +8,8 @@ import { lastValueFrom, takeWhile, toArray } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { CHAIN_STREAMS, KEPT_CHAIN, type Opened } from './fixtures/chain-streams.js';
 import { keptPath, listReleases, readKept, readKeptLines } from './fixtures/kept.js';
+import { blocksOf } from './fixtures/node.js';
+import { openDatabase } from './fixtures/tables.js';
 import { type KeptMessage, startTopics, TOPIC } from './fixtures/topics.js';
 import { RECORDED_FRAMES, RECORDED_REPLY, TAGGED_VALUES } from './fixtures/values.js';
 
@@ -17,12 +19,17 @@ const noKcat = lacks('kcat', findProgram('kcat'));
 
 const idsOf = (records: Opened['canonical']) => records.map(({ id }) => id);
 
-/** What a stream gives from a checkpoint up to the head: ids, and any rollback as it is. */
+/** Newest first. Two rollbacks in a row so read the same as one that covers both. */
+function undoHeights({ from, to }: { from: number; to: number }) {
+  return Array.from({ length: to - from + 1 }, (_, index) => `undo block ${to - index}`);
+}
+
+/** What a stream gives from a checkpoint up to the head: ids, and each height that is rolled back. */
 async function resume({ open, idOf, canonical }: Opened, checkpoint: unknown) {
   const head = canonical.at(-1)!.id;
   const changes$ = open(checkpoint).pipe(takeWhile((change) => idOf(change) !== head, true));
   const changes = await lastValueFrom(changes$.pipe(toArray()));
-  return changes.map((change) => (isRollback(change) ? change : idOf(change)));
+  return changes.flatMap((change) => (isRollback(change) ? undoHeights(change) : idOf(change)));
 }
 
 describe.each(listReleases())('what release %s stored', (release) => {
@@ -46,8 +53,8 @@ describe.each(listReleases())('what release %s stored', (release) => {
       const opened = owned(await start(REORGED));
       const newBranch = opened.canonical.filter(({ height }) => height >= REORGED.forkedAt);
       for (const { checkpoint } of kept) {
-        const rollback = { rollback: true, from: REORGED.forkedAt, to: checkpoint.number };
-        expect(await resume(opened, checkpoint)).toEqual([rollback, ...idsOf(newBranch)]);
+        const undone = undoHeights({ from: REORGED.forkedAt, to: checkpoint.number });
+        expect(await resume(opened, checkpoint)).toEqual([...undone, ...idsOf(newBranch)]);
       }
     });
   });
@@ -109,3 +116,27 @@ describe.each(listReleases())('what release %s stored', (release) => {
     });
   });
 });
+
+// 0.1.0 had no SQL tables.
+describe.each(listReleases().filter((release) => release !== '0.1.0'))(
+  'the SQL tables of release %s',
+  (release) => {
+    it('go on from their checkpoint, through a reorg', async () => {
+      const { pglite, sync } = owned(await openDatabase());
+      for (const line of readKeptLines(release, 'sql.jsonl')) {
+        const { text, values } = JSON.parse(line);
+        await pglite.query(text, values);
+      }
+
+      const commits = await sync(REORGED);
+      const { rows } = await pglite.query('SELECT hash FROM payments ORDER BY block_number, hash');
+      const hashes = blocksOf(REORGED).flatMap(({ transactions }) =>
+        transactions.map(({ hash }) => ({ hash })),
+      );
+      expect(rows).toEqual(hashes);
+      // Blocks 5 to 8 were orphaned, and 5 to 11 are new. Each has three transactions.
+      expect(commits.reduce((sum, { deleted }) => sum + deleted, 0)).toBe(12);
+      expect(commits.reduce((sum, { inserted }) => sum + inserted, 0)).toBe(21);
+    });
+  },
+);
