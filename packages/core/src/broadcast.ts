@@ -1,6 +1,10 @@
+/**
+ * A speed trick. With RxJS's `Subject` in its place, the client's CPU time in `pnpm bench logs` rises
+ * by 2% with one subscription, and by 5% with 1,000.
+ */
 import { Observable, type Observer, type Subscriber } from 'rxjs';
 
-/** A `Subject` for the path of every message, where RxJS's own costs a closure and an iterator each. */
+/** Like a `Subject`, but it does not make a closure and an iterator for each value. */
 export interface Broadcast<T> extends Observer<T> {
   /** Completes at once for a subscriber that comes after the end. */
   readonly values$: Observable<T>;

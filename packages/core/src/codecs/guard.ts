@@ -77,20 +77,15 @@ export function guarded<A, B>(
   guard: DecodeOutcomes,
   deliver: (value: B) => void,
 ): (input: A) => void {
-  let isTrusted = false;
   return (input) => {
     let value: B;
     try {
       value = read(input);
     } catch (error) {
-      isTrusted = false;
       guard.bad(error);
       return;
     }
-    if (!isTrusted) {
-      isTrusted = true;
-      guard.good();
-    }
+    guard.good();
     deliver(value);
   };
 }

@@ -1,3 +1,8 @@
+/**
+ * A speed trick: it finds large numbers by their keys, in place of a scan of the whole text. Without
+ * it, the client's CPU time rises by a third in `pnpm bench allium`.
+ */
+
 const COLON_AND_NUMBER = /\s*:\s*-?\d[\d.eE+-]*/y;
 const LAST_HEX_DIGIT = 'f'.charCodeAt(0);
 

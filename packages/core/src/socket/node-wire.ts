@@ -6,7 +6,6 @@ import { after } from '../timers.js';
 import { basicToken } from '../userinfo.js';
 import { closedByPeer, networkFailure, refused, tooLarge, tooManyParts } from './failures.js';
 import type { ConnectionOptions } from './options.js';
-import { renewFragmentList } from './renew-fragment-list.js';
 import type { Target, Wire, WireEvents } from './transport.js';
 
 /** `ws` would wait 30 s for a peer that never finishes the close handshake. */
@@ -96,7 +95,6 @@ function forwardEvents(socket: NodeWebSocket, target: Target, events: WireEvents
     events.open();
   });
   socket.on('message', (data: Buffer, isBinary) => {
-    renewFragmentList(socket);
     try {
       // Bytes are kept outside the heap, but their text is not.
       if (!isBinary) requireHeap('A frame', data.length);
