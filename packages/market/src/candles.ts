@@ -13,33 +13,50 @@ export interface CandleOptions {
   readonly maxLateIntervals?: number | undefined;
 }
 
-interface Tally {
+/** A candle with the times of its first and last trades, which a late trade is compared with. */
+interface TimedCandle {
   readonly candle: Candle;
-  readonly openedAt: number;
-  readonly closedAt: number;
+  readonly firstTradeTime: number;
+  readonly lastTradeTime: number;
 }
 
-interface Series {
-  readonly tallies: Map<number, Tally>;
-  latest: number;
+/** The candles of one market that a trade may still amend. */
+interface CandleSeries {
+  readonly byStart: Map<number, TimedCandle>;
+  latestStart: number;
 }
 
-function include(tally: Tally | undefined, trade: Trade, start: number): Tally {
+/** A candle with no volume yet, at the price and time of the trade that opens it. */
+function openCandle({ venue, symbol, price, time }: Trade, start: number): TimedCandle {
+  const prices = { open: price, high: price, low: price, close: price };
+  const candle = { venue, symbol, time: start, ...prices, volume: '0' };
+  return { candle, firstTradeTime: time, lastTradeTime: time };
+}
+
+function withTrade(before: TimedCandle, trade: Trade): TimedCandle {
   const { venue, symbol, price, size, time } = trade;
-  const { open = price, high = price, low = price, close = price } = tally?.candle ?? {};
-  const { openedAt = time, closedAt = time } = tally ?? {};
+  const { candle, firstTradeTime, lastTradeTime } = before;
   return {
-    openedAt: Math.min(openedAt, time),
-    closedAt: Math.max(closedAt, time),
+    firstTradeTime: Math.min(firstTradeTime, time),
+    lastTradeTime: Math.max(lastTradeTime, time),
     candle: {
-      ...{ venue, symbol, time: start },
-      open: time < openedAt ? price : open,
-      high: compareDecimals(price, high) > 0 ? price : high,
-      low: compareDecimals(price, low) < 0 ? price : low,
-      close: time >= closedAt ? price : close,
-      volume: addDecimals(tally?.candle.volume ?? '0', size),
+      venue,
+      symbol,
+      time: candle.time,
+      open: time < firstTradeTime ? price : candle.open,
+      high: compareDecimals(price, candle.high) > 0 ? price : candle.high,
+      low: compareDecimals(price, candle.low) < 0 ? price : candle.low,
+      close: time >= lastTradeTime ? price : candle.close,
+      volume: addDecimals(candle.volume, size),
     },
   };
+}
+
+function forgetBefore({ byStart }: CandleSeries, earliestStart: number): void {
+  for (const start of byStart.keys()) {
+    if (start >= earliestStart) break;
+    byStart.delete(start);
+  }
 }
 
 /**
@@ -50,41 +67,43 @@ export function toCandles(options: CandleOptions): OperatorFunction<Trade, Candl
   const { intervalMs, updates = false, maxLateIntervals = 1000 } = options;
   requireAtLeast(1, { intervalMs: Number.isFinite(intervalMs) ? intervalMs : 0 });
   requireAtLeast(0, { maxLateIntervals });
-  const current = ({ tallies, latest }: Series): Candle[] => {
-    const tally = tallies.get(latest);
-    return tally && !updates ? [tally.candle] : [];
-  };
 
-  function add(series: Series, trade: Trade): Candle[] {
-    const { tallies, latest } = series;
+  /** The latest candle, which is held back until it is finished unless `updates` is set. */
+  function heldBack({ byStart, latestStart }: CandleSeries): Candle[] {
+    const latest = byStart.get(latestStart);
+    return latest && !updates ? [latest.candle] : [];
+  }
+
+  /** Adds a trade to its candle, and gives the candles that are to be emitted. */
+  function addTrade(series: CandleSeries, trade: Trade): Candle[] {
+    const { byStart, latestStart } = series;
     const start = Math.floor(trade.time / intervalMs) * intervalMs;
-    const horizon = Math.max(start, latest) - maxLateIntervals * intervalMs;
-    if (start < horizon) {
+    const earliestStart = Math.max(start, latestStart) - maxLateIntervals * intervalMs;
+    if (start < earliestStart) {
       const summary = `Trade ${trade.id} is over ${maxLateIntervals} intervals late`;
       throw new MillraceError('LIMIT_EXCEEDED', summary, { hint: 'Raise `maxLateIntervals`.' });
     }
-    const due = start > latest ? current(series) : [];
-    const tally = include(tallies.get(start), trade, start);
-    tallies.set(start, tally);
-    series.latest = Math.max(start, latest);
-    for (const time of tallies.keys()) {
-      if (time >= horizon) break;
-      tallies.delete(time);
-    }
-    return updates || start < latest ? [tally.candle] : due;
+    const finished = start > latestStart ? heldBack(series) : [];
+    const updated = withTrade(byStart.get(start) ?? openCandle(trade, start), trade);
+    byStart.set(start, updated);
+    series.latestStart = Math.max(start, latestStart);
+    forgetBefore(series, earliestStart);
+
+    const isLate = start < latestStart;
+    return updates || isLate ? [updated.candle] : finished;
   }
 
   return (trades$) =>
     defer(() => {
-      const markets = new Map<string, Series>();
+      const markets = new Map<string, CandleSeries>();
       return trades$.pipe(
         mergeMap((trade) => {
           const key = `${trade.venue} ${trade.symbol}`;
-          const series = markets.get(key) ?? { tallies: new Map(), latest: -Infinity };
+          const series = markets.get(key) ?? { byStart: new Map(), latestStart: -Infinity };
           markets.set(key, series);
-          return add(series, trade);
+          return addTrade(series, trade);
         }),
-        concatWith(defer(() => [...markets.values()].flatMap(current))),
+        concatWith(defer(() => [...markets.values()].flatMap(heldBack))),
       );
     });
 }

@@ -1,8 +1,8 @@
 import { decodeValue } from '@millrace/core';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { toDouble } from './decimal.js';
 import { addDecimals, compareDecimals, decimal, unsignedDecimal } from './index.js';
+import { toDouble } from './to-double.js';
 
 test.each([
   ['7e-7', '0.0000007'],

@@ -1,27 +1,36 @@
+// Exact arithmetic on decimal strings, and the codecs that read them.
 import { decodeValue } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
+import { toDouble } from './to-double.js';
 
 const PLAIN = /^-?\d{1,400}(?:\.\d{1,400})?$/;
 const SCIENTIFIC = /^(-?)(\d{1,400})(?:\.(\d{1,400}))?e([+-]?\d{1,3})$/i;
+const ZERO = 48;
 
-function expand(text: string): string | undefined {
-  const [, sign = '', whole, fraction = '', exponent] = SCIENTIFIC.exec(text) ?? [];
-  if (whole === undefined) return undefined;
+/** Writes `7e-7` as `0.0000007`. Gives `undefined` for other text, or a result that is too long. */
+function expandExponent(text: string): string | undefined {
+  const match = SCIENTIFIC.exec(text);
+  if (!match) return undefined;
+  const [, sign = '', whole = '', fraction = '', exponent] = match;
+
+  // Zeros are added on either side until the point falls after the first digit, and within them all.
   const point = whole.length + Number(exponent);
-  const digits = ('0'.repeat(Math.max(0, 1 - point)) + whole + fraction).padEnd(point, '0');
-  const cut = Math.max(1, point);
-  const rest = digits.slice(cut);
-  const plain = sign + digits.slice(0, cut).replace(/^0+(?=\d)/, '') + (rest && `.${rest}`);
+  const leadingZeros = '0'.repeat(Math.max(0, 1 - point));
+  const digits = (leadingZeros + whole + fraction).padEnd(point, '0');
+  const wholeLength = Math.max(1, point);
+
+  const newWhole = digits.slice(0, wholeLength).replace(/^0+(?=\d)/, '');
+  const newFraction = digits.slice(wholeLength);
+  const plain = newFraction ? `${sign}${newWhole}.${newFraction}` : sign + newWhole;
   return PLAIN.test(plain) ? plain : undefined;
 }
 
 /** A decimal string. An exponent is expanded, and any other spelling is kept as it is. */
-export const decimal: c.DirectCodec<string> = /* @__PURE__ */ c.codec(
-  'decimal',
-  (input) =>
-    (typeof input === 'string' && (PLAIN.test(input) ? input : expand(input))) ||
-    c.reject('a decimal string', input),
-);
+export const decimal: c.DirectCodec<string> = /* @__PURE__ */ c.codec('decimal', (input) => {
+  if (typeof input !== 'string') return c.reject('a decimal string', input);
+  if (PLAIN.test(input)) return input;
+  return expandExponent(input) ?? c.reject('a decimal string', input);
+});
 
 /** A `decimal` with no minus sign. */
 export const unsignedDecimal: c.DirectCodec<string> = /* @__PURE__ */ c.map(decimal, (text) =>
@@ -30,39 +39,29 @@ export const unsignedDecimal: c.DirectCodec<string> = /* @__PURE__ */ c.map(deci
 
 /** Whether a plain decimal is zero, in any spelling. */
 export function isZero(text: string): boolean {
-  for (let index = 0; index < text.length; index++) if (text.charCodeAt(index) > 48) return false;
+  // The sign and the point come before `0` in ASCII, so only the digits 1 to 9 come after it.
+  for (let index = 0; index < text.length; index++) {
+    if (text.charCodeAt(index) > ZERO) return false;
+  }
   return true;
 }
 
-/**
- * `Number(text)`, several times as fast for a price. Up to 15 digits and their power of ten are
- * exact doubles, so one division rounds correctly.
- */
-export function toDouble(text: string): number {
-  if (text.length > 15) return Number(text);
-  let digits = 0;
-  let scale = 0;
-  for (let index = 0; index < text.length; index++) {
-    const digit = text.charCodeAt(index) - 48;
-    if (digit >= 0 && digit <= 9) {
-      digits = digits * 10 + digit;
-      scale *= 10;
-    } else if (digit === -2 && !scale && index) scale = 1;
-    else return Number(text);
-  }
-  return digits / (scale || 1);
+/** Two decimals as whole numbers of one unit, which has `places` decimal places. */
+interface Aligned {
+  readonly left: bigint;
+  readonly right: bigint;
+  readonly places: number;
 }
 
-/** Both values as whole numbers of the finer one's unit. */
-function align(a: string, b: string): [a: bigint, b: bigint, scale: number] {
+function align(a: string, b: string): Aligned {
   const [aWhole = '', aFraction = ''] = decodeValue(decimal, a).split('.');
   const [bWhole = '', bFraction = ''] = decodeValue(decimal, b).split('.');
-  const scale = Math.max(aFraction.length, bFraction.length);
-  return [
-    BigInt(aWhole + aFraction.padEnd(scale, '0')),
-    BigInt(bWhole + bFraction.padEnd(scale, '0')),
-    scale,
-  ];
+  const places = Math.max(aFraction.length, bFraction.length);
+  return {
+    left: BigInt(aWhole + aFraction.padEnd(places, '0')),
+    right: BigInt(bWhole + bFraction.padEnd(places, '0')),
+    places,
+  };
 }
 
 /** Compares by value, exactly: -1, 0 or 1, as `sort` wants. */
@@ -71,15 +70,16 @@ export function compareDecimals(a: string, b: string): number {
   const difference = toDouble(a) - toDouble(b);
   if (difference) return Math.sign(difference);
   if (a === b) return 0;
-  const [x, y] = align(a, b);
-  return x === y ? 0 : x < y ? -1 : 1;
+  const { left, right } = align(a, b);
+  if (left === right) return 0;
+  return left < right ? -1 : 1;
 }
 
 /** The exact sum, with as many decimal places as the longer term. */
 export function addDecimals(a: string, b: string): string {
-  const [x, y, scale] = align(a, b);
-  const sum = x + y;
-  const digits = String(sum < 0n ? -sum : sum).padStart(scale + 1, '0');
-  const text = scale ? `${digits.slice(0, -scale)}.${digits.slice(-scale)}` : digits;
+  const { left, right, places } = align(a, b);
+  const sum = left + right;
+  const digits = String(sum < 0n ? -sum : sum).padStart(places + 1, '0');
+  const text = places > 0 ? `${digits.slice(0, -places)}.${digits.slice(-places)}` : digits;
   return sum < 0n ? `-${text}` : text;
 }

@@ -1,6 +1,6 @@
 export { type CandleOptions, toCandles } from './candles.js';
 export { addDecimals, compareDecimals, decimal, isZero, unsignedDecimal } from './decimal.js';
-export type { FeedReporting } from './feed.js';
+export type { FeedReporting } from './reporting.js';
 export { type HistoryOptions, joinTrades, type TradeBatch } from './join-trades.js';
 export { keepBook, type KeepBookOptions, type KeptBookSpec } from './keep-book.js';
 export {

@@ -6,7 +6,7 @@ import { decimal, unsignedDecimal } from './decimal.js';
 import type * as records from './types.js';
 
 const market = { venue: c.string, symbol: c.string };
-const someDecimal = c.optional(decimal);
+const maybeDecimal = c.optional(decimal);
 const level = c.object<Level>('Level', { price: decimal, size: unsignedDecimal });
 
 export type Trade = records.Trade;
@@ -28,11 +28,11 @@ export const Ticker: Type<Ticker, unknown> = jsonType(
     bid: decimal,
     ask: decimal,
     last: decimal,
-    high: someDecimal,
-    low: someDecimal,
-    volume: someDecimal,
-    bidSize: someDecimal,
-    askSize: someDecimal,
+    high: maybeDecimal,
+    low: maybeDecimal,
+    volume: maybeDecimal,
+    bidSize: maybeDecimal,
+    askSize: maybeDecimal,
     time: c.optional(c.number),
   }),
 );

@@ -1,10 +1,10 @@
 import type { StreamOptions } from '@millrace/core';
 import { reportGap } from '@millrace/core/provider';
 import { mergeMap, type OperatorFunction } from 'rxjs';
-import type { FeedReporting } from './feed.js';
+import type { FeedReporting } from './reporting.js';
 import type { Trade } from './types.js';
 
-/** Far more than any venue's snapshot holds. */
+/** This is far more than any venue's snapshot holds. */
 const REMEMBERED_IDS = 2000;
 
 export interface HistoryOptions extends StreamOptions {
@@ -18,8 +18,39 @@ export interface TradeBatch<T extends Trade = Trade> {
   readonly isSnapshot: boolean;
 }
 
-const oldestFirst = (a: Trade, b: Trade): number =>
-  a.time - b.time || a.id.length - b.id.length || (a.id < b.id ? -1 : 1);
+/** Trades of one time go by id. Ids are usually whole numbers, so a shorter one is earlier. */
+function oldestFirst(a: Trade, b: Trade): number {
+  if (a.time !== b.time) return a.time - b.time;
+  if (a.id.length !== b.id.length) return a.id.length - b.id.length;
+  return a.id < b.id ? -1 : 1;
+}
+
+interface SeenTrades {
+  readonly has: (trade: Trade) => boolean;
+  /** Remembers a trade, and says whether it is new. */
+  readonly add: (trade: Trade) => boolean;
+  readonly isEmpty: () => boolean;
+}
+
+/** Remembers at least the last `REMEMBERED_IDS` trades, and forgets a whole set of older ones at a time. */
+function createSeenTrades(): SeenTrades {
+  let newer = new Set<string>();
+  let older = new Set<string>();
+  const has = ({ id }: Trade): boolean => newer.has(id) || older.has(id);
+  return {
+    has,
+    isEmpty: () => newer.size === 0,
+    add(trade) {
+      if (has(trade)) return false;
+      if (newer.size >= REMEMBERED_IDS) {
+        older = newer;
+        newer = new Set();
+      }
+      newer.add(trade.id);
+      return true;
+    },
+  };
+}
 
 /**
  * For providers whose subscriptions open with recent trades: delivers each trade once, and reports
@@ -31,33 +62,34 @@ export function joinTrades<T extends Trade>({
   onGap,
   history = true,
 }: FeedReporting & HistoryOptions): (resumed: boolean) => OperatorFunction<TradeBatch<T>, T> {
-  let newer = new Set<string>();
-  let older = new Set<string>();
-  let started = false;
+  let seen = createSeenTrades();
+  let hasStarted = false;
 
-  const isKnown = ({ id }: T): boolean => newer.has(id) || older.has(id);
-  function admit(trade: T): boolean {
-    if (isKnown(trade)) return false;
-    if (newer.size >= REMEMBERED_IDS) [older, newer] = [newer, new Set()];
-    newer.add(trade.id);
-    return true;
+  /** Whether nothing can be missing between the trades seen so far and this batch. */
+  function followsOn({ trades, isSnapshot }: TradeBatch<T>, opensSubscription: boolean): boolean {
+    if (!isSnapshot) return !opensSubscription;
+    // An empty snapshot proves nothing, unless the market has never traded.
+    if (trades.length === 0) return seen.isEmpty();
+    return trades.some(seen.has);
+  }
+
+  function newTrades(batch: TradeBatch<T>, index: number): readonly T[] {
+    const opensStream = !hasStarted;
+    hasStarted = true;
+    if (!opensStream && !followsOn(batch, index === 0)) {
+      const message = "trades may be missing: the venue's recent ones do not reach the last seen";
+      reportGap({ stream: name, message }, notify, onGap);
+    }
+    if (!batch.isSnapshot) return batch.trades.filter(seen.add);
+    const unseen = [...batch.trades].sort(oldestFirst).filter(seen.add);
+    return opensStream && !history ? [] : unseen;
   }
 
   return (resumed) => {
-    if (!resumed) [older, newer, started] = [new Set(), new Set(), false];
-    let joined = false;
-    return mergeMap(({ trades, isSnapshot }) => {
-      const isFirst = !started;
-      // A venue that has traded and lists nothing has no history to vouch with.
-      const hasNeverTraded = !trades.length && !newer.size;
-      const connects = isSnapshot ? hasNeverTraded || trades.some(isKnown) : joined;
-      started = joined = true;
-      if (!isFirst && !connects) {
-        const message = "trades may be missing: the venue's recent ones do not reach the last seen";
-        reportGap({ stream: name, message }, notify, onGap);
-      }
-      const fresh = (isSnapshot ? [...trades].sort(oldestFirst) : trades).filter(admit);
-      return isFirst && isSnapshot && !history ? [] : fresh;
-    });
+    if (!resumed) {
+      seen = createSeenTrades();
+      hasStarted = false;
+    }
+    return mergeMap(newTrades);
   };
 }

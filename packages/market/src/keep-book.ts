@@ -7,13 +7,13 @@ import {
 import { reportGap } from '@millrace/core/provider';
 import * as c from '@millrace/core/codecs';
 import { defer, NEVER, Observable } from 'rxjs';
-import type { FeedReporting } from './feed.js';
+import type { FeedReporting } from './reporting.js';
 import { createOrderBook, type OrderBook, type OrderBookOptions } from './order-book.js';
 import type { Level } from './types.js';
 
 const SNAPSHOT_TIMEOUT_MS = 30_000;
-/** Unreadable starts in a row after which another would be no better. */
-const MAX_UNREADABLE = 3;
+/** After this many subscriptions in a row that could not be read, another would do no better. */
+const MAX_UNREADABLE_STARTS = 3;
 
 export interface KeepBookOptions<M, L extends Level> extends FeedReporting, OrderBookOptions<L> {
   /**
@@ -32,6 +32,11 @@ export type KeptBookSpec<M, L extends Level> = Omit<
   'open' | 'close'
 >;
 
+/** Errors with a retryable `STALLED` if the snapshot takes too long. A pause does not count. */
+function snapshotDeadline(paused$: Observable<boolean> | undefined): Observable<never> {
+  return NEVER.pipe(stallTimeout({ timeoutMs: SNAPSHOT_TIMEOUT_MS, paused$ }));
+}
+
 /**
  * For providers: the part of a subscription that makes it a book. A break withholds the book,
  * is reported once as a gap, and subscribes again for a new snapshot.
@@ -40,20 +45,62 @@ export function keepBook<M, L extends Level = Level>(
   options: KeepBookOptions<M, L>,
 ): KeptBookSpec<M, L> {
   const { name, notify, onGap, build } = options;
-  let gapIsReported = false;
-  let unreadable = 0;
+  /** Whether the last subscription ended in a break, whose gap must not be reported again. */
+  let isRebuilding = false;
+  let unreadableStarts = 0;
 
-  function rebuildAfter(error: unknown, book: OrderBook<L>): never {
+  /** Throws the error that makes the multiplexer subscribe again, or the one that ends the stream. */
+  function handleBreak(error: unknown, book: OrderBook<L>): never {
     book.markBroken();
     if (!(error instanceof MillraceError)) throw error;
     const { code, message, field } = error;
+    if (code !== 'GAP' && code !== 'DECODE_FAILED') throw error;
+
     if (code === 'DECODE_FAILED') {
-      notify({ type: 'bad-frame', stream: name, message, ...(field && { field }) });
-      if (++unreadable >= MAX_UNREADABLE) throw error;
-    } else if (code !== 'GAP') throw error;
-    gapIsReported = true;
+      const notice = { type: 'bad-frame', stream: name, message } as const;
+      notify(field ? { ...notice, field } : notice);
+      unreadableStarts++;
+      if (unreadableStarts >= MAX_UNREADABLE_STARTS) throw error;
+    }
+    isRebuilding = true;
     reportGap({ stream: name, message: `the book is broken: ${message}` }, notify, onGap);
     throw new MillraceError('GAP', 'the book needs a new snapshot', { retryable: true });
+  }
+
+  /** Builds a new book from one subscription, and emits it after the snapshot and each update. */
+  function followBook(
+    payloads$: Observable<unknown>,
+    connection: Connection<M>,
+  ): Observable<OrderBook<L>> {
+    const book = createOrderBook(options);
+    // Every update passes here, so one observer does the work of several operators.
+    return new Observable((subscriber) => {
+      function error(cause: unknown): void {
+        try {
+          handleBreak(cause, book);
+        } catch (outcome) {
+          subscriber.error(outcome);
+        }
+      }
+      const deadline = snapshotDeadline(connection.paused$).subscribe({ error });
+      subscriber.add(deadline);
+      let hasSnapshot = false;
+
+      return defer(() => build(payloads$, book, connection)).subscribe({
+        next() {
+          if (hasSnapshot) {
+            // A good snapshot alone does not show that updates can be read.
+            unreadableStarts = 0;
+          } else {
+            hasSnapshot = true;
+            deadline.unsubscribe();
+          }
+          subscriber.next(book);
+        },
+        error,
+        complete: () => subscriber.complete(),
+      });
+    });
   }
 
   return {
@@ -64,39 +111,14 @@ export function keepBook<M, L extends Level = Level>(
     handlesGaps: true,
     replayLatest: true,
     transform(payloads$, { connection, resumed }) {
-      if (!resumed) unreadable = 0;
-      else if (!gapIsReported) {
+      if (!resumed) {
+        unreadableStarts = 0;
+      } else if (!isRebuilding) {
         const message = 'the book was interrupted, and starts again from a snapshot';
         reportGap({ stream: name, message }, notify, onGap);
       }
-      gapIsReported = false;
-      const book = createOrderBook(options);
-
-      return new Observable<OrderBook<L>>((subscriber) => {
-        function error(cause: unknown): void {
-          try {
-            rebuildAfter(cause, book);
-          } catch (verdict) {
-            subscriber.error(verdict);
-          }
-        }
-        const deadline$ = NEVER.pipe(
-          stallTimeout({ timeoutMs: SNAPSHOT_TIMEOUT_MS, paused$: connection.paused$ }),
-        );
-        const deadline = deadline$.subscribe({ error });
-        subscriber.add(deadline);
-        let states = 0;
-        return defer(() => build(payloads$, book, connection)).subscribe({
-          next() {
-            if (++states === 1) deadline.unsubscribe();
-            // A good snapshot alone does not show that updates can be read.
-            else unreadable = 0;
-            subscriber.next(book);
-          },
-          error,
-          complete: () => subscriber.complete(),
-        });
-      });
+      isRebuilding = false;
+      return followBook(payloads$, connection);
     },
   };
 }

@@ -1,98 +1,84 @@
-import { compareDecimals, isZero, toDouble } from './decimal.js';
-import { bestOf, findIn, findRun, insertAt, removeAt, type Run } from './runs.js';
-import type { Level } from './types.js';
+import { compareDecimals, isZero } from './decimal.js';
+import { createLadderViews, type LadderViews } from './ladder-views.js';
+import {
+  type Chunk,
+  findChunk,
+  findInChunk,
+  firstLevels,
+  insertLevel,
+  removeLevel,
+} from './level-chunks.js';
+import { toDouble } from './to-double.js';
+import type { BookSide, Level } from './types.js';
 
-/** One side of a book. */
-export interface Ladder<L> {
+/**
+ * One side of a book, best price first. Levels are sorted by a key, which is the price as a double,
+ * negated for bids so that lower is better on both sides. Exact prices only settle equal keys.
+ */
+export interface Ladder<L> extends Pick<LadderViews<L>, 'watch'> {
+  /** Adds or replaces a level, or removes it if its size is zero. */
   readonly set: (level: L) => void;
   readonly clear: () => void;
   readonly first: () => L | undefined;
-  /** The first level's key, or `Infinity`. */
+  /** The first level's key, or `Infinity` if there is none. */
   readonly firstKey: () => number;
   readonly best: (depth: number) => L[];
-  /** Gives a reader whose array keeps its identity until one of its levels changes in value. */
-  readonly watch: (depth: number) => () => readonly L[];
 }
 
 export function createLadder<L extends Level>(
-  direction: 1 | -1,
+  side: BookSide,
   tieBreak: ((a: L, b: L) => number) | undefined,
 ): Ladder<L> {
-  let runs: Run<L>[] = [];
-  /** Changes between two reads form a batch. Knowing its best key lets shallower views skip it. */
-  let batch = 0;
-  let batchIsOpen = false;
-  let batchSize = 0;
-  let bestTouched = Infinity;
+  const direction = side === 'bids' ? -1 : 1;
+  let chunks: Chunk<L>[] = [];
 
-  const compareExactly = (a: L, b: L): number =>
-    (a.price === b.price ? 0 : direction * compareDecimals(a.price, b.price)) ||
-    (tieBreak?.(a, b) ?? 0);
+  const keyOf = (level: L): number => direction * toDouble(level.price);
+  const best = (depth: number): L[] => firstLevels(chunks, depth);
 
-  function touch(key: number): void {
-    if (!batchIsOpen) {
-      batch++;
-      batchSize = 0;
-      bestTouched = key;
-    } else if (key < bestTouched) bestTouched = key;
-    batchSize++;
-    batchIsOpen = true;
+  function compareExactly(a: L, b: L): number {
+    const byPrice = a.price === b.price ? 0 : direction * compareDecimals(a.price, b.price);
+    if (byPrice !== 0) return byPrice;
+    return tieBreak?.(a, b) ?? 0;
   }
+
+  const haveEqualSizes = (a: L, b: L): boolean => compareDecimals(a.size, b.size) === 0;
+  const areEqual = (a: L, b: L): boolean => compareExactly(a, b) === 0 && haveEqualSizes(a, b);
+  const { noteChange, watch } = createLadderViews({ best, keyOf, areEqual });
 
   function set(level: L): void {
-    const key = direction * toDouble(level.price);
-    const runIndex = findRun(runs, key, level, compareExactly);
-    const run = runs[runIndex];
-    const index = run ? findIn(run, key, level, compareExactly) : ~0;
-    if (!run || index < 0) {
-      if (isZero(level.size)) return;
-      insertAt(runs, runIndex, ~index, key, Object.freeze(level));
-    } else if (isZero(level.size)) removeAt(runs, runIndex, index);
-    else {
-      const { size } = run.levels[index] as L;
-      run.levels[index] = Object.freeze(level);
-      if (!compareDecimals(size, level.size)) return;
-    }
-    touch(key);
-  }
+    const key = keyOf(level);
+    const chunkIndex = findChunk(chunks, key, level, compareExactly);
+    const chunk = chunks[chunkIndex];
+    const index = chunk ? findInChunk(chunk, key, level, compareExactly) : 0;
+    const exists =
+      chunk !== undefined &&
+      index < chunk.keys.length &&
+      chunk.keys[index] === key &&
+      compareExactly(chunk.levels[index] as L, level) === 0;
 
-  function sameValues(a: readonly L[], b: readonly L[]): boolean {
-    if (a.length !== b.length) return false;
-    for (let index = 0; index < a.length; index++) {
-      const x = a[index] as L;
-      const y = b[index] as L;
-      if (x !== y && (compareExactly(x, y) || compareDecimals(x.size, y.size))) return false;
+    if (isZero(level.size)) {
+      if (!exists) return;
+      removeLevel(chunks, chunkIndex, index);
+    } else if (exists) {
+      const previous = chunk.levels[index] as L;
+      chunk.levels[index] = Object.freeze(level);
+      if (haveEqualSizes(previous, level)) return;
+    } else {
+      insertLevel(chunks, chunkIndex, index, key, Object.freeze(level));
     }
-    return true;
-  }
-
-  function watch(depth: number): () => readonly L[] {
-    let shown: readonly L[] | undefined;
-    let seenBatch = -1;
-    let worstKey = Infinity;
-    return () => {
-      const missed = batch - seenBatch;
-      seenBatch = batch;
-      batchIsOpen = false;
-      if (shown && (!missed || (missed === 1 && bestTouched > worstKey))) return shown;
-      const top = bestOf(runs, depth);
-      // One change inside the view must show, whereas several may cancel out.
-      const mustDiffer = missed === 1 && batchSize === 1 && bestTouched < worstKey;
-      if (shown && !mustDiffer && sameValues(top, shown)) return shown;
-      worstKey = top.length < depth ? Infinity : direction * toDouble((top[depth - 1] as L).price);
-      return (shown = Object.freeze(top));
-    };
+    noteChange(key);
   }
 
   return {
     set,
-    best: (depth) => bestOf(runs, depth),
+    best,
     watch,
-    first: () => runs[0]?.levels[0],
-    firstKey: () => runs[0]?.keys[0] ?? Infinity,
+    first: () => chunks[0]?.levels[0],
+    firstKey: () => chunks[0]?.keys[0] ?? Infinity,
     clear() {
-      if (runs.length) touch(-Infinity);
-      runs = [];
+      // No key is better than this one, so the change falls inside every view.
+      if (chunks.length > 0) noteChange(-Infinity);
+      chunks = [];
     },
   };
 }

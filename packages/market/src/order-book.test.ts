@@ -65,14 +65,16 @@ test('prices that share a double stay apart', () => {
 
 test('a view is frozen, and a reader that skipped updates catches up', () => {
   const book = createOrderBook();
-  const [eager, lazy] = [book.watch(1), book.watch(1)];
+  const eager = book.watch(1);
+  const lazy = book.watch(1);
   book.set('bids', { price: '5', size: '1' });
   const before = lazy();
   expect([before, before.bids, before.bids[0]].every(Object.isFrozen)).toBe(true);
   book.set('bids', { price: '6', size: '1' });
   eager();
   book.set('bids', { price: '1', size: '1' });
-  expect([before.bids[0]?.price, lazy().bids[0]?.price]).toEqual(['5', '6']);
+  expect(before.bids[0]?.price).toEqual('5');
+  expect(lazy().bids[0]?.price).toEqual('6');
 });
 
 test('a tie-break keeps several entries at one price', () => {

@@ -1,4 +1,5 @@
-import { MillraceError, type StreamOptions } from '@millrace/core';
+import type { StreamOptions } from '@millrace/core';
+import { invalidArgument } from '@millrace/core/internal';
 import { Observable, type OperatorFunction } from 'rxjs';
 import { compareDecimals } from './decimal.js';
 import { createLadder } from './ladder.js';
@@ -31,22 +32,25 @@ export interface OrderBook<L extends Level = Level> {
   readonly watch: (depth: number) => () => Book<L>;
 }
 
-function checkDepth(depth: number): void {
+function requireDepth(depth: number): void {
   if (depth === Infinity || (Number.isInteger(depth) && depth >= 1)) return;
-  throw new MillraceError('INVALID_ARGUMENT', 'depth must be a whole number, 1 or more');
+  throw invalidArgument('depth must be a whole number, 1 or more');
 }
 
+/** Makes an empty book. Setting a level stays cheap however deep the book grows. */
 export function createOrderBook<L extends Level = Level>({
   tieBreak,
 }: OrderBookOptions<L> = {}): OrderBook<L> {
-  const bids = createLadder(-1, tieBreak);
-  const asks = createLadder(1, tieBreak);
+  const bids = createLadder('bids', tieBreak);
+  const asks = createLadder('asks', tieBreak);
   let broken = false;
 
   return {
     set: (side, level) => (side === 'bids' ? bids : asks).set(level),
     best: (side, depth) => (side === 'bids' ? bids : asks).best(depth),
-    markBroken: () => void (broken = true),
+    markBroken() {
+      broken = true;
+    },
     isBroken: () => broken,
     clear() {
       bids.clear();
@@ -54,13 +58,15 @@ export function createOrderBook<L extends Level = Level>({
       broken = false;
     },
     isCrossed() {
+      // The keys are the prices as doubles, negated for bids. They settle nearly every call.
       if (-bids.firstKey() < asks.firstKey()) return false;
       const bid = bids.first();
       const ask = asks.first();
-      return !!bid && !!ask && compareDecimals(bid.price, ask.price) >= 0;
+      if (!bid || !ask) return false;
+      return compareDecimals(bid.price, ask.price) >= 0;
     },
     watch(depth) {
-      checkDepth(depth);
+      requireDepth(depth);
       const readBids = bids.watch(depth);
       const readAsks = asks.watch(depth);
       let view: Book<L> | undefined;
@@ -68,15 +74,20 @@ export function createOrderBook<L extends Level = Level>({
         const topBids = readBids();
         const topAsks = readAsks();
         if (view?.bids === topBids && view.asks === topAsks) return view;
-        return (view = Object.freeze({ bids: topBids, asks: topAsks }));
+        view = Object.freeze({ bids: topBids, asks: topAsks });
+        return view;
       };
     },
   };
 }
 
-/** Turns "this book was updated" into frozen views, emitted when they change or the book is new. */
+/**
+ * Takes a stream that emits a book after each update, and emits frozen views of its best levels:
+ * one for each new book, and then one whenever those levels change.
+ */
 export function topLevels<L extends Level>(depth = 25): OperatorFunction<OrderBook<L>, Book<L>> {
-  checkDepth(depth);
+  requireDepth(depth);
+  // Every update passes here, so one observer does the work of `filter`, `map` and `distinctUntilChanged`.
   return (source) =>
     new Observable((subscriber) => {
       if (subscriber.closed) return undefined;
@@ -86,9 +97,14 @@ export function topLevels<L extends Level>(depth = 25): OperatorFunction<OrderBo
       return source.subscribe({
         next(book) {
           if (book.isBroken()) return;
-          if (book !== watched) read = (watched = book).watch(depth);
+          if (book !== watched) {
+            watched = book;
+            read = book.watch(depth);
+          }
           const view = read();
-          if (view !== shown) subscriber.next((shown = view));
+          if (view === shown) return;
+          shown = view;
+          subscriber.next(view);
         },
         error: (error: unknown) => subscriber.error(error),
         complete: () => subscriber.complete(),

@@ -5,8 +5,13 @@ import { describe, expect, test } from 'vitest';
 import { type CandleOptions, joinTrades, toCandles, type Trade } from './index.js';
 
 const trade = (time: number, price = '1', size = '0.1', venue = 'a'): Trade => ({
-  ...{ venue, symbol: 'X', id: String(time), side: 'buy' },
-  ...{ time, price, size },
+  venue,
+  symbol: 'X',
+  id: String(time),
+  side: 'buy',
+  time,
+  price,
+  size,
 });
 
 describe('toCandles', () => {
@@ -81,6 +86,7 @@ describe('joinTrades', () => {
   test('a market that has never traded has nothing to lose', () => {
     const { run, notices } = joiner();
     run(false, []);
-    expect([run(true, [], 1), notices]).toEqual([[1], []]);
+    expect(run(true, [], 1)).toEqual([1]);
+    expect(notices).toEqual([]);
   });
 });

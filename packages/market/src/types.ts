@@ -1,3 +1,5 @@
+// The records that every exchange client emits.
+
 /** Whether the taker bought or sold. */
 export type Side = 'buy' | 'sell';
 
