@@ -1,61 +1,80 @@
+// Fetches a range of trades over REST, a page at a time.
 import { MillraceError, retryBackoff, type RetryOptions } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
 import { urlPath } from '@millrace/http';
 import type { Trade } from '@millrace/market';
-import { catchError, concatMap, defer, EMPTY, map, type Observable, of, range } from 'rxjs';
+import {
+  catchError,
+  concatAll,
+  concatMap,
+  defer,
+  EMPTY,
+  map,
+  type Observable,
+  of,
+  range,
+} from 'rxjs';
 import { tradeCodec } from './records.js';
-import type { Get } from './rest.js';
+import type { GetJson } from './rest.js';
 
 const PAGE_SIZE = 100;
-/** REST can run a moment behind the feed. */
+/** REST can run a moment behind the feed, so an incomplete page is asked for again. */
 const MAX_PAGE_RETRIES = 3;
 
 /** Fetches the trades `from` to `to`, inclusive, oldest first. Any that REST lacks are left out. */
 export type FetchTrades = (product: string, from: number, to: number) => Observable<Trade>;
 
-export function createBackfill(get: Get, retry: RetryOptions | undefined): FetchTrades {
+const oldestFirst = (trades: Iterable<Trade>): Trade[] =>
+  [...trades].sort((a, b) => Number(a.id) - Number(b.id));
+
+export function createBackfill(get: GetJson, retry: RetryOptions | undefined): FetchTrades {
   function fetchPage(product: string, from: number, to: number): Observable<Trade[]> {
     const url = urlPath`/products/${product}/trades`;
     const codec = c.array(tradeCodec(product));
     const limit = to - from + 1;
     const found = new Map<number, Trade>();
-    let attempts = 0;
-    const collected = (): Trade[] => [...found].sort(([a], [b]) => a - b).map(([, trade]) => trade);
     const incomplete = new MillraceError('GAP', 'REST does not have them', { retryable: true });
+    let isFirstAttempt = true;
 
-    return defer(() => {
-      // Both cursors are exclusive. `after` alone is enough for a server that will not take both.
-      const before = attempts++ ? undefined : from - 1;
+    function requestPage(): Observable<Trade[]> {
+      // Both cursors are exclusive. A server may refuse the two together, so retries omit `before`.
+      const before = isFirstAttempt ? from - 1 : undefined;
+      isFirstAttempt = false;
       return get(url, codec, { before, after: to + 1, limit });
-    }).pipe(
-      map((page) => {
-        for (const trade of page) {
-          const id = Number(trade.id);
-          if (id >= from && id <= to) found.set(id, trade);
-        }
-        if (found.size < limit) throw incomplete;
-        return collected();
-      }),
-      retryBackoff({
-        ...retry,
-        maxRetries: MAX_PAGE_RETRIES,
-        shouldRetry: (error, attempt) =>
-          attempt <= MAX_PAGE_RETRIES &&
-          (error === incomplete || (attempt === 1 && (error as MillraceError).status === 400)),
-      }),
+    }
+
+    /** Adds a reply to those of earlier attempts, and throws if trades are still missing. */
+    function collect(trades: Trade[]): Trade[] {
+      for (const trade of trades) {
+        const id = Number(trade.id);
+        if (id >= from && id <= to) found.set(id, trade);
+      }
+      if (found.size < limit) throw incomplete;
+      return oldestFirst(found.values());
+    }
+
+    function shouldRetry(error: Error, attempt: number): boolean {
+      const refusedBothCursors = attempt === 1 && (error as MillraceError).status === 400;
+      return attempt <= MAX_PAGE_RETRIES && (error === incomplete || refusedBothCursors);
+    }
+
+    return defer(requestPage).pipe(
+      map(collect),
+      retryBackoff({ ...retry, maxRetries: MAX_PAGE_RETRIES, shouldRetry }),
       catchError((error: unknown) => {
-        if (found.size) return of(collected());
-        throw error;
+        if (found.size === 0) throw error;
+        return of(oldestFirst(found.values()));
       }),
     );
   }
 
-  return (product, from, to) =>
-    to < from
-      ? EMPTY
-      : range(Math.ceil((to - from + 1) / PAGE_SIZE)).pipe(
-          map((page) => from + page * PAGE_SIZE),
-          concatMap((start) => fetchPage(product, start, Math.min(to, start + PAGE_SIZE - 1))),
-          concatMap((trades) => trades),
-        );
+  return (product, from, to) => {
+    if (to < from) return EMPTY;
+    const pageCount = Math.ceil((to - from + 1) / PAGE_SIZE);
+    return range(pageCount).pipe(
+      map((page) => from + page * PAGE_SIZE),
+      concatMap((start) => fetchPage(product, start, Math.min(to, start + PAGE_SIZE - 1))),
+      concatAll(),
+    );
+  };
 }

@@ -21,9 +21,8 @@ test('all depths share one public subscription, and a late subscriber gets the b
   deep.subscription.unsubscribe();
   top.subscription.unsubscribe();
   await requests.count(2);
-  expect([asked('level2_batch').length, asked('level2_batch', 'unsubscribe').length]).toEqual([
-    1, 1,
-  ]);
+  expect(asked('level2_batch')).toHaveLength(1);
+  expect(asked('level2_batch', 'unsubscribe')).toHaveLength(1);
 });
 
 test('a subscriber with options of its own gets a snapshot too', async () => {
@@ -154,7 +153,8 @@ test.each([
   ['a cut-off frame', `{"type":"l2update","product_id":"${BTC}","chan`],
 ])('%s breaks that book alone', async (_, frame) => {
   const { venue, client, notices } = await simulated();
-  const [btc, eth] = [watch(client.book(BTC)), watch(client.book('ETH-USD'))];
+  const btc = watch(client.book(BTC));
+  const eth = watch(client.book('ETH-USD'));
   await eth.count(1);
   for (const peer of venue.peers) peer.send(frame);
   await btc.count(2);
@@ -207,5 +207,6 @@ test('a snapshot with no readable level is not taken for an empty book', async (
   const { client, say } = await scripted({ onGap: 'error' });
   const books = watch(client.book(BTC));
   await say(snapshot([['9', 'one']], [['10', 'one']]));
-  expect([await books.ended, books.values]).toMatchObject([{ code: 'GAP' }, []]);
+  expect(await books.ended).toMatchObject({ code: 'GAP' });
+  expect(books.values).toMatchObject([]);
 });

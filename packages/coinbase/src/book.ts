@@ -1,139 +1,86 @@
-import { decodeValue, MillraceError } from '@millrace/core';
-import * as c from '@millrace/core/codecs';
-import {
-  type Book,
-  type BookOptions,
-  type BookSide,
-  decimal,
-  keepBook,
-  type Level,
-  type OrderBook,
-  topLevels,
-  unsignedDecimal,
-} from '@millrace/market';
+import { type Connection, MillraceError } from '@millrace/core';
+import { type Book, type BookOptions, keepBook, type OrderBook, topLevels } from '@millrace/market';
 import { filter, map, merge, type Observable } from 'rxjs';
-import type { Feed } from './feed.js';
-import { type FeedFrame, LoneChange } from './frames.js';
-import { side } from './records.js';
+import { loadSnapshot, type SkippedLevels, updateApplier } from './book-frames.js';
+import type { FeedSocket } from './feed-socket.js';
+import type { FeedFrame } from './frames.js';
 
-/** The books that each connection has subscribed to at some time. */
-const booksAsked = /* @__PURE__ */ new WeakMap<object, Set<string>>();
-
-function readLevel(row: unknown, at: number): Level {
-  if (!Array.isArray(row)) return c.reject('an array', row);
-  return { price: decimal.read(row[at]), size: unsignedDecimal.read(row[at + 1]) };
-}
-
-const rows = /* @__PURE__ */ c.array(c.unknown);
-const snapshotCodec = /* @__PURE__ */ c.object<Record<BookSide, unknown[]>>('snapshot', {
-  bids: rows,
-  asks: rows,
-});
-
-type OnBadLevels = (details: { readonly message: string; readonly field: string }) => void;
+type BookState = 'awaiting-snapshot' | 'uncrossed' | 'crossed';
 
 /**
- * Coinbase has sent sizes such as `0.-10000`. Every new snapshot would hold that level again, so it
- * is left out and reported, and the rest of the book goes on.
+ * Makes the function that applies one subscription's frames to a book. It returns whether the frame
+ * was applied, and throws `GAP` or `DECODE_FAILED` if the book can no longer be trusted.
  */
-function loadSnapshot(frame: unknown, book: OrderBook, onBadLevels: OnBadLevels): void {
-  const snapshot = decodeValue(snapshotCodec, frame);
-  let first: { field: string; reason: string } | undefined;
-  let badCount = 0;
-  book.clear();
-  for (const side of ['bids', 'asks'] as const) {
-    for (const [index, row] of snapshot[side].entries()) {
-      try {
-        book.set(side, readLevel(row, 0));
-      } catch (error) {
-        badCount++;
-        first ??= { field: `${side}.${index}`, reason: (error as Error).message };
-      }
-    }
-  }
-  if (!first) return;
-  const { field, reason } = first;
-  if (badCount === snapshot.bids.length + snapshot.asks.length) {
-    throw new MillraceError('DECODE_FAILED', `${field}: ${reason}`, { field });
-  }
-  onBadLevels({
-    field,
-    message: `left out ${badCount} of the snapshot's levels (${field}: ${reason})`,
-  });
-}
-
-/** The update's `time` is left unread: it has been seen to be nonsense beside valid changes. */
-function changeApplier(book: OrderBook): c.DirectCodec<unknown> {
-  const change = c.codec('change', (row) => {
-    const level = readLevel(row, 1);
-    const target: BookSide = side.read((row as unknown[])[0]) === 'buy' ? 'bids' : 'asks';
-    book.set(target, level);
-    // Returning the input spares the enclosing codecs a copy.
-    return row;
-  });
-  return c.object<{ changes: unknown[] }>('l2update', { changes: c.array(change) });
-}
-
-function build(
-  frames$: Observable<unknown>,
+function createLevel2Updater(
   book: OrderBook,
-  isRejoin: boolean,
-  onBadLevels: OnBadLevels,
-): Observable<unknown> {
-  const applyChanges = changeApplier(book);
-  let hasSnapshot = false;
-  let wasCrossed = false;
-  return frames$.pipe(
-    filter((frame) => {
-      if ((frame as FeedFrame).type === 'snapshot') {
-        loadSnapshot(frame, book, onBadLevels);
-        wasCrossed = book.isCrossed();
-        hasSnapshot = true;
-        return true;
-      }
-      if (!hasSnapshot) {
-        // An earlier subscription's last updates can still be on their way.
-        if (isRejoin) return false;
-        throw new MillraceError('GAP', 'an update came before any snapshot');
-      }
-      if (frame instanceof LoneChange) book.set(frame.side, frame.level);
-      else decodeValue(applyChanges, frame);
-      // With no sequence or checksum, crossing is the one sign of a lost update. A snapshot that
-      // is crossed itself, as in an auction, is the venue's word.
-      const isCrossed = book.isCrossed();
-      if (isCrossed && !wasCrossed) throw new MillraceError('GAP', 'a bid reached the best ask');
-      wasCrossed = isCrossed;
+  isResubscription: boolean,
+  onSkipped: (skipped: SkippedLevels) => void,
+): (frame: unknown) => boolean {
+  const applyUpdate = updateApplier(book);
+  let state: BookState = 'awaiting-snapshot';
+
+  return (frame) => {
+    if ((frame as FeedFrame).type === 'snapshot') {
+      const skipped = loadSnapshot(book, frame);
+      if (skipped) onSkipped(skipped);
+      // A snapshot can itself be crossed, as in an auction, and is believed.
+      state = book.isCrossed() ? 'crossed' : 'uncrossed';
       return true;
-    }),
-  );
+    }
+    if (state === 'awaiting-snapshot') {
+      // An earlier subscription's last updates can still be on their way.
+      if (isResubscription) return false;
+      throw new MillraceError('GAP', 'an update came before any snapshot');
+    }
+    applyUpdate(frame);
+    // With no sequence number or checksum, crossing is the only sign of a lost update.
+    if (!book.isCrossed()) state = 'uncrossed';
+    else if (state === 'uncrossed') throw new MillraceError('GAP', 'a bid reached the best ask');
+    return true;
+  };
 }
 
-export function bookStream(
-  feed: Feed,
-  channel: string,
-  product: string,
-  { depth, onGap, idleTimeoutMs }: BookOptions,
-): Observable<Book> {
-  const name = `book ${product}`;
-  // A frame that the socket skipped names no product, so it may have been any book's update.
-  const doubts$ = feed.socket.notices$.pipe(
+/** Errors with `GAP` when the socket skips a frame. That names no product, so any book may lack it. */
+function failOnUnreadableFrame({ socket }: FeedSocket): Observable<never> {
+  return socket.notices$.pipe(
     filter(({ type, stream }) => type === 'bad-frame' && stream === 'messages'),
     map(() => {
       throw new MillraceError('GAP', 'an unreadable frame may have been an update');
     }),
   );
-  const onBadLevels: OnBadLevels = (details) =>
-    feed.socket.notify({ type: 'bad-frame', stream: name, ...details });
-  const spec = keepBook<FeedFrame>({
-    name,
-    notify: feed.socket.notify,
-    onGap,
-    build(frames$, book, connection) {
-      const products = booksAsked.get(connection) ?? new Set();
-      const isRejoin = products.has(product);
-      booksAsked.set(connection, products.add(product));
-      return merge(doubts$, build(frames$, book, isRejoin, onBadLevels));
-    },
-  });
-  return feed.stream(channel, product, { ...spec, idleTimeoutMs }).pipe(topLevels(depth));
+}
+
+/** Makes a client's `book` streams, which come from `level2` or `level2_batch`. */
+export function createBookStreams(
+  feed: FeedSocket,
+  channel: string,
+): (product: string, options: BookOptions) => Observable<Book> {
+  const { notify } = feed.socket;
+  const productsByConnection = new WeakMap<Connection<FeedFrame>, Set<string>>();
+
+  /** Notes a subscription, and says whether this connection has had one to the same book before. */
+  function noteSubscription(connection: Connection<FeedFrame>, product: string): boolean {
+    const products = productsByConnection.get(connection) ?? new Set();
+    const isResubscription = products.has(product);
+    products.add(product);
+    productsByConnection.set(connection, products);
+    return isResubscription;
+  }
+
+  return (product, { depth, onGap, idleTimeoutMs }) => {
+    const name = `book ${product}`;
+    const onSkipped = (skipped: SkippedLevels): void =>
+      notify({ type: 'bad-frame', stream: name, ...skipped });
+    const spec = keepBook<FeedFrame>({
+      name,
+      notify,
+      onGap,
+      build(frames$, book, connection) {
+        const isResubscription = noteSubscription(connection, product);
+        const update = createLevel2Updater(book, isResubscription, onSkipped);
+        return merge(failOnUnreadableFrame(feed), frames$.pipe(filter(update)));
+      },
+    });
+    return feed.stream(channel, product, { ...spec, idleTimeoutMs }).pipe(topLevels(depth));
+  };
 }

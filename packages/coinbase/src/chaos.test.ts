@@ -7,6 +7,7 @@ import { first } from 'rxjs';
 import { expect, test } from 'vitest';
 import { BTC, credentials, simulated } from '../fixtures/coinbase.js';
 
+/** A kind that is listed several times is drawn that much more often. */
 const KINDS = ['toggle', 'toggle', 'toggle', 'refused', 'step', 'step', 'lose', 'corrupt', 'cut'];
 const action = fc.record({
   kind: fc.constantFrom(...KINDS, 'wait', 'wait', 'wait', 'wait'),

@@ -31,7 +31,8 @@ describe('subscribing', () => {
 
   test('a refusal that names no product is narrowed down', async () => {
     const { client, say, requests } = await scripted();
-    const [bad, good] = [watch(client.book('X-Y')), watch(client.book(BTC))];
+    const bad = watch(client.book('X-Y'));
+    const good = watch(client.book(BTC));
     const error = { type: 'error', message: 'Failed to subscribe' };
     await say(error);
     await requests.count(3);
@@ -93,7 +94,8 @@ describe('subscribing', () => {
     const sendRate = { count: 1, perMs: 300 };
     const { client, requests } = await simulated({ credentials, sendRate });
     const began = Date.now();
-    [client.full(BTC), client.ticker(BTC)].forEach((stream$) => watch<unknown>(stream$));
+    watch(client.full(BTC));
+    watch(client.ticker(BTC));
     await requests.count(2);
     expect(Date.now() - began).toBeGreaterThanOrEqual(299);
   });
@@ -112,7 +114,10 @@ describe('subscribing', () => {
 describe('signing', () => {
   test('a probe that cannot be signed costs a reconnect, and not the stream', async () => {
     let asks = 0;
-    const flaky = () => (++asks === 2 ? Promise.reject(new Error('vault is down')) : credentials);
+    function flaky() {
+      asks++;
+      return asks === 2 ? Promise.reject(new Error('vault is down')) : credentials;
+    }
     const { client } = await simulated({ credentials: flaky, heartbeat: { intervalMs: 40 } });
     expect(await watch(client.book(BTC)).count(2)).toHaveLength(2);
   });
@@ -123,10 +128,11 @@ describe('signing', () => {
     await watch(client.book(BTC)).count(1);
     await joined('heartbeat', 2);
     const [{ timestamp, signature }] = asked('heartbeat');
-    expect([signature, notices.values]).toEqual([await sign(credentials.secret, timestamp), []]);
+    expect(signature).toEqual(await sign(credentials.secret, timestamp));
+    expect(notices.values).toEqual([]);
   });
 
-  test('matches the worked example', async () => {
+  test('gives the known signature of a fixed secret and time', async () => {
     expect(await sign(credentials.secret, '1700000000')).toBe(
       '5cAt9eJV5QjA7sAESdpT4SYNiTwPSt95O9RDXn+Dv68=',
     );
@@ -136,14 +142,18 @@ describe('signing', () => {
     let asks = 0;
     const traced: unknown[] = [];
     const { client, proxy, asked } = await simulated({
-      credentials: () => (asks++, { ...credentials, secret: `${credentials.secret}\n` }),
+      credentials() {
+        asks++;
+        return { ...credentials, secret: `${credentials.secret}\n` };
+      },
       trace: ({ data }) => traced.push(data),
     });
     const books = watch(client.book(BTC));
     await books.count(1);
     proxy.cut();
     await books.count(2);
-    expect([asks, asked('level2').length]).toEqual([2, 2]);
+    expect(asks).toBe(2);
+    expect(asked('level2')).toHaveLength(2);
     expect(traced.join()).not.toMatch(/the-key|sesame/);
   });
 
@@ -202,13 +212,15 @@ describe('full', () => {
 
   test('is not disturbed by the matches channel', async () => {
     const { client, venue, joined, notices } = await simulated({ credentials });
-    const [events, trades] = [watch(client.full(BTC)), watch(client.trades(BTC))];
+    const events = watch(client.full(BTC));
+    const trades = watch(client.trades(BTC));
     await Promise.all([joined('full'), joined('matches')]);
     venue.push('full', BTC, done(1));
     venue.trade(BTC);
     venue.push('full', BTC, done(2));
     await Promise.all([events.count(2), trades.count(1)]);
-    expect([events.values.length, notices.values]).toEqual([2, []]);
+    expect(events.values).toHaveLength(2);
+    expect(notices.values).toEqual([]);
   });
 });
 
@@ -223,7 +235,7 @@ test('product data comes from the origin of a custom feed', async () => {
   expect(venue.peers.size).toBe(0);
 });
 
-test('so it does when the feed is given by a function, through the fetch that is supplied', async () => {
+test('product data follows a feed that is given by a function, through the supplied fetch', async () => {
   const { venue } = await simulated();
   const asked: string[] = [];
   const spy: typeof fetch = (input) => {

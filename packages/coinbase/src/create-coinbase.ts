@@ -1,4 +1,5 @@
-import { type Client, MillraceError, type StreamOptions } from '@millrace/core';
+import { type Client, MillraceError, type SocketUrl, type StreamOptions } from '@millrace/core';
+import { invalidArgument } from '@millrace/core/internal';
 import {
   createClientGroup,
   createRateLimiter,
@@ -11,9 +12,9 @@ import { urlPath } from '@millrace/http';
 import type { Book, BookOptions, Trade } from '@millrace/market';
 import { filter, type Observable } from 'rxjs';
 import { createBackfill } from './backfill.js';
-import { bookStream } from './book.js';
-import { createFeed } from './feed.js';
-import type { FeedFrame } from './frames.js';
+import { createBookStreams } from './book.js';
+import { createFeedSocket } from './feed-socket.js';
+import { fullChannelOf, marketChannelOf } from './frames.js';
 import type { FullEvent } from './full-events.js';
 import { fullStream } from './full.js';
 import { heartbeatCodec, productCodec, tickerCodec } from './records.js';
@@ -42,25 +43,14 @@ export interface Coinbase extends Client {
   readonly product: (symbol: string) => Observable<CoinbaseProduct>;
 }
 
-const FEED_URL = 'wss://ws-feed.exchange.coinbase.com';
-const REQUEST_RATE = { count: 8, perMs: 1000 };
+const DEFAULT_URL = 'wss://ws-feed.exchange.coinbase.com';
+const DEFAULT_SEND_RATE = { count: 8, perMs: 1000 };
 const OTHER_PROTOCOLS = /\/\/[\w.-]*(advanced-trade|prime|international)[\w.-]*\.coinbase\.com/i;
 
 function productId(symbol: string): string {
   const id = requireText('symbol', symbol).toUpperCase().replace('/', '-');
   if (/^[A-Z\d][\w-]*$/.test(id)) return id;
-  throw new MillraceError('INVALID_ARGUMENT', 'symbol must be one product id, like BTC-USD');
-}
-
-function marketChannelOf({ type }: FeedFrame): string | undefined {
-  if (type === 'l2update' || type === 'snapshot') return 'level2';
-  if (type === 'match' || type === 'last_match') return 'matches';
-  return type === 'ticker' || type === 'heartbeat' ? type : undefined;
-}
-
-/** Any type may use up a sequence number, so even unknown ones are passed on. */
-function fullChannelOf({ type, product_id }: FeedFrame): string | undefined {
-  return type === 'heartbeat' || product_id === undefined ? undefined : 'full';
+  throw invalidArgument('symbol must be one product id, like BTC-USD');
 }
 
 type Sequenced = Pick<CoinbaseTicker, 'sequence'>;
@@ -69,55 +59,78 @@ type Sequenced = Pick<CoinbaseTicker, 'sequence'>;
 function skipLate<T extends Sequenced>(records$: Observable<T>): Observable<T> {
   let latest = 0;
   return records$.pipe(
-    filter(({ sequence = latest }) => sequence === (latest = Math.max(latest, sequence))),
+    filter(({ sequence }) => {
+      if (sequence === undefined) return true;
+      if (sequence < latest) return false;
+      latest = sequence;
+      return true;
+    }),
   );
+}
+
+function refuseOtherProtocols(url: SocketUrl): void {
+  if (typeof url === 'function' || !OTHER_PROTOCOLS.test(String(url))) return;
+  const summary = 'Advanced Trade, Prime and International speak other protocols';
+  throw new MillraceError('UNSUPPORTED', summary, { hint: 'Use a Coinbase Exchange feed.' });
 }
 
 /** A client of the Coinbase Exchange feed. It does no I/O until a stream is subscribed to. */
 export function createCoinbase(options: CoinbaseOptions = {}): Coinbase {
   requireOptions(options, 'url');
-  const { url = FEED_URL, credentials, maxBackfill = 50_000, requestTimeoutMs, retry } = options;
+  const { url = DEFAULT_URL, credentials, maxBackfill = 50_000, requestTimeoutMs, retry } = options;
   requireAtLeast(0, { maxBackfill });
   requireAtLeast(1, { requestTimeoutMs });
-  if (typeof url !== 'function' && OTHER_PROTOCOLS.test(String(url))) {
-    const summary = 'Advanced Trade, Prime and International speak other protocols';
-    throw new MillraceError('UNSUPPORTED', summary, { hint: 'Use a Coinbase Exchange feed.' });
-  }
+  refuseOtherProtocols(url);
+
   const group = createClientGroup();
-  // The limit is for an address, so both sockets share it.
-  const limiter = createRateLimiter(options.sendRate ?? REQUEST_RATE);
-  const feed = createFeed({ ...options, url }, limiter, marketChannelOf);
+  // Coinbase limits the requests of an IP address, so both sockets share one limiter.
+  const limiter = createRateLimiter(options.sendRate ?? DEFAULT_SEND_RATE);
+  const feed = createFeedSocket({ ...options, url }, limiter, marketChannelOf);
   // `matches` and `full` send the same `match` frames, which one socket could not tell apart.
-  const fullFeed = createFeed({ ...options, url }, limiter, fullChannelOf);
+  const fullFeed = createFeedSocket({ ...options, url }, limiter, fullChannelOf);
   group.add(feed.socket);
   group.add(fullFeed.socket);
   const get = createRest(options, group.closed$);
-  const sources = { feed, fetchTrades: createBackfill(get, retry), maxBackfill };
+  const tradeSources = { feed, fetchTrades: createBackfill(get, retry), maxBackfill };
+  // Coinbase serves the unbatched `level2` channel only to those who sign in.
+  const bookStream = createBookStreams(feed, credentials ? 'level2' : 'level2_batch');
 
   const withDefaults = ({ idleTimeoutMs, onGap }: StreamOptions = {}): StreamOptions => ({
     idleTimeoutMs,
     onGap: onGap ?? options.onGap ?? 'notice',
   });
-  const plain =
-    <T extends Sequenced>(channel: string, codecOf: (product: string) => c.DirectCodec<T>) =>
-    (symbol: string, own?: StreamOptions): Observable<T> => {
+
+  /** Makes the method of a channel on which each record replaces the one before. */
+  function latestStateMethod<T extends Sequenced>(
+    channel: string,
+    codecFor: (product: string) => c.DirectCodec<T>,
+  ): (symbol: string, streamOptions?: StreamOptions) => Observable<T> {
+    return (symbol, streamOptions) => {
       const product = productId(symbol);
-      const spec = { name: `${channel} ${product}`, codec: codecOf(product), replayLatest: true };
-      return feed.stream(channel, product, { ...withDefaults(own), ...spec, transform: skipLate });
+      return feed.stream(channel, product, {
+        ...withDefaults(streamOptions),
+        name: `${channel} ${product}`,
+        codec: codecFor(product),
+        replayLatest: true,
+        transform: skipLate,
+      });
     };
+  }
 
   return {
     status$: group.status$,
     notices$: group.notices$,
     close: group.close,
-    ticker: plain('ticker', tickerCodec),
-    heartbeat: plain('heartbeat', heartbeatCodec),
-    trades: (symbol, own) => tradeStream(sources, productId(symbol), withDefaults(own)),
-    full: (symbol, own) => fullStream(fullFeed, productId(symbol), withDefaults(own)),
-    book: (symbol, own) =>
-      bookStream(feed, credentials ? 'level2' : 'level2_batch', productId(symbol), {
-        ...withDefaults(own),
-        depth: own?.depth,
+    ticker: latestStateMethod('ticker', tickerCodec),
+    heartbeat: latestStateMethod('heartbeat', heartbeatCodec),
+    trades: (symbol, streamOptions) =>
+      tradeStream(tradeSources, productId(symbol), withDefaults(streamOptions)),
+    full: (symbol, streamOptions) =>
+      fullStream(fullFeed, productId(symbol), withDefaults(streamOptions)),
+    book: (symbol, streamOptions) =>
+      bookStream(productId(symbol), {
+        ...withDefaults(streamOptions),
+        depth: streamOptions?.depth,
       }),
     products: () => get('/products', c.array(productCodec())),
     product: (symbol) => get(urlPath`/products/${productId(symbol)}`, productCodec()),

@@ -1,42 +1,37 @@
+// Parses the feed's frames, and tells which channel each belongs to.
 import { parseJson } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
-import type { BookSide, Level } from '@millrace/market';
+import { matchSingleChange } from './single-change.js';
 
 export type FeedFrame = Readonly<Record<string, unknown>>;
 
-/** An `l2update` of one change, which needs no further checking. */
-export class LoneChange {
-  readonly [field: string]: unknown;
-  readonly type = 'l2update';
-  readonly product_id: string;
-  readonly side: BookSide;
-  readonly level: Level;
-
-  constructor(product: string, side: BookSide, level: Level) {
-    this.product_id = product;
-    this.side = side;
-    this.level = level;
-  }
-}
-
-/** Nearly all of `level2`. One match is faster than parsing it, let alone checking it after. */
-const LONE_CHANGE =
-  /^\{"type":"l2update","product_id":"([\w-]+)","changes":\[\["(?:(b)uy|sell)","(\d{1,40}(?:\.\d{1,40})?)","(\d{1,40}(?:\.\d{1,40})?)"\]\],"time":"[\w:.-]*"\}$/;
 const DAMAGED_BOOK_FRAME = /"type":\s*"(?:l2update|snapshot)".*?"product_id":\s*"([^"]+)"/;
+/** The type and the product come first in a frame, and a snapshot can take megabytes. */
+const SEARCHED_LENGTH = 1000;
 
 export function parseFrame(text: string): FeedFrame {
-  const lone = LONE_CHANGE.exec(text);
-  if (lone) {
-    const level = { price: lone[3] as string, size: lone[4] as string };
-    return new LoneChange(lone[1] as string, lone[2] ? 'bids' : 'asks', level);
-  }
+  const singleChange = matchSingleChange(text);
+  if (singleChange) return singleChange;
   try {
     const frame = parseJson(text);
     return c.isObject(frame) ? frame : c.reject('an object', frame);
   } catch (error) {
-    // Book frames have no sequence, so this is the only chance to tell a book that it missed one.
-    const product = DAMAGED_BOOK_FRAME.exec(text.slice(0, 1000))?.[1];
+    const product = DAMAGED_BOOK_FRAME.exec(text.slice(0, SEARCHED_LENGTH))?.[1];
     if (product === undefined) throw error;
+    // Book frames are not numbered, so only an unreadable update can tell the book of its loss.
     return { type: 'l2update', product_id: product };
   }
+}
+
+/** The channel of a frame on the socket that carries everything but `full`. */
+export function marketChannelOf({ type }: FeedFrame): string | undefined {
+  if (type === 'l2update' || type === 'snapshot') return 'level2';
+  if (type === 'match' || type === 'last_match') return 'matches';
+  if (type === 'ticker' || type === 'heartbeat') return type;
+  return undefined;
+}
+
+/** The same for the socket of `full`. Unknown types belong to it too, as they use up sequence numbers. */
+export function fullChannelOf({ type, product_id }: FeedFrame): string | undefined {
+  return type === 'heartbeat' || product_id === undefined ? undefined : 'full';
 }

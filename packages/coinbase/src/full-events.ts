@@ -1,3 +1,4 @@
+// The order events of the `full` channel, and their codecs.
 import * as c from '@millrace/core/codecs';
 import { decimal, type Side } from '@millrace/market';
 import { side } from './records.js';
@@ -74,11 +75,10 @@ export type FullEvent =
 
 /** The codec of each known `type`. */
 export function fullEventCodecs(): ReadonlyMap<unknown, c.DirectCodec<FullEvent>> {
-  const { string, integer, optional } = c;
-  const maybeDecimal = optional(decimal);
-  const event = { product_id: string, sequence: integer, time: string, side };
-  const sequenced = { ...event, user_id: optional(string) };
-  const order = { ...sequenced, order_id: string };
+  const maybeDecimal = c.optional(decimal);
+  const event = { product_id: c.string, sequence: c.integer, time: c.string, side };
+  const sequenced = { ...event, user_id: c.optional(c.string) };
+  const order = { ...sequenced, order_id: c.string };
   const entry = <T extends FullEvent>(
     type: T['type'],
     fields: Omit<c.Fields<T>, 'type'>,
@@ -87,7 +87,7 @@ export function fullEventCodecs(): ReadonlyMap<unknown, c.DirectCodec<FullEvent>
   return new Map([
     entry<ReceivedEvent>('received', {
       ...order,
-      order_type: string,
+      order_type: c.string,
       size: maybeDecimal,
       price: maybeDecimal,
       funds: maybeDecimal,
@@ -95,27 +95,27 @@ export function fullEventCodecs(): ReadonlyMap<unknown, c.DirectCodec<FullEvent>
     entry<OpenEvent>('open', { ...order, price: decimal, remaining_size: decimal }),
     entry<MatchEvent>('match', {
       ...sequenced,
-      trade_id: integer,
-      maker_order_id: string,
-      taker_order_id: string,
+      trade_id: c.integer,
+      maker_order_id: c.string,
+      taker_order_id: c.string,
       price: decimal,
       size: decimal,
     }),
     entry<DoneEvent>('done', {
       ...order,
-      reason: string,
+      reason: c.string,
       price: maybeDecimal,
       remaining_size: maybeDecimal,
     }),
     entry<ChangeEvent>('change', {
       ...order,
-      reason: optional(string),
+      reason: c.optional(c.string),
       old_size: maybeDecimal,
       new_size: maybeDecimal,
       price: maybeDecimal,
       old_price: maybeDecimal,
       new_price: maybeDecimal,
     }),
-    entry<ActivateEvent>('activate', { product_id: string, timestamp: string }),
+    entry<ActivateEvent>('activate', { product_id: c.string, timestamp: c.string }),
   ]);
 }

@@ -2,38 +2,50 @@ import type { StreamOptions } from '@millrace/core';
 import { reportGap } from '@millrace/core/provider';
 import * as c from '@millrace/core/codecs';
 import { mergeMap, type Observable } from 'rxjs';
-import type { Feed } from './feed.js';
+import type { FeedSocket } from './feed-socket.js';
 import type { FeedFrame } from './frames.js';
 import { type FullEvent, fullEventCodecs } from './full-events.js';
 
-interface Step {
+interface NumberedEvent {
   readonly sequence: number | undefined;
-  /** Absent for a type that we do not know, which still uses up its number. */
+  /** It is absent for a type that we do not know, which still uses up its number. */
   readonly event: FullEvent | undefined;
 }
 
-/** Every order event of a product. Only here does `sequence` rise by exactly one. */
+function numberedEventCodec(): c.DirectCodec<NumberedEvent> {
+  const codecs = fullEventCodecs();
+  const maybeInteger = c.optional(c.integer);
+  return c.codec('order event', (frame) => {
+    const { type, sequence } = frame as FeedFrame;
+    const event = codecs.get(type)?.read(frame);
+    return { event, sequence: maybeInteger.read(sequence) };
+  });
+}
+
+/** Emits every order event of a product. Only on this channel does `sequence` rise by exactly one. */
 export function fullStream(
-  feed: Feed,
+  feed: FeedSocket,
   product: string,
   options: StreamOptions,
 ): Observable<FullEvent> {
   const name = `full ${product}`;
-  const codecs = fullEventCodecs();
-  const maybeInteger = c.optional(c.integer);
-  let last: number | undefined;
+  const { notify } = feed.socket;
+  let lastSequence: number | undefined;
 
-  function follow({ sequence, event }: Step): FullEvent[] {
+  /** Gives the event, or nothing if it is late or unknown, after reporting any numbers skipped. */
+  function checkSequence({ sequence, event }: NumberedEvent): FullEvent[] {
     const events = event ? [event] : [];
     if (sequence === undefined) return events;
-    // The user's private frames do not advance the sequence.
-    if (last !== undefined && sequence <= last) return event?.user_id ? events : [];
-    const from = (last ?? sequence) + 1;
-    last = sequence;
-    if (sequence > from) {
+    if (lastSequence !== undefined && sequence <= lastSequence) {
+      // The user's private frames do not advance the sequence, so they are not late.
+      return event?.user_id ? events : [];
+    }
+    const expected = lastSequence === undefined ? sequence : lastSequence + 1;
+    lastSequence = sequence;
+    if (sequence > expected) {
       const to = sequence - 1;
-      const message = `events ${from} to ${to} are lost`;
-      reportGap({ stream: name, message, from, to }, feed.socket.notify, options.onGap);
+      const message = `events ${expected} to ${to} are lost`;
+      reportGap({ stream: name, message, from: expected, to }, notify, options.onGap);
     }
     return events;
   }
@@ -41,20 +53,17 @@ export function fullStream(
   return feed.stream('full', product, {
     ...options,
     name,
-    codec: c.codec('order event', (input): Step => {
-      const { type, sequence } = input as FeedFrame;
-
-      const event = codecs.get(type)?.read(input);
-      return { event, sequence: maybeInteger.read(sequence) };
-    }),
+    codec: numberedEventCodec(),
     handlesGaps: true,
-    transform(steps$, { resumed }) {
-      if (!resumed) last = undefined;
-      else if (last === undefined) {
+    transform(events$, { resumed }) {
+      if (!resumed) {
+        lastSequence = undefined;
+      } else if (lastSequence === undefined) {
+        // With no earlier number, the next event cannot show what was missed.
         const message = 'events sent during the interruption are lost';
-        reportGap({ stream: name, message }, feed.socket.notify, options.onGap);
+        reportGap({ stream: name, message }, notify, options.onGap);
       }
-      return steps$.pipe(mergeMap(follow));
+      return events$.pipe(mergeMap(checkSequence));
     },
   });
 }

@@ -44,10 +44,8 @@ describe.skipIf(lacksCaptures())('Coinbase recordings', () => {
       );
       const volume = trades.reduce((sum, { size }) => addDecimals(sum, size), '0');
       expect(compareDecimals(volume, wanted.matchedSize)).toBe(0);
-      expect([tickers.length, tickers.at(-1)?.last]).toEqual([
-        wanted.tickers,
-        wanted.lastTickerPrice,
-      ]);
+      expect(tickers.length).toEqual(wanted.tickers);
+      expect(tickers.at(-1)?.last).toEqual(wanted.lastTickerPrice);
       expect(tickers.slice(1).map(({ side }) => side)).toEqual(trades.map(({ side }) => side));
     }
   });

@@ -1,3 +1,4 @@
+// Codecs that turn Coinbase's trades, tickers, heartbeats and products into our records.
 import * as c from '@millrace/core/codecs';
 import { decimal, type Side, type Trade, unsignedDecimal } from '@millrace/market';
 import type { CoinbaseHeartbeat, CoinbaseProduct, CoinbaseTicker } from './types.js';
@@ -6,6 +7,7 @@ const venue = 'coinbase';
 
 export const side: c.DirectCodec<Side> = /* @__PURE__ */ c.literal('buy', 'sell');
 
+/** Reads an ISO 8601 time as Unix milliseconds. `Date.parse` alone would take `1` for a date. */
 const time = /* @__PURE__ */ c.map(c.string, (text) => {
   const milliseconds = /^\d{4}-/.test(text) ? Date.parse(text) : NaN;
   return Number.isNaN(milliseconds) ? c.reject('an ISO 8601 time', text) : milliseconds;
@@ -36,7 +38,7 @@ interface WireTicker {
   readonly time?: number;
 }
 
-/** Reads a `match` frame or a REST trade. Both name the maker's side. */
+/** Reads a `match` frame or a REST trade. Both name the maker's side, and a `Trade` has the taker's. */
 export function tradeCodec(symbol: string): c.DirectCodec<Trade> {
   const fields = { trade_id: c.integer, time, side, price: decimal, size: unsignedDecimal };
   return c.map(c.object<WireTrade>('trade', fields), (wire) => ({

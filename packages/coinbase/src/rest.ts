@@ -9,21 +9,26 @@ const SANDBOX_REST_URL = 'https://api-public.sandbox.exchange.coinbase.com';
 const REST_RATE = { count: 10, perMs: 1000 };
 
 /** A cold GET of JSON. */
-export type Get = <T>(
+export type GetJson = <T>(
   path: string,
   codec: DirectCodec<T>,
   query?: Readonly<Record<string, number | undefined>>,
 ) => Observable<T>;
 
-/** Trade ids mean nothing across environments, so a custom feed never falls back to production. */
+/**
+ * The REST host that goes with a feed. Trade ids mean nothing across environments, so a custom feed
+ * never falls back to production.
+ */
 export function restUrlFor(url: string | readonly string[] | undefined): string {
   if (url === undefined) return REST_URL;
-  const { hostname, origin } = new URL(String([url].flat()[0]).trim());
+  const [firstUrl] = [url].flat();
+  const { hostname, origin } = new URL(String(firstUrl).trim());
   if (!hostname.endsWith('.coinbase.com')) return origin;
   return hostname.includes('.sandbox.') ? SANDBOX_REST_URL : REST_URL;
 }
 
-export function createRest(options: CoinbaseOptions, closed$: Observable<void>): Get {
+/** Makes the client's way to Coinbase's REST API, paced at the public rate limit. */
+export function createRest(options: CoinbaseOptions, closed$: Observable<void>): GetJson {
   const { url, restUrl } = options;
   const httpAt = (baseUrl: string): Http =>
     createHttp(httpOptionsOf(options, { baseUrl, rate: REST_RATE, closed$ }));
@@ -31,10 +36,18 @@ export function createRest(options: CoinbaseOptions, closed$: Observable<void>):
   if (restUrl !== undefined) http = httpAt(requireText('restUrl', restUrl));
   else if (typeof url !== 'function') http = httpAt(restUrlFor(url));
 
-  // Which environment a function leads to is known only once it has been asked.
-  const http$ = defer(() =>
-    http ? of(http) : resolve(url).pipe(map((given) => (http ??= httpAt(restUrlFor(given))))),
-  ).pipe(
+  /** When `url` is a function, its environment is known only once it has been called. */
+  function resolveHttp(): Observable<Http> {
+    if (http) return of(http);
+    return resolve(url).pipe(
+      map((feedUrl) => {
+        http ??= httpAt(restUrlFor(feedUrl));
+        return http;
+      }),
+    );
+  }
+
+  const http$ = defer(resolveHttp).pipe(
     catchError((cause: unknown) => {
       throw asMillraceError(cause, 'CONNECT_FAILED', 'Cannot resolve `url`', { retryable: true });
     }),

@@ -1,35 +1,45 @@
+// Signs subscribe frames with a Coinbase Exchange key.
 import { MillraceError } from '@millrace/core';
+import { fromBase64, invalidArgument, toBase64 } from '@millrace/core/internal';
 import { asMillraceError, requireText, resolve } from '@millrace/core/provider';
 import { catchError, type Observable, of, switchMap } from 'rxjs';
 import type { CoinbaseCredentials, CoinbaseOptions } from './types.js';
 
-function check(credentials: Partial<CoinbaseCredentials> | undefined): CoinbaseCredentials {
+const BASE64 = /^([A-Za-z\d+/]{4})*([A-Za-z\d+/]{2}(==)?|[A-Za-z\d+/]{3}=?)?$/;
+
+function requireCredentials(
+  credentials: Partial<CoinbaseCredentials> | undefined,
+): CoinbaseCredentials {
   const key = requireText('credentials.key', credentials?.key);
   const secret = requireText('credentials.secret', credentials?.secret);
   const passphrase = requireText('credentials.passphrase', credentials?.passphrase);
-  if (/^([\w+/]{4})*([\w+/]{2}(==)?|[\w+/]{3}=?)?$/.test(secret) && !secret.includes('_')) {
-    return { key, secret, passphrase };
-  }
-  throw new MillraceError('INVALID_ARGUMENT', 'credentials.secret is not base64', {
-    hint: 'Use a Coinbase Exchange key. Advanced Trade keys are for another protocol.',
-  });
+  if (BASE64.test(secret)) return { key, secret, passphrase };
+  throw invalidArgument(
+    'credentials.secret is not base64',
+    'Use a Coinbase Exchange key. Advanced Trade keys are for another protocol.',
+  );
 }
 
+/** Coinbase wants a subscription to be signed as if it were a request for `/users/self/verify`. */
 export async function sign(secret: string, timestamp: string): Promise<string> {
-  const bytes = Uint8Array.from(atob(secret), (char) => char.charCodeAt(0));
+  const secretBytes = new Uint8Array(fromBase64(secret));
   const algorithm = { name: 'HMAC', hash: 'SHA-256' };
-  const key = await crypto.subtle.importKey('raw', bytes, algorithm, false, ['sign']);
-  const text = new TextEncoder().encode(`${timestamp}GET/users/self/verify`);
-  return btoa(String.fromCharCode(...new Uint8Array(await crypto.subtle.sign('HMAC', key, text))));
+  const key = await crypto.subtle.importKey('raw', secretBytes, algorithm, false, ['sign']);
+  const message = new TextEncoder().encode(`${timestamp}GET/users/self/verify`);
+  const digest = await crypto.subtle.sign('HMAC', key, message);
+  return toBase64(new Uint8Array(digest));
 }
 
-/** Gives, for each subscriber, the fields that sign a subscribe frame now. */
+/**
+ * Gives each subscriber the fields that sign a subscribe frame now, or none without credentials.
+ * `onSecrets` is told what must be kept out of errors and traces.
+ */
 export function signatures(
   { credentials }: CoinbaseOptions,
   onSecrets: (signature: string, ...credentials: string[]) => void,
 ): Observable<object> {
   if (credentials === undefined) return of({});
-  if (typeof credentials !== 'function') check(credentials);
+  if (typeof credentials !== 'function') requireCredentials(credentials);
   if (!('subtle' in crypto)) {
     throw new MillraceError('UNSUPPORTED', 'Signing needs Web Crypto', {
       hint: 'Browsers offer it only on https and localhost pages.',
@@ -37,7 +47,7 @@ export function signatures(
   }
   return resolve(credentials).pipe(
     switchMap(async (given) => {
-      const { key, secret, passphrase } = check(given);
+      const { key, secret, passphrase } = requireCredentials(given);
       const timestamp = String(Math.floor(Date.now() / 1000));
       const signature = await sign(secret, timestamp);
       onSecrets(signature, key, secret, passphrase);

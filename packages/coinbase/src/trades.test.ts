@@ -8,13 +8,16 @@ import type { CoinbaseOptions } from './index.js';
 
 const ids = (trades: Trade[]) => trades.map(({ id }) => Number(id));
 const span = (from: number, to: number) =>
-  Array.from({ length: to - from + 1 }, (_, i) => from + i);
+  Array.from({ length: to - from + 1 }, (_, index) => from + index);
 const wire = (trade_id: number) => ({
-  ...{ trade_id, side: 'buy', price: '1', size: '1' },
+  trade_id,
+  side: 'buy',
+  price: '1',
+  size: '1',
   time: '2016-05-12T15:04:30.98209Z',
 });
 
-/** Trade 1 precedes the subscription. */
+/** Subscribes to the trades of a market in which trade 1 has already happened. */
 async function trading(options?: CoinbaseOptions, heartbeatMs = 1e6) {
   const setup = await simulated(options, { heartbeatMs });
   const { venue, client, joined } = setup;
@@ -123,9 +126,12 @@ test('beyond maxBackfill the oldest trades are a gap', async () => {
 
 test('REST that refuses both cursors, then lags, is asked again', async () => {
   let asks = 0;
-  const restUrl = await restServer((query) =>
-    query.has('before') ? [400, {}] : [200, ++asks > 1 ? [wire(3), wire(2)] : [wire(2), wire(1)]],
-  );
+  const restUrl = await restServer((query) => {
+    if (query.has('before')) return [400, {}];
+    asks++;
+    const isLagging = asks === 1;
+    return [200, isLagging ? [wire(2), wire(1)] : [wire(3), wire(2)]];
+  });
   const { venue, trades, lose, gaps } = await trading({ restUrl });
   lose(2);
   venue.trade(BTC);
@@ -158,7 +164,10 @@ test("when REST fails, onGap: 'error' ends the stream before the next trade", as
 });
 
 test('closing during a backfill completes the stream', async () => {
-  const restUrl = await restServer(() => (client.close(), [200, []]));
+  const restUrl = await restServer(() => {
+    client.close();
+    return [200, []];
+  });
   const { venue, client, trades, lose } = await trading({ restUrl, onGap: 'error' });
   lose(1);
   venue.trade(BTC);
