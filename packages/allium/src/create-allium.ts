@@ -1,10 +1,5 @@
-import {
-  type Client,
-  type ConnectionOptions,
-  createSocket,
-  MillraceError,
-  type Socket,
-} from '@millrace/core';
+import { type Client, type ConnectionOptions, createSocket, type Socket } from '@millrace/core';
+import { invalidArgument } from '@millrace/core/internal';
 import {
   createClientGroup,
   createRedactor,
@@ -15,11 +10,11 @@ import {
 import * as c from '@millrace/core/codecs';
 import { createHttp, httpOptionsOf, type RestOptions } from '@millrace/http';
 import type { Observable } from 'rxjs';
-import { type AlliumRequest, fitsSocket, requireRoute, toCall } from './requests/call.js';
+import { type AlliumRequest, fitsSocket, requireSocketOrHttp, toApiCall } from './requests/call.js';
 import { overHttp } from './requests/over-http.js';
 import { overSocket } from './requests/over-socket.js';
 import { explainClose } from './requests/server-error.js';
-import { createBinder } from './rest/endpoint.js';
+import { createBinder } from './rest/bind.js';
 import { type AlliumHyperliquid, bindHyperliquid } from './rest/hyperliquid.js';
 import { type AlliumPrices, bindPrices } from './rest/prices.js';
 import { type AlliumAssets, type AlliumTokens, bindAssets, bindTokens } from './rest/tokens.js';
@@ -57,9 +52,9 @@ export interface Allium<Chain extends string = 'ethereum'> extends Client, Alliu
 function toBaseUrl(input: unknown): string {
   const text = requireText('baseUrl', input).replace(/^ws/i, 'http');
   if (!/^https?:\/\/[^?#]+$/i.test(text) || !URL.canParse(text)) {
-    throw new MillraceError('INVALID_ARGUMENT', 'baseUrl must be like https://api.allium.so');
+    throw invalidArgument('baseUrl must be like https://api.allium.so');
   }
-  // The docs show whole endpoint URLs, which people paste.
+  // Allium's documentation shows whole endpoint URLs, which people paste.
   return text.replace(/\/api\/v1(\/.*)?$|\/+$/, '');
 }
 
@@ -68,18 +63,19 @@ export function createAllium<Chain extends string = 'ethereum'>(
   options: AlliumOptions<Chain>,
 ): Allium<Chain> {
   requireOptions(options, 'apiKey');
-  const { baseUrl: given = 'https://api.allium.so', requestsOver, onGap } = options;
+  const { baseUrl: givenUrl = 'https://api.allium.so', requestsOver, onGap } = options;
   const apiKey = requireText('apiKey', options.apiKey);
-  const baseUrl = toBaseUrl(given);
-  requireRoute('requestsOver', requestsOver);
+  const baseUrl = toBaseUrl(givenUrl);
+  requireSocketOrHttp('requestsOver', requestsOver);
   const headers = withHeaders(options.headers, { 'X-API-KEY': apiKey });
   const secrets = [apiKey, ...(options.secrets ?? [])];
-  const { add, redact } = createRedactor();
-  add(...secrets);
+  const redactor = createRedactor();
+  redactor.add(...secrets);
+  const { redact } = redactor;
 
   const group = createClientGroup();
   const { status$, notices$, close, closed$ } = group;
-  const open = (path: string): Socket =>
+  const openSocket = (path: string): Socket =>
     createSocket({
       ...options,
       headers,
@@ -87,15 +83,15 @@ export function createAllium<Chain extends string = 'ethereum'>(
       reviseError: explainClose,
       url: `${baseUrl}/api/v1/developer/ws/${path}`,
     });
-  const viaSocket = overSocket(group.add(open('api')), options);
+  const viaSocket = overSocket(group.add(openSocket('api')), options);
   const viaHttp = overHttp(
     createHttp(httpOptionsOf(options, { baseUrl, headers, secrets, closed$ })),
     redact,
   );
 
   function request<T>(input: AlliumRequest<T>): Observable<T> {
-    const call = toCall(input);
-    const { over = fitsSocket(call) ? requestsOver : 'http' } = input;
+    const call = toApiCall(input);
+    const over = input.over ?? (fitsSocket(call) ? requestsOver : 'http');
     return over === 'http' ? viaHttp(call) : viaSocket(call);
   }
 
@@ -103,11 +99,14 @@ export function createAllium<Chain extends string = 'ethereum'>(
     group,
     redact,
     onGap,
-    open: (topic) => open(`stream?topic=${topic}`),
+    openSocket: (topic) => openSocket(`stream?topic=${topic}`),
   });
   const bind = createBinder(request, group.notify);
   return {
-    ...{ status$, notices$, close, request },
+    status$,
+    notices$,
+    close,
+    request,
     ...alliumStreams(stream, options.chain),
     prices: bindPrices(bind),
     tokens: bindTokens(bind),

@@ -4,7 +4,7 @@ import type { Type } from 'io-ts';
 import type * as records from './index.js';
 import { bitcoinBlock } from './records/bitcoin.js';
 import { dexTrade } from './records/dex.js';
-import { anyTransaction, evmBlock, evmLog } from './records/evm.js';
+import { evmBlock, evmLog, evmTransaction } from './records/evm.js';
 import { hyperliquidFill } from './records/hyperliquid.js';
 import { solanaTransaction } from './records/solana.js';
 import { hyperliquidOrderUpdate } from './rest/order-records.js';
@@ -16,7 +16,7 @@ export type AlliumBlock = records.AlliumBlock;
 export const AlliumBlock: Type<AlliumBlock, unknown> = jsonType(evmBlock);
 
 export type AlliumTransaction = records.AlliumTransaction;
-export const AlliumTransaction: Type<AlliumTransaction, unknown> = jsonType(anyTransaction);
+export const AlliumTransaction: Type<AlliumTransaction, unknown> = jsonType(evmTransaction);
 
 export type AlliumLog = records.AlliumLog;
 export const AlliumLog: Type<AlliumLog, unknown> = jsonType(evmLog);

@@ -11,5 +11,6 @@ export { noticesBehind, probes } from './probes.js';
 export { shareKeyText } from './multiplex/share-key.js';
 export { createFailover } from './socket/failover.js';
 export { createReporter } from './socket/reporter.js';
+export { createSocketPool } from './socket/socket-pool.js';
 export { webSocketTransport } from './socket/websocket-transport.js';
 export { basicToken } from './userinfo.js';

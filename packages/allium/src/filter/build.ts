@@ -1,3 +1,4 @@
+// Builds Allium's filter objects: `and(where('value').gt(1n), …)`.
 import { normalizeFilter } from './normalize.js';
 import type { Filter, FilterValue } from './types.js';
 
@@ -14,15 +15,17 @@ export interface FieldTests<V = FilterValue> {
   readonly exists: (present?: boolean) => Filter;
 }
 
+/** The keys that `T` declares, without the index signature that admits unknown fields. */
 type NamedKeys<T> = keyof { [K in keyof T as string extends K ? never : K]: 0 } & keyof T & string;
 
-/** The dot paths to the named fields of `T`, four levels deep. */
+/** The dot paths to the named fields of `T`, four levels deep. `Depth` counts them by its length. */
 export type FieldPath<T, Depth extends 0[] = []> = Depth['length'] extends 4
   ? never
   : T extends FilterValue | readonly unknown[] | null | undefined
     ? never
     : { [K in NamedKeys<T>]: K | `${K}.${FieldPath<T[K], [...Depth, 0]>}` }[NamedKeys<T>];
 
+/** The type of the field at a dot path. */
 type ValueAt<T, Path> = Path extends `${infer Head}.${infer Rest}`
   ? ValueAt<NonNullable<T[Head & keyof T]>, Rest>
   : Extract<T[Path & keyof T], FilterValue>;
@@ -52,10 +55,12 @@ export function whereOf<T>(): <Path extends FieldPath<T>>(
   return where;
 }
 
+/** Passes a record that passes every condition. */
 export function and(...conditions: Filter[]): Filter {
   return normalizeFilter({ op: 'AND', conditions });
 }
 
+/** Passes a record that passes any condition. */
 export function or(...conditions: Filter[]): Filter {
   return normalizeFilter({ op: 'OR', conditions });
 }

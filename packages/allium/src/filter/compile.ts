@@ -1,4 +1,5 @@
-import { foldHex, normalizeFilter } from './normalize.js';
+// Evaluates a filter locally, for carriers such as Kafka that cannot filter on the server.
+import { lowerCaseHex, normalizeFilter } from './normalize.js';
 import type { Filter, FilterCondition } from './types.js';
 
 type Test = (value: unknown) => boolean;
@@ -14,18 +15,22 @@ const DECIMAL = /^(-?\d{1,4096})(?:\.(\d{1,4096}))?(?:e([+-]?\d{1,3}))?$/i;
 function toDecimal(value: unknown): Decimal | undefined {
   if (typeof value === 'bigint') return { digits: value, exponent: 0 };
   if (typeof value !== 'string' && typeof value !== 'number') return undefined;
-  const [, whole, fraction = '', exponent = '0'] = DECIMAL.exec(String(value)) ?? [];
-  if (whole === undefined) return undefined;
+  const match = DECIMAL.exec(String(value));
+  if (!match) return undefined;
+  const [, whole = '', fraction = '', exponent = '0'] = match;
   return { digits: BigInt(whole + fraction), exponent: Number(exponent) - fraction.length };
 }
 
-const sign = <T>(left: T, right: T): number => (left < right ? -1 : Number(left > right));
+function orderOf<T>(left: T, right: T): number {
+  if (left < right) return -1;
+  return left > right ? 1 : 0;
+}
 
-function compareDecimals(left: Decimal, right: Decimal): number {
+function orderOfDecimals(left: Decimal, right: Decimal): number {
   const lowest = Math.min(left.exponent, right.exponent);
   const scaled = ({ digits, exponent }: Decimal): bigint =>
     digits * 10n ** BigInt(exponent - lowest);
-  return sign(scaled(left), scaled(right));
+  return orderOf(scaled(left), scaled(right));
 }
 
 /** How a field's value stands to `wanted`: -1, 0 or 1, or `NaN` if they cannot be compared. */
@@ -34,14 +39,16 @@ function comparedWith(wanted: unknown): (found: unknown) => number {
   return (found) => {
     if (amount) {
       const other = toDecimal(found);
-      return other ? compareDecimals(other, amount) : NaN;
+      return other ? orderOfDecimals(other, amount) : NaN;
     }
-    if (typeof found === 'string' && typeof wanted === 'string')
-      return sign(foldHex(found), wanted);
+    if (typeof found === 'string' && typeof wanted === 'string') {
+      return orderOf(lowerCaseHex(found), wanted);
+    }
     return found === wanted ? 0 : NaN;
   };
 }
 
+/** Whether each operator holds, given how the field's value stands to the wanted one. */
 const HOLDS = {
   '=': (order: number) => order === 0,
   '!=': (order: number) => order !== 0,
@@ -56,7 +63,7 @@ function memberOf(values: readonly unknown[]): Test {
   const amounts = values.filter(toDecimal).map(comparedWith);
   const others = new Set(values);
   return (found) =>
-    others.has(typeof found === 'string' ? foldHex(found) : found) ||
+    others.has(typeof found === 'string' ? lowerCaseHex(found) : found) ||
     amounts.some((compare) => compare(found) === 0);
 }
 
@@ -69,8 +76,8 @@ function valueTest({ operator, value }: FilterCondition): Test {
 }
 
 function fieldOf(holder: unknown, key: string): unknown {
-  const has = typeof holder === 'object' && holder && Object.hasOwn(holder, key);
-  return has ? (holder as Record<string, unknown>)[key] : undefined;
+  if (typeof holder !== 'object' || holder === null) return undefined;
+  return Object.hasOwn(holder, key) ? (holder as Record<string, unknown>)[key] : undefined;
 }
 
 function recordTest(filter: Filter): Test {

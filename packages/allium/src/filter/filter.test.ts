@@ -14,14 +14,25 @@ import {
 
 describe('the filter builder', () => {
   it("writes Allium's objects for all eight operators, nested", () => {
-    const x = where('a.b');
-    const tests = [x.eq('0xAB'), x.neq('So1'), x.gt(2n ** 64n), x.gte(1), x.lt(1.5), x.lte(2)];
+    const field = where('a.b');
+    const tests = [
+      field.eq('0xAB'),
+      field.neq('So1'),
+      field.gt(2n ** 64n),
+      field.gte(1),
+      field.lt(1.5),
+      field.lte(2),
+    ];
     const condition = (operator: string, value: unknown) => ({ field: 'a.b', operator, value });
-    expect(and(...tests, or(x.in([1n, true]), x.exists()))).toEqual({
+    expect(and(...tests, or(field.in([1n, true]), field.exists()))).toEqual({
       op: 'AND',
       conditions: [
-        ...[condition('=', '0xab'), condition('!=', 'So1'), condition('>', '18446744073709551616')],
-        ...[condition('>=', 1), condition('<', 1.5), condition('<=', 2)],
+        condition('=', '0xab'),
+        condition('!=', 'So1'),
+        condition('>', '18446744073709551616'),
+        condition('>=', 1),
+        condition('<', 1.5),
+        condition('<=', 2),
         { op: 'OR', conditions: [condition('in', ['1', true]), condition('exists', true)] },
       ],
     });
@@ -51,7 +62,7 @@ describe('the filter builder', () => {
     [{ op: 'and', conditions: [] }, 'filter.conditions'],
     [{ op: 'AND', conditions: [{}] }, 'filter.conditions.0.field'],
     [cyclic, 'filter'],
-  ])('refuses malformed filter %#', (filter, field) => {
+  ])('names the faulty part of malformed filter %#', (filter, field) => {
     expect(() => compileFilter(filter as Filter)).toThrow(
       expect.objectContaining({ code: 'INVALID_ARGUMENT', field }),
     );
@@ -70,7 +81,7 @@ describe('compileFilter', () => {
     [where('v').exists(false), { v: null }, true],
     [where('constructor').exists(), {}, false],
     [where('1.coin').eq('ETH'), ['0xa', { coin: 'ETH' }], true],
-  ])('case %#', (filter, record, passes) => {
+  ])('evaluates %o on %o as %s', (filter, record, passes) => {
     expect(compileFilter(filter)(record)).toBe(passes);
   });
 
@@ -82,9 +93,9 @@ describe('compileFilter', () => {
     const { filter } = fc.letrec<{ filter: Filter }>((tie) => ({
       filter: fc.oneof(
         { maxDepth: 3 },
-        fc.tuple(field, test, value).map(([x, name, operand]) => x[name](operand)),
-        fc.tuple(field, value, value).map(([x, ...operands]) => x.in(operands)),
-        fc.tuple(field, fc.boolean()).map(([x, present]) => x.exists(present)),
+        fc.tuple(field, test, value).map(([tests, name, operand]) => tests[name](operand)),
+        fc.tuple(field, value, value).map(([tests, ...operands]) => tests.in(operands)),
+        fc.tuple(field, fc.boolean()).map(([tests, present]) => tests.exists(present)),
         fc
           .tuple(fc.constantFrom(and, or), tie('filter'), tie('filter'))
           .map(([op, a, b]) => op(a, b)),

@@ -29,8 +29,8 @@ export interface AlliumDexTrade extends OtherFields {
   readonly usd_bought_amount?: number;
 }
 
-export const dexTrade = /* @__PURE__ */ f.exactFromTwins(
-  /* @__PURE__ */ f.withAnyField<AlliumDexTrade>('AlliumDexTrade', {
+export const dexTrade = /* @__PURE__ */ f.withExactAmounts(
+  /* @__PURE__ */ f.objectWithAnyField<AlliumDexTrade>('AlliumDexTrade', {
     unique_id: f.maybeText,
     project: f.maybeText,
     protocol: f.maybeText,

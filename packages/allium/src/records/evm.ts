@@ -1,5 +1,4 @@
 import * as c from '@millrace/core/codecs';
-import { withShortcut } from '@millrace/core/provider';
 import * as f from './fields.js';
 import type { OtherFields, Timestamp } from './fields.js';
 
@@ -51,7 +50,7 @@ export interface AlliumTransaction extends OtherFields {
   readonly block_timestamp?: Timestamp;
 }
 
-export const anyTransaction = /* @__PURE__ */ c.object<AlliumTransaction>('AlliumTransaction', {
+export const evmTransaction = /* @__PURE__ */ c.object<AlliumTransaction>('AlliumTransaction', {
   hash: c.string,
   from_address: f.maybeText,
   to_address: f.textOrNull,
@@ -63,26 +62,6 @@ export const anyTransaction = /* @__PURE__ */ c.object<AlliumTransaction>('Alliu
   transaction_index: f.maybeInteger,
   block_number: f.maybeInteger,
   block_timestamp: f.maybeTimestamp,
-});
-
-const isText = (value: unknown): boolean => typeof value === 'string';
-
-export const evmTransaction = /* @__PURE__ */ withShortcut(anyTransaction, (raw) => {
-  const isUsual =
-    isText(raw.hash) &&
-    isText(raw.from_address) &&
-    isText(raw.to_address) &&
-    isText(raw.input) &&
-    isText(raw.block_timestamp) &&
-    Number.isSafeInteger(raw.nonce) &&
-    Number.isSafeInteger(raw.transaction_index) &&
-    Number.isSafeInteger(raw.block_number);
-  if (!isUsual) return undefined;
-  const decoded = { ...raw };
-  decoded.value = c.amount.read(raw.value);
-  decoded.gas = c.amount.read(raw.gas);
-  decoded.gas_price = c.amount.read(raw.gas_price);
-  return decoded;
 });
 
 /** A log of an EVM chain, with one field for each topic. */

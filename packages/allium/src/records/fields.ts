@@ -1,3 +1,4 @@
+// Codecs of single fields. Allium does not say how it spells them, so each takes every likely form.
 import * as c from '@millrace/core/codecs';
 import { prepared } from '@millrace/core/internal';
 
@@ -13,14 +14,19 @@ export const text = /* @__PURE__ */ c.codec('text', (input) =>
 );
 
 const NUMERAL = /^-?\d+(\.\d+)?(e[+-]?\d+)?$/i;
+/** How JavaScript writes a very small number, as in `1.5e-7`. */
+const NEGATIVE_EXPONENT = /^(-?)(\d)(?:\.(\d+))?e-(\d{1,3})$/i;
 
-/** A decimal as text. One that came as a number is written out without an exponent. */
+/** A decimal as text. A very small one is written out without its exponent. */
 export const decimal = /* @__PURE__ */ c.codec('decimal', (input) => {
   const spelled = text.read(input);
   if (!NUMERAL.test(spelled)) c.reject('a decimal number', input);
-  const [, sign = '', first = '', rest = '', zeros] =
-    /^(-?)(\d)(?:\.(\d+))?e-(\d{1,3})$/i.exec(spelled) ?? [];
-  return Number(zeros) ? `${sign}0.${'0'.repeat(Number(zeros) - 1)}${first}${rest}` : spelled;
+  const match = NEGATIVE_EXPONENT.exec(spelled);
+  if (!match) return spelled;
+  const [, sign = '', whole = '', fraction = '', exponent] = match;
+  const places = Number(exponent);
+  if (places === 0) return spelled;
+  return `${sign}0.${'0'.repeat(places - 1)}${whole}${fraction}`;
 });
 
 export const float = /* @__PURE__ */ c.codec('float', (input) =>
@@ -43,8 +49,11 @@ export const textOrNull = /* @__PURE__ */ c.codec('text', (input) =>
   input == null ? input : text.read(input),
 );
 
-/** A record that requires no field. It needs some, or a remark or an envelope would pass for one. */
-export function withAnyField<T>(name: string, fields: c.Fields<T>): c.DirectCodec<T> {
+/**
+ * For a record whose fields are all optional. It must still have one of them, or any object, such as
+ * a server's remark or an envelope, would pass for a record.
+ */
+export function objectWithAnyField<T>(name: string, fields: c.Fields<T>): c.DirectCodec<T> {
   const known = Object.keys(fields);
   return prepared(c.object<T>(name, fields), (input) =>
     c.isObject(input) && !known.some((field) => field in input)
@@ -53,8 +62,11 @@ export function withAnyField<T>(name: string, fields: c.Fields<T>): c.DirectCode
   );
 }
 
-/** Takes each of these amounts from its `_str` twin, since the bare one may be a rounded float. */
-export function exactFromTwins<T>(inner: c.DirectCodec<T>, ...fields: string[]): c.DirectCodec<T> {
+/** Takes each of these amounts from its twin, such as `value_str` for `value`, since the bare one may be rounded. */
+export function withExactAmounts<T>(
+  inner: c.DirectCodec<T>,
+  ...fields: string[]
+): c.DirectCodec<T> {
   return prepared(inner, (input) => {
     if (!c.isObject(input)) return input;
     const exact = { ...input };

@@ -43,7 +43,7 @@ describe('codecs', () => {
       { coin: '10001', px: '1.5', sz: '2' },
     ],
     ['solana.blocks', '{"slot":18446744073709551615}', { slot: 18446744073709551615n }],
-  ])('read %s', (topic, json, record) => {
+  ])('read a record of %s exactly', (topic, json, record) => {
     expect(decodeValue(alliumTopic(topic).codec, parseJson(json))).toEqual(record);
   });
 
@@ -72,7 +72,7 @@ describe('control frames', () => {
     [{ error: 'Reverted', trace_id: 1 }, undefined],
     [{ type: 'trade' }, undefined],
     [{}, undefined],
-  ])('%o is %s', (frame, kind) => {
+  ])('%o is classed as %s', (frame, kind) => {
     expect(controlKind(frame)).toBe(kind);
   });
 });

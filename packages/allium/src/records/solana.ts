@@ -19,7 +19,7 @@ export interface AlliumSolanaTransaction extends OtherFields {
   readonly log_messages?: readonly string[];
 }
 
-export const solanaTransaction = /* @__PURE__ */ f.withAnyField<AlliumSolanaTransaction>(
+export const solanaTransaction = /* @__PURE__ */ f.objectWithAnyField<AlliumSolanaTransaction>(
   'AlliumSolanaTransaction',
   {
     txn_id: f.maybeText,

@@ -1,4 +1,6 @@
-import { type Codec, MillraceError } from '@millrace/core';
+// Finds the record type and the codec of a topic such as `ethereum.blocks`.
+import type { Codec } from '@millrace/core';
+import { invalidArgument } from '@millrace/core/internal';
 import { requireText } from '@millrace/core/provider';
 import * as c from '@millrace/core/codecs';
 import { type AlliumBitcoinBlock, bitcoinBlock } from './bitcoin.js';
@@ -7,13 +9,33 @@ import * as evm from './evm.js';
 import type { AlliumBlock, AlliumLog, AlliumTransaction } from './evm.js';
 import { type AlliumHyperliquidFill, hyperliquidFill, isFillPair } from './hyperliquid.js';
 import { type AlliumSolanaTransaction, solanaTransaction } from './solana.js';
+import { fastEvmTransaction } from './transaction-shortcut.js';
 
 /** Chains whose blocks, transactions and logs are not those of the EVM. */
-const OTHER_CHAINS = [
-  ...(['algorand', 'aptos', 'bitcoin', 'bitcoin_cash', 'cardano', 'celestia', 'cosmos'] as const),
-  ...(['dogecoin', 'dydx', 'hyperliquid', 'litecoin', 'near', 'osmosis', 'polkadot'] as const),
-  ...(['solana', 'stacks', 'starknet', 'stellar', 'sui', 'ton', 'xrp_ledger', 'zcash'] as const),
-];
+const OTHER_CHAINS = /* @__PURE__ */ Array.from([
+  'algorand',
+  'aptos',
+  'bitcoin',
+  'bitcoin_cash',
+  'cardano',
+  'celestia',
+  'cosmos',
+  'dogecoin',
+  'dydx',
+  'hyperliquid',
+  'litecoin',
+  'near',
+  'osmosis',
+  'polkadot',
+  'solana',
+  'stacks',
+  'starknet',
+  'stellar',
+  'sui',
+  'ton',
+  'xrp_ledger',
+  'zcash',
+] as const);
 
 interface NamedTopics {
   'bitcoin.blocks': AlliumBitcoinBlock;
@@ -45,7 +67,7 @@ const NAMED_CODECS = /* @__PURE__ */ new Map<string, Codec<unknown>>([
 
 const EVM_CODECS = /* @__PURE__ */ new Map<string, Codec<unknown>>([
   ['blocks', evm.evmBlock],
-  ['transactions', evm.evmTransaction],
+  ['transactions', fastEvmTransaction],
   ['logs', evm.evmLog],
   ['dex_trades', dexTrade],
 ]);
@@ -59,21 +81,22 @@ export interface AlliumTopic<T> {
   readonly split: (message: unknown) => readonly unknown[];
 }
 
-const whole = (message: unknown): unknown[] => [message];
-const unbatched = (message: unknown): unknown[] =>
+const TOPIC = /^([\w-]+)\.([\w-]+(?:\.[\w-]+)*)$/;
+
+const asOneRecord = (message: unknown): unknown[] => [message];
+const splitBatch = (message: unknown): unknown[] =>
   Array.isArray(message) && !isFillPair(message) ? message : [message];
 
 /** Checks a topic's name and finds its codec. */
 export function alliumTopic<Topic extends string>(topic: Topic): AlliumTopic<AlliumRecord<Topic>> {
   const name = requireText('topic', topic).toLowerCase();
-  const [, chain, type = ''] = /^([\w-]+)\.([\w-]+(?:\.[\w-]+)*)$/.exec(name) ?? [];
-  if (chain === undefined) {
-    throw new MillraceError('INVALID_ARGUMENT', 'topic must be {chain}.{type}', {
-      hint: 'An example is ethereum.blocks.',
-    });
+  const match = TOPIC.exec(name);
+  if (!match) {
+    throw invalidArgument('topic must be {chain}.{type}', 'An example is ethereum.blocks.');
   }
+  const [, chain = '', type = ''] = match;
   const isEvm = !(OTHER_CHAINS as string[]).includes(chain);
-  const known = NAMED_CODECS.get(name) ?? (isEvm ? EVM_CODECS.get(type) : undefined);
-  const codec = (known ?? c.unknown) as Codec<AlliumRecord<Topic>>;
-  return { name, codec, split: known ? unbatched : whole };
+  const knownCodec = NAMED_CODECS.get(name) ?? (isEvm ? EVM_CODECS.get(type) : undefined);
+  const codec = (knownCodec ?? c.unknown) as Codec<AlliumRecord<Topic>>;
+  return { name, codec, split: knownCodec ? splitBatch : asOneRecord };
 }

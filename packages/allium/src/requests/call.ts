@@ -1,3 +1,4 @@
+// Checks a user's request, and puts it in the one form that both the socket and HTTP send.
 import { type AnyCodec, decodeValue, MillraceError, type RequestOptions } from '@millrace/core';
 import { requireAtLeast, requireText } from '@millrace/core/provider';
 import { isObject } from '@millrace/core/codecs';
@@ -16,11 +17,11 @@ export interface AlliumRequest<T = unknown> extends RequestOptions<T> {
   readonly over?: 'socket' | 'http' | undefined;
 }
 
-/** Pairs rather than `URLSearchParams`, which would cost more than all the rest of a call. */
+/** Query parameters, in order and not yet escaped. A name may be repeated. */
 export type Query = [name: string, value: string][];
 
 /** A checked request, with its query apart from its path and body. */
-export interface Call<T = unknown> {
+export interface ApiCall<T = unknown> {
   readonly name: string;
   readonly method: AlliumMethod;
   readonly path: string;
@@ -34,13 +35,14 @@ export interface Call<T = unknown> {
 const PATH = /^(\/(?!\/)[^?#\\\s]*)(?:\?([^#]*))?$/;
 const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'];
 
-export function invalid(summary: string): never {
+/** Throws the error for a malformed request, which says that nothing was sent. */
+export function refuseRequest(summary: string): never {
   throw new MillraceError('INVALID_ARGUMENT', summary, { sent: false });
 }
 
-export function requireRoute(name: string, route: unknown): void {
-  if (route !== undefined && route !== 'socket' && route !== 'http') {
-    invalid(`${name} must be 'socket' or 'http'`);
+export function requireSocketOrHttp(name: string, value: unknown): void {
+  if (value !== undefined && value !== 'socket' && value !== 'http') {
+    refuseRequest(`${name} must be 'socket' or 'http'`);
   }
 }
 
@@ -48,10 +50,12 @@ export function requireRoute(name: string, route: unknown): void {
 export function toQuery(parameters: object): Query {
   const query: Query = [];
   for (const [name, given] of Object.entries(parameters)) {
-    for (const value of (Array.isArray(given) ? given : [given]) as unknown[]) {
+    const values: unknown[] = Array.isArray(given) ? given : [given];
+    for (const value of values) {
       if (value == null) continue;
       const spelled = value instanceof Date ? value.toJSON() : value;
-      if (typeof spelled === 'object') invalid(`The query parameter ${name} cannot be made text`);
+      if (typeof spelled === 'object')
+        refuseRequest(`The query parameter ${name} cannot be made text`);
       query.push([name, (spelled as string | number | bigint | boolean).toString()]);
     }
   }
@@ -62,23 +66,26 @@ export function withQuery(path: string, query: Query): string {
   return query.length ? `${path}?${new URLSearchParams(query).toString()}` : path;
 }
 
-export function toCall<T>(request: AlliumRequest<T>): Call<T> {
+function toMethod(given: string): AlliumMethod {
+  const method = METHODS.includes(given) ? given : requireText('method', given).toUpperCase();
+  if (!METHODS.includes(method)) refuseRequest(`method must be one of ${METHODS.join(', ')}`);
+  return method as AlliumMethod;
+}
+
+export function toApiCall<T>(request: AlliumRequest<T>): ApiCall<T> {
   const { timeoutMs, codec } = request;
-  let { method } = request;
-  if (!METHODS.includes(method)) {
-    method = requireText('method', method).toUpperCase() as AlliumMethod;
-    if (!METHODS.includes(method)) invalid(`method must be one of ${METHODS.join(', ')}`);
-  }
+  const method = toMethod(request.method);
   const parts = PATH.exec(requireText('path', request.path));
-  if (!parts) invalid('path must be like /api/v1/developer/tokens, without a host');
+  if (!parts) refuseRequest('path must be like /api/v1/developer/tokens, without a host');
   if (timeoutMs !== undefined) requireAtLeast(1, { timeoutMs });
-  requireRoute('over', request.over);
+  requireSocketOrHttp('over', request.over);
 
   const path = parts[1] as string;
-  let query: Query = parts[2] ? [...new URLSearchParams(parts[2])] : [];
+  const queryString = parts[2];
+  let query: Query = queryString ? [...new URLSearchParams(queryString)] : [];
   let body = request.body ?? undefined;
   if (method === 'GET' && body !== undefined) {
-    if (!isObject(body)) invalid('The body of a GET must be an object of query parameters');
+    if (!isObject(body)) refuseRequest('The body of a GET must be an object of query parameters');
     query = query.concat(toQuery(body));
     body = undefined;
   }
@@ -86,12 +93,16 @@ export function toCall<T>(request: AlliumRequest<T>): Call<T> {
   return { name: `${method} ${path}`, method, path, query, body, repeatable, timeoutMs, codec };
 }
 
-export function decodeReply<T>({ codec }: Call<T>, data: unknown): T {
+export function decodeReply<T>({ codec }: ApiCall<T>, data: unknown): T {
   return codec ? decodeValue(codec, data) : (data as T);
 }
 
-/** The documented frame has one object: a GET's parameters, or the body of any other method. */
-export function fitsSocket({ method, query, body }: Call): boolean {
+/**
+ * Whether the request socket can carry a call. Its frame has room for one object: the parameters of
+ * a GET, or the body of any other method.
+ */
+export function fitsSocket({ method, query, body }: ApiCall): boolean {
   if (method !== 'GET') return !query.length && (body === undefined || isObject(body));
-  return query.length < 2 || new Map(query).size === query.length;
+  const repeatsName = query.length > 1 && new Map(query).size < query.length;
+  return !repeatsName;
 }

@@ -7,19 +7,21 @@ import {
 } from '@millrace/core';
 import { isObject } from '@millrace/core/codecs';
 import { defer, Observable, throwError } from 'rxjs';
-import { type Call, decodeReply, fitsSocket, withQuery } from './call.js';
+import { type ApiCall, decodeReply, fitsSocket, withQuery } from './call.js';
 import { isBusy, serverError } from './server-error.js';
 
 const MAX_RATE_LIMIT_RETRIES = 3;
 
-function toFrame(call: Call, id: string): object {
+function toFrame(call: ApiCall, id: string): object {
   const { method, path, query, body } = call;
-  return query.length && fitsSocket(call)
-    ? { id, method, path, body: Object.fromEntries(query) }
-    : { id, method, path: withQuery(path, query), body };
+  // The frame has no query of its own: the parameters of a GET travel as its `body`.
+  if (query.length > 0 && fitsSocket(call)) {
+    return { id, method, path, body: Object.fromEntries(query) };
+  }
+  return { id, method, path: withQuery(path, query), body };
 }
 
-function readReply<T>(call: Call<T>, reply: unknown): T {
+function readReply<T>(call: ApiCall<T>, reply: unknown): T {
   const { status, data } = reply as Record<string, unknown>;
   if (status === 'success') return decodeReply(call, data);
   if (status === 'error') throw serverError(`${call.name} failed`, data ?? reply);
@@ -29,18 +31,55 @@ function readReply<T>(call: Call<T>, reply: unknown): T {
   });
 }
 
+/**
+ * Goes on with a call whose first attempt failed with `firstError`. It tries again after a rate limit,
+ * for as long as the deadline allows, and passes any other error on.
+ */
+function retryRateLimits<T>(
+  firstError: unknown,
+  attempt: (timeoutMs: number) => Observable<T>,
+  isRepeatable: boolean,
+  deadline: number,
+): Observable<T> {
+  const msLeft = (): number => Math.max(1, Math.round(deadline - performance.now()));
+  let isFirstAttempt = true;
+  let rateLimitCount = 0;
+
+  function nextAttempt(): Observable<T> {
+    if (!isFirstAttempt) return attempt(msLeft());
+    isFirstAttempt = false;
+    // The first failure is replayed, so that the backoff judges it and waits as for any other.
+    return throwError(() => firstError);
+  }
+
+  function shouldRetry(error: Error): boolean {
+    if (!(error instanceof MillraceError) || error.code !== 'RATE_LIMITED') return false;
+    if (msLeft() <= (error.retryAfterMs ?? 1)) return false;
+    // A call that was turned away unread can be sent again whatever it does.
+    if (isBusy(error)) return true;
+    rateLimitCount++;
+    return isRepeatable && rateLimitCount <= MAX_RATE_LIMIT_RETRIES;
+  }
+
+  return defer(nextAttempt).pipe(
+    retryBackoff({ initialDelayMs: 50, maxDelayMs: 1000, shouldRetry }),
+  );
+}
+
 /** Sends calls on the request socket, and backs off while Allium says that it is full. */
 export function overSocket(
   socket: Socket,
   limits: RequestLimits,
-): <T>(call: Call<T>) => Observable<T> {
+): <T>(call: ApiCall<T>) => Observable<T> {
   const { requestTimeoutMs = 30_000, maxInFlight, maxQueuedRequests } = limits;
   const { request } = createRequestMux(socket, {
-    ...{ requestTimeoutMs, maxInFlight, maxQueuedRequests },
+    requestTimeoutMs,
+    maxInFlight,
+    maxQueuedRequests,
     replyId: (message) => (isObject(message) ? message.id : undefined),
   });
 
-  const attempt$ = <T>(call: Call<T>, timeoutMs: number): Observable<T> =>
+  const send = <T>(call: ApiCall<T>, timeoutMs: number): Observable<T> =>
     request({
       name: call.name,
       repeatable: call.repeatable,
@@ -49,32 +88,25 @@ export function overSocket(
       read: (reply) => readReply(call, reply),
     });
 
-  function recover$<T>(call: Call<T>, first: unknown, deadline: number): Observable<T> {
-    const leftMs = (): number => Math.max(1, Math.round(deadline - performance.now()));
-    let attempts = 0;
-    let rateLimits = 0;
-
-    const shouldRetry = (error: Error): boolean => {
-      if (!(error instanceof MillraceError) || error.code !== 'RATE_LIMITED') return false;
-      if (leftMs() <= (error.retryAfterMs ?? 1)) return false;
-      return isBusy(error) || (call.repeatable && ++rateLimits <= MAX_RATE_LIMIT_RETRIES);
-    };
-    return defer(() => (attempts++ ? attempt$(call, leftMs()) : throwError(() => first))).pipe(
-      retryBackoff({ initialDelayMs: 50, maxDelayMs: 1000, shouldRetry }),
-    );
-  }
-
   // Nearly every call succeeds at once, so the backoff is built only after a failure.
-  return (call) =>
-    new Observable((subscriber) => {
+  return <T>(call: ApiCall<T>) =>
+    new Observable<T>((subscriber) => {
       if (subscriber.closed) return undefined;
       const { timeoutMs = requestTimeoutMs } = call;
       const deadline = performance.now() + timeoutMs;
-      return attempt$(call, timeoutMs).subscribe({
+      return send(call, timeoutMs).subscribe({
         next: (reply) => subscriber.next(reply),
         complete: () => subscriber.complete(),
-        error: (error: unknown) =>
-          recover$(call, socket.redact(error), deadline).subscribe(subscriber),
+        error(error: unknown) {
+          const attempt = (msLeft: number): Observable<T> => send(call, msLeft);
+          const retried$ = retryRateLimits(
+            socket.redact(error),
+            attempt,
+            call.repeatable,
+            deadline,
+          );
+          retried$.subscribe(subscriber);
+        },
       });
     });
 }

@@ -34,7 +34,10 @@ describe('request', () => {
 
   it('takes settings for its HTTP side', async () => {
     const urls: string[] = [];
-    const spy: typeof fetch = (url, init) => (urls.push(new Request(url).url), fetch(url, init));
+    const spy: typeof fetch = (url, init) => {
+      urls.push(new Request(url).url);
+      return fetch(url, init);
+    };
     const { allium, proxy } = await setUp({ onCall: () => 'ok' }, { http: { fetch: spy } });
     const reply$ = allium.request({ method: 'GET', path, body: { id: [1, 2] } });
     expect(await firstValueFrom(reply$)).toBe('ok');
@@ -46,14 +49,23 @@ describe('request', () => {
     const held: (() => void)[] = [];
     let seen = 0;
     let turn = 0;
-    const answerOne = () => held.splice((turn += 617) % held.length, 1)[0]?.();
+    /** Answers a request from somewhere in the middle. A prime stride scatters the choices. */
+    function answerOne() {
+      turn += 617;
+      const [answer] = held.splice(turn % held.length, 1);
+      answer?.();
+    }
     const { simulator, allium } = await setUp(
       {
         onCall: ({ body }) =>
           new Promise((resolve) => {
             held.push(() => resolve(body));
-            if (++seen === total) while (held.length) answerOne();
-            else if (held.length === 1000) for (let count = 0; count < 300; count++) answerOne();
+            seen++;
+            if (seen === total) {
+              while (held.length > 0) answerOne();
+            } else if (held.length === 1000) {
+              for (let count = 0; count < 300; count++) answerOne();
+            }
           }),
       },
       { requestTimeoutMs: 60_000 },
@@ -117,7 +129,8 @@ describe('request', () => {
       {
         onCall({ path: called }) {
           if (called === '/api/v1/leak') throw new Error(`no plan for ${simulator.apiKey}`);
-          return called === '/api/v1/slow' ? never() : called === path ? { a: 1 } : undefined;
+          if (called === '/api/v1/slow') return never();
+          return called === path ? { a: 1 } : undefined;
         },
       },
       { requestsOver: over },

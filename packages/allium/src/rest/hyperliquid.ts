@@ -1,8 +1,9 @@
+// The `hyperliquid` calls: their types, and the endpoint behind each.
 import * as c from '@millrace/core/codecs';
 import type { Observable } from 'rxjs';
 import { type AlliumHyperliquidFill, hyperliquidFill } from '../records/hyperliquid.js';
-import { invalid } from '../requests/call.js';
-import type { Bind } from './endpoint.js';
+import { refuseRequest } from '../requests/call.js';
+import type { Bind } from './bind.js';
 import { type AlliumHyperliquidOrderUpdate, hyperliquidOrderUpdate } from './order-records.js';
 import type { Instant } from './parameters.js';
 
@@ -41,9 +42,11 @@ export interface AlliumHyperliquid {
   readonly orderBook: () => Observable<unknown>;
 }
 
+/** Hyperliquid has one request type for the latest fills, and another for a range of time. */
 function fillsType({ startTime, endTime }: Record<string, unknown>): object {
   if (startTime !== undefined) return { type: 'userFillsByTime' };
-  return endTime === undefined ? { type: 'userFills' } : invalid('endTime needs a startTime');
+  if (endTime !== undefined) refuseRequest('endTime needs a startTime');
+  return { type: 'userFills' };
 }
 
 export function bindHyperliquid(bind: Bind): AlliumHyperliquid {
@@ -60,18 +63,18 @@ export function bindHyperliquid(bind: Bind): AlliumHyperliquid {
       route: `${info}/fills`,
       item: hyperliquidFill,
       body: [...range, 'aggregateByTime?', 'twapMode?'],
-      fixed: fillsType,
+      derived: fillsType,
     }),
     orderHistory: bind({
       route: `${info}/order/history`,
       item: hyperliquidOrderUpdate,
       body: range,
-      fixed: () => ({ type: 'historicalOrders' }),
+      derived: () => ({ type: 'historicalOrders' }),
     }),
     orderStatus: bind({
       route: `${info}/order/status`,
       body: ['user', 'oid'],
-      fixed: () => ({ type: 'orderStatus' }),
+      derived: () => ({ type: 'orderStatus' }),
       ...untyped,
     }),
     orderBook: bind({ route: 'GET /trading/hyperliquid/orderbook/snapshot', ...untyped }),

@@ -1,3 +1,4 @@
+// The records that the Hyperliquid order calls emit, and their codecs.
 import * as c from '@millrace/core/codecs';
 import * as f from '../records/fields.js';
 import type { OtherFields } from '../records/fields.js';

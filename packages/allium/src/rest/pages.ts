@@ -12,14 +12,15 @@ export interface Page<T> {
 export function itemsOf<T>(first$: Observable<Page<T>>): Observable<T> {
   return new Observable<T>((subscriber) => {
     if (subscriber.closed) return undefined;
-    const paused = new BehaviorSubject(false);
-    const valve = createValve((isPaused) => paused.next(isPaused));
+    const paused$ = new BehaviorSubject(false);
+    const valve = createValve((isPaused) => paused$.next(isPaused));
     const deliver = (item: T): void => subscriber.next(item);
     const whenReady = (page$: Observable<Page<T>>): Observable<Page<T>> =>
-      paused.pipe(
+      paused$.pipe(
         first((isPaused) => !isPaused),
         switchMap(() => page$),
       );
+    // An empty page comes first, so that the first real one also waits for the consumer.
     const pages$ = of<Page<T>>({ items: [], next$: first$ }).pipe(
       expand(({ next$ }) => (next$ && !subscriber.closed ? whenReady(next$) : EMPTY)),
     );

@@ -1,6 +1,7 @@
+// The parameters that several endpoints share, and how each is spelled for Allium.
 import { requireText } from '@millrace/core/provider';
 import { isObject } from '@millrace/core/codecs';
-import { invalid } from '../requests/call.js';
+import { refuseRequest } from '../requests/call.js';
 
 export interface TokenRef {
   readonly chain: string;
@@ -35,33 +36,38 @@ export interface Paging {
 
 const ISO = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+-]\d\d:?\d\d)?)?$/i;
 
-function toDate(name: string, value: unknown): Date {
-  let date = value;
-  if (typeof value === 'string') {
-    const [, day, time = '00:00', zone = 'Z'] = ISO.exec(value.trim()) ?? [];
-    // `Date` would roll 30 February over into March.
-    const exists = day && new Date(day).getUTCDate() === Number(day.slice(8));
-    date = exists && new Date(`${day}T${time}${zone.toUpperCase()}`);
-  }
-  if (date instanceof Date && !Number.isNaN(date.getTime())) return date;
-  return invalid(`${name} must be a Date or ISO 8601 text`);
+function parseIso(text: string): Date | undefined {
+  const match = ISO.exec(text.trim());
+  if (!match) return undefined;
+  const [, day = '', time = '00:00', zone = 'Z'] = match;
+  // `Date` would roll 30 February over into March.
+  const dayExists = new Date(day).getUTCDate() === Number(day.slice(-2));
+  return dayExists ? new Date(`${day}T${time}${zone.toUpperCase()}`) : undefined;
 }
 
-function spell(name: string, value: unknown): unknown {
+function toDate(name: string, value: unknown): Date {
+  const date = typeof value === 'string' ? parseIso(value) : value;
+  if (date instanceof Date && !Number.isNaN(date.getTime())) return date;
+  return refuseRequest(`${name} must be a Date or ISO 8601 text`);
+}
+
+function normalizeParameter(name: string, value: unknown): unknown {
   // Allium answers another spelling of a chain with an empty list rather than an error.
   if (name === 'chain' || name === 'blockchain') return requireText(name, value).toLowerCase();
   if (/^(address|token_address|user)$/.test(name)) return requireText(name, value);
   if (name.endsWith('timestamp')) return toDate(name, value).toISOString().replace('.000Z', 'Z');
+  // Hyperliquid's calls take their times in epoch milliseconds.
   if (/^(start|end)Time$/.test(name) && typeof value !== 'number') {
     return toDate(name, value).getTime();
   }
   if (name !== 'addresses' && name !== 'assets') return value;
-  if (!Array.isArray(value) || !value.every(isObject)) invalid(`${name} must be a list of objects`);
-  return value.map(spellParameters);
+  if (!Array.isArray(value) || !value.every(isObject))
+    refuseRequest(`${name} must be a list of objects`);
+  return value.map(normalizeParameters);
 }
 
-/** Parameters as Allium wants them, without those that are `undefined`. */
-export function spellParameters(parameters: object): Record<string, unknown> {
+/** Parameters as Allium wants them, without those that are `undefined` or `null`. */
+export function normalizeParameters(parameters: object): Record<string, unknown> {
   const given = Object.entries(parameters).filter(([, value]) => value != null);
-  return Object.fromEntries(given.map(([name, value]) => [name, spell(name, value)]));
+  return Object.fromEntries(given.map(([name, value]) => [name, normalizeParameter(name, value)]));
 }

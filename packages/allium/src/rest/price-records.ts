@@ -1,3 +1,4 @@
+// The records that the `prices` calls emit, and their codecs.
 import * as c from '@millrace/core/codecs';
 import * as f from '../records/fields.js';
 import type { OtherFields, Timestamp } from '../records/fields.js';

@@ -1,5 +1,6 @@
+// The `prices` calls: their types, and the endpoint behind each.
 import type { Observable } from 'rxjs';
-import type { Bind } from './endpoint.js';
+import type { Bind } from './bind.js';
 import type { Addresses, Granularity, Instant, Paging, TimeRange, TokenRef } from './parameters.js';
 import * as records from './price-records.js';
 import type {

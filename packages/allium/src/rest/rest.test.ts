@@ -15,36 +15,185 @@ const hourly = { time_granularity: '1h' } as const;
 const raw = 1300000000000000001n;
 const pnl = { pnl: [{ realized_pnl: { amount: '12.50' } }] };
 
-type Case = [string, 'socket' | 'http', number, object, (allium: Allium) => Observable<unknown>];
+type Case = [
+  pathEnd: string,
+  over: 'socket' | 'http',
+  itemCount: number,
+  firstItem: object,
+  call: (allium: Allium) => Observable<unknown>,
+];
 
-// prettier-ignore
 const CASES: Case[] = [
-  ['prices', 'http', 1, { address: '0xa', price: 2500.25 }, (a) => a.prices.latest(tokens)],
-  ['prices/at-timestamp', 'socket', 1, { input_timestamp: '2026-01-01T10:00:00Z' }, (a) => a.prices.at({ ...tokens, ...hourly, timestamp: '2026-01-01 12:00+02:00' })],
-  ['prices/history', 'http', 120, { prices: [{ high: 2510.5 }] }, (a) => a.prices.history({ ...tokens, ...range, ...hourly })],
-  ['prices/stats', 'http', 1, { percent_change_24h: -1.5 }, (a) => a.prices.stats(tokens)],
-  ['tokens', 'socket', 1, { chain: 'base' }, (a) => a.tokens.list({ chain: 'Base', limit: 5 })],
-  ['tokens/search', 'socket', 1, { info: { symbol: 'SIM' } }, (a) => a.tokens.search({ q: 'a&b' })],
-  ['tokens/chain-address', 'http', 1, { address: '0xa' }, (a) => a.tokens.byAddress(tokens)],
-  ['tokens/transfers', 'socket', 120, { value: raw }, (a) => a.tokens.transfers({ chain: 'ethereum' })],
-  ['assets', 'socket', 120, { id: 0 }, (a) => a.assets.list()],
-  ['assets/batch', 'http', 1, { slug: 'eth' }, (a) => a.assets.batch({ assets: [{ slug: 'eth' }] })],
-  ['wallet/balances', 'http', 1, { raw_balance: raw }, (a) => a.wallets.balances(wallets)],
-  ['wallet/balances/history', 'http', 120, { raw_balance: raw }, (a) => a.wallets.balanceHistory({ ...wallets, ...range, limit: 50 })],
-  ['wallet/transactions', 'http', 120, { fee: { raw_amount: 21000000000000n } }, (a) => a.wallets.transactions(wallets)],
-  ['wallet/holdings/history', 'http', 120, { amount: { amount: '3250.5' } }, (a) => a.wallets.holdingsHistory({ ...wallets, ...daily })],
-  ['wallet/pnl', 'http', 1, { total_balance: { amount: '3250.50' } }, (a) => a.wallets.pnl(wallets)],
-  ['wallet/pnl/history', 'socket', 1, pnl, (a) => a.wallets.pnlHistory({ ...wallets, ...daily })],
-  ['wallet/pnl/history', 'http', 1, pnl, (a) => a.wallets.pnlHistory({ ...wallets, ...daily, min_liquidity: 5 })],
-  ['wallet/pnl-by-token', 'http', 1, { unrealized_pnl: { amount: '-3.25' } }, (a) => a.wallets.pnlByToken(both)],
-  ['wallet/pnl-by-token/history', 'socket', 1, pnl, (a) => a.wallets.pnlByTokenHistory({ ...both, ...daily })],
-  ['wallet/positions', 'http', 120, { address: '0xb' }, (a) => a.wallets.positions(wallets)],
-  ['hyperliquid/info', 'socket', 1, { type: 'meta' }, (a) => a.hyperliquid.info({ type: 'meta' })],
-  ['info/fills', 'socket', 1, { sz: '0.10' }, (a) => a.hyperliquid.fills({ user: '0xb' })],
-  ['order/history', 'socket', 1, { order: { origSz: '0.10' } }, (a) => a.hyperliquid.orderHistory({ user: '0xb' })],
-  ['order/status', 'socket', 1, { type: 'orderStatus', oid: 7 }, (a) => a.hyperliquid.orderStatus({ user: '0xb', oid: 7 })],
-  ['orderbook/snapshot', 'socket', 1, {}, (a) => a.hyperliquid.orderBook()],
-  ['realtime-apis/simple', 'socket', 1, { '/api/v1/developer/prices': ['ethereum', 'base', 'solana'] }, (a) => a.supportedChains()],
+  [
+    'prices',
+    'http',
+    1,
+    { address: '0xa', price: 2500.25 },
+    (allium) => allium.prices.latest(tokens),
+  ],
+  [
+    'prices/at-timestamp',
+    'socket',
+    1,
+    { input_timestamp: '2026-01-01T10:00:00Z' },
+    (allium) => allium.prices.at({ ...tokens, ...hourly, timestamp: '2026-01-01 12:00+02:00' }),
+  ],
+  [
+    'prices/history',
+    'http',
+    120,
+    { prices: [{ high: 2510.5 }] },
+    (allium) => allium.prices.history({ ...tokens, ...range, ...hourly }),
+  ],
+  [
+    'prices/stats',
+    'http',
+    1,
+    { percent_change_24h: -1.5 },
+    (allium) => allium.prices.stats(tokens),
+  ],
+  [
+    'tokens',
+    'socket',
+    1,
+    { chain: 'base' },
+    (allium) => allium.tokens.list({ chain: 'Base', limit: 5 }),
+  ],
+  [
+    'tokens/search',
+    'socket',
+    1,
+    { info: { symbol: 'SIM' } },
+    (allium) => allium.tokens.search({ q: 'a&b' }),
+  ],
+  [
+    'tokens/chain-address',
+    'http',
+    1,
+    { address: '0xa' },
+    (allium) => allium.tokens.byAddress(tokens),
+  ],
+  [
+    'tokens/transfers',
+    'socket',
+    120,
+    { value: raw },
+    (allium) => allium.tokens.transfers({ chain: 'ethereum' }),
+  ],
+  ['assets', 'socket', 120, { id: 0 }, (allium) => allium.assets.list()],
+  [
+    'assets/batch',
+    'http',
+    1,
+    { slug: 'eth' },
+    (allium) => allium.assets.batch({ assets: [{ slug: 'eth' }] }),
+  ],
+  [
+    'wallet/balances',
+    'http',
+    1,
+    { raw_balance: raw },
+    (allium) => allium.wallets.balances(wallets),
+  ],
+  [
+    'wallet/balances/history',
+    'http',
+    120,
+    { raw_balance: raw },
+    (allium) => allium.wallets.balanceHistory({ ...wallets, ...range, limit: 50 }),
+  ],
+  [
+    'wallet/transactions',
+    'http',
+    120,
+    { fee: { raw_amount: 21000000000000n } },
+    (allium) => allium.wallets.transactions(wallets),
+  ],
+  [
+    'wallet/holdings/history',
+    'http',
+    120,
+    { amount: { amount: '3250.5' } },
+    (allium) => allium.wallets.holdingsHistory({ ...wallets, ...daily }),
+  ],
+  [
+    'wallet/pnl',
+    'http',
+    1,
+    { total_balance: { amount: '3250.50' } },
+    (allium) => allium.wallets.pnl(wallets),
+  ],
+  [
+    'wallet/pnl/history',
+    'socket',
+    1,
+    pnl,
+    (allium) => allium.wallets.pnlHistory({ ...wallets, ...daily }),
+  ],
+  [
+    'wallet/pnl/history',
+    'http',
+    1,
+    pnl,
+    (allium) => allium.wallets.pnlHistory({ ...wallets, ...daily, min_liquidity: 5 }),
+  ],
+  [
+    'wallet/pnl-by-token',
+    'http',
+    1,
+    { unrealized_pnl: { amount: '-3.25' } },
+    (allium) => allium.wallets.pnlByToken(both),
+  ],
+  [
+    'wallet/pnl-by-token/history',
+    'socket',
+    1,
+    pnl,
+    (allium) => allium.wallets.pnlByTokenHistory({ ...both, ...daily }),
+  ],
+  [
+    'wallet/positions',
+    'http',
+    120,
+    { address: '0xb' },
+    (allium) => allium.wallets.positions(wallets),
+  ],
+  [
+    'hyperliquid/info',
+    'socket',
+    1,
+    { type: 'meta' },
+    (allium) => allium.hyperliquid.info({ type: 'meta' }),
+  ],
+  [
+    'info/fills',
+    'socket',
+    1,
+    { sz: '0.10' },
+    (allium) => allium.hyperliquid.fills({ user: '0xb' }),
+  ],
+  [
+    'order/history',
+    'socket',
+    1,
+    { order: { origSz: '0.10' } },
+    (allium) => allium.hyperliquid.orderHistory({ user: '0xb' }),
+  ],
+  [
+    'order/status',
+    'socket',
+    1,
+    { type: 'orderStatus', oid: 7 },
+    (allium) => allium.hyperliquid.orderStatus({ user: '0xb', oid: 7 }),
+  ],
+  ['orderbook/snapshot', 'socket', 1, {}, (allium) => allium.hyperliquid.orderBook()],
+  [
+    'realtime-apis/simple',
+    'socket',
+    1,
+    { '/api/v1/developer/prices': ['ethereum', 'base', 'solana'] },
+    (allium) => allium.supportedChains(),
+  ],
 ];
 
 describe('REST helpers', () => {
@@ -53,8 +202,10 @@ describe('REST helpers', () => {
     const items = await all(call(allium));
     expect(items).toHaveLength(count);
     expect(items[0]).toMatchObject(first);
-    for (const made of calls.values)
-      expect([made.over, made.path.slice(-path.length)]).toEqual([over, path]);
+    for (const made of calls.values) {
+      expect(made.over).toBe(over);
+      expect(made.path.slice(-path.length)).toBe(path);
+    }
   });
 
   it('split a long list into batches, and page each to its end', async () => {
@@ -117,10 +268,11 @@ describe('REST helpers', () => {
     [{ 'retry-after': '2' }, 2000],
   ])('wait out a 429 over HTTP with the headers %o', async (headers, waitMs) => {
     const askedAt: number[] = [];
-    const limitedOnce = (url: string, init: RequestInit) =>
-      askedAt.push(performance.now()) === 1
-        ? Promise.resolve(new Response('', { status: 429, headers }))
-        : fetch(url, init);
+    function limitedOnce(url: string, init: RequestInit) {
+      askedAt.push(performance.now());
+      if (askedAt.length > 1) return fetch(url, init);
+      return Promise.resolve(new Response('', { status: 429, headers }));
+    }
     const { allium } = await setUp({}, { requestsOver: 'http', http: { fetch: limitedOnce } });
     expect(await all(allium.assets.list())).not.toEqual([]);
     expect(askedAt[1]! - askedAt[0]!).toBeGreaterThan(waitMs - 50);

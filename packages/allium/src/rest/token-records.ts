@@ -1,3 +1,4 @@
+// The records that the `tokens` and `assets` calls emit, and their codecs.
 import * as c from '@millrace/core/codecs';
 import * as f from '../records/fields.js';
 import type { OtherFields, Timestamp } from '../records/fields.js';
@@ -56,7 +57,7 @@ export interface AlliumTransfer extends OtherFields {
   readonly block_slot?: number;
 }
 
-export const transfer = /* @__PURE__ */ f.exactFromTwins(
+export const transfer = /* @__PURE__ */ f.withExactAmounts(
   /* @__PURE__ */ c.object<AlliumTransfer>('AlliumTransfer', {
     value: f.maybeAmount,
     value_str: f.maybeText,

@@ -1,5 +1,6 @@
+// The `tokens` and `assets` calls: their types, and the endpoint behind each.
 import type { Observable } from 'rxjs';
-import type { Bind } from './endpoint.js';
+import type { Bind } from './bind.js';
 import type { Addresses, Instant, Paging, TokenRef, WalletRef } from './parameters.js';
 import { type AlliumAsset, type AlliumToken, type AlliumTransfer } from './token-records.js';
 import { asset, token, transfer } from './token-records.js';
@@ -55,8 +56,15 @@ export function bindTokens(bind: Bind): AlliumTokens {
       route: 'GET /tokens/transfers',
       item: transfer,
       query: [
-        ...['chain', 'address?', 'token?', 'transfer_type?', 'direction?'],
-        ...['min_timestamp?', 'max_timestamp?', 'cursor?', 'limit?'],
+        'chain',
+        'address?',
+        'token?',
+        'transfer_type?',
+        'direction?',
+        'min_timestamp?',
+        'max_timestamp?',
+        'cursor?',
+        'limit?',
       ],
     }),
   };

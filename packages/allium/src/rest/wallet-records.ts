@@ -1,3 +1,4 @@
+// The records that the `wallets` calls emit, and their codecs.
 import * as c from '@millrace/core/codecs';
 import { prepared } from '@millrace/core/internal';
 import * as f from '../records/fields.js';
@@ -51,7 +52,7 @@ export interface AlliumBalance extends OtherFields {
   readonly block_timestamp?: Timestamp;
 }
 
-export const balance = /* @__PURE__ */ f.exactFromTwins(
+export const balance = /* @__PURE__ */ f.withExactAmounts(
   /* @__PURE__ */ c.object<AlliumBalance>('AlliumBalance', {
     chain: f.maybeText,
     address: f.maybeText,

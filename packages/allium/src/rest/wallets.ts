@@ -1,6 +1,8 @@
+// The `wallets` calls: their types, and the endpoint behind each.
 import * as c from '@millrace/core/codecs';
 import type { Observable } from 'rxjs';
-import type { Bind, Endpoint } from './endpoint.js';
+import type { Bind } from './bind.js';
+import type { Endpoint } from './endpoint.js';
 import type {
   Addresses,
   Granularity,
@@ -46,7 +48,8 @@ export interface AlliumWallets {
   readonly positions: (parameters: Wallets & Paging) => Observable<unknown>;
 }
 
-function listOf(maxBatch: number): Pick<Endpoint<never>, 'body' | 'bareBody' | 'maxBatch'> {
+/** For an endpoint whose whole body is a list of at most `maxBatch` addresses. */
+function addressList(maxBatch: number): Pick<Endpoint<never>, 'body' | 'bareBody' | 'maxBatch'> {
   return { body: ['addresses'], bareBody: true, maxBatch };
 }
 
@@ -59,7 +62,7 @@ export function bindWallets(bind: Bind): AlliumWallets {
       route: 'POST /wallet/balances',
       item: records.balance,
       query: ['with_liquidity_info?'],
-      ...listOf(100),
+      ...addressList(100),
     }),
     balanceHistory: bind({
       route: 'POST /wallet/balances/history',
@@ -71,7 +74,7 @@ export function bindWallets(bind: Bind): AlliumWallets {
       route: 'POST /wallet/transactions',
       item: records.walletTransaction,
       query: ['activity_type?', 'transaction_hash?', ...paging],
-      ...listOf(20),
+      ...addressList(20),
     }),
     holdingsHistory: bind({
       route: 'POST /wallet/holdings/history',
@@ -83,7 +86,7 @@ export function bindWallets(bind: Bind): AlliumWallets {
       route: 'POST /wallet/pnl',
       item: records.walletPnl,
       query: ['min_liquidity?'],
-      ...listOf(20),
+      ...addressList(20),
     }),
     pnlHistory: bind({
       route: 'POST /wallet/pnl/history',
@@ -91,7 +94,11 @@ export function bindWallets(bind: Bind): AlliumWallets {
       body: history,
       query: ['min_liquidity?'],
     }),
-    pnlByToken: bind({ route: 'POST /wallet/pnl-by-token', item: records.tokenPnl, ...listOf(20) }),
+    pnlByToken: bind({
+      route: 'POST /wallet/pnl-by-token',
+      item: records.tokenPnl,
+      ...addressList(20),
+    }),
     pnlByTokenHistory: bind({
       route: 'POST /wallet/pnl-by-token/history',
       item: records.pnlHistory,
@@ -101,7 +108,7 @@ export function bindWallets(bind: Bind): AlliumWallets {
       route: 'POST /wallet/positions',
       item: c.unknown,
       query: paging,
-      ...listOf(5),
+      ...addressList(5),
     }),
   };
 }

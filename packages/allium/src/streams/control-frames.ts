@@ -5,17 +5,35 @@ import { isObject } from '@millrace/core/codecs';
  * one only if it holds nothing except fields that such frames have, and says what it is.
  */
 const CONTROL_FIELDS = /* @__PURE__ */ new Set([
-  ...['action', 'type', 'event', 'status', 'ok', 'success', 'ack', 'error', 'code'],
-  ...['message', 'msg', 'detail', 'details', 'data', 'topic', 'filter', 'timestamp'],
+  'action',
+  'type',
+  'event',
+  'status',
+  'ok',
+  'success',
+  'ack',
+  'error',
+  'code',
+  'message',
+  'msg',
+  'detail',
+  'details',
+  'data',
+  'topic',
+  'filter',
+  'timestamp',
 ]);
 const ACTION = /^(start|stop|setFilter)$/;
 const FAILURE = /^(error|failed|failure)$/i;
 const SUCCESS =
   /^(ok|success|ack|info|connected|welcome|subscribed|started|stopped|filter_?set|p[io]ng|heartbeat)$/i;
 
+/** Tells an acknowledgement from an error. Gives `undefined` for a message that may hold records. */
 export function controlKind(message: unknown): 'ack' | 'error' | undefined {
   if (!isObject(message)) return undefined;
-  for (const field in message) if (!CONTROL_FIELDS.has(field)) return undefined;
+  for (const field in message) {
+    if (!CONTROL_FIELDS.has(field)) return undefined;
+  }
 
   const { action, type, event, status, ok, success, ack, error, detail, data } = message;
   const says = (pattern: RegExp): boolean =>

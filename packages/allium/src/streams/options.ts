@@ -1,5 +1,7 @@
-import { type AnyCodec, MillraceError, type StreamOptions } from '@millrace/core';
-import { asMillraceError, requireText } from '@millrace/core/provider';
+// The options and members of Allium's streams, which the socket and Kafka clients share.
+import type { AnyCodec, StreamOptions } from '@millrace/core';
+import { invalidArgument, requireCodec } from '@millrace/core/internal';
+import { asMillraceError, requirePaused, requireText } from '@millrace/core/provider';
 import { catchError, distinctUntilChanged, isObservable, map, type Observable, of } from 'rxjs';
 import { normalizeFilter } from '../filter/normalize.js';
 import type { Filter } from '../filter/types.js';
@@ -35,7 +37,8 @@ export interface AlliumControls {
   readonly paused$: Observable<boolean>;
 }
 
-function typed<T>(name: string, source: Observable<T>): Observable<T> {
+/** Skips repeats of a user's Observable, and gives its errors a code and the option's name. */
+function changesOf<T>(name: string, source: Observable<T>): Observable<T> {
   return source.pipe(
     distinctUntilChanged((a, b) => JSON.stringify(a) === JSON.stringify(b)),
     catchError((error: unknown) => {
@@ -44,21 +47,19 @@ function typed<T>(name: string, source: Observable<T>): Observable<T> {
   );
 }
 
-const toWire = (filter: unknown): Filter | undefined =>
+const toWireFilter = (filter: unknown): Filter | undefined =>
   filter == null ? undefined : normalizeFilter(filter);
 
 /** Reads the options that steer a stream. Throws `INVALID_ARGUMENT` for a malformed one. */
 export function alliumControls(options: AlliumStreamOptions): AlliumControls {
   const { filter, paused$ = of(false), codec } = options;
-  if (!isObservable(paused$)) {
-    throw new MillraceError('INVALID_ARGUMENT', 'paused$ must be an Observable of booleans');
-  }
-  if (codec && typeof codec.decode !== 'function') {
-    throw new MillraceError('INVALID_ARGUMENT', 'codec must be an io-ts codec');
-  }
+  requirePaused(paused$);
+  requireCodec(codec);
   return {
-    filter$: isObservable(filter) ? typed('filter', filter.pipe(map(toWire))) : of(toWire(filter)),
-    paused$: typed('paused$', paused$.pipe(map(Boolean))),
+    filter$: isObservable(filter)
+      ? changesOf('filter', filter.pipe(map(toWireFilter)))
+      : of(toWireFilter(filter)),
+    paused$: changesOf('paused$', paused$.pipe(map(Boolean))),
   };
 }
 
@@ -69,7 +70,7 @@ export function alliumStreams<Chain extends string>(
 ): AlliumStreams<Chain> {
   const name = (chain === undefined ? 'ethereum' : requireText('chain', chain)) as Chain;
   if (!/^[\w-]+$/.test(name)) {
-    throw new MillraceError('INVALID_ARGUMENT', 'chain must be one word, such as base');
+    throw invalidArgument('chain must be one word, such as base');
   }
   return {
     stream,

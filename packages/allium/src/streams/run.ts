@@ -1,15 +1,6 @@
-import {
-  type AnyCodec,
-  type Connection,
-  decode,
-  type GapNotice,
-  type GapPolicy,
-  type MillraceError,
-  type Notice,
-  stallTimeout,
-  stringifyJson,
-} from '@millrace/core';
-import { type Redactor, reportGap } from '@millrace/core/provider';
+// Runs one stream: a socket for each filter, `start` and `stop` on each connection, and a gap
+// notice whenever delivery begins again.
+import { type Connection, type MillraceError, stallTimeout } from '@millrace/core';
 import {
   BehaviorSubject,
   catchError,
@@ -19,149 +10,115 @@ import {
   map,
   merge,
   Observable,
-  type Observer,
   Subject,
   switchMap,
   takeUntil,
   tap,
 } from 'rxjs';
 import type { Filter } from '../filter/types.js';
-import type { AlliumTopic } from '../records/topics.js';
-import { serverError } from '../requests/server-error.js';
-import { type Continuity, createContinuity } from './continuity.js';
-import { controlKind } from './control-frames.js';
-import type { Feed } from './feeds.js';
-import type { AlliumControls } from './options.js';
+import { createBlockContinuity } from './block-continuity.js';
+import {
+  isBlockTopic,
+  reportPossibleLoss,
+  type StreamConnection,
+  type StreamPlan,
+} from './plan.js';
+import { readFrames } from './read-frames.js';
+import { createRecordDecoder, type RecordDecoder } from './record-decoder.js';
 
-export interface StreamPlan<T> extends Omit<AlliumTopic<T>, 'codec'>, AlliumControls {
-  readonly codec: AnyCodec<T>;
-  readonly feedFor: (filter: Filter | undefined) => Feed;
-  readonly notify: (notice: Notice) => void;
-  readonly redact: Redactor['redact'];
-  readonly closed$: Observable<void>;
-  readonly onGap: GapPolicy | undefined;
-  readonly idleTimeoutMs: number | undefined;
+/** Emits each connection of the socket that serves this filter. */
+function connectionsFor(
+  plan: StreamPlan<unknown>,
+  filter: Filter | undefined,
+): Observable<StreamConnection> {
+  const topicSocket = plan.socketFor(filter);
+  const isFiltered = filter !== undefined;
+  const continuity = isBlockTopic(plan.name) ? createBlockContinuity(isFiltered) : undefined;
+  const filterState = { isAccepted: false, continuity };
+  return topicSocket.socket.connections$.pipe(
+    map((connection) => ({ topicSocket, connection, filterState })),
+  );
 }
 
-/** One connection, as one stream sees it. */
-interface Link {
-  readonly feed: Feed;
-  readonly connection: Connection;
-  /** What this stream has learned under its current filter, across connections. */
-  readonly phase: { accepted: boolean; readonly blocks: Continuity | undefined };
+/** Names what came between two starts of delivery. */
+function breakBetween(previous: StreamConnection, current: StreamConnection): string {
+  if (previous === current) return 'pause';
+  return previous.filterState === current.filterState ? 'interruption' : 'filter change';
+}
+
+function dropWhenIdle(
+  connection: Connection,
+  recordArrived$: Observable<void>,
+  timeoutMs: number,
+): Observable<never> {
+  return recordArrived$.pipe(
+    stallTimeout({ timeoutMs, paused$: connection.paused$ }),
+    ignoreElements(),
+    catchError((error: MillraceError) => {
+      connection.drop(error);
+      return EMPTY;
+    }),
+  );
+}
+
+/** Follows the user's filter and pauses, and pushes each record that arrives into the decoder. */
+function driveConnections<T>(plan: StreamPlan<T>, decoder: RecordDecoder<T>): Observable<unknown> {
+  const { idleTimeoutMs } = plan;
+  // The user's `paused$` need not replay, but each new connection must learn its latest value.
+  const isPaused$ = new BehaviorSubject(false);
+  const recordArrived$ = new Subject<void>();
+  let lastStarted: StreamConnection | undefined;
+
+  function reportRestart(current: StreamConnection): void {
+    const previous = lastStarted;
+    lastStarted = current;
+    if (!previous) return;
+    const message = `records sent during the ${breakBetween(previous, current)} may be lost`;
+    reportPossibleLoss(plan, current.filterState, message);
+  }
+
+  function followPauses(current: StreamConnection): Observable<never> {
+    const { topicSocket, connection } = current;
+    return isPaused$.pipe(
+      distinctUntilChanged(),
+      switchMap((isPaused) => {
+        if (!connection.isOpen()) return EMPTY;
+        topicSocket.setRunning(connection, !isPaused);
+        if (isPaused) return EMPTY;
+        reportRestart(current);
+        return idleTimeoutMs ? dropWhenIdle(connection, recordArrived$, idleTimeoutMs) : EMPTY;
+      }),
+    );
+  }
+
+  function readRecords(current: StreamConnection): Observable<never> {
+    const { continuity } = current.filterState;
+    return readFrames(plan, current, (rawRecord) => {
+      if (idleTimeoutMs) recordArrived$.next();
+      decoder.push(rawRecord, continuity);
+    });
+  }
+
+  return merge(
+    plan.paused$.pipe(tap((isPaused) => isPaused$.next(isPaused))),
+    plan.filter$.pipe(
+      switchMap((filter) => connectionsFor(plan, filter)),
+      switchMap((current) => merge(followPauses(current), readRecords(current))),
+    ),
+  );
 }
 
 /** One run of a stream, from its first subscriber to its last. */
 export function runStream<T>(plan: StreamPlan<T>): Observable<T> {
-  const { name, notify, onGap, idleTimeoutMs, split } = plan;
-
   return new Observable<T>((subscriber) => {
-    const paused = new BehaviorSubject(false);
-    const activity$ = new Subject<void>();
-    /** Fed directly, since a Subject would cost as much as the decoding. */
-    let records: Observer<unknown> | undefined;
-    /** The link on which delivery last began. */
-    let previous: Link | undefined;
-    let decoding: { link: Link; record: unknown } | undefined;
-
-    /** A gap that the next block will measure is not yet a reason to fail. */
-    const gap = (found: Omit<GapNotice, 'type' | 'stream'>, unproven = false): void =>
-      reportGap({ stream: name, ...found }, notify, unproven ? 'notice' : onGap);
-
-    function begin(link: Link): void {
-      const before = previous;
-      previous = link;
-      if (!before) return;
-      const cause =
-        before === link ? 'pause' : before.phase === link.phase ? 'interruption' : 'filter change';
-      const message = `records sent during the ${cause} may be lost`;
-      gap({ message }, link.phase.blocks?.isAnchored());
-    }
-
-    function complain({ connection, phase }: Link, frame: unknown, flowing: boolean): void {
-      const error = serverError(`Allium sent an error on ${name}`, frame);
-      // Before any record it can only be about the filter or `start`, so no data will come.
-      if (!phase.accepted && !error.retryable) throw error;
-      if (flowing) gap({ message: error.message }, phase.blocks?.isAnchored());
-      else connection.drop(Object.assign(error, { retryable: true }));
-    }
-
-    function read$(link: Link): Observable<never> {
-      return new Observable((reader) => {
-        let flowing = false;
-        return link.connection.messages$.subscribe((message) => {
-          try {
-            const kind = controlKind(message);
-            if (kind === 'error') complain(link, message, flowing);
-            else if (kind) notify({ type: 'info', stream: name, message: stringifyJson(message) });
-            else {
-              flowing = link.phase.accepted = true;
-              for (const record of split(message)) {
-                if (link.phase.blocks) decoding = { link, record };
-                if (idleTimeoutMs) activity$.next();
-                records?.next(record);
-              }
-            }
-          } catch (error) {
-            reader.error(error);
-          }
-        });
-      });
-    }
-
-    function watchIdle$({ connection }: Link): Observable<never> {
-      if (!idleTimeoutMs) return EMPTY;
-      return activity$.pipe(
-        stallTimeout({ timeoutMs: idleTimeoutMs, paused$: connection.paused$ }),
-        ignoreElements(),
-        catchError((error: MillraceError) => {
-          connection.drop(error);
-          return EMPTY;
-        }),
-      );
-    }
-
-    const steer$ = (link: Link): Observable<never> =>
-      paused.pipe(
-        distinctUntilChanged(),
-        switchMap((isPaused) => {
-          if (!link.connection.isOpen()) return EMPTY;
-          link.feed.drive(link.connection, !isPaused);
-          if (isPaused) return EMPTY;
-          begin(link);
-          return watchIdle$(link);
-        }),
-      );
-
-    function links$(filter: Filter | undefined): Observable<Link> {
-      const feed = plan.feedFor(filter);
-      const blocks = name.endsWith('.blocks') ? createContinuity(!!filter) : undefined;
-      const phase = { accepted: false, blocks };
-      return feed.socket.connections$.pipe(map((connection) => ({ feed, connection, phase })));
-    }
-
-    const raw$ = new Observable((observer) => void (records = observer));
-    let records$ = raw$.pipe(decode(plan.codec, { stream: name, onBadFrame: notify }));
-    if (name.endsWith('.blocks')) {
-      // After decoding, so that a block which could not be read counts as missed.
-      records$ = records$.pipe(
-        tap(() => {
-          const found = decoding?.link.phase.blocks?.follow(decoding.record);
-          if (found) gap(found);
-        }),
-      );
-    }
+    const decoder = createRecordDecoder(plan);
+    const next = (record: T): void => subscriber.next(record);
     const error = (cause: unknown): void => subscriber.error(plan.redact(cause));
-    subscriber.add(records$.subscribe({ next: (record) => subscriber.next(record), error }));
-
-    return merge(
-      plan.paused$.pipe(tap((isPaused) => paused.next(isPaused))),
-      plan.filter$.pipe(
-        switchMap(links$),
-        switchMap((link) => merge(steer$(link), read$(link))),
-      ),
-    )
+    const complete = (): void => subscriber.complete();
+    // Records go straight to the subscriber, and not through the operators that manage connections.
+    subscriber.add(decoder.records$.subscribe({ next, error }));
+    return driveConnections(plan, decoder)
       .pipe(takeUntil(plan.closed$))
-      .subscribe({ error, complete: () => subscriber.complete() });
+      .subscribe({ error, complete });
   });
 }

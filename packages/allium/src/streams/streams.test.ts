@@ -20,7 +20,9 @@ describe('streams', () => {
   it('connects lazily and gives exact, typed records', async () => {
     const { simulator, proxy, allium, notices } = await setUp({ compression: true });
     expect(proxy.totalLinks()).toBe(0);
-    const [blocks, txs, logs] = [watch(allium.blocks$), watch(allium.txs$), watch(allium.logs$)];
+    const blocks = watch(allium.blocks$);
+    const txs = watch(allium.txs$);
+    const logs = watch(allium.logs$);
     await simulator.whenStreaming(BLOCKS, TXS, 'ethereum.logs');
     const height = simulator.mine();
     expect((await blocks.count(1))[0]).toMatchObject({ number: height, difficulty: 0n });
@@ -36,7 +38,8 @@ describe('streams', () => {
   it('shares one socket among equal streams, whatever their codec, until the last leaves', async () => {
     const { simulator, proxy, allium } = await setUp();
     const open = () => watch(allium.stream(TXS, { filter: where('value').gt(1n) }));
-    const [first, second] = [open(), open()];
+    const first = open();
+    const second = open();
     const filter = { value: '1', operator: '>', field: 'value' } as const;
     const raw = watch(allium.stream(' Ethereum.Transactions\n', { filter, codec: c.unknown }));
     await simulator.whenStreaming(TXS);
@@ -62,7 +65,9 @@ describe('streams', () => {
   it('sends the filter and start again after a reconnect, with one gap before the next record', async () => {
     const { simulator, proxy, allium, replaced, notices } = await setUp();
     const open = () => watch(allium.stream(TXS, { filter: where('value').gte(10n ** 18n) }));
-    const [txs] = [open(), open()];
+    const txs = open();
+    // A second subscriber must not double the gap notice.
+    open();
     await simulator.whenStreaming(TXS);
     const { received } = await replaced(proxy.cut);
     const data = { field: 'value', operator: '>=', value: '1000000000000000000' };
@@ -98,7 +103,8 @@ describe('streams', () => {
     await simulator.whenStreaming(TXS);
     expect(simulator.publish(TXS, tx(1n))).toBe(1);
     await other.count(1);
-    expect([fresh?.received, notices.values]).toEqual([[], []]);
+    expect(fresh?.received).toEqual([]);
+    expect(notices.values).toEqual([]);
 
     paused$.next(false);
     await simulator.until(() => fresh?.running);
@@ -119,7 +125,8 @@ describe('streams', () => {
     await simulator.until((streams) => streams.length);
     paused$.next(false);
     await simulator.whenStreaming(TXS);
-    expect([simulator.streams()[0]?.received, notices.values]).toEqual([[START], []]);
+    expect(simulator.streams()[0]?.received).toEqual([START]);
+    expect(notices.values).toEqual([]);
   });
 
   it('changes and clears a filter on a new connection', async () => {
@@ -245,7 +252,7 @@ describe('block streams', () => {
       [block(1), { ...block(2), miner: {} }, block(3)],
       [{ from: 2, to: 2 }],
     ],
-    ['no repeat', [block(1), block(2), block(1), block(3)], []],
+    ['no gap for a repeated block', [block(1), block(2), block(1), block(3)], []],
   ])('report %s', async (_, published, gaps) => {
     const { simulator, allium, notices } = await setUp();
     const blocks = watch(allium.blocks$);

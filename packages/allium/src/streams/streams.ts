@@ -8,13 +8,13 @@ import {
 import { isObservable, type Observable } from 'rxjs';
 import { normalizeFilter } from '../filter/normalize.js';
 import { alliumTopic } from '../records/topics.js';
-import { createFeedPool } from './feeds.js';
 import { alliumControls, type AlliumStreamOptions, type AlliumStreams } from './options.js';
 import { runStream } from './run.js';
+import { createTopicSockets } from './topic-sockets.js';
 
 interface StreamContext {
   readonly group: ClientGroup;
-  readonly open: (topic: string) => Socket;
+  readonly openSocket: (topic: string) => Socket;
   readonly redact: Redactor['redact'];
   readonly onGap: GapPolicy | undefined;
 }
@@ -23,26 +23,32 @@ interface StreamContext {
 export function createStreams(context: StreamContext): AlliumStreams['stream'] {
   const { group, redact } = context;
   const { notify } = group;
-  const pool = createFeedPool(group, context.open);
-  const running = createSharing();
+  const topicSocketFor = createTopicSockets(group, context.openSocket);
+  const sharing = createSharing();
 
   return <T>(topicName: string, options: AlliumStreamOptions<T> = {}): Observable<T> => {
     const topic = alliumTopic(topicName);
-    const { filter, codec = topic.codec, idleTimeoutMs, onGap = context.onGap } = options;
+    const { filter, paused$, codec = topic.codec, idleTimeoutMs, onGap = context.onGap } = options;
     requireAtLeast(1, { idleTimeoutMs });
     const controls = alliumControls(options);
-    const owner = options.paused$;
+    // An Observable of filters is compared by identity, and a fixed filter by value.
     const filterKey = isObservable(filter)
       ? filter
       : JSON.stringify(filter && normalizeFilter(filter));
-    const key = [topic.name, filterKey, owner, codec, idleTimeoutMs, onGap];
+    const key = [topic.name, filterKey, paused$, codec, idleTimeoutMs, onGap];
 
     const run$ = runStream<unknown>({
-      ...{ ...topic, ...controls, codec, notify, redact, onGap, idleTimeoutMs },
+      ...topic,
+      ...controls,
+      codec,
+      notify,
+      redact,
+      onGap,
+      idleTimeoutMs,
       closed$: group.closed$,
-      feedFor: (current) => pool(topic.name, current, owner),
+      socketFor: (currentFilter) => topicSocketFor(topic.name, currentFilter, paused$),
     });
 
-    return running.stream(key, () => run$) as Observable<T>;
+    return sharing.stream(key, () => run$) as Observable<T>;
   };
 }

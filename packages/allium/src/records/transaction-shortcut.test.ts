@@ -1,8 +1,9 @@
 import { oddVariants } from '@millrace/support';
 import { expect, it } from 'vitest';
-import { anyTransaction, evmTransaction } from './evm.js';
+import { evmTransaction } from './evm.js';
+import { fastEvmTransaction } from './transaction-shortcut.js';
 
-it("gives by a transaction's shortcut what the general codec gives, errors included", () => {
+it('the shortcut gives what the general codec gives, errors included', () => {
   const texts = {
     hash: '0x1',
     from_address: '0x2',
@@ -21,6 +22,6 @@ it("gives by a transaction's shortcut what the general codec gives, errors inclu
   const outcome = (result: any) =>
     result.right ?? [result.left[0].context.at(-1).key, result.left[0].message];
   for (const raw of oddVariants({ ...texts, ...numbers, extra: 1 })) {
-    expect(outcome(evmTransaction.decode(raw))).toEqual(outcome(anyTransaction.decode(raw)));
+    expect(outcome(fastEvmTransaction.decode(raw))).toEqual(outcome(evmTransaction.decode(raw)));
   }
 });
