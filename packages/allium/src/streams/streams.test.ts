@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
 import * as c from '@millrace/core/codecs';
 import { watch } from '@millrace/support';
-import { BehaviorSubject, firstValueFrom, retry, Subject } from 'rxjs';
+import { BehaviorSubject, firstValueFrom, retry, skipWhile, Subject, switchMap, take } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { setUp } from '../../fixtures/allium.js';
 import { createAllium, type Filter, where } from '../index.js';
@@ -60,6 +60,24 @@ describe('streams', () => {
     await simulator.until((streams) => !streams.length);
     expect(proxy.totalLinks()).toBe(1);
     expect(await firstValueFrom(allium.status$)).toEqual({ state: 'idle' });
+  });
+
+  it('runs a stream that is opened just as its old socket goes idle', async () => {
+    const { simulator, allium } = await setUp({}, { lingerMs: 0 });
+    const first = watch(allium.txs$);
+    await simulator.whenStreaming(TXS);
+    const reopened$ = allium.status$.pipe(
+      skipWhile(({ state }) => state !== 'idle'),
+      take(1),
+      switchMap(() => allium.txs$),
+    );
+    const second = watch(reopened$);
+    const [oldStream] = simulator.streams();
+    first.subscription.unsubscribe();
+    void simulator
+      .until(([stream]) => stream?.running && stream !== oldStream)
+      .then(() => simulator.publish(TXS, tx(1n)));
+    expect(await second.count(1)).toEqual([tx(1n)]);
   });
 
   it('sends the filter and start again after a reconnect, with one gap before the next record', async () => {

@@ -48,8 +48,11 @@ export function createSocketPool<M extends PoolMember>(group: ClientGroup): Sock
     find: (test) => [...members].find(test),
     add(member) {
       members.add(member);
-      group.add(member.socket);
+      // The order matters, because a user may open a stream as soon as the group's status changes.
+      // An idle socket must have left the pool by then, or it would be closed under that stream.
       closeWhenIdleAgain(member);
+      group.add(member.socket);
+      // A failed socket must not be closed by then, or its streams would complete without the error.
       trackFailures(member);
       return member;
     },
