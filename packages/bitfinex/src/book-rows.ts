@@ -1,3 +1,4 @@
+// The rows of the two kinds of book: one row for each price level, or one for each order.
 import * as c from '@millrace/core/codecs';
 import {
   type BookSide,
@@ -8,59 +9,68 @@ import {
   type OrderBook,
   unsignedDecimal,
 } from '@millrace/market';
-import { keepSpelling } from './checksum.js';
-import { id, row, unsigned } from './records.js';
+import { keepWireSpelling } from './checksum.js';
+import { numericId, positionalCodec, withoutSign } from './records.js';
 import type { BitfinexOrder } from './types.js';
 
 /** Three plain decimals: price, count and amount, or in a raw book order id, price and amount. */
 export type Row = readonly [string, string, string];
 
+/** Applies a row to a book. `wireRow` is the row as it came, and is given only if that differs. */
+export type ApplyRow = (row: Row, wireRow?: Row) => void;
+
 /** How the rows of one kind of book are read. */
 export interface RowFormat<L extends Level> {
+  /** Gives back the very row that it was given, unless it had to expand an exponent. */
   readonly codec: c.DirectCodec<Row>;
-  /** For a book that has just been emptied. `wire` is the row as it came, where that differs. */
-  readonly applier: (book: OrderBook<L>) => (row: Row, wire?: Row) => void;
+  /** Call it anew each time that the book has been emptied. */
+  readonly applyTo: (book: OrderBook<L>) => ApplyRow;
 }
 
 const sideOf = (amount: string): BookSide => (amount[0] === '-' ? 'asks' : 'bids');
 
-/** Hands back the input itself if it needs no expanding. */
 function rowCodec(fields: Record<string, c.DirectCodec<string>>): c.DirectCodec<Row> {
-  const { read } = row<Record<string, string>>('row', fields);
+  const namedFields = positionalCodec<Record<string, string>>('row', fields);
   return c.codec('row', (input) => {
-    const values = Object.values(read(input));
-    const isAsItCame = values.every((value, index) => value === (input as unknown[])[index]);
-    return (isAsItCame ? input : values) as Row;
+    const values = Object.values(namedFields.read(input));
+    const isUnchanged = values.every((value, index) => value === (input as unknown[])[index]);
+    return (isUnchanged ? input : values) as Row;
   });
 }
 
 export function levelRows(): RowFormat<Level> {
   return {
     codec: rowCodec({ price: unsignedDecimal, count: unsignedDecimal, amount: decimal }),
-    applier: (book) => (row, wire) => {
-      // With a count of zero, the amount only names the side.
-      const level = { price: row[0], size: isZero(row[1]) ? '0' : unsigned(row[2]) };
-      if (wire) keepSpelling(level, wire);
-      book.set(sideOf(row[2]), level);
+    applyTo: (book) => (row, wireRow) => {
+      const price = row[0];
+      const count = row[1];
+      const amount = row[2];
+      // A count of zero removes the level, and the amount then only names the side.
+      const level = { price, size: isZero(count) ? '0' : withoutSign(amount) };
+      if (wireRow) keepWireSpelling(level, wireRow);
+      book.set(sideOf(amount), level);
     },
   };
 }
 
 export function orderRows(): RowFormat<BitfinexOrder> {
   return {
-    codec: rowCodec({ id, price: unsignedDecimal, amount: decimal }),
-    applier(book) {
-      const resting = new Map<string, [BookSide, BitfinexOrder]>();
-      return ([id, price, amount], wire) => {
-        const before = resting.get(id);
-        if (before) book.set(before[0], { ...before[1], size: '0' });
-        if (isZero(price)) resting.delete(id);
-        else {
-          const order = { id, price, size: unsigned(amount) };
-          if (wire) keepSpelling(order, wire);
-          resting.set(id, [sideOf(amount), order]);
-          book.set(sideOf(amount), order);
+    codec: rowCodec({ id: numericId, price: unsignedDecimal, amount: decimal }),
+    applyTo(book) {
+      // The book is keyed by price, but a row that moves or removes an order names only its id.
+      const restingOrders = new Map<string, { side: BookSide; order: BitfinexOrder }>();
+      return ([id, price, amount], wireRow) => {
+        const previous = restingOrders.get(id);
+        if (previous) book.set(previous.side, { ...previous.order, size: '0' });
+        if (isZero(price)) {
+          restingOrders.delete(id);
+          return;
         }
+        const side = sideOf(amount);
+        const order = { id, price, size: withoutSign(amount) };
+        if (wireRow) keepWireSpelling(order, wireRow);
+        restingOrders.set(id, { side, order });
+        book.set(side, order);
       };
     },
   };

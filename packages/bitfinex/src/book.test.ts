@@ -5,7 +5,8 @@ import { crc32 } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { BTC, ETH, scripted, simulated } from '../fixtures/bitfinex.js';
 
-const checksum = (text: string) => [1, 'cs', crc32(text) | 0];
+/** The checksum frame of channel 1. Bitfinex sends the CRC as a signed 32-bit number. */
+const checksum = (text: string) => [1, 'cs', Int32Array.of(crc32(text))[0]];
 const reaches = (books: Watched<Book>, wanted: Book, depth = Infinity) =>
   books.until((all) =>
     isDeepStrictEqual(all.at(-1), {
@@ -60,7 +61,8 @@ test('numbers are hashed as the wire spells them, and served exactly', async () 
       { price: '3', size: '0.12345678901234567891' },
     ],
   });
-  expect([books.values[2]?.bids, gaps()]).toEqual([[], []]);
+  expect(books.values[2]?.bids).toEqual([]);
+  expect(gaps()).toEqual([]);
 });
 
 test('an empty book and a one-sided book have checksums too', async () => {
@@ -94,7 +96,8 @@ test('a raw book ranks ties by order id, moves orders, and removes at price 0', 
 test('a wrong checksum rebuilds that book alone, however often', async () => {
   const { venue, proxy, client, gaps } = await simulated();
   venue.step();
-  const [btc, eth] = [watch(client.book(BTC)), watch(client.book(ETH))];
+  const btc = watch(client.book(BTC));
+  const eth = watch(client.book(ETH));
   await eth.count(1);
   const joinedAtTheBreak: unknown[] = [];
   client.notices$.subscribe(() => joinedAtTheBreak.push(...watch(client.book(BTC)).values));
@@ -103,7 +106,9 @@ test('a wrong checksum rebuilds that book alone, however often', async () => {
     await btc.count(round + 1);
   }
   expect(gaps().map(({ stream }) => stream)).toEqual(Array(6).fill('book tBTCUSD'));
-  expect([eth.values.length, proxy.totalLinks(), joinedAtTheBreak]).toEqual([1, 1, []]);
+  expect(eth.values).toHaveLength(1);
+  expect(proxy.totalLinks()).toBe(1);
+  expect(joinedAtTheBreak).toEqual([]);
 });
 
 test('a lost frame is reported before the next update could be served', async () => {
@@ -137,7 +142,8 @@ test.each([
   ['a cut-off frame', '[1001,[5,1', 'expected an array'],
 ])('%s breaks that book alone', async (_, frame, words) => {
   const { venue, client, notices } = await simulated();
-  const [btc, eth] = [watch(client.book(BTC)), watch(client.book(ETH))];
+  const btc = watch(client.book(BTC));
+  const eth = watch(client.book(ETH));
   await eth.count(1);
   for (const peer of venue.peers) peer.send(frame);
   await btc.count(2);
@@ -150,7 +156,8 @@ test.each([
 
 test("onGap: 'error' ends a book that lost a frame, and spares the others", async () => {
   const { venue, client } = await simulated();
-  const [strict, eth] = [watch(client.book(BTC, { onGap: 'error' })), watch(client.book(ETH))];
+  const strict = watch(client.book(BTC, { onGap: 'error' }));
+  const eth = watch(client.book(ETH));
   await eth.count(1);
   venue.losing(() => venue.setLevel(BTC, 'bids', '5', '1'));
   venue.setLevel(BTC, 'bids', '4', '1');

@@ -3,7 +3,7 @@ import * as c from '@millrace/core/codecs';
 import type { Candle } from '@millrace/market';
 import { mergeMap, type Observable } from 'rxjs';
 import { requireChoice } from './arguments.js';
-import type { Feed } from './feed.js';
+import type { ChannelPool } from './channel-pool.js';
 import { type DataFrame, isSnapshot } from './frames.js';
 import { candleCodec } from './records.js';
 import type { BitfinexCandleOptions } from './types.js';
@@ -25,64 +25,95 @@ const TIMEFRAMES = [
 ];
 const REMEMBERED_CANDLES = 1000;
 
-/** Each candle when it is new or has changed. A snapshot is an array, and an update is not. */
+/** A snapshot is an array, and an update is one candle. */
+type CandlePayload = Candle | Candle[];
+
+/** The candles that a stream has seen, across reconnects. Bitfinex often repeats one unchanged. */
+interface SeenCandles {
+  /** Remembers a candle, and says whether it is new or has changed. */
+  readonly add: (candle: Candle) => boolean;
+  readonly isEmpty: () => boolean;
+  readonly latestTime: () => number;
+  /** Whether a candle is older than those that are remembered, and so may be a repeat. */
+  readonly isForgotten: (candle: Candle) => boolean;
+}
+
+function createSeenCandles(): SeenCandles {
+  const valuesByTime = new Map<number, string>();
+  let latestTime = -Infinity;
+  let forgottenUpTo = -Infinity;
+
+  function forgetOldest(): void {
+    for (const time of valuesByTime.keys()) {
+      if (valuesByTime.size <= REMEMBERED_CANDLES) break;
+      valuesByTime.delete(time);
+      forgottenUpTo = Math.max(forgottenUpTo, time);
+    }
+  }
+
+  return {
+    add({ time, open, high, low, close, volume }) {
+      const values = [open, high, low, close, volume].join();
+      if (valuesByTime.get(time) === values) return false;
+      valuesByTime.set(time, values);
+      latestTime = Math.max(latestTime, time);
+      forgetOldest();
+      return true;
+    },
+    isEmpty: () => valuesByTime.size === 0,
+    latestTime: () => latestTime,
+    isForgotten: ({ time }) => time <= forgottenUpTo,
+  };
+}
+
+function payloadCodec(symbol: string): c.DirectCodec<CandlePayload> {
+  const candle = candleCodec(symbol);
+  const snapshot = c.array(candle);
+  return c.codec('candles', (frame) => {
+    const { body } = frame as DataFrame;
+    return isSnapshot(body) ? snapshot.read(body) : candle.read(body);
+  });
+}
+
+/** Emits each candle when it is new or has changed, and fills an outage from the next snapshot. */
 export function candleStream(
-  feed: Feed,
+  pool: ChannelPool,
   symbol: string,
   options: BitfinexCandleOptions,
 ): Observable<Candle> {
   const { history = true, onGap } = options;
   const timeframe = requireChoice('timeframe', options.timeframe ?? '1m', TIMEFRAMES);
   const name = `candles ${symbol} ${timeframe}`;
-  const candle = candleCodec(symbol);
-  const snapshot = c.array(candle);
-  const shown = new Map<number, string>();
-  let latest = -Infinity;
-  let forgottenUpTo = -Infinity;
+  let seen = createSeenCandles();
 
-  function isNews({ time, open, high, low, close, volume }: Candle): boolean {
-    const values = [open, high, low, close, volume].join();
-    if (shown.get(time) === values) return false;
-    shown.set(time, values);
-    latest = Math.max(latest, time);
-    for (const oldest of shown.keys()) {
-      if (shown.size <= REMEMBERED_CANDLES) break;
-      shown.delete(oldest);
-      forgottenUpTo = Math.max(forgottenUpTo, oldest);
-    }
-    return true;
+  /** Quiet intervals have no candle, so only an overlap can show that nothing was missed. */
+  function requireOverlap(oldest: Candle | undefined): void {
+    if (oldest && oldest.time <= seen.latestTime()) return;
+    const message = "candles may be missing: the venue's recent ones do not reach the last seen";
+    reportGap({ stream: name, message }, pool.notify, onGap);
   }
 
-  function follow(payload: Candle | Candle[], isOpening: boolean): Candle[] {
+  function changedCandles(payload: CandlePayload, opensSubscription: boolean): Candle[] {
     const candles = [payload].flat().sort((a, b) => a.time - b.time);
-    const isFirst = !shown.size;
-    // Quiet intervals have no candle, so only an overlap can show that nothing was missed.
-    if (isOpening && !isFirst && (candles[0]?.time ?? Infinity) > latest) {
-      const message = "candles may be missing: the venue's recent ones do not reach the last seen";
-      reportGap({ stream: name, message }, feed.notify, onGap);
-    }
-    if (!Array.isArray(payload)) return candles.filter(isNews);
-    const news = candles.filter(({ time }) => time > forgottenUpTo).filter(isNews);
-    return isFirst && !history ? news.slice(-1) : news;
+    const opensStream = seen.isEmpty();
+    if (opensSubscription && !opensStream) requireOverlap(candles[0]);
+    if (!Array.isArray(payload)) return candles.filter(seen.add);
+
+    const changed = candles.filter((candle) => !seen.isForgotten(candle)).filter(seen.add);
+    return opensStream && !history ? changed.slice(-1) : changed;
   }
 
-  return feed.stream(
+  return pool.stream(
     { channel: 'candles', key: `trade:${timeframe}:${symbol}` },
     {
       ...options,
       name,
       key: String(history),
       handlesGaps: true,
-      codec: c.codec('candles', (frame) => {
-        const { body } = frame as DataFrame;
-        return isSnapshot(body) ? snapshot.read(body) : candle.read(body);
-      }),
+      codec: payloadCodec(symbol),
       transform(payloads$, { resumed }) {
-        if (!resumed) {
-          shown.clear();
-          latest = forgottenUpTo = -Infinity;
-        }
-        return payloads$.pipe(mergeMap((payload, index) => follow(payload, index === 0)));
+        if (!resumed) seen = createSeenCandles();
+        return payloads$.pipe(mergeMap((payload, index) => changedCandles(payload, index === 0)));
       },
     },
   );

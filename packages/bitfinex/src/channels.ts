@@ -1,7 +1,5 @@
 import { type Connection, MillraceError } from '@millrace/core';
 import {
-  BehaviorSubject,
-  combineLatest,
   EMPTY,
   filter,
   first,
@@ -16,6 +14,7 @@ import {
   throwError,
   timeout,
 } from 'rxjs';
+import { createChannelTable } from './channel-table.js';
 import type { BitfinexFrame, ControlFrame } from './frames.js';
 import type { Platform } from './platform.js';
 import {
@@ -24,6 +23,7 @@ import {
   type ChannelRequest,
   DUPLICATE,
   refusal,
+  topicAnsweredBy,
   topicOf,
   UNKNOWN_EVENT,
 } from './requests.js';
@@ -33,141 +33,122 @@ export interface ChannelLimits {
   readonly requestTimeoutMs: number;
 }
 
-/** The channels of one connection. */
+/** Subscribes to channels on one connection, and unsubscribes from them. */
 export interface Channels {
   /** Emits the topic when the server accepts, and errors if the channel is later lost. */
   readonly open: (request: ChannelRequest) => Observable<string>;
   readonly close: (topic: string) => Observable<unknown>;
   /** The topic of each channel id whose data is wanted. */
-  readonly topics: ReadonlyMap<number, string>;
-  /** Takes an event, and tells whether it was about a channel. */
-  readonly read: (frame: ControlFrame) => boolean;
+  readonly openTopics: ReadonlyMap<number, string>;
+  /** Takes a control frame, and says whether it was about a channel. */
+  readonly handleReply: (frame: ControlFrame) => boolean;
 }
 
-const again = (reason: string): never => {
+/** Throws the kind of error after which the multiplexer subscribes again. */
+function subscribeAgain(reason: string): never {
   throw new MillraceError('DISCONNECTED', reason, { retryable: true });
-};
+}
+
+function replyTimeout<T>(request: string, timeoutMs: number): MonoTypeOperatorFunction<T> {
+  const summary = `${request} got no reply in ${timeoutMs} ms`;
+  const error = (): Error => new MillraceError('TIMEOUT', summary, { sent: true, retryable: true });
+  return timeout({ first: timeoutMs, with: () => throwError(error) });
+}
 
 export function createChannels(
   connection: Connection<BitfinexFrame>,
-  { inMaintenance$, resets$ }: Platform,
+  { inMaintenance$, maintenanceEnded$ }: Platform,
   { maxChannelsPerSocket, requestTimeoutMs }: ChannelLimits,
 ): Channels {
+  const table = createChannelTable(maxChannelsPerSocket);
   const replies$ = new Subject<ControlFrame>();
-  /** Each topic holds a place, and then an id, from its request until the server lets it go. */
-  const places = new Map<string, number | undefined>();
-  const vacancies$ = new BehaviorSubject<void>(undefined);
-  const topics = new Map<number, string>();
-  /** Counts channels that the server held without a place here, and that were therefore closed. */
-  let strays = 0;
+  /** A stray is a channel that the server opened after we had stopped waiting for it. */
+  let strayCount = 0;
 
-  const when = (isReady: () => boolean): Observable<unknown> =>
-    combineLatest([inMaintenance$, vacancies$]).pipe(
-      first(() => !inMaintenance$.value && isReady()),
-    );
   const unsubscribe = (chanId: unknown): void => connection.send({ event: 'unsubscribe', chanId });
-  const unanswered = (): string[] => [...places.keys()].filter((topic) => !places.get(topic));
 
-  function vacate(topic: string): void {
-    if (places.delete(topic)) vacancies$.next();
+  /** Whether a reply answers the request for a topic. Throws if it closes the topic's channel. */
+  function answers(topic: string, reply: ControlFrame): boolean {
+    if (!answersUnsubscribe(reply)) return topicAnsweredBy(reply, table.pendingTopics()) === topic;
+    if (reply.event === 'error' || reply.chanId !== table.chanIdOf(topic)) return false;
+    table.markPending(topic);
+    return subscribeAgain('Bitfinex closed the channel');
   }
 
-  function inTime<T>(what: string): MonoTypeOperatorFunction<T> {
-    const summary = `${what} got no reply in ${requestTimeoutMs} ms`;
-    const error = (): Error =>
-      new MillraceError('TIMEOUT', summary, { sent: true, retryable: true });
-    return timeout({ first: requestTimeoutMs, with: () => throwError(error) });
-  }
-
-  function ask(topic: string, request: ChannelRequest): Observable<string> {
-    const straysBefore = strays;
-    places.set(topic, undefined);
+  function subscribe(topic: string, request: ChannelRequest): Observable<string> {
+    const straysBefore = strayCount;
+    table.markPending(topic);
     connection.send({ event: 'subscribe', ...request });
-    const reply$ = replies$.pipe(
-      filter((reply) => {
-        if (!answersUnsubscribe(reply)) return subjectOf(reply) === topic;
-        if (reply.event === 'error' || reply.chanId !== places.get(topic)) return false;
-        places.set(topic, undefined);
-        return again('Bitfinex closed the channel');
-      }),
-      map((reply) => {
-        if (reply.event === 'subscribed') return topic;
-        // The channel that is in the way has sent its snapshot already, so it is of no use.
-        if (reply.code === DUPLICATE && reply.chanId) unsubscribe(reply.chanId);
-        if (reply.code === CHANNEL_LIMIT && strays > straysBefore) again('the socket was full');
-        throw refusal(topic, reply);
-      }),
-      inTime(topic),
+
+    function readReply(reply: ControlFrame): string {
+      if (reply.event === 'subscribed') return topic;
+      // The channel that is in the way has already sent its snapshot, so it cannot be reused.
+      if (reply.code === DUPLICATE && reply.chanId) unsubscribe(reply.chanId);
+      // A stray may have filled the socket, and it has been closed since.
+      const sawStray = strayCount > straysBefore;
+      if (reply.code === CHANNEL_LIMIT && sawStray) subscribeAgain('the socket was full');
+      throw refusal(topic, reply);
+    }
+
+    function releaseUnlessAccepted(): void {
+      // An accepted channel keeps its slot until `close` has been answered.
+      if (table.chanIdOf(topic) === undefined) table.release(topic);
+    }
+
+    const accepted$ = replies$.pipe(
+      filter((reply) => answers(topic, reply)),
+      map(readReply),
+      replyTimeout(topic, requestTimeoutMs),
     );
-    return merge(reply$, resets$.pipe(map(() => again('maintenance is over')))).pipe(
-      tap({
-        error() {
-          // An accepted channel keeps its place until `close` has been answered.
-          if (places.get(topic) === undefined) vacate(topic);
-        },
-      }),
+    const renewal$ = maintenanceEnded$.pipe(map(() => subscribeAgain('maintenance is over')));
+    return merge(accepted$, renewal$).pipe(tap({ error: releaseUnlessAccepted }));
+  }
+
+  function open(request: ChannelRequest): Observable<string> {
+    const topic = topicOf(request);
+    return merge(inMaintenance$, table.released$).pipe(
+      first(() => !inMaintenance$.value && table.hasSlotFor(topic)),
+      switchMap(() => subscribe(topic, request)),
     );
   }
 
   function close(topic: string): Observable<unknown> {
-    const chanId = places.get(topic);
+    const chanId = table.chanIdOf(topic);
     if (chanId === undefined) return EMPTY;
-    topics.delete(chanId);
-    return when(() => true).pipe(
-      switchMap(() => {
-        unsubscribe(chanId);
-        return replies$.pipe(
-          filter((reply) => answersUnsubscribe(reply) && (reply.chanId ?? chanId) === chanId),
-          take(1),
-          inTime(`Leaving ${topic}`),
-        );
-      }),
-      tap({ complete: () => vacate(topic), error: connection.drop }),
+    table.markClosing(chanId);
+    // An error, such as "not subscribed", may name no channel.
+    const reply$ = replies$.pipe(
+      filter((reply) => answersUnsubscribe(reply) && (reply.chanId ?? chanId) === chanId),
+      take(1),
+      replyTimeout(`Leaving ${topic}`, requestTimeoutMs),
+    );
+    return inMaintenance$.pipe(
+      first(() => !inMaintenance$.value),
+      tap(() => unsubscribe(chanId)),
+      switchMap(() => reply$),
+      tap({ complete: () => table.release(topic), error: connection.drop }),
     );
   }
 
-  /** The topic that a reply is about. One that echoes nothing can only be placed by elimination. */
-  function subjectOf(reply: ControlFrame): string | undefined {
-    const [only, other] = unanswered();
-    if (reply.event === 'subscribed') return topicOf(reply);
-    if (reply.channel === undefined) return other ? undefined : only;
-    return unanswered().find((topic) => topic === topicOf(reply));
-  }
-
-  function bind(reply: ControlFrame, chanId: number): void {
-    const topic = topicOf(reply);
-    const before = places.get(topic);
-    // A reply can outlive its request, as when maintenance ended in between.
-    if (!places.has(topic) || (before && !topics.delete(before))) {
-      strays++;
-      unsubscribe(chanId);
-    } else {
-      places.set(topic, chanId);
-      topics.set(chanId, topic);
-      replies$.next(reply);
-    }
-  }
-
-  function read(frame: ControlFrame): boolean {
+  function handleReply(frame: ControlFrame): boolean {
     const { event, chanId, code } = frame;
-    if (event === 'subscribed' && typeof chanId === 'number') bind(frame, chanId);
-    else if (answersUnsubscribe(frame)) {
-      if (event !== 'error') topics.delete(chanId as number);
-      replies$.next(frame);
-    } else if (event === 'error' && code !== UNKNOWN_EVENT && subjectOf(frame))
-      replies$.next(frame);
-    else return false;
+    if (event === 'subscribed' && typeof chanId === 'number') {
+      const isWanted = table.markOpen(topicOf(frame), chanId);
+      if (!isWanted) {
+        // A reply can outlive its request, as when maintenance ended in between.
+        strayCount++;
+        unsubscribe(chanId);
+        return true;
+      }
+    } else if (answersUnsubscribe(frame)) {
+      if (event !== 'error') table.markClosing(chanId as number);
+    } else {
+      const isRefusal = event === 'error' && code !== UNKNOWN_EVENT;
+      if (!isRefusal || !topicAnsweredBy(frame, table.pendingTopics())) return false;
+    }
+    replies$.next(frame);
     return true;
   }
 
-  return {
-    close,
-    topics,
-    read,
-    open(request) {
-      const topic = topicOf(request);
-      const hasRoom = (): boolean => !places.has(topic) && places.size < maxChannelsPerSocket;
-      return when(hasRoom).pipe(switchMap(() => ask(topic, request)));
-    },
-  };
+  return { open, close, handleReply, openTopics: table.openTopics };
 }

@@ -6,11 +6,28 @@ import { isDeepStrictEqual } from 'node:util';
 import { expect, test } from 'vitest';
 import { BTC, ETH, simulated } from '../fixtures/bitfinex.js';
 
+/** A kind that is listed several times is drawn that much more often. */
+const KINDS = [
+  'toggle',
+  'toggle',
+  'toggle',
+  'step',
+  'step',
+  'wait',
+  'wait',
+  'wait',
+  'wait',
+  'lose',
+  'corrupt',
+  'cut',
+  'restart',
+  'begin',
+  'end',
+  'end',
+] as const;
+
 const action = fc.record({
-  kind: fc.constantFrom(
-    ...(['toggle', 'toggle', 'toggle', 'step', 'step', 'wait', 'wait', 'wait', 'wait'] as const),
-    ...(['lose', 'corrupt', 'cut', 'restart', 'begin', 'end', 'end'] as const),
-  ),
+  kind: fc.constantFrom(...KINDS),
   symbol: fc.constantFrom(BTC, ETH),
   depth: fc.constantFrom(5, 25, 100),
 });
@@ -30,7 +47,8 @@ test('after any run of faults and changes of mind, books are right and trades ad
       const key = `${symbol} ${depth}`;
       if (kind === 'toggle') {
         books.get(key)?.subscription.unsubscribe();
-        if (!books.delete(key)) books.set(key, watch(client.book(symbol, { depth })));
+        if (books.has(key)) books.delete(key);
+        else books.set(key, watch(client.book(symbol, { depth })));
       } else if (kind === 'step') venue.step();
       else if (kind === 'lose') venue.losing(venue.step);
       else if (kind === 'corrupt') venue.push('book', symbol, 'cs', 1);

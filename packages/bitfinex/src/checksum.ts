@@ -1,17 +1,16 @@
+// Bitfinex's book checksum, which hashes numbers exactly as the wire spelled them.
 import type { Level, OrderBook } from '@millrace/market';
 import crc32 from 'crc-32';
 
 const HASHED_LEVELS = 25;
 
-/** Only for the few levels that are not spelled as on the wire: `7e-7` is served expanded. */
+/** Holds only the few levels whose spelling we changed, as when `7e-7` became `0.0000007`. */
 const wireSpellings = /* @__PURE__ */ new WeakMap<Level, string>();
 
 /** Keeps what `level` adds to a checksum: its price or order id, and its signed amount. */
-export function keepSpelling(
-  level: Level,
-  [key, , amount]: readonly [string, string, string],
-): void {
-  wireSpellings.set(level, `${key}:${amount}`);
+export function keepWireSpelling(level: Level, wireRow: readonly [string, string, string]): void {
+  const [priceOrId, , amount] = wireRow;
+  wireSpellings.set(level, `${priceOrId}:${amount}`);
 }
 
 /** The signed CRC-32 of the best bids and asks, rank by rank. Either side may run out first. */

@@ -5,8 +5,10 @@ import { BTC, ETH, scripted, simulated } from '../fixtures/bitfinex.js';
 import { createBitfinex } from './index.js';
 
 const pairs = (count: number) => Array.from({ length: count }, (_, index) => `tCOIN${index}:USD`);
+/** A ticker frame with this last price, and perhaps a sequence number. */
 const tick = (chanId: number, last: number, ...tail: number[]) => [
-  ...[chanId, [1, 1, 1, 1, 0, 0, last, 1, 1, 1]],
+  chanId,
+  [1, 1, 1, 1, 0, 0, last, 1, 1, 1],
   ...tail,
 ];
 
@@ -68,7 +70,7 @@ describe('subscribing', () => {
     expect(Date.now() - began).toBeGreaterThanOrEqual(299);
   });
 
-  test('a place is taken again only once the server has freed it', async () => {
+  test('a slot is taken again only once the server has freed it', async () => {
     const { client, accept, asked, say, heard, told } = await scripted({ maxChannelsPerSocket: 1 });
     const first = watch(client.ticker(BTC));
     await asked('subscribe');
@@ -88,21 +90,22 @@ describe('subscribing', () => {
 
   test('replies may come in any order', async () => {
     const { client, accept, say } = await scripted();
-    const [btc, eth] = [watch(client.ticker(BTC)), watch(client.ticker(ETH))];
+    const btc = watch(client.ticker(BTC));
+    const eth = watch(client.ticker(ETH));
     await accept(2);
     await accept(1);
     say(tick(1, 10), tick(2, 20));
-    expect([await btc.count(1), await eth.count(1)]).toMatchObject([
-      [{ last: '10' }],
-      [{ last: '20' }],
-    ]);
+    expect(await btc.count(1)).toMatchObject([{ last: '10' }]);
+    expect(await eth.count(1)).toMatchObject([{ last: '20' }]);
   });
 
   test('a refusal ends that stream alone', async () => {
     const { client, proxy } = await simulated({}, { maxChannelsPerSocket: 1 });
     const [bad, good, excess] = ['tBADUSD', BTC, ETH].map((symbol) => watch(client.book(symbol)));
     expect(await bad!.ended).toMatchObject({
-      ...{ code: 'SERVER_ERROR', serverCode: 10300, serverMessage: 'symbol: invalid' },
+      code: 'SERVER_ERROR',
+      serverCode: 10300,
+      serverMessage: 'symbol: invalid',
     });
     expect(await excess!.ended).toMatchObject({ code: 'LIMIT_EXCEEDED', serverCode: 10305 });
     await good!.count(1);
@@ -140,7 +143,8 @@ describe('subscribing', () => {
     say({ event: 'unsubscribed', chanId: 1 });
     await accept(2);
     say(tick(1, 5), tick(2, 6));
-    expect([await tickers.count(1), gaps().length]).toMatchObject([[{ last: '6' }], 1]);
+    expect(await tickers.count(1)).toMatchObject([{ last: '6' }]);
+    expect(gaps()).toHaveLength(1);
   });
 
   test.each(['subscribe', 'unsubscribe'])('an unanswered %s replaces the link', async (event) => {
@@ -153,7 +157,7 @@ describe('subscribing', () => {
     await statuses.until((all) => all.at(-1)?.state === 'reconnecting');
   });
 
-  test('a refused conf is told, and streams go on', async () => {
+  test('a refused conf becomes a notice, and streams go on', async () => {
     const { client, accept, asked, say, notices } = await scripted();
     const tickers = watch(client.ticker(BTC));
     await asked('subscribe');
@@ -193,10 +197,11 @@ describe('notices from the venue', () => {
     venue.announceRestart();
     venue.setLevel(BTC, 'bids', '5', '1');
     expect((await books.count(2))[1]).toEqual(venue.book(BTC));
-    expect([notices.values[0], proxy.totalLinks()]).toMatchObject([{ serverCode: 20051 }, 2]);
+    expect(notices.values[0]).toMatchObject({ serverCode: 20051 });
+    expect(proxy.totalLinks()).toBe(2);
   });
 
-  test('so does one that was announced while no stream was on the socket', async () => {
+  test('a restart that was announced while no stream was on the socket reconnects too', async () => {
     const heard = new Subject<unknown>();
     const frames = watch(heard);
     const { venue, proxy, client, requests, asked } = await simulated({
@@ -217,12 +222,14 @@ describe('notices from the venue', () => {
       heartbeat: { intervalMs: 30, timeoutMs: 3000 },
     });
     venue.trade(BTC);
-    const [books, trades] = [watch(client.book(BTC)), watch(client.trades(BTC))];
+    const books = watch(client.book(BTC));
+    const trades = watch(client.trades(BTC));
     await trades.count(1);
     venue.beginMaintenance();
     await told('in maintenance');
     const late = watch(client.book(ETH));
-    expect([watch(client.book(BTC)).values, gaps().length]).toEqual([[], 1]);
+    expect(watch(client.book(BTC)).values).toEqual([]);
+    expect(gaps()).toHaveLength(1);
     venue.trade(BTC);
     venue.setLevel(BTC, 'bids', '5', '1');
     const pings = asked('ping').length;
@@ -231,7 +238,8 @@ describe('notices from the venue', () => {
     venue.endMaintenance();
     await Promise.all([books.count(2), trades.count(2), late.count(1)]);
     expect(books.values[1]).toEqual(venue.book(BTC));
-    expect([asked('unsubscribe').length, proxy.totalLinks()]).toEqual([2, 1]);
+    expect(asked('unsubscribe')).toHaveLength(2);
+    expect(proxy.totalLinks()).toBe(1);
     expect(gaps()).toMatchObject([{ stream: 'book tBTCUSD' }]);
   });
 
@@ -266,7 +274,7 @@ describe('notices from the venue', () => {
     await asked('subscribe', 2);
   });
 
-  test('a reply that outlives its request does not cost another stream its place', async () => {
+  test('a reply that outlives its request does not cost another stream its slot', async () => {
     const { client, accept, asked, say } = await scripted({ maxChannelsPerSocket: 1 });
     const first = watch(client.ticker(BTC));
     await asked('subscribe');
@@ -295,7 +303,7 @@ describe('notices from the venue', () => {
     expect(statuses.values.at(-1)).toMatchObject({ error: { code: 'STALLED' } });
   });
 
-  test('the version 1 endpoint is named', async () => {
+  test('a server of version 1 is refused, with a hint at the right URL', async () => {
     const { client, asked, say } = await scripted();
     const { ended } = watch(client.book(BTC));
     await asked('subscribe');

@@ -1,14 +1,12 @@
 import type { Client, StreamOptions } from '@millrace/core';
 import { createClientGroup, requireOptions } from '@millrace/core/provider';
-import * as c from '@millrace/core/codecs';
 import type { Book, BookOptions, Candle, HistoryOptions, Trade } from '@millrace/market';
 import type { Observable } from 'rxjs';
 import { tradingSymbol } from './arguments.js';
 import { bookStream, rawBookStream } from './book.js';
 import { candleStream } from './candles.js';
-import { createFeed, type Feed } from './feed.js';
-import type { DataFrame } from './frames.js';
-import { tickerCodec } from './records.js';
+import { type ChannelPool, createChannelPool } from './channel-pool.js';
+import { tickerStream } from './ticker.js';
 import { tradeStream } from './trades.js';
 import type {
   BitfinexBookOptions,
@@ -32,37 +30,30 @@ export interface Bitfinex extends Client {
   readonly candles: (symbol: string, options?: BitfinexCandleOptions) => Observable<Candle>;
 }
 
-function tickerStream(
-  feed: Feed,
-  symbol: string,
-  options: StreamOptions,
-): Observable<BitfinexTicker> {
-  const { read } = tickerCodec(symbol);
-  const codec = c.codec('ticker', (frame) => read((frame as DataFrame).body));
-  const spec = { ...options, name: `ticker ${symbol}`, codec, replayLatest: true };
-  return feed.stream({ channel: 'ticker', symbol }, spec);
-}
+type StreamFactory<O, T> = (pool: ChannelPool, symbol: string, options: O) => Observable<T>;
 
 /** A client of Bitfinex's public channels. It does no I/O until a stream is subscribed to. */
 export function createBitfinex(options: BitfinexOptions = {}): Bitfinex {
   requireOptions(options, 'url');
   const group = createClientGroup();
-  const feed = createFeed(options, group);
-  const method =
-    <O extends StreamOptions, T>(stream: (feed: Feed, symbol: string, own: O) => Observable<T>) =>
-    (symbol: string, own?: O): Observable<T> => {
-      const onGap = own?.onGap ?? options.onGap ?? 'notice';
-      return stream(feed, tradingSymbol(symbol), { ...own, onGap } as O);
+  const pool = createChannelPool(options, group);
+
+  /** Makes a method that spells the symbol as Bitfinex does, and applies the client's `onGap`. */
+  function toMethod<O extends StreamOptions, T>(createStream: StreamFactory<O, T>) {
+    return (symbol: string, streamOptions?: O): Observable<T> => {
+      const onGap = streamOptions?.onGap ?? options.onGap ?? 'notice';
+      return createStream(pool, tradingSymbol(symbol), { ...streamOptions, onGap } as O);
     };
+  }
 
   return {
     status$: group.status$,
     notices$: group.notices$,
     close: group.close,
-    ticker: method(tickerStream),
-    trades: method(tradeStream),
-    book: method(bookStream),
-    rawBook: method(rawBookStream),
-    candles: method(candleStream),
+    ticker: toMethod(tickerStream),
+    trades: toMethod(tradeStream),
+    book: toMethod(bookStream),
+    rawBook: toMethod(rawBookStream),
+    candles: toMethod(candleStream),
   };
 }

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { requireChoice, tradingSymbol } from './arguments.js';
-import { parseFrame } from './frames.js';
-import { scanBookFrame } from './scan.js';
+import { parseFrame } from './parse-frame.js';
+import { scanBookFrame } from './scan-book-frame.js';
 
 test.each([
   ...['tBTCUSD', 'BTCUSD', ' btcusd\n', 'tbtcusd', 'TBTCUSD', 'BTC/USD', 'btc-usd', 'BTC:USD'].map(

@@ -1,28 +1,30 @@
 import { type Connection, MillraceError, stallTimeout } from '@millrace/core';
 import { BehaviorSubject, ignoreElements, NEVER, type Observable, Subject, switchMap } from 'rxjs';
-import type { BitfinexFrame, ControlFrame } from './frames.js';
-import { codeOf, wordsOf } from './requests.js';
+import { type BitfinexFrame, type ControlFrame, serverCodeOf, serverMessageOf } from './frames.js';
 
+// The codes of Bitfinex's `info` frames.
 const RESTARTING = 20051;
 const MAINTENANCE_BEGINS = 20060;
 const MAINTENANCE_ENDS = 20061;
+
+/** The `platform.status` of a greeting that is sent during maintenance. */
+const STATUS_IN_MAINTENANCE = 0;
 /** Bitfinex expects maintenance to end within 120 s. */
 const MAINTENANCE_TIMEOUT_MS = 150_000;
 
-/** The state of the venue, as told by one connection's `info` events. */
+/** The state of the venue, as told by one connection's `info` frames. */
 export interface Platform {
-  readonly read: (info: ControlFrame) => void;
+  readonly handleInfo: (info: ControlFrame) => void;
   readonly inMaintenance$: BehaviorSubject<boolean>;
-  /** Emits when every channel must be subscribed to again, just before maintenance is lifted. */
-  readonly resets$: Observable<void>;
+  /** Every channel must then be renewed. It emits just before `inMaintenance$` turns false. */
+  readonly maintenanceEnded$: Observable<void>;
 }
 
-export function watchPlatform(
+function dropIfMaintenanceOverruns(
   connection: Connection<BitfinexFrame>,
-  tell: (info: ControlFrame, message?: string) => void,
-): Platform {
-  const inMaintenance$ = new BehaviorSubject(false);
-  const resets$ = new Subject<void>();
+  inMaintenance$: Observable<boolean>,
+): void {
+  // The deadline is built on `messages$` so that its timer stops when the connection ends.
   const deadline$ = connection.messages$.pipe(
     ignoreElements(),
     stallTimeout({ timeoutMs: MAINTENANCE_TIMEOUT_MS, paused$: connection.paused$ }),
@@ -33,9 +35,18 @@ export function watchPlatform(
       connection.drop(new MillraceError('STALLED', summary, { retryable: true }));
     },
   });
+}
 
-  function read(info: ControlFrame): void {
-    const serverCode = codeOf(info);
+export function watchPlatform(
+  connection: Connection<BitfinexFrame>,
+  notifyInfo: (info: ControlFrame, message?: string) => void,
+): Platform {
+  const inMaintenance$ = new BehaviorSubject(false);
+  const maintenanceEnded$ = new Subject<void>();
+  dropIfMaintenanceOverruns(connection, inMaintenance$);
+
+  function handleInfo(info: ControlFrame): void {
+    const serverCode = serverCodeOf(info);
     const { status } = (info.platform ?? {}) as { status?: unknown };
 
     if (typeof info.version === 'number' && Math.floor(info.version) !== 2) {
@@ -43,18 +54,20 @@ export function watchPlatform(
       connection.drop(new MillraceError('UNSUPPORTED', summary, { hint: 'End `url` in /ws/2.' }));
     } else if (serverCode === RESTARTING) {
       const summary = 'Bitfinex is restarting this server';
-      tell(info, summary);
-      const details = { serverCode, serverMessage: wordsOf(info), retryable: true };
+      notifyInfo(info, summary);
+      const details = { serverCode, serverMessage: serverMessageOf(info), retryable: true };
       connection.drop(new MillraceError('DISCONNECTED', summary, details));
-    } else if (serverCode === MAINTENANCE_BEGINS || status === 0) {
+    } else if (serverCode === MAINTENANCE_BEGINS || status === STATUS_IN_MAINTENANCE) {
       if (!inMaintenance$.value) inMaintenance$.next(true);
-      tell(info, 'Bitfinex is in maintenance');
+      notifyInfo(info, 'Bitfinex is in maintenance');
     } else if (serverCode === MAINTENANCE_ENDS) {
-      resets$.next();
+      maintenanceEnded$.next();
       inMaintenance$.next(false);
-      tell(info, 'maintenance is over');
-    } else if (serverCode) tell(info);
+      notifyInfo(info, 'maintenance is over');
+    } else if (serverCode) {
+      notifyInfo(info);
+    }
   }
 
-  return { read, inMaintenance$, resets$ };
+  return { handleInfo, inMaintenance$, maintenanceEnded$ };
 }

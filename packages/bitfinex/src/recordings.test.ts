@@ -12,9 +12,11 @@ const TRADES = '2018-11-12-btcusd-trades-reconnect.jsonl';
 const CHECKSUM = 'checksum-xrpbtc.jsonl';
 
 const loaded: Record<string, Promise<RecordingEntry[]>> = {};
-const load = async (file: string) => [
-  ...(await (loaded[file] ??= readRecording(capturePath('bitfinex', file)))),
-];
+/** Reads each file once, and gives a copy that the test may change. */
+async function load(file: string) {
+  loaded[file] ??= readRecording(capturePath('bitfinex', file));
+  return [...(await loaded[file])];
+}
 const expected = (file: string) =>
   JSON.parse(readFileSync(capturePath('bitfinex', 'expected.json'), 'utf8'))[file];
 const textOf = (entry: RecordingEntry) => (entry.dir === 'in' ? String(entry.data) : '');
@@ -39,8 +41,10 @@ function expectFinal({ bids, asks }: Book, final: any) {
       price: decimal.read(price),
       size: decimal.read(amount).replace('-', ''),
     }));
-  expect([bids.length, asks.length]).toEqual([final.bidLevels, final.askLevels]);
-  expect([bids.slice(0, 5), asks.slice(0, 5)]).toEqual([levels(final.bids), levels(final.asks)]);
+  expect(bids.length).toEqual(final.bidLevels);
+  expect(asks.length).toEqual(final.askLevels);
+  expect(bids.slice(0, 5)).toEqual(levels(final.bids));
+  expect(asks.slice(0, 5)).toEqual(levels(final.asks));
 }
 
 /** Ends the entries with the independently computed checksum of each final book. */
@@ -71,19 +75,29 @@ async function playMarkets(entries: RecordingEntry[]) {
       };
     }
     const { values } = watch(client.ticker(symbol));
-    return (isWhole: boolean) => {
+    return (hadNoGap: boolean) => {
       const [bid, bidSize, ask, askSize, change, changeRelative, price, volume, high, low] =
         last.map(decimal.read);
       expect(values.at(-1)).toEqual({
-        ...{ venue: 'bitfinex', symbol, bid, bidSize, ask, askSize },
-        ...{ change, changeRelative, last: price, volume, high, low },
+        venue: 'bitfinex',
+        symbol,
+        bid,
+        bidSize,
+        ask,
+        askSize,
+        change,
+        changeRelative,
+        last: price,
+        volume,
+        high,
+        low,
       });
-      if (isWhole) expect(values).toHaveLength(updates);
+      if (hadNoGap) expect(values).toHaveLength(updates);
     };
   });
   await told('the end');
   expect(checks).toHaveLength(24);
-  for (const check of checks) check(!setup.gaps().length);
+  for (const check of checks) check(setup.gaps().length === 0);
   return setup;
 }
 
@@ -149,10 +163,16 @@ describe.skipIf(lacksCaptures())('Bitfinex recordings', () => {
     const { values } = watch(client.trades(BTC));
     await told('the end');
     const count = expected(TRADES).distinctTradeIdsIncludingSnapshots[BTC];
-    expect([values.length, new Set(values.map(({ id }) => id)).size]).toEqual([count, count]);
+    expect(values.length).toEqual(count);
+    expect(new Set(values.map(({ id }) => id)).size).toEqual(count);
     expect(values[28]).toEqual({
-      ...{ venue: 'bitfinex', symbol: BTC, id: '310628067', time: 1542045905966 },
-      ...{ side: 'sell', price: '6443', size: '0.041432' },
+      venue: 'bitfinex',
+      symbol: BTC,
+      id: '310628067',
+      time: 1542045905966,
+      side: 'sell',
+      price: '6443',
+      size: '0.041432',
     });
     expect(notices.values).toHaveLength(1);
   });

@@ -1,73 +1,110 @@
 import { type Connection, MillraceError, type Notice } from '@millrace/core';
+import { requireAtLeast } from '@millrace/core/provider';
 import { filter, map, merge, type Observable, skip, Subject } from 'rxjs';
 import { type ChannelLimits, type Channels, createChannels } from './channels.js';
-import { createSequenceCheck } from './checks.js';
-import type { BitfinexFrame, ControlFrame, DataFrame } from './frames.js';
+import {
+  type BitfinexFrame,
+  type ControlFrame,
+  type DataFrame,
+  serverCodeOf,
+  serverMessageOf,
+} from './frames.js';
 import { watchPlatform } from './platform.js';
-import { codeOf, CONF_FAILED, wordsOf } from './requests.js';
+import { CONF_FAILED } from './requests.js';
+import { createSequenceCheck } from './sequence.js';
+import type { BitfinexOptions } from './types.js';
 
-export interface SessionOptions extends ChannelLimits {
-  readonly notify: (notice: Notice) => void;
-  /** What the handshake sent. */
-  readonly conf: object | undefined;
+const SEQUENCE_FLAG = 65_536;
+const CHECKSUM_FLAG = 131_072;
+const CONF_REFUSED = 'Bitfinex refused sequence numbers and checksums: a loss may go unnoticed';
+
+export interface SessionSettings extends ChannelLimits {
+  /** The frame that turns on sequence numbers and checksums, unless neither is wanted. */
+  readonly confFrame: object | undefined;
   readonly sequenceNumbers: boolean;
 }
 
-/** The state of one connection, and the reader of its frames. */
+/** The state of one connection: its channels, its sequence numbers and the venue's maintenance. */
 export interface Session extends Pick<Channels, 'open' | 'close'> {
   readonly connection: Connection<BitfinexFrame>;
   /** Checks a frame's sequence number, and gives the topic to deliver it to, if any. */
   readonly route: (frame: DataFrame) => string | undefined;
-  readonly control: (frame: ControlFrame) => void;
+  readonly handleControl: (frame: ControlFrame) => void;
   /** Errors with `GAP` when no book of this connection can be taken as current any more. */
-  readonly breaks$: Observable<never>;
+  readonly booksBroken$: Observable<never>;
+}
+
+/** Checks the options that sessions use, and fills in their defaults. */
+export function sessionSettingsOf(options: BitfinexOptions): SessionSettings {
+  const {
+    sequenceNumbers = true,
+    checksums = true,
+    maxChannelsPerSocket = 25,
+    requestTimeoutMs = 30_000,
+  } = options;
+  requireAtLeast(1, { maxChannelsPerSocket, requestTimeoutMs });
+  const flags = (sequenceNumbers ? SEQUENCE_FLAG : 0) + (checksums ? CHECKSUM_FLAG : 0);
+  const confFrame = flags === 0 ? undefined : { event: 'conf', flags };
+  return { confFrame, sequenceNumbers, maxChannelsPerSocket, requestTimeoutMs };
 }
 
 export function createSession(
   connection: Connection<BitfinexFrame>,
-  options: SessionOptions,
+  settings: SessionSettings,
+  notify: (notice: Notice) => void,
 ): Session {
-  const { notify, conf, sequenceNumbers } = options;
-  const tell = (frame: ControlFrame, message = wordsOf(frame)): void => {
-    const serverCode = codeOf(frame);
-    notify({ type: 'info', stream: 'bitfinex', message, ...(serverCode && { serverCode }) });
-  };
-  const platform = watchPlatform(connection, tell);
-  const { open, close, topics, read } = createChannels(connection, platform, options);
-  const check = createSequenceCheck();
-  const loss$ = new Subject<never>();
-  const maintenanceBegins$ = platform.inMaintenance$.pipe(skip(1), filter(Boolean));
+  const { confFrame, sequenceNumbers } = settings;
+  const platform = watchPlatform(connection, notifyInfo);
+  const { open, close, openTopics, handleReply } = createChannels(connection, platform, settings);
+  const sequenceCheck = createSequenceCheck();
+  const frameLost$ = new Subject<never>();
+  const maintenanceBegan$ = platform.inMaintenance$.pipe(skip(1), filter(Boolean));
   let confState: 'asked' | 'accepted' | 'refused' = 'asked';
 
-  merge(maintenanceBegins$, platform.resets$).subscribe(check.allowRestart);
-  platform.resets$.subscribe(() => {
-    // A server in maintenance may have ignored or refused it.
-    if (conf && confState !== 'accepted') connection.send(conf);
+  merge(maintenanceBegan$, platform.maintenanceEnded$).subscribe(sequenceCheck.allowRestart);
+  platform.maintenanceEnded$.subscribe(() => {
+    // A server in maintenance may have ignored or refused the handshake's `conf`.
+    if (confFrame && confState !== 'accepted') connection.send(confFrame);
   });
 
-  function control(frame: ControlFrame): void {
+  function notifyInfo(frame: ControlFrame, message = serverMessageOf(frame)): void {
+    const notice = { type: 'info', stream: 'bitfinex', message } as const;
+    const serverCode = serverCodeOf(frame);
+    notify(serverCode ? { ...notice, serverCode } : notice);
+  }
+
+  function handleControl(frame: ControlFrame): void {
     const { event, status, code } = frame;
-    if (event === 'info') platform.read(frame);
-    else if (event === 'conf' && status === 'OK') confState = 'accepted';
-    else if (event === 'conf' || code === CONF_FAILED) {
+    if (event === 'info') {
+      platform.handleInfo(frame);
+    } else if (event === 'conf' && status === 'OK') {
+      confState = 'accepted';
+    } else if (event === 'conf' || code === CONF_FAILED) {
       confState = 'refused';
-      tell(frame, 'Bitfinex refused sequence numbers and checksums: a loss may go unnoticed');
-    } else if (!read(frame) && event === 'error') tell(frame);
+      notifyInfo(frame, CONF_REFUSED);
+    } else {
+      const wasAboutChannel = handleReply(frame);
+      if (!wasAboutChannel && event === 'error') notifyInfo(frame);
+    }
   }
 
   function route({ chanId, label, sequence }: DataFrame): string | undefined {
     const isNumbered = sequence !== undefined && sequenceNumbers && confState !== 'refused';
-    const error = isNumbered && check.next(sequence);
-    if (!error) return label === 'hb' ? undefined : topics.get(chanId);
-    // One counter covers the socket, so any of its channels may have lost the frame.
-    loss$.error(error);
-    connection.drop(error);
-    return undefined;
+    const error = isNumbered ? sequenceCheck.next(sequence) : undefined;
+    if (error) {
+      // One counter covers the socket, so any of its channels may have lost the frame.
+      frameLost$.error(error);
+      connection.drop(error);
+      return undefined;
+    }
+    return label === 'hb' ? undefined : openTopics.get(chanId);
   }
 
-  const stale = (): never => {
-    throw new MillraceError('GAP', 'the venue is in maintenance');
-  };
-  const breaks$ = merge(loss$, maintenanceBegins$.pipe(map(stale)));
-  return { connection, open, close, route, control, breaks$ };
+  const booksStale$ = maintenanceBegan$.pipe(
+    map(() => {
+      throw new MillraceError('GAP', 'the venue is in maintenance');
+    }),
+  );
+  const booksBroken$ = merge(frameLost$, booksStale$);
+  return { connection, open, close, route, handleControl, booksBroken$ };
 }

@@ -19,12 +19,16 @@ describe('trades', () => {
     venue.trade(BTC);
     expect(ids(await trades.count(4))).toEqual([1, 2, 3, 4]);
     expect(trades.values[2]).toEqual({
-      ...{ ...market, id: '3', time: 9 },
-      ...{ side: 'sell', price: '0.0000007', size: '0.5' },
+      ...market,
+      id: '3',
+      time: 9,
+      side: 'sell',
+      price: '0.0000007',
+      size: '0.5',
     });
   });
 
-  test('a te needs no tu, and a tu stands in for an unreadable te', async () => {
+  test('come from a `te` frame alone, or from the `tu` frame if the `te` is unreadable', async () => {
     const { client, accept, say, notices } = await scripted();
     const trades = watch(client.trades(BTC));
     await accept();
@@ -47,16 +51,19 @@ describe('trades', () => {
   test.each([
     [29, span(1, 30), 0],
     [31, [1, ...span(3, 32)], 1],
-  ])('an outage of %i trades', async (missed, wanted, gapCount) => {
-    const { venue, proxy, client, gaps } = await simulated();
-    venue.trade(BTC);
-    const trades = watch(client.trades(BTC));
-    await trades.count(1);
-    proxy.cut();
-    span(1, missed).forEach(() => venue.trade(BTC));
-    expect(ids(await trades.count(wanted.length))).toEqual(wanted);
-    expect(gaps()).toHaveLength(gapCount);
-  });
+  ])(
+    'fill an outage of %i trades as far as the snapshot reaches',
+    async (missed, wanted, gapCount) => {
+      const { venue, proxy, client, gaps } = await simulated();
+      venue.trade(BTC);
+      const trades = watch(client.trades(BTC));
+      await trades.count(1);
+      proxy.cut();
+      span(1, missed).forEach(() => venue.trade(BTC));
+      expect(ids(await trades.count(wanted.length))).toEqual(wanted);
+      expect(gaps()).toHaveLength(gapCount);
+    },
+  );
 
   test('a subscriber with other options gets a snapshot of its own', async () => {
     const { venue, client, joined } = await simulated();
@@ -66,7 +73,8 @@ describe('trades', () => {
     const all = watch(client.trades(BTC));
     await all.count(1);
     venue.trade(BTC);
-    expect([ids(await live.count(1)), ids(await all.count(2))]).toEqual([[2], [1, 2]]);
+    expect(ids(await live.count(1))).toEqual([2]);
+    expect(ids(await all.count(2))).toEqual([1, 2]);
   });
 });
 
@@ -81,26 +89,36 @@ describe('candles', () => {
     say([1, [candle(60_000), candle(0)]], ...updates);
     expect((await candles.count(4)).map(({ time }) => time)).toEqual([0, 60_000, 300_000, 60_000]);
     expect(candles.values[3]).toEqual({
-      ...{ ...market, time: 60_000, volume: '2' },
-      ...{ open: '2', close: '3', high: '4', low: '1' },
+      ...market,
+      time: 60_000,
+      volume: '2',
+      open: '2',
+      close: '3',
+      high: '4',
+      low: '1',
     });
-    expect([(await asked('subscribe')).key, notices.values]).toEqual(['trade:1m:tBTCUSD', []]);
+    expect((await asked('subscribe')).key).toEqual('trade:1m:tBTCUSD');
+    expect(notices.values).toEqual([]);
   });
 
   test.each([
     [2, 3, 0],
     [300, 240, 1],
-  ])('an outage of %i intervals', async (missed, delivered, gapCount) => {
-    const { venue, proxy, client, gaps } = await simulated();
-    const trade = (hour: number) => venue.trade(BTC, { time: hour * 3_600_000 });
-    [0, 1].forEach(trade);
-    const candles = watch(client.candles(BTC, { timeframe: '1h', history: false }));
-    expect(await candles.count(1)).toMatchObject([{ time: 3_600_000, volume: '1' }]);
-    proxy.cut();
-    span(1, missed + 1).forEach(trade);
-    await candles.until((all) => all.at(-1)?.time === (missed + 1) * 3_600_000);
-    expect([candles.values.length, gaps().length]).toEqual([1 + delivered, gapCount]);
-  });
+  ])(
+    'fill an outage of %i intervals as far as the snapshot reaches',
+    async (missed, delivered, gapCount) => {
+      const { venue, proxy, client, gaps } = await simulated();
+      const trade = (hour: number) => venue.trade(BTC, { time: hour * 3_600_000 });
+      [0, 1].forEach(trade);
+      const candles = watch(client.candles(BTC, { timeframe: '1h', history: false }));
+      expect(await candles.count(1)).toMatchObject([{ time: 3_600_000, volume: '1' }]);
+      proxy.cut();
+      span(1, missed + 1).forEach(trade);
+      await candles.until((all) => all.at(-1)?.time === (missed + 1) * 3_600_000);
+      expect(candles.values.length).toEqual(1 + delivered);
+      expect(gaps().length).toEqual(gapCount);
+    },
+  );
 });
 
 describe('ticker', () => {
@@ -111,11 +129,21 @@ describe('ticker', () => {
     say([1, 'hb', 1, 99], [1, [1, 2, 3, 4, -4.9e-7, 6, 7, 8, 9, 10, null], 2, 99]);
     expect(await tickers.count(1)).toEqual([
       {
-        ...{ ...market, bid: '1', bidSize: '2', ask: '3', askSize: '4', change: '-0.00000049' },
-        ...{ changeRelative: '6', last: '7', volume: '8', high: '9', low: '10' },
+        ...market,
+        bid: '1',
+        bidSize: '2',
+        ask: '3',
+        askSize: '4',
+        change: '-0.00000049',
+        changeRelative: '6',
+        last: '7',
+        volume: '8',
+        high: '9',
+        low: '10',
       },
     ]);
-    expect([watch(client.ticker(BTC)).values, notices.values]).toEqual([tickers.values, []]);
+    expect(watch(client.ticker(BTC)).values).toEqual(tickers.values);
+    expect(notices.values).toEqual([]);
   });
 
   test('heartbeats do not satisfy an idle limit', async () => {

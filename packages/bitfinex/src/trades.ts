@@ -1,29 +1,30 @@
 import * as c from '@millrace/core/codecs';
 import { type HistoryOptions, joinTrades, type Trade, type TradeBatch } from '@millrace/market';
 import { filter, type Observable } from 'rxjs';
-import type { Feed } from './feed.js';
+import type { ChannelPool } from './channel-pool.js';
 import type { DataFrame } from './frames.js';
 import { tradeCodec } from './records.js';
 
+/** Emits each trade once, oldest first, and fills an outage from the next snapshot. */
 export function tradeStream(
-  feed: Feed,
+  pool: ChannelPool,
   symbol: string,
   options: HistoryOptions,
 ): Observable<Trade> {
   const name = `trades ${symbol}`;
   const trade = tradeCodec(symbol);
   const snapshot = c.array(trade);
-  const join = joinTrades({ ...options, name, notify: feed.notify });
+  const join = joinTrades({ ...options, name, notify: pool.notify });
 
   function readBatch(frame: unknown): TradeBatch | undefined {
     const { label, body } = frame as DataFrame;
     if (!label) return { trades: snapshot.read(body), isSnapshot: true };
-    // Most trades come as `te` and again as `tu`. Reading both lets one stand in for the other.
+    // Most trades come as `te` and again as `tu`. Both are read, in case one of them is damaged.
     if (label === 'te' || label === 'tu') return { trades: [trade.read(body)], isSnapshot: false };
     return undefined;
   }
 
-  return feed.stream(
+  return pool.stream(
     { channel: 'trades', symbol },
     {
       ...options,
