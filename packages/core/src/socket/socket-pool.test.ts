@@ -1,21 +1,20 @@
 import { watch } from '@millrace/support';
 import { owned } from '@millrace/support/vitest';
-import { startServer } from '@millrace/testing';
 import { expect, it } from 'vitest';
+import { startWsServer } from '../../fixtures/ws-server.js';
 import { createSocket, MillraceError, type Socket } from '../index.js';
 import { createClientGroup } from './client-group.js';
 import { createSocketPool } from './socket-pool.js';
 
 async function setUp() {
-  const server = owned(await startServer());
+  const { url } = await startWsServer();
   const group = owned(createClientGroup());
   const pool = createSocketPool<{ name: string; socket: Socket }>(group);
   const statuses = watch(group.status$);
   return {
     states: () => statuses.values.map(({ state }) => state),
     reached: (state: string) => statuses.until((all) => all.at(-1)?.state === state),
-    add: (name: string) =>
-      pool.add({ name, socket: createSocket({ url: server.url, lingerMs: 0 }) }),
+    add: (name: string) => pool.add({ name, socket: createSocket({ url, lingerMs: 0 }) }),
     find: (name: string) => pool.find((member) => member.name === name),
   };
 }
