@@ -1,6 +1,9 @@
 /*
  * This file exists only for speed. Transactions are Allium's busiest records, and code that names
  * each field of their usual form is quicker than the general codec's loop over its fields.
+ *
+ * In `pnpm bench allium`, a transaction costs 1.46 times the CPU time of a bare socket with this
+ * shortcut, and 1.72 times with `evmTransaction` in its place in topics.ts.
  */
 import * as c from '@millrace/core/codecs';
 import { withShortcut } from '@millrace/core/provider';
