@@ -2,6 +2,7 @@
 import { exactInteger } from '../json/integer.js';
 import { codec, type DirectCodec } from './codec.js';
 import { reject } from './mismatch.js';
+import { isShortHex, readHex } from './read-hex.js';
 
 export const unknown: DirectCodec<unknown> = /* @__PURE__ */ codec('unknown', (input) => input);
 
@@ -31,8 +32,7 @@ function toBigint(input: unknown): bigint | undefined {
 
 function toNumber(input: unknown): number {
   if (typeof input === 'number') return input;
-  // Nodes spell every height and index in hex, and those need no detour through `bigint`.
-  if (typeof input === 'string' && HEX.test(input)) return Number(input);
+  if (isShortHex(input)) return readHex(input);
   return Number(toBigint(input));
 }
 
