@@ -63,9 +63,11 @@ function configure(folder: string, entryPoint: EntryPoint): ExtractorConfig {
   });
 }
 
-/** API Extractor notes each missing doc comment, which is no part of the API. */
+/** Drops what is no part of the API: notes on missing doc comments, and how a type was imported. */
 function withoutRemarks(report: string): string {
-  return report.replace(/^ *\/\/ (@public|\(undocumented\)).*\n/gm, '');
+  return report
+    .replace(/^ *\/\/ (@public|\(undocumented\)).*\n/gm, '')
+    .replace(/^import type /gm, 'import ');
 }
 
 /** API Extractor's report of each public entry point, by the name of its file. */
