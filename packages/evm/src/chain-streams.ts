@@ -1,3 +1,5 @@
+// Builds `blocks()`, `txs()`, `logs()` and `waitForReceipt()` from the engine of `@millrace/chain`
+// and this package's fetchers.
 import type { ChainOptions, Rollback } from '@millrace/chain';
 import {
   chainStream,
@@ -6,9 +8,10 @@ import {
   trackChain,
   type Tracker,
 } from '@millrace/chain/internal';
-import { MillraceError, type PacedStream } from '@millrace/core';
+import type { PacedStream } from '@millrace/core';
+import { invalidArgument } from '@millrace/core/internal';
 import { createBlockSources } from './blocks/block-sources.js';
-import { createHeaders } from './blocks/headers.js';
+import { createHeaderLookups } from './blocks/headers.js';
 import { createWaitForReceipt, type WaitForReceipt } from './blocks/wait-for-receipt.js';
 import type { Pool } from './endpoints/pool.js';
 import { createHeadSource } from './heads/head-source.js';
@@ -40,11 +43,13 @@ export interface ChainStreams {
 
 export function createChainStreams(pool: Pool): ChainStreams {
   const { notify } = pool;
-  const headers = createHeaders(pool);
+  const headers = createHeaderLookups(pool);
   const tracker$ = trackChain(() => createHeadSource(pool, headers), { stream: 'heads', notify });
   const blockSources = createBlockSources(pool, headers);
+  /** A new tracker starts after all streams have ended, and gets fresh log sources. */
   const logSources = new WeakMap<Tracker<EvmHeader>, OpenLogSource>();
 
+  /** `identity` tells whether a checkpoint was made by a stream like this one. */
   function follow<T extends object>(
     name: string,
     options: AnyLogsOptions,
@@ -59,8 +64,7 @@ export function createChainStreams(pool: Pool): ChainStreams {
   function refuseFilter(options: object): void {
     refuseNearMisses(options, ['address', 'topics', 'receipts']);
     const { address, topics } = options as LogFilter;
-    if (address ?? topics)
-      throw new MillraceError('INVALID_ARGUMENT', 'Only logs() takes a filter');
+    if (address ?? topics) throw invalidArgument('Only logs() takes a filter');
   }
 
   return {
@@ -73,7 +77,7 @@ export function createChainStreams(pool: Pool): ChainStreams {
       refuseFilter(options);
       const { receipts = false } = options;
       if (typeof receipts !== 'boolean') {
-        throw new MillraceError('INVALID_ARGUMENT', 'receipts must be true or false');
+        throw invalidArgument('receipts must be true or false');
       }
       return follow('txs', options, () => blockSources.txs(receipts));
     },

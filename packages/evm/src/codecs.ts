@@ -1,6 +1,10 @@
+// Codecs for what a node sends. They turn hex quantities into numbers, and keep fields that they do
+// not know.
 import type { Codec } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
 import { withShortcut } from '@millrace/core/provider';
+import { isHex } from './hex.js';
+import { readUsualLog } from './log-shortcut.js';
 import type {
   EvmHeader,
   EvmWithdrawal,
@@ -11,14 +15,12 @@ import type {
   RpcTransaction,
 } from './records.js';
 
-/** Only the prefix is checked: reading every digit would cost more than parsing the frame. */
-const isHex = (input: unknown): input is Hex => typeof input === 'string' && input.startsWith('0x');
-
 export const hex = c.codec('hex', (input) => (isHex(input) ? input : c.reject('0x hex', input)));
 
 const someHex = c.optional(hex);
 const someAmount = c.optional(c.amount);
 const someInteger = c.optional(c.integer);
+/** A number, or a `bigint` if it is too large for one. */
 const someCounter = c.optional(
   c.map(c.amount, (value) => (value > Number.MAX_SAFE_INTEGER ? value : Number(value))),
 );
@@ -81,11 +83,8 @@ export const transaction = c.object<RpcTransaction>('Transaction', {
 
 /** A pending block has no hash yet, and on some nodes no number. */
 function block(item: Codec<unknown>, isPending: boolean): Codec<RpcBlock<unknown> | null> {
-  const fields = {
-    ...headerFields,
-    ...(isPending && { hash: c.nullable(hex), number: c.nullable(c.integer) }),
-    transactions: c.array(item),
-  };
+  const pendingFields = isPending ? { hash: c.nullable(hex), number: c.nullable(c.integer) } : {};
+  const fields = { ...headerFields, ...pendingFields, transactions: c.array(item) };
   return c.nullable(c.object('Block', fields as c.Fields<RpcBlock<unknown>>));
 }
 
@@ -96,6 +95,7 @@ const blocksWith = (item: Codec<unknown>): Record<'mined' | 'pending', Codec<unk
 
 export const blocks = { full: blocksWith(transaction), hashes: blocksWith(hex) };
 
+/** Reads a log in any form. `log` gives the same results, and is the one to use. */
 export const anyLog = c.object<RpcLog>('Log', {
   address: hex,
   topics: c.array(hex) as Codec<unknown> as Codec<RpcLog['topics']>,
@@ -109,24 +109,7 @@ export const anyLog = c.object<RpcLog>('Log', {
   removed: c.optional(c.boolean),
 });
 
-export const log = withShortcut(anyLog, (raw) => {
-  const { topics, blockTimestamp, removed } = raw;
-  const isUsual =
-    isHex(raw.address) &&
-    isHex(raw.data) &&
-    isHex(raw.blockHash) &&
-    isHex(raw.transactionHash) &&
-    Array.isArray(topics) &&
-    topics.every(isHex) &&
-    typeof removed === 'boolean';
-  if (!isUsual) return undefined;
-  const decoded = { ...raw };
-  decoded.blockNumber = c.integer.read(raw.blockNumber);
-  decoded.transactionIndex = c.integer.read(raw.transactionIndex);
-  decoded.logIndex = c.integer.read(raw.logIndex);
-  if (blockTimestamp !== undefined) decoded.blockTimestamp = c.integer.read(blockTimestamp);
-  return decoded;
-});
+export const log = withShortcut(anyLog, readUsualLog);
 
 export const logs = c.array(log);
 

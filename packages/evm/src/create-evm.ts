@@ -10,11 +10,12 @@ import { registerInternals } from './internals.js';
 import { normalizeFilter } from './log-filter.js';
 import type { EvmOptions, LogOptions, SubscribeOptions } from './options.js';
 
+/** The codec for the pushes of one kind of `eth_subscribe`. */
 function codecFor(kind: string, params: unknown): Codec<unknown> {
   if (kind === 'logs') return log;
   if (kind === 'newHeads') return header;
-  if (kind !== 'newPendingTransactions') return c.unknown;
-  return params === true ? transaction : hex;
+  if (kind === 'newPendingTransactions') return params === true ? transaction : hex;
+  return c.unknown;
 }
 
 /** A client for any Ethereum JSON-RPC endpoint. It connects when it is first used. */

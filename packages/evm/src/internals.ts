@@ -1,6 +1,7 @@
 // What this package's other entry points need of a client, and its users do not.
 import type { Rollback } from '@millrace/chain';
-import { MillraceError, type Notice, type PacedStream } from '@millrace/core';
+import type { Notice, PacedStream } from '@millrace/core';
+import { invalidArgument } from '@millrace/core/internal';
 import type { AnyLogsOptions, ChainStreams } from './chain-streams.js';
 import type { Evm } from './evm.js';
 import type { LogFilter } from './log-filter.js';
@@ -11,7 +12,9 @@ interface Internals {
   readonly notify: (notice: Notice) => void;
 }
 
-/** By the client's `logs` function, which a copy of the client has too. */
+/**
+ * The key is the client's `logs` function, so that a copy such as `{ ...eth }` is recognised too.
+ */
 const internals = new WeakMap<object, Internals>();
 
 export function registerInternals(eth: Evm, parts: Internals): void {
@@ -21,7 +24,7 @@ export function registerInternals(eth: Evm, parts: Internals): void {
 function internalsOf(eth: Evm | undefined): Internals {
   const parts = eth?.logs && internals.get(eth.logs);
   if (parts) return parts;
-  throw new MillraceError('INVALID_ARGUMENT', 'The first argument must be a client from createEvm');
+  throw invalidArgument('The first argument must be a client from createEvm');
 }
 
 /** One chain stream of the logs that match any of the filters, each once. */

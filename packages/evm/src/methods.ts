@@ -1,5 +1,8 @@
-import { type Codec, decodeValue, MillraceError } from '@millrace/core';
+// The JSON-RPC methods that `request()` knows: their types, their codecs and their default
+// parameters.
+import { type Codec, decodeValue } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
+import { invalidArgument } from '@millrace/core/internal';
 import { blocks, hex, logs, receipt, transaction } from './codecs.js';
 import type { LogFilter } from './log-filter.js';
 import type { Hex, RpcBlock, RpcLog, RpcReceipt, RpcTransaction } from './records.js';
@@ -54,40 +57,50 @@ export type EvmResult<
   Params extends readonly unknown[],
 > = Method extends `eth_getBlockBy${string}` ? BlockFor<Params> | null : EvmMethods[Method][1];
 
-/** A method's codec, then defaults for the parameters that most nodes insist on. */
-type Method = readonly [result?: Codec<unknown>, ...defaults: unknown[]];
+interface Method {
+  /** Absent for a block, whose codec depends on the parameters. */
+  readonly result?: Codec<unknown>;
+  /** By position, for the parameters that most nodes insist on. */
+  readonly defaults?: readonly unknown[];
+}
 
-const BLOCK: Method = [undefined, 'latest', false];
+const BLOCK: Method = { defaults: ['latest', false] };
 const METHODS = new Map<string, Method>(
   Object.entries({
-    eth_chainId: [c.integer],
-    eth_blockNumber: [c.integer],
-    eth_gasPrice: [c.amount],
-    eth_maxPriorityFeePerGas: [c.amount],
-    eth_blobBaseFee: [c.amount],
-    eth_getBalance: [c.amount, null, 'latest'],
-    eth_getTransactionCount: [c.integer, null, 'latest'],
-    eth_getCode: [hex, null, 'latest'],
-    eth_getStorageAt: [hex, null, null, 'latest'],
-    eth_call: [hex, null, 'latest'],
-    eth_estimateGas: [c.amount],
+    eth_chainId: { result: c.integer },
+    eth_blockNumber: { result: c.integer },
+    eth_gasPrice: { result: c.amount },
+    eth_maxPriorityFeePerGas: { result: c.amount },
+    eth_blobBaseFee: { result: c.amount },
+    eth_getBalance: { result: c.amount, defaults: [null, 'latest'] },
+    eth_getTransactionCount: { result: c.integer, defaults: [null, 'latest'] },
+    eth_getCode: { result: hex, defaults: [null, 'latest'] },
+    eth_getStorageAt: { result: hex, defaults: [null, null, 'latest'] },
+    eth_call: { result: hex, defaults: [null, 'latest'] },
+    eth_estimateGas: { result: c.amount },
     eth_getBlockByNumber: BLOCK,
     eth_getBlockByHash: BLOCK,
-    eth_getTransactionByHash: [c.nullable(transaction)],
-    eth_getTransactionReceipt: [c.nullable(receipt)],
-    eth_getBlockReceipts: [c.nullable(c.array(receipt))],
+    eth_getTransactionByHash: { result: c.nullable(transaction) },
+    eth_getTransactionReceipt: { result: c.nullable(receipt) },
+    eth_getBlockReceipts: { result: c.nullable(c.array(receipt)) },
     // Some nodes write an empty list as `null`.
-    eth_getLogs: [c.codec('logs', (input) => (input === null ? [] : decodeValue(logs, input)))],
+    eth_getLogs: {
+      result: c.codec('logs', (input) => (input === null ? [] : decodeValue(logs, input))),
+    },
   } satisfies Record<keyof EvmMethods, Method>),
 );
 
-/** Reads beyond the typed ones. Polling a filter consumes its changes, so it is not one. */
+/**
+ * Other methods that only read, and so may be sent again. `eth_getFilterChanges` is not one, as it
+ * consumes the changes.
+ */
 const READ = /^(eth_(get(?!FilterChanges)|feeHistory|syncing|accounts)|net_|web3_|(debug_)?trace)/;
 
 /** Nodes take quantities only as hex. Numbers are left alone where they may be something else. */
 function toQuantities(value: unknown, numbersToo: boolean): unknown {
   if (typeof value === 'bigint' || (numbersToo && Number.isSafeInteger(value))) {
-    return (value as bigint) < 0 ? value : `0x${(value as bigint).toString(16)}`;
+    const integer = value as bigint | number;
+    return integer < 0 ? value : `0x${integer.toString(16)}`;
   }
   if (Array.isArray(value)) return value.map((item) => toQuantities(item, numbersToo));
   if (value?.constructor !== Object) return value;
@@ -98,22 +111,26 @@ function toQuantities(value: unknown, numbersToo: boolean): unknown {
 export interface PreparedCall {
   readonly params: unknown;
   readonly codec: Codec<unknown>;
+  /** Whether the call only reads, so that it is safe to send again. */
   readonly repeatable: boolean;
 }
 
+function blockCodecFor([tag, isFull]: readonly unknown[]): Codec<unknown> {
+  const codecs = isFull ? blocks.full : blocks.hashes;
+  return tag === 'pending' ? codecs.pending : codecs.mined;
+}
+
+/** Fills in a call's default parameters, writes its quantities as hex, and chooses its codec. */
 export function prepareCall(method: string, given: readonly unknown[] = []): PreparedCall {
-  if (!Array.isArray(given)) throw new MillraceError('INVALID_ARGUMENT', 'params must be a list');
+  if (!Array.isArray(given)) throw invalidArgument('params must be a list');
   const known = METHODS.get(method);
-  const [result, ...defaults] = known ?? [c.unknown];
-  const params = Object.assign(
-    defaults,
-    given.map((param: unknown, index) => param ?? defaults[index] ?? null),
-  );
-  return {
-    params: toQuantities(params, !!known),
-    codec:
-      result ??
-      blocks[params[1] ? 'full' : 'hashes'][params[0] === 'pending' ? 'pending' : 'mined'],
-    repeatable: !!known || READ.test(method),
-  };
+  const params = [...(known?.defaults ?? [])];
+  given.forEach((param: unknown, index) => {
+    params[index] = param ?? params[index] ?? null;
+  });
+  if (!known) {
+    return { params: toQuantities(params, false), codec: c.unknown, repeatable: READ.test(method) };
+  }
+  const codec = known.result ?? blockCodecFor(params);
+  return { params: toQuantities(params, true), codec, repeatable: true };
 }

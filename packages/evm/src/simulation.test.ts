@@ -15,8 +15,8 @@ vi.mock('./quirks/reply-caps.js', async (load) => {
 vi.mock('./quirks/pruned-logs.js', async (load) => {
   const real = await load<any>();
   return {
-    refusePruned: (...args: unknown[]) =>
-      sabotage.without !== 'pruned logs' && real.refusePruned(...args),
+    throwIfPruned: (...args: unknown[]) =>
+      sabotage.without !== 'pruned logs' && real.throwIfPruned(...args),
   };
 });
 

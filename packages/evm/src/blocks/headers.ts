@@ -1,10 +1,12 @@
+// Header lookups: first those on one node, then the client's, which fail over or go to a vote.
 import { task } from '@millrace/chain/internal';
 import { decodeValue, MillraceError } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
 import { createSharing } from '@millrace/core/provider';
 import type { Observable } from 'rxjs';
 import { blocks } from '../codecs.js';
-import { ask, lacksHistory, type Node, type Work } from '../endpoints/ask.js';
+import { ask } from '../endpoints/ask.js';
+import { reportPruned, type Node, type NodeWork } from '../endpoints/node.js';
 import type { Pool } from '../endpoints/pool.js';
 import { noteHead, noteShown } from '../endpoints/traits.js';
 import { createQuorum, type Quorum } from '../heads/quorum.js';
@@ -13,12 +15,13 @@ import type { EvmHeader, RpcBlock } from '../records.js';
 
 /** A node that lacks a block this far below its head has pruned it, and is not merely behind. */
 const PRUNED_DEPTH = 10_000;
-/** The deepest that endpoints may disagree before the stream says that it is waiting for them. */
+/** How far below the head a block that endpoints agree on is sought, before the lookup fails. */
 const MAX_DISAGREEMENT = 256;
 
 const announced = new WeakSet<EvmHeader>();
 const rawForms = new WeakMap<EvmHeader, unknown>();
 
+/** Notes that a header came as a `newHeads` push, and gives it back. */
 export function markAnnounced(head: EvmHeader): EvmHeader {
   announced.add(head);
   return head;
@@ -27,9 +30,12 @@ export function markAnnounced(head: EvmHeader): EvmHeader {
 /** Whether a header was pushed. Any other came from a lookup, and so is a whole block. */
 export const isAnnounced = (header: EvmHeader): boolean => announced.has(header);
 
-/** A looked-up block as the node spelled it, which is what its hash covers. */
+/**
+ * The JSON of a looked-up block as the node sent it. Proofs need that to check the block's hash.
+ */
 export const rawFormOf = (header: EvmHeader): unknown => rawForms.get(header);
 
+/** Decodes a block with its transactions as hashes, and keeps its JSON for `rawFormOf`. */
 const blockCodec = c.codec('Block', (raw) => {
   const block = decodeValue(blocks.hashes.mined, raw) as RpcBlock | null;
   if (block) rawForms.set(block, raw);
@@ -83,11 +89,11 @@ export async function blockAtOrBelowOn(
   const lookUp = (other: number): Promise<EvmHeader | null> => blockAtOn(node, other);
   const below = await blockBelowSkipped(lookUp, height, traits.height, traits.skipsHeights);
   if (below || height > traits.height - PRUNED_DEPTH) return below;
-  throw lacksHistory(node, height, `block ${height}`);
+  throw reportPruned(node, height, `block ${height}`);
 }
 
-/** Header lookups for all streams of a client. Equal ones in flight share a call. */
-export interface Headers {
+/** Header lookups for all streams of a client. Equal lookups in flight share one call. */
+export interface HeaderLookups {
   /** Absent unless several endpoints must agree. */
   readonly quorum: Quorum | undefined;
   readonly latest: () => Observable<EvmHeader>;
@@ -96,25 +102,27 @@ export interface Headers {
   readonly byHash: (hash: string) => Observable<EvmHeader | null>;
 }
 
-export function createHeaders(pool: Pool): Headers {
+export function createHeaderLookups(pool: Pool): HeaderLookups {
   const { quorum: size = 1 } = pool.options;
   const quorum = size > 1 ? createQuorum(pool, size) : undefined;
   const inFlight = createSharing();
-  const linkOf = ({ number, hash, parentHash, timestamp }: EvmHeader): string =>
+  /** What endpoints must agree on for a header to count. */
+  const voteKeyOf = ({ number, hash, parentHash, timestamp }: EvmHeader): string =>
     `${number} ${hash} ${parentHash} ${timestamp}`;
 
   function lookUp(
     what: string,
-    work: Work<EvmHeader>,
+    work: NodeWork<EvmHeader>,
     height?: number,
   ): Observable<EvmHeader | null> {
-    return quorum ? quorum.vote(what, work, linkOf) : ask(pool, work, height);
+    return quorum ? quorum.vote(what, work, voteKeyOf) : ask(pool, work, height);
   }
 
   function at(height: number, isFull = false): Observable<EvmHeader | null | 'skipped'> {
-    const asksForAll = isFull && !quorum;
-    const work: Work<EvmHeader> = (node) => blockAtOrBelowOn(node, height, asksForAll);
-    return inFlight.call(`${height} ${String(asksForAll)}`, () =>
+    // A vote covers only the header, so under a quorum the transactions are fetched apart.
+    const withTransactions = isFull && !quorum;
+    const work: NodeWork<EvmHeader> = (node) => blockAtOrBelowOn(node, height, withTransactions);
+    return inFlight.call(`${height} ${String(withTransactions)}`, () =>
       task(async (wait) => {
         const header = await wait(lookUp(`block ${height}`, work, height));
         return header && header.number < height ? 'skipped' : header;
@@ -122,15 +130,19 @@ export function createHeaders(pool: Pool): Headers {
     );
   }
 
-  /** The newest block that enough endpoints have. Each step down from a dispute is twice the last. */
+  /**
+   * The newest block that enough endpoints agree on. It is sought 0, 1, 2, 4, 8… blocks below the
+   * head.
+   */
   function agreedHead({ height }: Quorum): Observable<EvmHeader> {
     return task(async (wait) => {
       const answered = await wait(height(async (node) => (await latestOn(node)).number));
       // An endpoint that was too slow to answer may have announced its head meanwhile.
       const heights = pool.members.map(({ traits }) => traits.height).sort((a, b) => b - a);
       const top = Math.max(answered, heights[size - 1] ?? -1);
-      for (let depth = 0; depth <= Math.min(top, MAX_DISAGREEMENT); depth = 2 * depth || 1) {
-        const work: Work<EvmHeader> = (node) => blockAtOrBelowOn(node, top - depth);
+      const maxDepth = Math.min(top, MAX_DISAGREEMENT);
+      for (let depth = 0; depth <= maxDepth; depth = Math.max(1, 2 * depth)) {
+        const work: NodeWork<EvmHeader> = (node) => blockAtOrBelowOn(node, top - depth);
         const header = await wait(lookUp(`block ${top - depth}`, work));
         if (header) return header;
       }

@@ -1,15 +1,12 @@
-import type { MillraceError } from '@millrace/core';
+// Fetches all the receipts of a block from one node, by whichever method that node has.
 import * as c from '@millrace/core/codecs';
-import { from, mergeMap, toArray } from 'rxjs';
-import type { Node } from '../endpoints/ask.js';
-import { isOutage, isRefusal } from '../endpoints/server-error.js';
+import type { Node } from '../endpoints/node.js';
+import { nullIfRefused } from '../endpoints/server-error.js';
+import { forEachConcurrently } from '../for-each-concurrently.js';
 import type { EvmHeader, Hex, RpcBlock, RpcTransaction } from '../records.js';
 import { blockByHashOn, isAnnounced } from './headers.js';
 
-const SINGLES_AT_ONCE = 16;
-const LASTING_REFUSAL =
-  /not (supported|allowed|enabled|implemented|found)|unsupported|disabled|forbidden|specify|required|too (many|large|big)|exceed|more than|index/i;
-const NOBODY = `0x${'0'.repeat(40)}`;
+const ZERO_ADDRESS = `0x${'0'.repeat(40)}`;
 
 /** A receipt as the node spelled it. */
 export interface RawReceipt {
@@ -24,38 +21,14 @@ const rawReceipt = c.nullable(
 );
 const rawReceipts = c.nullable(c.array(rawReceipt));
 
-/** Whether a node turned down this way of asking, so that another may work. */
-export const isDeadEnd = (error: unknown): boolean =>
-  ['SERVER_ERROR', 'DECODE_FAILED', 'LIMIT_EXCEEDED'].includes((error as MillraceError).code);
-
-export function nullIfDeadEnd(error: unknown): null {
-  if (isDeadEnd(error)) return null;
-  throw error;
-}
-
-/** Gives `undefined` for a node that will never answer this way. An outage is thrown, to be outlasted. */
-export function undefinedIfNeverServed(cause: unknown): undefined {
-  const error = cause as MillraceError;
-  const isLasting = !isRefusal(error) || !isOutage(error) || LASTING_REFUSAL.test(error.message);
-  if (!isDeadEnd(error) || !isLasting) throw error;
-}
-
 const hashOf = (transaction: Hex | RpcTransaction): Hex =>
   typeof transaction === 'string' ? transaction : transaction.hash;
 
-/** Calls `lookUp` for each item, a few at a time. */
-export function forEachOf<T>(
-  { wait }: Pick<Node, 'wait'>,
-  items: Iterable<T>,
-  lookUp: (item: T) => Promise<unknown>,
-): Promise<unknown> {
-  return wait(from(items).pipe(mergeMap(lookUp, SINGLES_AT_ONCE), toArray()));
-}
-
-async function inOneCall(node: Node, hash: string): Promise<(RawReceipt | null)[]> {
+/** What `eth_getBlockReceipts` gives. That is nothing if the node lacks or refuses the method. */
+async function blockReceiptsOn(node: Node, hash: string): Promise<(RawReceipt | null)[]> {
   if (node.member.traits.lackedMethods.has('eth_getBlockReceipts')) return [];
   const reply = node.call('eth_getBlockReceipts', [hash], { codec: rawReceipts });
-  return (await reply.catch(nullIfDeadEnd)) ?? [];
+  return (await reply.catch(nullIfRefused)) ?? [];
 }
 
 /**
@@ -68,9 +41,10 @@ export async function receiptsOn(node: Node, header: EvmHeader): Promise<RawRece
   const hashes = [...new Set(block.transactions.map(hashOf))];
   const found = new Map<string, RawReceipt>();
 
+  /** Keeps a receipt only if it is of this block, and not of an orphan that had its transaction. */
   function keep(receipt: RawReceipt | null): void {
     // The system transaction that ends a Polygon block can name an orphan as its block.
-    const isSystem = receipt?.from === NOBODY && receipt.transactionHash === hashes.at(-1);
+    const isSystem = receipt?.from === ZERO_ADDRESS && receipt.transactionHash === hashes.at(-1);
     if (receipt && (receipt.blockHash === header.hash || isSystem)) {
       found.set(receipt.transactionHash, receipt);
     }
@@ -80,12 +54,14 @@ export async function receiptsOn(node: Node, header: EvmHeader): Promise<RawRece
     keep(await node.call('eth_getTransactionReceipt', [hash], { codec: rawReceipt }));
   }
 
-  if (hashes.length) (await inOneCall(node, header.hash)).forEach(keep);
+  if (hashes.length) {
+    for (const receipt of await blockReceiptsOn(node, header.hash)) keep(receipt);
+  }
   const [first, ...others] = hashes.filter((hash) => !found.has(hash));
   if (first) {
     // A node that lacks one receipt usually lacks them all, so one call is enough to find out.
     await askFor(first);
-    if (found.has(first)) await forEachOf(node, others, askFor);
+    if (found.has(first)) await forEachConcurrently(node.wait, others, askFor);
   }
   const receipts = hashes.map((hash) => found.get(hash));
   return receipts.every((receipt) => receipt !== undefined) ? receipts : null;

@@ -1,6 +1,8 @@
 /** How many calls must succeed at a guessed limit before a larger size is tried. */
 const FIRST_PATIENCE = 8;
-/** The same for a limit that the server has named. */
+/**
+ * How many calls must succeed at a limit that the server has named before a larger size is tried.
+ */
 const NAMED_PATIENCE = 1000;
 
 /** A server's limit on the size of a call, as far as its refusals have shown it. */
@@ -21,11 +23,15 @@ const ROUND_SIZES = [1, 10, 100, 1000, 10_000, 100_000].flatMap((tens) => [
 export const roundDown = (size: number): number =>
   ROUND_SIZES.findLast((round) => round <= size) ?? 1;
 
-/** A refusal may have had a passing cause, so a larger size is tried again ever more rarely. */
+/**
+ * Starts at `most`, and comes down with each refusal. A refusal may have had a temporary cause, so
+ * the next larger size is tried after a run of successes. Each failed trial makes that run longer.
+ */
 export function createAdaptiveLimit(most: number): AdaptiveLimit {
   let limit = most;
   let patience = FIRST_PATIENCE;
   let successes = 0;
+  /** Whether the limit has just been raised, and no call of that size has succeeded yet. */
   let isOnTrial = false;
 
   return {
@@ -33,7 +39,7 @@ export function createAdaptiveLimit(most: number): AdaptiveLimit {
     refused(size, named) {
       const isNamed = named !== undefined && named < size;
       const lower = isNamed ? named : roundDown(size - 1);
-      // Calls that were sent together are refused together.
+      // Calls that were sent together are refused together, and only the first refusal is news.
       if (lower >= limit) return;
       if (isNamed) patience = NAMED_PATIENCE;
       else if (isOnTrial) patience *= 4;
@@ -42,12 +48,14 @@ export function createAdaptiveLimit(most: number): AdaptiveLimit {
       isOnTrial = false;
     },
     accepted(size) {
+      // A call far below the limit says nothing about it.
       if (2 * size <= limit || limit === most) return;
       if (isOnTrial && size >= limit) {
         isOnTrial = false;
         patience = FIRST_PATIENCE;
       }
-      if (++successes < patience) return;
+      successes++;
+      if (successes < patience) return;
       limit = Math.min(most, ROUND_SIZES.find((round) => round > limit) ?? most);
       successes = 0;
       isOnTrial = true;

@@ -1,11 +1,16 @@
+// Finds out whether an `http(s)` URL is a socket or an HTTP endpoint, while connecting to it.
 import { MillraceError, type Wire, type WireEvents } from '@millrace/core';
 import { type RpcMessage, serverError } from './server-error.js';
 
-/** Free on metered plans. The multiplexer's ids start at 1, so it ignores the answer. */
+/**
+ * A call that shows whether a node answers, and is free on metered plans. The request multiplexer's
+ * ids start at 1, so it ignores the answer.
+ */
 export const PROBE = { jsonrpc: '2.0', id: 0, method: 'eth_chainId', params: [] };
 
 export type Carrier = 'socket' | 'http';
 
+/** The two ways to connect to a URL, and whom to tell which of them worked. */
 export interface Discovery {
   /** Absent if the upgrade is not to be tried. */
   readonly openSocket: ((events: WireEvents) => Wire) | undefined;
@@ -40,18 +45,25 @@ export function discoverWire(discovery: Discovery, events: WireEvents): Wire {
   }
 
   function failProbe(error: MillraceError): void {
-    // A URL that only takes sockets answers a post with anything, so its upgrade says more.
-    const saysMore = error.retryable || error.code === 'UNAUTHORIZED';
-    events.fail(saysMore ? error : (upgradeError ?? error));
+    // A URL that only takes sockets may answer a post with anything, so the upgrade's error is
+    // usually the one to report.
+    const isTelling = error.retryable || error.code === 'UNAUTHORIZED';
+    events.fail(isTelling ? error : (upgradeError ?? error));
   }
 
   function onProbeAnswer(frame: string): void {
     const error = checkProbe(frame);
-    // Each call can say for itself that it was too fast, unless the upgrade is to be tried again.
-    if (error && (error.status !== 429 || upgradeError?.retryable)) failProbe(error);
-    // The server may have come up between the two tries.
-    else if (upgradeError?.retryable && upgrades === 1) upgrade();
-    else open('http');
+    const mayUpgradeNextTime = upgradeError?.retryable ?? false;
+    // A rate limit need not fail the connection, since each call can report it. But it does fail
+    // it if the upgrade deserves another try.
+    if (error && (error.status !== 429 || mayUpgradeNextTime)) {
+      failProbe(error);
+    } else if (mayUpgradeNextTime && upgrades === 1) {
+      // The server may have come up between the upgrade and the probe.
+      upgrade();
+    } else {
+      open('http');
+    }
   }
 
   function probe(): void {
@@ -59,7 +71,10 @@ export function discoverWire(discovery: Discovery, events: WireEvents): Wire {
     wire?.close(false);
     const own: Wire = discovery.openHttp({
       open: () => own.send(JSON.stringify(PROBE)),
-      frame: (frame) => (state === 'open' ? events.frame(frame) : onProbeAnswer(frame as string)),
+      frame(frame) {
+        if (state === 'open') events.frame(frame);
+        else onProbeAnswer(frame as string);
+      },
       fail(error) {
         if (wire !== own) return;
         if (state === 'open') events.fail(error);
@@ -83,7 +98,7 @@ export function discoverWire(discovery: Discovery, events: WireEvents): Wire {
           return;
         }
         upgradeError = error;
-        // Closing a wire makes it report again, which must find the next one in its place.
+        // Closing a wire makes it report a failure again. That is ignored once it is not `wire`.
         wire = undefined;
         own?.close(false);
         probe();

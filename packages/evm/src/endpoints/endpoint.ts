@@ -23,11 +23,13 @@ import { createTraits, noteConnection, type Traits } from './traits.js';
 import { createTransport, requireNodeUrl } from './transport.js';
 
 const HTTP_RETRIES = 3;
-/** A longer wait is the caller's to decide on. */
+/** If a server asks for a longer wait than this, the call fails and its caller decides. */
 const MAX_RETRY_AFTER_MS = 10_000;
 
-/** With `connection`, the call is tied to it and fails when it ends. */
-export type Request = <T>(
+/**
+ * Makes one call. With `connection`, the call is tied to that connection and fails when it ends.
+ */
+export type SendRequest = <T>(
   method: string,
   params?: readonly unknown[],
   options?: RequestOptions<T>,
@@ -39,10 +41,13 @@ export interface Endpoint {
   readonly socket: Socket<Message>;
   readonly host: () => string;
   readonly isHttp: () => boolean;
-  readonly request: Request;
+  readonly request: SendRequest;
   readonly subscribe: Subscribe;
   readonly traits: Traits;
-  /** Says that the frame which has just overrun the limit will not be asked for again. */
+  /**
+   * Keeps the frame that has just overrun `maxFrameBytes` from counting against the socket. The
+   * caller will ask for less next time.
+   */
   readonly forgiveOverrun: () => void;
 }
 
@@ -50,42 +55,22 @@ export interface EndpointOptions extends Omit<EvmOptions, 'url'> {
   readonly url: SocketUrl;
 }
 
-/** A call that was refused for its pace was not carried out, so even a write may be sent again. */
+/**
+ * A call that was refused by a rate limit was not carried out, so even a write may be sent again.
+ */
 function shouldResend({ status = 0, retryAfterMs = 0 }: MillraceError, isRead: boolean): boolean {
   return retryAfterMs <= MAX_RETRY_AFTER_MS && (status === 429 || (isRead && status >= 500));
 }
 
-export function createEndpoint(options: EndpointOptions, chainCheck?: ChainCheck): Endpoint {
-  const { heartbeat, retry } = options;
-  const url = typeof options.url === 'function' ? undefined : requireText('url', options.url);
-  if (url) requireNodeUrl(url);
-  const { transport, isHttp } = createTransport(options, !url || /^http/i.test(url));
-  let host = url ? new URL(url).host : 'the server';
-  let isOverrunForgiven = false;
-
-  /** A socket gives up after a few overruns in a row, which a search for the right size can cause. */
-  function reviseError(error: MillraceError): MillraceError {
-    const isForgiven = isOverrunForgiven && error.code === 'LIMIT_EXCEEDED';
-    isOverrunForgiven = false;
-    if (!isForgiven) return error;
-    return new MillraceError('DISCONNECTED', error.message, { cause: error, retryable: true });
-  }
-
-  const socket = createSocket<Message>({
-    ...options,
-    transport,
-    reviseError,
-    heartbeat: heartbeat !== false && { message: () => PROBE, ...heartbeat },
-    handshake: chainCheck,
-  });
-  const traits = createTraits();
-  socket.status$.subscribe((status) => {
-    if (status.state !== 'open') return;
-    host = status.host;
-    noteConnection(traits);
-  });
+/** Makes calls on a socket. `mayBeHttp` adds the retries that HTTP's status codes call for. */
+function createSendRequest(
+  socket: Socket<Message>,
+  options: EndpointOptions,
+  mayBeHttp: boolean,
+): SendRequest {
   const strayErrors = createStrayErrors(socket.redact);
 
+  /** Gives the id of the call that a message answers, and sets aside an error that has none. */
   function replyId(message: Message): unknown {
     if (!message?.error || message.id != null) return message?.id;
     const { message: words, serverCode } = serverError('A call', message.error);
@@ -116,11 +101,48 @@ export function createEndpoint(options: EndpointOptions, chainCheck?: ChainCheck
     });
     const isRead = repeatable || call.repeatable;
     const watched$ = strayErrors.watch(method, isRead || !!connection, reply$);
-    if (url?.startsWith('ws')) return watched$;
+    if (!mayBeHttp) return watched$;
     const shouldRetry = (error: Error, attempt: number): boolean =>
       attempt <= HTTP_RETRIES && shouldResend(error as MillraceError, repeatable);
-    return watched$.pipe(retryBackoff({ ...retry, maxRetries: Infinity, shouldRetry }));
+    return watched$.pipe(retryBackoff({ ...options.retry, maxRetries: Infinity, shouldRetry }));
   }
+
+  return request;
+}
+
+export function createEndpoint(options: EndpointOptions, chainCheck?: ChainCheck): Endpoint {
+  const { heartbeat } = options;
+  const url = typeof options.url === 'function' ? undefined : requireText('url', options.url);
+  if (url) requireNodeUrl(url);
+  const { transport, isHttp } = createTransport(options, !url || /^http/i.test(url));
+  let host = url ? new URL(url).host : 'the server';
+  let isOverrunForgiven = false;
+
+  /**
+   * A socket gives up after a few overruns in a row, which the search for the right size of a range
+   * can cause. So a forgiven overrun is turned into an ordinary disconnection.
+   */
+  function reviseError(error: MillraceError): MillraceError {
+    const isForgiven = isOverrunForgiven && error.code === 'LIMIT_EXCEEDED';
+    isOverrunForgiven = false;
+    if (!isForgiven) return error;
+    return new MillraceError('DISCONNECTED', error.message, { cause: error, retryable: true });
+  }
+
+  const socket = createSocket<Message>({
+    ...options,
+    transport,
+    reviseError,
+    heartbeat: heartbeat === false ? false : { message: () => PROBE, ...heartbeat },
+    handshake: chainCheck,
+  });
+  const traits = createTraits();
+  socket.status$.subscribe((status) => {
+    if (status.state !== 'open') return;
+    host = status.host;
+    noteConnection(traits);
+  });
+  const request = createSendRequest(socket, options, !url?.startsWith('ws'));
 
   return {
     socket,
@@ -129,6 +151,8 @@ export function createEndpoint(options: EndpointOptions, chainCheck?: ChainCheck
     request,
     subscribe: createSubscriptions(socket, options, () => request),
     traits,
-    forgiveOverrun: () => (isOverrunForgiven = true),
+    forgiveOverrun() {
+      isOverrunForgiven = true;
+    },
   };
 }

@@ -1,3 +1,4 @@
+// One JSON-RPC exchange over HTTP: posting a body, and reading what came back.
 import { MillraceError, parseJson, type Target } from '@millrace/core';
 import { basicToken } from '@millrace/core/internal';
 import { parseRetryAfter } from '@millrace/core/provider';
@@ -50,9 +51,13 @@ export function messagesIn({ text = '' }: HttpReply): RpcMessage[] {
   }
 }
 
-/** A body is quoted whole or not at all, since part of a key would slip past redaction. */
+/**
+ * The text of a reply to quote in an error. It is quoted whole or not at all, since part of a key
+ * would slip past redaction. An HTML page is not quoted.
+ */
 function wordsOf({ text = '' }: HttpReply): string {
-  return text.length > MAX_QUOTED_LENGTH || text.includes('<') ? '' : text.trim();
+  const isQuotable = text.length <= MAX_QUOTED_LENGTH && !text.includes('<');
+  return isQuotable ? text.trim() : '';
 }
 
 /** The error for a call that this reply does not answer with a result. */
@@ -75,6 +80,7 @@ export function refusalOfAll(
   const isRpcError = messages.some(({ error }) => typeof error?.code === 'number');
   // Some providers refuse a single method with 403 or 405, but they say so in JSON-RPC.
   const isDenied = status === 401 || (status === 403 && !isRpcError);
+  // A browser shows a redirect that it has not followed as status 0.
   const isRedirect = status === 0 || (status >= 300 && status < 400);
   const isWrongUrl = isRedirect || ([404, 405, 426].includes(status) && !isRpcError);
   if (!isDenied && !isWrongUrl) return undefined;

@@ -1,70 +1,41 @@
-import {
-  type MillraceError,
-  stringifyJson,
-  type Target,
-  type Wire,
-  type WireEvents,
-} from '@millrace/core';
+import type { MillraceError, Target, Wire, WireEvents } from '@millrace/core';
 import type { Fetch } from '@millrace/http/internal';
 import { type Subscription, timer } from 'rxjs';
 import { createAdaptiveLimit } from './adaptive-limit.js';
 import { PROBE } from './discover.js';
-import { errorIn, type HttpReply, messagesIn, post, refusalOfAll } from './http-post.js';
+import { answersToBatch, answerTo, bodyOf, type Call, takeBatch, toCall } from './http-calls.js';
+import { isPlainResult } from './http-plain-result.js';
+import { type HttpReply, messagesIn, refusalOfAll } from './http-post.js';
+import { createPostSlots } from './http-slots.js';
 
 const MAX_BATCH = 50;
-const MAX_POSTS = 32;
-/** A post that hangs for this long stops counting toward `MAX_POSTS`. */
-const SLOT_TIMEOUT_MS = 30_000;
-const CALL_ID = /"id":(\d+)/;
-/** Only small reads are batched. They can be sent again, and one of them never holds up the rest. */
-const SMALL_READ = /"method":"eth_(get|call|blockNumber|chainId)(?!FilterChanges)(?!.*"fromBlock")/;
-const WRITE = /"method":"eth_send/;
-const BATCH_TOO_LARGE = /batch|response (is )?too (large|big)/i;
-
-interface Call {
-  readonly id: string;
-  readonly frame: string;
-  readonly isSmallRead: boolean;
-}
-
-/** Spares a large reply from being parsed twice. Nodes put the id at either end. */
-function isPlainResult({ status, text = '' }: HttpReply, { id }: Call): boolean {
-  const ends = text.slice(0, 60) + text.slice(-60);
-  const isWhole = text.startsWith('{') && text.trimEnd().endsWith('}');
-  return status === 200 && isWhole && ends.includes('"result"') && CALL_ID.exec(ends)?.[1] === id;
-}
 
 /**
  * JSON-RPC over HTTP, in the shape of a socket: each frame sent is answered by one frame. A failed
  * exchange becomes a JSON-RPC error, and only a server that cannot be reached ends the connection.
  */
 export function openHttpWire(fetch: Fetch, target: Target, events: WireEvents): Wire {
-  const posts = new Set<AbortController>();
-  const slots = new Set<Subscription>();
+  const slots = createPostSlots(fetch, target, schedule);
   const batchLimit = createAdaptiveLimit(MAX_BATCH);
   const queue: Call[] = [];
   let scheduled: Subscription | undefined;
-  let pausedUntil = 0;
-  let pauseText = '';
+  /** The last 429: when its Retry-After ends, and its body. */
+  let rateLimit = { until: 0, text: '' };
   let hasAnswered = false;
   let isClosed = false;
 
-  function answerAlone(call: Call, reply: HttpReply, messages = messagesIn(reply)): void {
-    const [message] = messages;
-    const isResult = message && 'result' in message && !message.error && message.id == call.id;
-    // An error without an id can only be about the one call that was posted.
-    const answer = isResult ? message : { id: call.id, error: errorIn(reply, message?.error) };
-    const isOwnError = reply.status === 200 && message?.error;
-    events.frame(stringifyJson(isOwnError ? { ...message, id: call.id } : answer));
-  }
+  const isRateLimited = (): boolean => Date.now() < rateLimit.until;
 
-  /** A gateway may forbid one method only, which the probe tells apart from a bad key or URL. */
+  /**
+   * Follows up a refused call. A gateway may forbid one method only, so a probe is sent to tell
+   * that from a bad key or URL. Gives `true` if the connection has ended.
+   */
   async function failIfAllAreRefused(call: Call, reply: HttpReply): Promise<boolean> {
-    const probed = call.id === String(PROBE.id) ? reply : await tracked(JSON.stringify(PROBE));
+    const probed = call.id === String(PROBE.id) ? reply : await slots.post(JSON.stringify(PROBE));
     // A key that has worked may have expired, and a new connection asks for fresh headers.
     const refusal = refusalOfAll(target, probed, messagesIn(probed), hasAnswered);
     if (refusal) events.fail(refusal);
-    return !!refusal || isClosed;
+    return refusal !== undefined || isClosed;
   }
 
   async function onReply(calls: readonly Call[], reply: HttpReply): Promise<void> {
@@ -78,58 +49,23 @@ export function openHttpWire(fetch: Fetch, target: Target, events: WireEvents): 
     const isRefused = calls.length === 1 && refusalOfAll(target, reply, messages, false);
     if (isRefused && (await failIfAllAreRefused(first, reply))) return;
     if (reply.status === 429) {
-      pausedUntil = Date.now() + (reply.retryAfterMs ?? 0);
-      pauseText = reply.text ?? '';
+      rateLimit = { until: Date.now() + (reply.retryAfterMs ?? 0), text: reply.text ?? '' };
     }
-    if (calls.length === 1) answerAlone(first, reply, messages);
-    else answerBatch(calls, reply, messages);
-  }
-
-  /** Servers refuse a batch in many ways, so whatever went unanswered is sent again in smaller ones. */
-  function answerBatch(
-    calls: readonly Call[],
-    reply: HttpReply,
-    messages = messagesIn(reply),
-  ): void {
-    const byId = new Map(messages.map((message) => [String(message.id), message]));
-    const unanswered: Call[] = [];
-    for (const call of calls) {
-      const message = byId.get(call.id);
-      if (reply.status === 429 && !message) answerAlone(call, reply, messages);
-      else if (!message || BATCH_TOO_LARGE.test(message.error?.message ?? ''))
-        unanswered.push(call);
-      else events.frame(stringifyJson(message));
+    if (calls.length === 1) {
+      events.frame(answerTo(first, reply, messages));
+      return;
     }
+    const { frames, unanswered } = answersToBatch(calls, reply, messages);
+    for (const frame of frames) events.frame(frame);
     if (unanswered.length || reply.status === 429) batchLimit.refused(calls.length);
     else batchLimit.accepted(calls.length);
-    hasAnswered ||= reply.status === 200;
+    if (reply.status === 200) hasAnswered = true;
     queue.unshift(...unanswered);
   }
 
-  function takeBatch(): Call[] {
-    let count = 1;
-    while (queue[0]?.isSmallRead && queue[count]?.isSmallRead && count < batchLimit.get()) count++;
-    return queue.splice(0, count);
-  }
-
-  /** Posts a body in one of the slots, and aborts it if the wire is closed. */
-  function tracked(body: string): Promise<HttpReply> {
-    const controller = new AbortController();
-    const slot = timer(SLOT_TIMEOUT_MS).subscribe({ complete: () => queueMicrotask(schedule) });
-    slots.add(slot);
-    slot.add(() => slots.delete(slot));
-    posts.add(controller);
-    return post(fetch, target, body, controller.signal).finally(() => {
-      // Aborting a post that is over raises an error in Node that nobody can catch.
-      posts.delete(controller);
-      slot.unsubscribe();
-    });
-  }
-
   async function send(calls: readonly Call[]): Promise<void> {
-    const frames = calls.map(({ frame }) => frame).join();
     try {
-      const reply = await tracked(calls.length > 1 ? `[${frames}]` : frames);
+      const reply = await slots.post(bodyOf(calls));
       if (!isClosed) await onReply(calls, reply);
       schedule();
     } catch (error) {
@@ -142,28 +78,26 @@ export function openHttpWire(fetch: Fetch, target: Target, events: WireEvents): 
     if (scheduled || isClosed || !queue.length) return;
     scheduled = timer(0).subscribe(() => {
       scheduled = undefined;
-      if (Date.now() < pausedUntil) refuseQueued();
-      while (queue.length && slots.size < MAX_POSTS) void send(takeBatch());
+      if (isRateLimited()) refuseQueued();
+      while (queue.length && slots.hasFree()) void send(takeBatch(queue, batchLimit.get()));
     });
   }
 
-  /** Calls are not kept through a Retry-After, or one that its caller has given up would still be posted. */
+  /**
+   * During a Retry-After, calls fail at once with the same 429. If they were kept, one that its
+   * caller had given up on would still be posted afterwards.
+   */
   function refuseQueued(): void {
-    const reply = { status: 429, retryAfterMs: pausedUntil - Date.now(), text: pauseText };
-    for (const call of queue.splice(0)) answerAlone(call, reply);
+    const reply = { status: 429, retryAfterMs: rateLimit.until - Date.now(), text: rateLimit.text };
+    for (const call of queue.splice(0)) events.frame(answerTo(call, reply, messagesIn(reply)));
   }
 
   queueMicrotask(events.open);
   return {
     send(data) {
-      const frame = data as string;
-      const call = {
-        frame,
-        id: CALL_ID.exec(frame)?.[1] ?? '',
-        isSmallRead: SMALL_READ.test(frame),
-      };
+      const call = toCall(data as string);
       // A write never waits for a slot, where it could outlast its timeout.
-      if (WRITE.test(frame) && Date.now() >= pausedUntil) void send([call]);
+      if (call.isWrite && !isRateLimited()) void send([call]);
       else queue.push(call);
       schedule();
     },
@@ -171,8 +105,7 @@ export function openHttpWire(fetch: Fetch, target: Target, events: WireEvents): 
     close() {
       isClosed = true;
       scheduled?.unsubscribe();
-      for (const slot of slots) slot.unsubscribe();
-      for (const controller of posts) controller.abort();
+      slots.abortAll();
     },
   };
 }

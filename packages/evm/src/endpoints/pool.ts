@@ -4,20 +4,20 @@ import type { ClientHandle } from '@millrace/core/provider';
 import { BehaviorSubject, type Observable } from 'rxjs';
 import type { EvmOptions } from '../options.js';
 import { createEndpoints } from './create-endpoints.js';
-import { byHealth, type Member, statusOf, toMember } from './health.js';
+import { byHealth, type PoolMember, statusOf, toPoolMember } from './health.js';
 
 /** The endpoints of one client, shown as one, and the order in which to ask them. */
 export interface Pool extends ClientHandle {
   readonly options: EvmOptions;
-  readonly members: readonly Member[];
+  readonly members: readonly PoolMember[];
   /** How many monitors are comparing the endpoints' heads. One runs while any chain stream does. */
   monitors: number;
-  /** The best first, now and on each change. */
-  readonly ranking$: Observable<readonly Member[]>;
-  readonly ranking: () => readonly Member[];
+  /** The endpoints with the healthiest first, now and on each change. */
+  readonly ranking$: Observable<readonly PoolMember[]>;
+  readonly ranking: () => readonly PoolMember[];
   /** Passes over an endpoint until it is restored. `reason` completes "Passing over host, which …". */
-  readonly demote: (member: Member, reason: string) => void;
-  readonly restore: (member: Member) => void;
+  readonly demote: (member: PoolMember, reason: string) => void;
+  readonly restore: (member: PoolMember) => void;
   /** Lets endpoints whose sockets have given up be tried afresh. */
   readonly forgetFailures: () => void;
   /** Emits an `info` notice about the endpoints. */
@@ -26,18 +26,23 @@ export interface Pool extends ClientHandle {
 }
 
 export function createPool(options: EvmOptions): Pool {
-  const members = createEndpoints(options).map(toMember);
+  const members = createEndpoints(options).map(toPoolMember);
   const reporter = createReporter();
-  const ranking$ = new BehaviorSubject<readonly Member[]>(members);
+  const ranking$ = new BehaviorSubject<readonly PoolMember[]>(members);
+  /** What the client's `status$` says. */
   let shown: Status = { state: 'idle' };
 
   const redact = <V>(value: V): V =>
     members.reduce((masked, { socket }) => socket.redact(masked), value);
   const notify = (notice: Notice): void =>
     reporter.notify({ ...notice, message: redact(notice.message) });
+  // Metrics use this to tell which client a stream's `notify` belongs to.
   noticesBehind.set(notify, reporter.notices$);
   const inform = (message: string): void => notify({ type: 'info', stream: 'endpoints', message });
 
+  /**
+   * Ranks the endpoints again and updates the client's status, after one of them reported `latest`.
+   */
   function update(latest: Status): void {
     const ranked = members.toSorted(byHealth);
     const status = statusOf(ranked, latest);
@@ -51,17 +56,19 @@ export function createPool(options: EvmOptions): Pool {
     ranking$.next(members.toSorted(byHealth));
   }
 
-  function passOver(member: Member, reason: string): void {
+  /** Marks an endpoint as demoted. The only endpoint never is. */
+  function markDemoted(member: PoolMember, reason: string): void {
     if (members.length === 1) return;
     if (member.demotedAt === undefined) {
       member.demotions++;
       inform(`passing over ${member.host()}, which ${reason}`);
     }
-    // Each demotion comes after the one before, even within a millisecond.
-    member.demotedAt = Math.max(Date.now(), ...members.map(({ demotedAt = 0 }) => demotedAt + 1));
+    // The ranking sorts by this time, so it must be later than any other, even within a millisecond.
+    const lastDemotedAt = Math.max(...members.map(({ demotedAt }) => demotedAt ?? 0));
+    member.demotedAt = Math.max(Date.now(), lastDemotedAt + 1);
   }
 
-  function onStatus(member: Member, status: Status): void {
+  function onStatus(member: PoolMember, status: Status): void {
     if (status.state === 'closed') return;
     member.status = status;
     if (status.state === 'open') {
@@ -69,8 +76,8 @@ export function createPool(options: EvmOptions): Pool {
       member.hasFailed = false;
     } else if ('error' in status) {
       member.linkError = status.error;
-      member.hasFailed ||= status.state === 'failed';
-      passOver(member, `failed: ${status.error.message}`);
+      if (status.state === 'failed') member.hasFailed = true;
+      markDemoted(member, `failed: ${status.error.message}`);
     }
     update(status);
   }
@@ -99,7 +106,7 @@ export function createPool(options: EvmOptions): Pool {
     redact,
     forgetFailures,
     demote(member, reason) {
-      passOver(member, reason);
+      markDemoted(member, reason);
       update(shown);
     },
     restore(member) {

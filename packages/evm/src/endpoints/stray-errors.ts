@@ -12,10 +12,12 @@ export interface StrayErrors {
 export function createStrayErrors(redact: (error: MillraceError) => MillraceError): StrayErrors {
   const waiting = new Set<(error: RpcError) => void>();
   let latest: RpcError | undefined;
-  /** How many have come since the last moment at which no call was waiting. */
+  /** How many such errors have come since the last moment at which no call was waiting. */
   let count = 0;
 
-  /** With as many such errors as calls, none of the calls will get another answer. */
+  /**
+   * Once there are as many such errors as waiting calls, none of the calls will get another answer.
+   */
   function failIfAllAreAnswered(): void {
     if (!latest || count < waiting.size) return;
     const error = latest;

@@ -9,7 +9,7 @@ import {
 } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
 import { catchError, type Observable, tap } from 'rxjs';
-import type { Request } from './endpoint.js';
+import type { SendRequest } from './endpoint.js';
 import { asRetryable, type Message } from './server-error.js';
 
 export type Subscribe = <P, T = P>(
@@ -21,7 +21,7 @@ export type Subscribe = <P, T = P>(
 export function createSubscriptions(
   socket: Socket<Message>,
   options: Omit<SubscriptionMuxOptions<Message>, 'route'>,
-  requestOn: (connection: Connection<Message>) => Request,
+  requestOn: (connection: Connection<Message>) => SendRequest,
 ): Subscribe {
   const subscriptions = createSubscriptionMux(socket, {
     ...options,
@@ -32,11 +32,13 @@ export function createSubscriptions(
   });
 
   return (params, spec) => {
-    // What a node once accepted is no mistake of the user's, so a later refusal may pass.
+    // Once a node has accepted these params, a refusal is no mistake of the user's, and is retried.
     let wasAccepted = false;
     const open = (connection: Connection<Message>): Observable<string> =>
       requestOn(connection)('eth_subscribe', params, { codec: c.string }, connection).pipe(
-        tap(() => (wasAccepted = true)),
+        tap(() => {
+          wasAccepted = true;
+        }),
         catchError((error: MillraceError) => {
           throw wasAccepted ? asRetryable(error) : error;
         }),

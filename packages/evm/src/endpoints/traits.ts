@@ -1,4 +1,5 @@
 import type { BlockLink } from '@millrace/chain';
+import { dropOldest } from '@millrace/core/internal';
 import { type AdaptiveLimit, createAdaptiveLimit } from './adaptive-limit.js';
 
 const MAX_SPAN = 100_000;
@@ -8,12 +9,14 @@ const REMEMBERED_HASHES = 512;
 
 /** What has been learned of one server. */
 export interface Traits {
-  /** Counts its connections. Each may lead to another server. */
+  /**
+   * How many connections to it have opened. Each may lead to another server behind the same URL.
+   */
   connections: number;
   /** Where it last said that its head is. */
   height: number;
-  /** The newest blocks that it has shown, and so has. */
-  readonly shownHashes: Set<string>;
+  /** The hashes of the newest blocks that it has given or announced, and so is known to have. */
+  shownHashes: Set<string>;
   /** Methods that it has said it does not have. */
   readonly lackedMethods: Set<string>;
   /** The most blocks in one `eth_getLogs`. */
@@ -22,19 +25,21 @@ export interface Traits {
   maxFilterValues: number;
   /** The most logs that it allows in one reply, if it has said. */
   maxLogs: number;
-  /** The most logs that it has given in one reply. Any smaller reply was not cut. */
+  /**
+   * The most logs that it has given in one reply. A smaller reply cannot have been cut at a cap.
+   */
   largestReply: number;
   /** The size of the last reply for one block that was checked and found whole. */
   wholeBlockReply: number;
-  /** The number of logs at which it cuts replies without a word. */
+  /** The number of logs at which it silently cuts its replies, once it has been caught doing so. */
   replyCap: number;
   /** It has pruned something below this height. */
   historyFrom: number;
-  /** When it first said so, unless that was long ago. */
+  /** When it first showed that it has pruned. This is set anew by a sign that comes much later. */
   prunedAt: number;
   /** Whether it has given the logs of an orphan among those of a range. */
   keepsOrphans: boolean;
-  /** It had logs from this height up, at this time. */
+  /** A height at which it was seen to have logs, and when. It had not pruned from there up. */
   logsSeen: { readonly height: number; readonly at: number };
   /** Whether it has said that a height has no block. */
   skipsHeights: boolean;
@@ -60,16 +65,23 @@ export function createTraits(): Traits {
   };
 }
 
-/** Forgets all that vouches for a reply, since it was learned of the server before. Limits are kept. */
+/**
+ * A new connection may lead to another server, so this forgets all that would make us trust a
+ * reply. Limits are kept, as keeping to them does no harm.
+ */
 export function noteConnection(traits: Traits): void {
-  const { height, shownHashes, largestReply, wholeBlockReply, logsSeen } = createTraits();
-  Object.assign(traits, { height, shownHashes, largestReply, wholeBlockReply, logsSeen });
+  const fresh = createTraits();
+  traits.height = fresh.height;
+  traits.shownHashes = fresh.shownHashes;
+  traits.largestReply = fresh.largestReply;
+  traits.wholeBlockReply = fresh.wholeBlockReply;
+  traits.logsSeen = fresh.logsSeen;
   traits.connections++;
 }
 
 export function noteShown({ shownHashes }: Traits, { hash }: BlockLink): void {
-  const [oldest = hash] = shownHashes.add(hash);
-  if (shownHashes.size > REMEMBERED_HASHES) shownHashes.delete(oldest);
+  shownHashes.add(hash);
+  dropOldest(shownHashes, REMEMBERED_HASHES);
 }
 
 export function noteHead(traits: Traits, head: BlockLink): void {

@@ -1,4 +1,5 @@
-// `request()` and `subscribe()`, on whichever endpoint is best.
+// The user's own `request()` and `subscribe()`, on whichever endpoint is best. The engine's calls
+// go through `ask.ts` instead.
 import { task } from '@millrace/chain/internal';
 import {
   type Connection,
@@ -17,25 +18,32 @@ import {
   defer,
   switchMap,
   takeUntil,
+  tap,
   throwError,
 } from 'rxjs';
 import { prepareCall } from '../methods.js';
-import { noteFailure, unlessDown } from './ask.js';
-import type { Request } from './endpoint.js';
-import { hasRested, isHealthy, type Member } from './health.js';
+import { noteFailure } from './ask.js';
+import type { SendRequest } from './endpoint.js';
+import { hasRested, isHealthy, type PoolMember } from './health.js';
+import { unlessDown } from './node.js';
 import type { Pool } from './pool.js';
 import type { Message } from './server-error.js';
 import { createSubscriptions, type Subscribe } from './subscriptions.js';
 
+const DEFAULT_TIMEOUT_MS = 30_000;
 /** Resource not found or unavailable, and an internal error. Another node may do better. */
 const NODE_FAULTS: unknown[] = [-32001, -32002, -32603];
 
 function isNodeFault({ code, status = 0, serverCode, message }: MillraceError): boolean {
-  const isFault = status >= 500 || (NODE_FAULTS.includes(serverCode) && !/revert/i.test(message));
-  return code === 'RATE_LIMITED' || (code === 'SERVER_ERROR' && isFault);
+  if (code === 'RATE_LIMITED') return true;
+  if (code !== 'SERVER_ERROR') return false;
+  return status >= 500 || (NODE_FAULTS.includes(serverCode) && !/revert/i.test(message));
 }
 
-/** Without a chain stream nothing else would bring an endpoint back, so it is tried beside a request. */
+/**
+ * Tries each demoted endpoint that has rested, and restores it if it answers. The monitor does this
+ * while a chain stream runs. Without one, it is done beside a request.
+ */
 function reviveRested(pool: Pool): void {
   if (pool.monitors) return;
   for (const member of pool.members.filter(hasRested)) {
@@ -48,17 +56,21 @@ function reviveRested(pool: Pool): void {
   }
 }
 
-/** A write goes to another endpoint only if it never left for the first. */
+/**
+ * Sends a request to the best endpoint, and to the next if that one is down or at fault. A write
+ * goes to another endpoint only if it never left for the first.
+ */
 export function requestAnywhere<T>(
   pool: Pool,
   method: string,
   params: readonly unknown[] | undefined,
   options: RequestOptions<T> = {},
 ): Observable<T> {
-  const [only] = pool.members as [Member];
+  const [only] = pool.members as [PoolMember];
   if (pool.members.length === 1) return only.request(method, params, options);
   const isRead = prepareCall(method, params).repeatable;
-  const { repeatable = isRead, timeoutMs = pool.options.requestTimeoutMs ?? 30_000 } = options;
+  const { repeatable = isRead, timeoutMs = pool.options.requestTimeoutMs ?? DEFAULT_TIMEOUT_MS } =
+    options;
 
   function tryEach(deadline: number): Observable<T> {
     return task(async (wait) => {
@@ -69,22 +81,25 @@ export function requestAnywhere<T>(
           return await wait(unlessDown(pool, member, member.request(method, params, remaining)));
         } catch (cause) {
           const error = cause as MillraceError;
-          const isUnreachable = member.linkError && (error.sent === false || repeatable);
           const isOver = error.code === 'TIMEOUT' || error.code === 'CLOSED';
-          if (isOver || isNodeFault(error)) noteFailure(pool, member, error);
-          if (isOver || !(isUnreachable || (repeatable && isNodeFault(error)))) throw error;
+          const isFault = isNodeFault(error);
+          const isDown = member.linkError !== undefined;
+          if (isOver || isFault) noteFailure(pool, member, error);
+          const mayTryNext = repeatable ? isDown || isFault : isDown && error.sent === false;
+          if (isOver || !mayTryNext) throw error;
           errors.push(error);
         }
       }
-      const best =
+      const mostTelling =
         errors.find(isNodeFault) ?? errors.find(({ retryable }) => retryable) ?? errors[0];
-      throw best as MillraceError;
+      throw mostTelling as MillraceError;
     });
   }
 
   return defer(() => {
     reviveRested(pool);
     const deadline = Date.now() + timeoutMs;
+    /** While every endpoint is down, the round is repeated until the request's time is up. */
     function shouldRetry(error: Error): boolean {
       const { code, retryable } = error as MillraceError;
       if (code !== 'CONNECT_FAILED' || !retryable) return false;
@@ -107,18 +122,19 @@ function needsSocket(): MillraceError {
   });
 }
 
-/** The node's own pushes. A stream stays on its socket while that is healthy, as each move is a gap. */
+/**
+ * Subscribes on the best endpoint that has a socket. A stream stays on that socket while it is
+ * healthy, even if a better one returns, because each move is a gap.
+ */
 export function createSubscribeAnywhere(pool: Pool): Subscribe {
-  const requestOn = new WeakMap<Connection<Message>, Request>();
-  const canPush = (member: Member): boolean => !member.isHttp() && !member.hasFailed;
+  const requestOn = new WeakMap<Connection<Message>, SendRequest>();
+  const canPush = (member: PoolMember): boolean => !member.isHttp() && !member.hasFailed;
 
-  function connectionsOf(member: Member): Observable<Connection<Message>> {
+  function connectionsOf(member: PoolMember): Observable<Connection<Message>> {
     return member.socket.connections$.pipe(
-      filter((connection) => {
-        requestOn.set(connection, member.request);
-        return !member.isHttp();
-      }),
-      // The pool has heard of the failure, and its new ranking leads elsewhere or to the error.
+      tap((connection) => requestOn.set(connection, member.request)),
+      filter(() => !member.isHttp()),
+      // The pool hears of the failure too. Its new ranking leads to another endpoint or to `noSocket`.
       catchError(() => NEVER),
     );
   }
@@ -128,22 +144,26 @@ export function createSubscribeAnywhere(pool: Pool): Subscribe {
     return failed?.linkError ?? needsSocket();
   }
 
+  function shouldStay(current: PoolMember | undefined, best: PoolMember | undefined): boolean {
+    if (current === best) return true;
+    return current !== undefined && canPush(current) && isHealthy(current);
+  }
+
   const connections$ = defer(() => {
     // Each new stream gives the endpoints that had failed another chance.
     if (!pool.members.some(canPush)) pool.forgetFailures();
     return pool.ranking$;
   }).pipe(
     map((ranked) => ranked.find(canPush)),
-    distinctUntilChanged(
-      (held, best) => held === best || (!!held && canPush(held) && isHealthy(held)),
-    ),
+    distinctUntilChanged(shouldStay),
     switchMap((member) => (member ? connectionsOf(member) : throwError(noSocket))),
     takeUntil(pool.closed$),
   );
 
   const { notify, redact } = pool;
+  // The multiplexer sees one socket, whose connections come from whichever endpoint is chosen.
   const socket: Socket<Message> = {
-    ...(pool.members[0] as Member).socket,
+    ...(pool.members[0] as PoolMember).socket,
     connections$,
     notify,
     redact,
@@ -151,6 +171,6 @@ export function createSubscribeAnywhere(pool: Pool): Subscribe {
   return createSubscriptions(
     socket,
     pool.options,
-    (connection) => requestOn.get(connection) as Request,
+    (connection) => requestOn.get(connection) as SendRequest,
   );
 }

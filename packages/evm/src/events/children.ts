@@ -1,7 +1,7 @@
 import type { Notice } from '@millrace/core';
 import type { EvmLog } from '../records.js';
 import type { CreationRoute } from './contracts.js';
-import { createRouter, type IsFromChild } from './router.js';
+import { createEventRouter, type IsFromChild } from './event-router.js';
 
 /** The contracts that the factories have made, as far as the stream has come. */
 export interface Children {
@@ -12,8 +12,11 @@ export interface Children {
   readonly forgetFrom: (height: number) => void;
 }
 
-/** A slice would keep alive the whole reply that it was cut from, for as long as the child is known. */
-const detached = (address: string): string => JSON.parse(JSON.stringify(address)) as string;
+/**
+ * Copies a string. V8 keeps a slice as a view of its source, so a child's address would otherwise
+ * keep alive the whole reply that it was cut from.
+ */
+const copyOf = (address: string): string => JSON.parse(JSON.stringify(address)) as string;
 
 export function createChildren(
   creations: readonly CreationRoute[],
@@ -25,21 +28,25 @@ export function createChildren(
   const isFromChild: IsFromChild = (contract, { address, blockNumber }) =>
     (births.get(contract)?.get(address.toLowerCase()) ?? Infinity) <= blockNumber;
 
-  const families = [...new Set(creations.map(({ creates }) => creates))].map((contract) => {
+  // `creations` lists a factory before its children, and so does this.
+  const childContracts = new Set(creations.map(({ creates }) => creates));
+  const families = [...childContracts].map((contract) => {
     const heights = new Map<string, number>();
     births.set(contract, heights);
     const routes = creations.filter(({ creates }) => creates === contract);
-    return { heights, decode: createRouter(routes, isFromChild, notify) };
+    return { heights, decode: createEventRouter(routes, isFromChild, notify) };
   });
 
   function learn(logs: readonly EvmLog[]): void {
-    // A whole generation at a time, as a child may make its own before its factory has named it.
+    // Each generation is learned from all the logs before the next, because a child may create its
+    // own children before its factory has named it.
     for (const { heights, decode } of families) {
       for (const log of logs) {
         const creation = decode(log);
         if (!creation || log.blockNumber < creation.route.since) continue;
-        for (const address of [creation.args[creation.route.arg]].flat() as string[]) {
-          if (!heights.has(address)) heights.set(detached(address), log.blockNumber);
+        const addresses = [creation.args[creation.route.arg]].flat() as string[];
+        for (const address of addresses) {
+          if (!heights.has(address)) heights.set(copyOf(address), log.blockNumber);
         }
       }
     }

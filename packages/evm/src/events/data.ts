@@ -1,10 +1,10 @@
 // Reads the arguments in a log's data. ox follows the offsets of strings, arrays and tuples, and is
 // asked for bare words and bytes, so that a value is read by the same rules wherever it stands.
+import { invalidArgument } from '@millrace/core/internal';
 import { decode, type Parameter as OxParameter } from 'ox/AbiParameters';
 import { fromHex } from 'ox/Bytes';
 import type { Hex } from '../records.js';
 import type { Parameter } from './abi.js';
-import { invalid } from './invalid.js';
 import { WORD_DIGITS, type WordReader, wordReader } from './words.js';
 
 /** Gives one value for each parameter, and throws if the data does not hold them. */
@@ -13,6 +13,7 @@ export type DataReader = (data: Hex) => readonly unknown[];
 interface Reader {
   /** The parameter as ox is to decode it. */
   readonly layout: OxParameter;
+  /** Turns what ox has decoded into the argument's value. */
   readonly finish: (decoded: unknown) => unknown;
 }
 
@@ -57,10 +58,16 @@ export function requireWordReader(key: string, type: string): WordReader {
   const reader = wordReader(type);
   if (reader) return reader;
   const hint = 'If you do not need its event, name the others in `eventName`.';
-  throw invalid(`The ABI's argument ${key} is of type ${type}, which cannot be decoded`, hint);
+  throw invalidArgument(
+    `The ABI's argument ${key} is of type ${type}, which cannot be decoded`,
+    hint,
+  );
 }
 
-/** Data beyond the last argument is ignored, as Solidity's own decoder ignores it. */
+/**
+ * Reads data whose arguments are one word each. Anything beyond the last is ignored, as Solidity's
+ * own decoder ignores it.
+ */
 function wordsReader(readers: readonly WordReader[]): DataReader {
   const digits = readers.length * WORD_DIGITS;
   return (data) => {

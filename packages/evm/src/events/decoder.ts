@@ -1,7 +1,7 @@
 import type { RpcLog } from '../records.js';
 import { type EventDescription, isHashed } from './abi.js';
 import { createDataReader, requireWordReader } from './data.js';
-import { reasonOf } from './invalid.js';
+import { reasonOf } from './error-reason.js';
 import { readHash, WORD_DIGITS } from './words.js';
 
 export type Args = Record<string, unknown>;
@@ -17,7 +17,8 @@ export function createDecoder({ inputs }: EventDescription): Decoder {
     read: isHashed(type) ? readHash : requireWordReader(key, type),
   }));
   const readData = createDataReader(inData);
-  // Copying this keeps the ABI's order, and makes even `__proto__` an ordinary key.
+  // Each log's arguments start as a copy of this. That keeps them in the ABI's order, and makes even
+  // `__proto__` an ordinary key.
   const blank: Args = Object.fromEntries(inputs.map(({ key }) => [key, undefined]));
 
   function decode(topics: readonly string[], values: readonly unknown[]): Args {

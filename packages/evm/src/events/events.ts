@@ -1,13 +1,13 @@
 import type { ChainOptions, FromHeight, Rollback } from '@millrace/chain';
 import { refuseNearMisses } from '@millrace/chain/internal';
 import type { PacedStream } from '@millrace/core';
+import { invalidArgument } from '@millrace/core/internal';
 import { requireOptions } from '@millrace/core/provider';
 import type { Evm } from '../evm.js';
-import { CONTRACT_KEYS, type Plan, planContract, planContracts } from './contracts.js';
+import { CONTRACT_KEYS, type EventPlan, planContract, planContracts } from './contracts.js';
 import type { EventNameOf, EventOf, EventsAbi } from './event-types.js';
 import { followContracts } from './follow-contracts.js';
 import { followFactories } from './follow-factories.js';
-import { invalid } from './invalid.js';
 import type {
   ContractOptions,
   Contracts,
@@ -26,7 +26,7 @@ interface Starting<From> {
 
 type GivenOptions = StreamOptions & Partial<ContractOptions> & { readonly contracts?: unknown };
 
-/** Options of `logs()` and of other libraries, whose job one of ours does. */
+/** Options that `logs()` or other libraries have, each with the option that does its job here. */
 const OTHER_NAMES = {
   topics: 'args',
   event: 'eventName',
@@ -38,14 +38,16 @@ const OTHER_NAMES = {
 function refuseOtherOptions(given: GivenOptions): void {
   const keys = Object.keys(given).filter((key) => Reflect.get(given, key) !== undefined);
   for (const [other, ours] of Object.entries(OTHER_NAMES)) {
-    if (keys.includes(other)) throw invalid(`Use \`${ours}\`, not ${other}`);
+    if (keys.includes(other)) throw invalidArgument(`Use \`${ours}\`, not ${other}`);
   }
   refuseNearMisses(given, ['contracts', ...CONTRACT_KEYS]);
-  const misplaced = keys.includes('contracts') && CONTRACT_KEYS.find((key) => keys.includes(key));
-  if (misplaced) throw invalid(`With contracts, ${misplaced} belongs to each of its entries`);
+  if (!keys.includes('contracts')) return;
+  const misplaced = CONTRACT_KEYS.find((key) => keys.includes(key));
+  if (misplaced)
+    throw invalidArgument(`With contracts, ${misplaced} belongs to each of its entries`);
 }
 
-function readOptions(given: GivenOptions): { plan: Plan; options: StreamOptions } {
+function readOptions(given: GivenOptions): { plan: EventPlan; options: StreamOptions } {
   requireOptions(given, 'abi, address');
   refuseOtherOptions(given);
   const { contracts, abi, address, eventName, args, ...options } = given;

@@ -6,8 +6,8 @@ import type { Evm } from '../evm.js';
 import { logsMatchingAny, notifierOf } from '../internals.js';
 import type { LogOptions } from '../options.js';
 import type { EvmLog } from '../records.js';
-import { filtersOf, type Plan } from './contracts.js';
-import { asEvent, createRouter } from './router.js';
+import { filtersOf, type EventPlan } from './contracts.js';
+import { asEvent, createEventRouter } from './event-router.js';
 
 function eitherPaused(
   loop$: Observable<boolean>,
@@ -22,11 +22,11 @@ function eitherPaused(
 /** The events of contracts that are known from the start, so that each log can be judged alone. */
 export function followContracts(
   eth: Evm,
-  { routes }: Plan,
+  { routes }: EventPlan,
   options: LogOptions,
 ): PacedStream<EvmLog | Rollback> {
   const filters = filtersOf(routes);
-  const decode = createRouter(routes, () => false, notifierOf(eth));
+  const decode = createEventRouter(routes, () => false, notifierOf(eth));
   // Nothing is subscribed to here. It makes a malformed option throw at once.
   logsMatchingAny(eth, filters, options);
 
@@ -39,6 +39,7 @@ export function followContracts(
       if (!isRollback(change)) {
         const decoded = decode(change);
         if (!decoded) {
+          // The consumer never sees this log, but may still store that it has been passed.
           onCheckpoint?.(checkpointOf(change), emitted);
           return false;
         }

@@ -16,14 +16,16 @@ import type { Evm } from '../evm.js';
 import { logsMatchingAny } from '../internals.js';
 import type { LogOptions } from '../options.js';
 import type { EvmLog } from '../records.js';
-import { filtersOf, type Plan } from './contracts.js';
+import { filtersOf, type EventPlan } from './contracts.js';
 import { createFactoryReader } from './factory-reader.js';
-import { type Step, stepsOf } from './steps.js';
+import { type LogStep, stepsOf } from './steps.js';
 
 type Change = EvmLog | Rollback;
 
-/** The step's own checkpoint, unless the last of the changes that it gave carries the same. */
-function checkpointLeftBy(step: Step, changes: readonly Change[]): Checkpoint | undefined {
+/**
+ * The checkpoint to offer after a step. There is none if the step's last change already carries it.
+ */
+function checkpointLeftBy(step: LogStep, changes: readonly Change[]): Checkpoint | undefined {
   if (step.type === 'rollback') return undefined;
   if (step.type === 'moved on') return step.checkpoint;
   return changes.at(-1) === step.logs.at(-1) ? undefined : step.checkpoint;
@@ -33,16 +35,21 @@ function checkpointLeftBy(step: Step, changes: readonly Change[]): Checkpoint | 
  * The events of contracts among which are a factory's children. The node is asked for the children's
  * events from any address, so one filter serves any number of them, and never has to change.
  */
-export function followFactories(eth: Evm, plan: Plan, options: LogOptions): PacedStream<Change> {
+export function followFactories(
+  eth: Evm,
+  plan: EventPlan,
+  options: LogOptions,
+): PacedStream<Change> {
   const filters = filtersOf([...plan.routes, ...plan.creations]);
   // Nothing is subscribed to here. It makes a malformed option throw at once.
   logsMatchingAny(eth, filters, options);
-  // Closing also completes a search for children, which must not pass for a finished one.
+  // Closing the client completes a search for children early. The stream must end there, and not go
+  // on as if it knew them all.
   const closed$ = eth.status$.pipe(filter(({ state }) => state === 'closed'));
 
   function subscribe(subscriber: Subscriber<Change>, loopPaused$: Observable<boolean>): void {
-    const changed$ = new Subject<boolean>();
-    const valve = createValve((isPaused) => changed$.next(isPaused));
+    const pauseChanges$ = new Subject<boolean>();
+    const valve = createValve((isPaused) => pauseChanges$.next(isPaused));
     const steps = stepsOf(eth, filters, options)[Symbol.asyncIterator]();
     const deliver = (change: Change): void => subscriber.next(change);
 
@@ -54,7 +61,7 @@ export function followFactories(eth: Evm, plan: Plan, options: LogOptions): Pace
         if (next.done) return;
         const changes = await read(next.value);
         for (const change of changes) {
-          while (valve.isPaused()) await wait(changed$);
+          while (valve.isPaused()) await wait(pauseChanges$);
           emitted++;
           valve.emit(deliver, change);
         }
@@ -62,7 +69,7 @@ export function followFactories(eth: Evm, plan: Plan, options: LogOptions): Pace
         const checkpoint = checkpointLeftBy(next.value, changes);
         if (!checkpoint || !options.onCheckpoint) continue;
         // A loop that is still busy with the last event must not be told to store what follows it.
-        while (valve.isPaused()) await wait(changed$);
+        while (valve.isPaused()) await wait(pauseChanges$);
         if (!subscriber.closed) options.onCheckpoint(checkpoint, emitted);
       }
     }

@@ -17,14 +17,15 @@ export interface BlockStep {
   readonly checkpoint: Checkpoint;
 }
 
-export type Step =
+export type LogStep =
   | BlockStep
   | { readonly type: 'rollback'; readonly rollback: Rollback }
+  /** The stream has passed blocks that had no log for it. */
   | { readonly type: 'moved on'; readonly checkpoint: Checkpoint };
 
 /** A stream of logs, a whole block at a time. */
-export function stepsOf(eth: Evm, filters: LogFilter[], options: LogOptions): PacedStream<Step> {
-  const open = (paused$: Observable<boolean>): Observable<Step> =>
+export function stepsOf(eth: Evm, filters: LogFilter[], options: LogOptions): PacedStream<LogStep> {
+  const open = (paused$: Observable<boolean>): Observable<LogStep> =>
     new Observable((subscriber) => {
       let logs: EvmLog[] = [];
 
@@ -38,7 +39,7 @@ export function stepsOf(eth: Evm, filters: LogFilter[], options: LogOptions): Pa
         const isInsideBlock = checkpoint.delivered !== undefined;
         if (isInsideBlock) return;
         const type = change.reverted ? 'reverts' : 'logs';
-        const step: Step = { type, height: change.blockNumber, logs, checkpoint };
+        const step: LogStep = { type, height: change.blockNumber, logs, checkpoint };
         logs = [];
         subscriber.next(step);
       }

@@ -1,10 +1,11 @@
 // Turns the `args` option into the topics that a node filters by.
+import { invalidArgument } from '@millrace/core/internal';
 import { encode } from 'ox/AbiParameters';
 import { keccak256 } from 'ox/Hash';
 import { fromString } from 'ox/Hex';
 import type { Hex } from '../records.js';
 import { type EventDescription, type EventInput, isHashed } from './abi.js';
-import { invalid, reasonOf } from './invalid.js';
+import { reasonOf } from './error-reason.js';
 
 const BYTES = /^0x([\da-f]{2})*$/i;
 
@@ -29,13 +30,13 @@ function encodeTopic(type: string, value: unknown): Hex {
 function topicsFor({ key, type }: EventInput, choice: unknown): Hex[] | null {
   if (choice == null) return null;
   const values: readonly unknown[] = Array.isArray(choice) ? choice : [choice];
-  // A node would read it as "any value", which an emptied watch list never means.
-  if (!values.length) throw invalid(`args.${key} is empty`);
+  // A node would read an empty list as "any value", which an emptied watch list never means.
+  if (!values.length) throw invalidArgument(`args.${key} is empty`);
   return values.map((value) => {
     try {
       return encodeTopic(type, value);
     } catch (cause) {
-      throw invalid(
+      throw invalidArgument(
         `args.${key} must be of type ${type}, not ${String(value)}`,
         `${reasonOf(cause)}.`,
         cause,

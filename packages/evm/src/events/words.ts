@@ -47,7 +47,7 @@ function bytesReader(type: string, size: number): WordReader {
 
 export const readHash = bytesReader('hash', 32);
 
-/** `undefined` for any type that is not one word. */
+/** Gives the reader for a type, or `undefined` if the type is not one word. */
 export function wordReader(type: string): WordReader | undefined {
   if (type === 'address') return readAddress;
   if (type === 'bool') return readBool;

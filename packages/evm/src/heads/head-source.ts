@@ -1,10 +1,11 @@
 import type { FinalityTag, HeadSource } from '@millrace/chain/internal';
 import { MillraceError } from '@millrace/core';
 import { filter, map, merge, type Observable, Subject, takeUntil, tap } from 'rxjs';
-import { type Headers, markAnnounced } from '../blocks/headers.js';
-import { ask, type Node } from '../endpoints/ask.js';
+import { type HeaderLookups, markAnnounced } from '../blocks/headers.js';
+import { ask } from '../endpoints/ask.js';
+import type { Node } from '../endpoints/node.js';
 import type { Pool } from '../endpoints/pool.js';
-import { isOutage, isRefusal } from '../endpoints/server-error.js';
+import { isOutage, isServerError } from '../endpoints/server-error.js';
 import type { EvmHeader } from '../records.js';
 import { listenTo } from './listening.js';
 import { monitorEndpoints } from './monitor.js';
@@ -19,12 +20,14 @@ async function heightOfTag(node: Node, tag: FinalityTag, seenTags: Set<string>):
   let cause: MillraceError | undefined;
   try {
     const block = await node.call<EvmHeader>('eth_getBlockByNumber', [tag]);
-    if (block) seenTags.add(tag);
-    if (block) return block.number;
+    if (block) {
+      seenTags.add(tag);
+      return block.number;
+    }
   } catch (error) {
     cause = error as MillraceError;
     const isAboutTag = !isOutage(cause) || NO_SUCH_TAG.test(cause.serverMessage ?? '');
-    if (!isRefusal(cause) || !isAboutTag) throw cause;
+    if (!isServerError(cause) || !isAboutTag) throw cause;
   }
   throw new MillraceError('UNSUPPORTED', `${node.member.host()} has no '${tag}' block`, {
     cause,
@@ -35,16 +38,20 @@ async function heightOfTag(node: Node, tag: FinalityTag, seenTags: Set<string>):
   });
 }
 
-/** The head of the chain, as the client's endpoints show it together. */
-export function createHeadSource(pool: Pool, headers: Headers): HeadSource<EvmHeader> {
+/** Tells the tracker of new heads, from all the endpoints that the client listens to. */
+export function createHeadSource(pool: Pool, headers: HeaderLookups): HeadSource<EvmHeader> {
   const { quorum } = headers;
   const polledHeads$ = new Subject<EvmHeader>();
   const seenTags = new Set<string>();
+  /** The height that the tracker has been told of, which the monitor watches. */
   let height = -1;
 
-  /** Gives `null` to have the head looked up, and `undefined` for news that is passed on elsewhere. */
+  /**
+   * Gives the header to announce to the tracker, or `null` to have the tracker look the head up. A
+   * polled head goes to `polledHeads$` instead, and gives `undefined`.
+   */
   function toAnnouncement(news: HeadNews): EvmHeader | null | undefined {
-    // One endpoint's word is only a reason to ask them all.
+    // Under a quorum, one endpoint's news is only a reason to ask them all.
     if (news.kind === 'interrupted' || quorum) return null;
     height = Math.max(height, news.head.number);
     if (news.kind === 'announced') return markAnnounced(news.head);
@@ -66,7 +73,12 @@ export function createHeadSource(pool: Pool, headers: Headers): HeadSource<EvmHe
   return {
     heads$: merge(announcements$, monitor$).pipe(takeUntil(pool.closed$)),
     polledHeads$,
-    latest: () => headers.latest().pipe(tap(({ number }) => (height = number))),
+    latest: () =>
+      headers.latest().pipe(
+        tap((head) => {
+          height = head.number;
+        }),
+      ),
     heightOf,
     isOutage,
   };

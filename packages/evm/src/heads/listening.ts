@@ -11,7 +11,7 @@ import {
   takeUntil,
   tap,
 } from 'rxjs';
-import type { Member } from '../endpoints/health.js';
+import type { PoolMember } from '../endpoints/health.js';
 import type { Pool } from '../endpoints/pool.js';
 
 /** How long an endpoint whose socket has given up is left alone, while others serve. */
@@ -23,13 +23,13 @@ const REVIVE_MS = 60_000;
  */
 export function listenTo<T>(
   pool: Pool,
-  listen: (member: Member, isHttp: boolean) => Observable<T>,
+  listen: (member: PoolMember, isHttp: boolean) => Observable<T>,
 ): Observable<T> {
   const { race, quorum = 1 } = pool.options;
   const hasEnough = (): boolean =>
     pool.members.filter(({ hasFailed }) => !hasFailed).length >= quorum;
 
-  function listenToOne(member: Member): Observable<T> {
+  function listenToOne(member: PoolMember): Observable<T> {
     const heard$ = member.socket.connections$.pipe(
       map(() => member.isHttp()),
       distinctUntilChanged(),
@@ -38,6 +38,7 @@ export function listenTo<T>(
     return pool.members.length === 1 ? heard$ : heard$.pipe(retry({ delay: REVIVE_MS }));
   }
 
+  // The endpoint that ranks last is one that has given up, so its error says why.
   const failure$ = pool.ranking$.pipe(
     tap((ranked) => {
       if (!hasEnough()) throw ranked.at(-1)?.linkError as MillraceError;
@@ -45,11 +46,12 @@ export function listenTo<T>(
     ignoreElements(),
   );
   const best$ = pool.ranking$.pipe(
-    map(([best]) => best as Member),
+    map(([best]) => best as PoolMember),
     distinctUntilChanged(),
   );
 
   return defer(() => {
+    // Each new stream gives the endpoints that had given up another chance.
     if (!hasEnough()) pool.forgetFailures();
     const listensToAll = race || quorum > 1;
     const heard$ = listensToAll

@@ -2,7 +2,9 @@ const MIN_DELAY_MS = 100;
 const MAX_DELAY_MS = 4000;
 /** A chain may speed up again, so no single wait is longer than this. */
 const MAX_SLEEP_MS = 12_000;
+/** The nodes behind a balancer are taken to differ by at most this many blocks. */
 const MAX_LAG_BLOCKS = 16;
+/** How many block times are remembered, and how many it takes to trust them. */
 const SAMPLES = 8;
 const MIN_SAMPLES = 3;
 
@@ -29,12 +31,15 @@ export function createPollPace(): PollPace {
       hasSeenArrival = true;
       seenAt = Date.now();
     }
-    // The nodes behind a balancer may differ by a block or two, and each flip is no new block.
-    height = Math.max(polled, Math.min(height ?? polled, polled + MAX_LAG_BLOCKS));
+    // A balancer's answers may flip between two heights. The higher is kept, so that each flip does
+    // not count as a new block, unless the fall is too deep to be mere lag.
+    if (height === undefined || polled > height) height = polled;
+    else height = Math.min(height, polled + MAX_LAG_BLOCKS);
   }
 
   function nextDelayMs(): number {
     const blockMs = blockTimes.length < MIN_SAMPLES ? 0 : Math.min(...blockTimes, MAX_SLEEP_MS);
+    // Polling starts a tenth of the block time early. Until then, this is negative.
     const overdueMs = Date.now() - seenAt - 0.9 * blockMs;
     if (overdueMs < -MIN_DELAY_MS) return -overdueMs;
     return Math.min(MAX_DELAY_MS, Math.max(MIN_DELAY_MS, blockMs / 16, overdueMs / 4));

@@ -17,8 +17,9 @@ import {
 } from 'rxjs';
 import { latestOn } from '../blocks/headers.js';
 import { header } from '../codecs.js';
-import { noteFailure, runOn } from '../endpoints/ask.js';
-import type { Member } from '../endpoints/health.js';
+import { noteFailure } from '../endpoints/ask.js';
+import type { PoolMember } from '../endpoints/health.js';
+import { runOn } from '../endpoints/node.js';
 import type { Pool } from '../endpoints/pool.js';
 import { METHOD_NOT_FOUND } from '../endpoints/server-error.js';
 import { noteHead } from '../endpoints/traits.js';
@@ -35,12 +36,12 @@ export type HeadNews =
 
 const INTERRUPTED: HeadNews = { kind: 'interrupted' };
 
-function poll(pool: Pool, member: Member): Observable<HeadNews> {
+function poll(pool: Pool, member: PoolMember): Observable<HeadNews> {
   return defer(() => {
     const pace = createPollPace();
     return runOn(pool, member, latestOn).pipe(
       tap({ error: (error: MillraceError) => noteFailure(pool, member, error) }),
-      // The tracker's own lookups tell of a failure that lasts.
+      // Polling never gives up. A failure that lasts is reported by the tracker's own lookups.
       retryBackoff({ initialDelayMs: 100, maxDelayMs: 5000, shouldRetry: () => true }),
       filter((head) => head !== null),
       tap(({ number }) => pace.observe(number)),
@@ -51,7 +52,7 @@ function poll(pool: Pool, member: Member): Observable<HeadNews> {
   });
 }
 
-function subscribe(member: Member): Observable<HeadNews> {
+function subscribe(member: PoolMember): Observable<HeadNews> {
   function toNews(head: EvmHeader): HeadNews {
     noteHead(member.traits, head);
     return { kind: 'announced', head };
@@ -65,14 +66,15 @@ function subscribe(member: Member): Observable<HeadNews> {
 }
 
 /** One endpoint's new blocks: from its pushes where it has them, and otherwise by polling. */
-export function watchHead(pool: Pool, member: Member, isHttp: boolean): Observable<HeadNews> {
+export function watchHead(pool: Pool, member: PoolMember, isHttp: boolean): Observable<HeadNews> {
   if (isHttp) return poll(pool, member);
-  let hasSaidSo = false;
+  let hasInformed = false;
 
+  /** Polls a node that has refused to subscribe, and later tries the subscription again. */
   function pollInstead(error: MillraceError, again$: Observable<HeadNews>): Observable<HeadNews> {
     if (error.code !== 'SERVER_ERROR') throw error;
-    if (!hasSaidSo) pool.inform(`polling ${member.host()}, since ${error.message}`);
-    hasSaidSo = true;
+    if (!hasInformed) pool.inform(`polling ${member.host()}, since ${error.message}`);
+    hasInformed = true;
     const until$ = error.serverCode === METHOD_NOT_FOUND ? NEVER : timer(RESUBSCRIBE_MS);
     return concat(of(INTERRUPTED), poll(pool, member).pipe(takeUntil(until$)), again$);
   }

@@ -1,29 +1,32 @@
+// The audit of one new block: its logs are fetched by a call and held against those known so far.
+// This is what finds a lost, doubled or invented push.
 import { notGiven, persist, type RetryContext, task, type Tracker } from '@millrace/chain/internal';
 import { type Observable, timer } from 'rxjs';
-import { isDeadEnd } from '../blocks/receipts.js';
-import { ask, type Work } from '../endpoints/ask.js';
+import { ask } from '../endpoints/ask.js';
+import type { Node, NodeWork } from '../endpoints/node.js';
 import type { Pool } from '../endpoints/pool.js';
+import { isRefusedCall } from '../endpoints/server-error.js';
 import type { EvmHeader, RpcLog } from '../records.js';
 import { blockLogsOn, checkedLogsOn, logsFromReceipts } from './block-logs.js';
 import type { MergedFilters } from './merge-filters.js';
-import { combine, includesAll, isSameSequence } from './order.js';
+import { mergeLogs, includesAll, isSameSequence } from './order.js';
 
 /** How long a node is given to index a new block before its reply counts. */
 export const SETTLE_MS = 2000;
 const RECHECK_MS = 1000;
-/** Replies that still differ after this many are taken together. */
+/** If replies still differ after this many rechecks, the last one is accepted. */
 const MAX_RECHECKS = 4;
 
 /** One of the newest blocks, as its audit sees it. */
 export interface AuditedBlock {
   readonly header: EvmHeader;
-  /** When a reply about it starts to count. */
+  /** The time from which the node should have indexed it, so that a reply can pass the audit. */
   readonly settlesAt: number;
   /** Whether its logs have to be fetched before any is delivered, as pushes do not cover it. */
   readonly isUnread: boolean;
   /** The logs known so far that some stream wants. Pushes may add to them at any time. */
   readonly known: () => readonly RpcLog[];
-  /** Takes what is now thought to be right. */
+  /** Takes the logs that are now thought to be right, and whether the audit is over. */
   readonly update: (logs: readonly RpcLog[], hasPassed: boolean) => void;
 }
 
@@ -38,6 +41,26 @@ export interface AuditContext extends RetryContext {
   readonly limited: <T>(work$: Observable<T>) => Observable<T>;
 }
 
+/** Reads a block that has settled. A known log is taken back only if the receipts lack it too. */
+async function settledLogsOn(
+  node: Node,
+  { header, known, isUnread }: AuditedBlock,
+  { merged, isWanted }: AuditContext,
+): Promise<RpcLog[] | null> {
+  const earlier = { count: known().length, wasByHash: isUnread };
+  const given = await blockLogsOn(node, header, merged(), earlier);
+  if (!given || isSameSequence(given, known())) return given;
+  const reply = given.filter(isWanted);
+  if (includesAll(reply, known())) return reply;
+  try {
+    const confirmed = await logsFromReceipts(node, header);
+    return confirmed && mergeLogs(reply, confirmed.filter(isWanted));
+  } catch (error) {
+    if (isRefusedCall(error)) return mergeLogs(known(), reply);
+    throw error;
+  }
+}
+
 /**
  * Reads a block until two sources agree on its logs: the pushes or an early reply, and a reply from
  * after the node has settled. It completes when the block has passed.
@@ -46,45 +69,34 @@ export function audit(block: AuditedBlock, context: AuditContext): Observable<vo
   const { pool, tracker, merged, isWanted, limited } = context;
   const { header, known, update } = block;
 
-  function read(work: Work<RpcLog[]>): Observable<RpcLog[]> {
+  function read(work: NodeWork<RpcLog[]>): Observable<RpcLog[]> {
     const logs$ = task(async (wait) => {
       const logs = await wait(ask(pool, work, header.number));
       if (!logs) throw notGiven(context.stream, header.number, 'logs');
       return logs;
     });
-    // A block keeps its turn between tries, so that a node in an outage is not asked about them all.
+    // A block keeps its slot between retries, so that a node in an outage is asked about only a few.
     return limited(logs$.pipe(persist(tracker, context)));
   }
 
-  const firstRead: Work<RpcLog[]> = (node) =>
-    (context.readsWholeBlock ? checkedLogsOn : blockLogsOn)(node, header, merged());
-
-  /** A known log is not taken back on one reply's word: the receipts must lack it too. */
-  const settledRead: Work<RpcLog[]> = async (node) => {
-    const earlier = { count: known().length, wasByHash: block.isUnread };
-    const given = await blockLogsOn(node, header, merged(), earlier);
-    if (!given || isSameSequence(given, known())) return given;
-    const reply = given.filter(isWanted);
-    if (includesAll(reply, known())) return reply;
-    try {
-      const confirmed = await logsFromReceipts(node, header);
-      return confirmed && combine(reply, confirmed.filter(isWanted));
-    } catch (error) {
-      if (isDeadEnd(error)) return combine(known(), reply);
-      throw error;
-    }
-  };
+  const logsOn = context.readsWholeBlock ? checkedLogsOn : blockLogsOn;
+  const firstRead: NodeWork<RpcLog[]> = (node) => logsOn(node, header, merged());
+  const settledRead: NodeWork<RpcLog[]> = (node) => settledLogsOn(node, block, context);
 
   return task(async (wait) => {
     if (block.isUnread) {
       const isSettled = Date.now() >= block.settlesAt;
       const reply = (await wait(read(firstRead))).filter(isWanted);
       const hasAllKnown = includesAll(reply, known());
+      // One reply is enough for a block that has settled, unless it is empty: some nodes say that
+      // of any block that they are asked about by hash.
       const hasPassed = isSettled && hasAllKnown && reply.length > 0;
-      update(hasAllKnown ? reply : combine(known(), reply), hasPassed);
+      update(hasAllKnown ? reply : mergeLogs(known(), reply), hasPassed);
       if (hasPassed) return;
     }
-    await wait(timer(Math.min(SETTLE_MS, Math.max(0, block.settlesAt - Date.now()))));
+    const untilSettledMs = Math.max(0, block.settlesAt - Date.now());
+    // The bound matters only if the system's clock has been set back.
+    await wait(timer(Math.min(SETTLE_MS, untilSettledMs)));
     for (let rechecks = 0; ; rechecks++) {
       const logs = await wait(read(settledRead));
       const hasPassed = isSameSequence(logs, known()) || rechecks === MAX_RECHECKS;

@@ -1,13 +1,14 @@
+// Lets streams that want the same block or range at the same moment share one call.
 import { defer, finalize, map, type Observable, share, switchMap, timer } from 'rxjs';
 import type { RpcLog } from '../records.js';
 import type { Pattern } from './pattern.js';
-import { createLogRouter } from './router.js';
+import { createLogRouter } from './log-router.js';
 
 interface Fetched {
   readonly logs: readonly RpcLog[];
 }
 
-type Fetch<Result> = (patterns: readonly Pattern[]) => Observable<Result | null>;
+type FetchLogs<Result> = (patterns: readonly Pattern[]) => Observable<Result | null>;
 
 /**
  * Fetches with equal keys that start within a moment share one call, with their filters merged.
@@ -16,15 +17,17 @@ type Fetch<Result> = (patterns: readonly Pattern[]) => Observable<Result | null>
 export type Batcher<Result> = (
   key: string,
   patterns: readonly Pattern[],
-  fetch: Fetch<Result>,
+  fetch: FetchLogs<Result>,
 ) => Observable<Result | null>;
 
 interface Batch<Result> {
+  /** The patterns of each caller that has joined. */
   readonly members: (readonly Pattern[])[];
   /** One result for each member. */
   readonly results$: Observable<Result[] | null>;
 }
 
+/** Copies a result for each member, with only that member's logs. */
 function distribute<Result extends Fetched>(
   result: Result,
   members: readonly (readonly Pattern[])[],
@@ -42,9 +45,10 @@ function distribute<Result extends Fetched>(
 }
 
 export function createBatcher<Result extends Fetched>(): Batcher<Result> {
+  /** The batches that have not been sent yet, and so can still be joined. */
   const open = new Map<string, Batch<Result>>();
 
-  function openBatch(key: string, fetch: Fetch<Result>): Batch<Result> {
+  function openBatch(key: string, fetch: FetchLogs<Result>): Batch<Result> {
     const members: (readonly Pattern[])[] = [];
     function close(): void {
       if (open.get(key)?.members === members) open.delete(key);
@@ -65,7 +69,8 @@ export function createBatcher<Result extends Fetched>(): Batcher<Result> {
   return (key, patterns, fetch) =>
     defer(() => {
       const { members, results$ } = open.get(key) ?? openBatch(key, fetch);
-      const index = members.push(patterns) - 1;
+      const index = members.length;
+      members.push(patterns);
       return results$.pipe(map((results) => results?.[index] ?? null));
     });
 }

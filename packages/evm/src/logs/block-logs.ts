@@ -1,15 +1,20 @@
-// The logs of one block. Each way of asking fails on some node, so they are tried in turn.
+// Fetches the logs of one block from one node. Each way of asking (by hash, by height, through the
+// receipts) fails on some node, so they are tried in turn.
 import { decodeValue } from '@millrace/core';
 import { blockAtOn, blockByHashOn } from '../blocks/headers.js';
-import { isDeadEnd, receiptsOn, undefinedIfNeverServed } from '../blocks/receipts.js';
+import { receiptsOn } from '../blocks/receipts.js';
 import { logs as logsCodec } from '../codecs.js';
-import type { Node } from '../endpoints/ask.js';
-import { isRefusal } from '../endpoints/server-error.js';
+import type { Node } from '../endpoints/node.js';
+import {
+  isRefusedCall,
+  isServerError,
+  undefinedIfRefusedForGood,
+} from '../endpoints/server-error.js';
 import { hasFewLogs, looksWhole } from '../quirks/partial-logs.js';
 import { isLikelyCap, mayBeCut, noteCap } from '../quirks/reply-caps.js';
 import type { EvmHeader, RpcLog } from '../records.js';
 import { isUnfiltered, type MergedFilters } from './merge-filters.js';
-import { combine, tidy } from './order.js';
+import { mergeLogs, normalizeLogs } from './order.js';
 import { matches, toPattern } from './pattern.js';
 import { type LogReply, MAX_LIVE_FILTERS, queryAll } from './query.js';
 
@@ -22,27 +27,37 @@ export interface EarlierRead {
   readonly wasByHash?: boolean;
 }
 
-/** Gives `null` if the node lacks the block, and `'no use'` if another way may do better. */
-type Way = () => Promise<RpcLog[] | null | 'no use'>;
+/**
+ * One way of asking. It gives `null` if the node lacks the block, and `'try next'` if it cannot
+ * tell.
+ */
+type Way = () => Promise<RpcLog[] | null | 'try next'>;
 
-/** All the logs of a block, from its receipts, whose number shows that none is missing. */
+/**
+ * All the logs of a block, from its receipts. There is one for each transaction, so none can be
+ * left out unseen.
+ */
 export async function logsFromReceipts(node: Node, header: EvmHeader): Promise<RpcLog[] | null> {
   const receipts = await receiptsOn(node, header);
   if (!receipts) return null;
   const logs = receipts.flatMap((receipt) => decodeValue(logsCodec, receipt.logs ?? []));
-  return tidy(logs.filter(({ blockHash }) => blockHash === header.hash));
+  return normalizeLogs(logs.filter(({ blockHash }) => blockHash === header.hash));
 }
 
-/** A reply that is refused by every way fails with the first refusal. */
+/**
+ * Tries each way in turn. If none gives the logs and any was refused, it throws the first refusal.
+ */
 async function firstThatWorks(ways: readonly Way[]): Promise<RpcLog[] | null> {
   let refusal: Error | undefined;
   for (const way of ways) {
     try {
       const logs = await way();
       if (!logs) break;
-      if (logs !== 'no use') return logs;
+      if (logs !== 'try next') return logs;
     } catch (error) {
-      if (!isRefusal(error) && !(refusal && isDeadEnd(error))) throw error;
+      // A malformed or oversized reply is thrown as it is, unless it came to a fallback for a refusal.
+      const mayTryNext = refusal ? isRefusedCall(error) : isServerError(error);
+      if (!mayTryNext) throw error;
       refusal ??= error as Error;
     }
   }
@@ -50,21 +65,25 @@ async function firstThatWorks(ways: readonly Way[]): Promise<RpcLog[] | null> {
   return null;
 }
 
-/** Makes up from the receipts for any reply that the node has cut short. */
-async function uncut(
+/**
+ * Joins a block's replies, and makes up from the receipts for any that the node has cut at its cap.
+ * Gives `null` if the block must be asked for again.
+ */
+async function completeCutReplies(
   node: Node,
   header: EvmHeader,
   replies: readonly LogReply[],
   pushedCount: number | undefined,
 ): Promise<RpcLog[] | null> {
   const { traits } = node.member;
-  const logs = tidy(replies.flatMap((reply) => reply.logs));
+  const logs = normalizeLogs(replies.flatMap((reply) => reply.logs));
   const suspects = replies.filter((reply) => mayBeCut(traits, reply.logs.length, true));
   // Pushes are not cut, so a reply that has as many logs as they had was not either.
   if (!suspects.length || logs.length === pushedCount) return logs;
-  const all = await logsFromReceipts(node, header).catch(undefinedIfNeverServed);
+  const all = await logsFromReceipts(node, header).catch(undefinedIfRefusedForGood);
   if (!all) {
-    // Receipts that are only late are waited for, if the reply has just the size of a likely cap.
+    // `null` means that the receipts are late, and `undefined` that they will never come. A reply
+    // of just the known cap is never trusted, and one of a likely cap waits for late receipts.
     const sizes = suspects.map((reply) => reply.logs.length);
     const mustWait = sizes.includes(traits.replyCap) || (all === null && sizes.some(isLikelyCap));
     return mustWait ? null : logs;
@@ -72,16 +91,19 @@ async function uncut(
   for (const { filter, logs: given } of suspects) {
     const pattern = toPattern(filter);
     const count = all.filter((log) => matches(pattern, log)).length;
-    if (count > tidy(given).length) noteCap(node, given.length);
+    if (count > normalizeLogs(given).length) noteCap(node, given.length);
     else traits.wholeBlockReply = given.length;
   }
-  return combine(logs, all);
+  return mergeLogs(logs, all);
 }
 
 const isOfBlock = (replies: readonly LogReply[], hash: string): boolean =>
   replies.every(({ logs }) => logs.every(({ blockHash }) => blockHash === hash));
 
-/** The logs of a block that match the filters, and perhaps more. */
+/**
+ * Asks with the filters, by hash, then by height, then through the receipts. It may give more logs
+ * than match.
+ */
 async function filteredLogsOn(
   node: Node,
   header: EvmHeader,
@@ -92,31 +114,37 @@ async function filteredLogsOn(
   const pushedCount = wasByHash ? undefined : count;
   const atHeight = { fromBlock: number, toBlock: number };
 
-  /** Some nodes find nothing by hash, so an empty reply is not confirmed by asking in the same way. */
+  /**
+   * Confirms an empty reply by height, since some nodes find nothing by hash. A node that has shown
+   * this block needs no header lookup for that.
+   */
   const stillEmpty: Way = async () => {
     const replies = await queryAll(node, merged, MAX_LIVE_FILTERS, atHeight);
     const hasBlock = node.member.traits.shownHashes.has(hash);
-    return hasBlock && replies?.every(({ logs }) => !logs.length) ? [] : 'no use';
+    return hasBlock && replies?.every(({ logs }) => !logs.length) ? [] : 'try next';
   };
 
   const byHash: Way = async () => {
     const replies = await queryAll(node, merged, MAX_LIVE_FILTERS, { blockHash: hash });
-    if (!replies || !isOfBlock(replies, hash)) return 'no use';
+    if (!replies || !isOfBlock(replies, hash)) return 'try next';
     // Some nodes answer for a block that they lack as if it had no logs.
-    const isVouchedFor =
+    const hasBlock =
       node.member.traits.shownHashes.has(hash) || replies.some(({ logs }) => logs.length);
-    if (isVouchedFor) return uncut(node, header, replies, pushedCount);
-    return (await blockByHashOn(node, hash)) && 'no use';
+    if (hasBlock) return completeCutReplies(node, header, replies, pushedCount);
+    // If the node has the block now, it may still have lacked it when it gave the empty reply.
+    const block = await blockByHashOn(node, hash);
+    return block ? 'try next' : null;
   };
 
   const byHeight: Way = async () => {
     const hasBlock = async (): Promise<boolean> => (await blockAtOn(node, number))?.hash === hash;
     if (!(await hasBlock())) return null;
     const replies = await queryAll(node, merged, MAX_LIVE_FILTERS, atHeight);
-    if (!replies || !isOfBlock(replies, hash)) return 'no use';
+    if (!replies || !isOfBlock(replies, hash)) return 'try next';
     // An empty reply names no block, and the one at this height may have been replaced meanwhile.
     const isAnyEmpty = replies.some(({ logs }) => !logs.length);
-    return isAnyEmpty && !(await hasBlock()) ? null : uncut(node, header, replies, pushedCount);
+    if (isAnyEmpty && !(await hasBlock())) return null;
+    return completeCutReplies(node, header, replies, pushedCount);
   };
 
   const firstWay = wasByHash && count === 0 ? stillEmpty : byHash;
@@ -132,33 +160,36 @@ export async function checkedLogsOn(
   const { hash } = header;
   const replies = await queryAll(node, NO_FILTER, 1, { blockHash: hash }).catch(
     (error: unknown) => {
-      if (isRefusal(error)) return null;
+      if (isServerError(error)) return null;
       throw error;
     },
   );
-  const given =
-    replies && isOfBlock(replies, hash) ? await uncut(node, header, replies, undefined) : null;
+  const isUsable = replies !== null && isOfBlock(replies, hash);
+  const given = isUsable ? await completeCutReplies(node, header, replies, undefined) : null;
   if (given && looksWhole(header, given)) return given;
 
-  const confirmed = await logsFromReceipts(node, header).catch(undefinedIfNeverServed);
-  if (confirmed) return combine(given ?? [], confirmed);
+  const confirmed = await logsFromReceipts(node, header).catch(undefinedIfRefusedForGood);
+  if (confirmed) return mergeLogs(given ?? [], confirmed);
+  // The receipts are late, so the block is asked for again.
+  if (confirmed === null) return null;
   // A node that serves no receipts at all can still be asked with the filters, once it has the block.
-  if (confirmed === null || !(await blockByHashOn(node, hash))) return null;
+  if (!(await blockByHashOn(node, hash))) return null;
   const filtered = await filteredLogsOn(node, header, merged);
-  return filtered && combine(given ?? [], filtered);
+  return filtered && mergeLogs(given ?? [], filtered);
 }
 
-/** The logs of a block that match the filters, and perhaps more. */
+/**
+ * The logs of a block that match the filters, and perhaps more. Gives `null` if the node lacks
+ * them.
+ */
 export async function blockLogsOn(
   node: Node,
   header: EvmHeader,
   merged: MergedFilters,
   earlier: EarlierRead = {},
 ): Promise<RpcLog[] | null> {
-  const asksForAll = merged(node.member.traits.maxFilterValues, MAX_LIVE_FILTERS).some(
-    isUnfiltered,
-  );
-  if (asksForAll) return checkedLogsOn(node, header, merged);
+  const filters = merged(node.member.traits.maxFilterValues, MAX_LIVE_FILTERS);
+  if (filters.some(isUnfiltered)) return checkedLogsOn(node, header, merged);
   const logs = await filteredLogsOn(node, header, merged, earlier);
   // An empty reply under a filter cannot be checked, but all the logs of a small block cost little.
   return logs?.length === 0 && hasFewLogs(header) ? checkedLogsOn(node, header, merged) : logs;

@@ -1,3 +1,5 @@
+// Works out how the window of recent blocks must change to follow the tracker's tip: by a new
+// block, by a reorg, or by starting over. `recent-blocks.ts` applies the changes.
 import {
   notGiven,
   persist,
@@ -7,11 +9,15 @@ import {
   type Wait,
 } from '@millrace/chain/internal';
 import { merge, Observable, of, Subject, Subscription } from 'rxjs';
-import type { Headers } from '../blocks/headers.js';
-import { forEachOf } from '../blocks/receipts.js';
+import type { HeaderLookups } from '../blocks/headers.js';
+import { heightsBetween } from '../blocks/heights.js';
+import { forEachConcurrently } from '../for-each-concurrently.js';
 import type { EvmHeader } from '../records.js';
 
-/** A longer hole is not filled block by block. The window starts anew, and streams use ranges. */
+/**
+ * A longer hole is not filled block by block. The window restarts at the tip, and streams fill the
+ * hole with ranges.
+ */
 const MAX_HOLE = 64;
 
 /** How the newest blocks have changed. */
@@ -26,51 +32,61 @@ export type WindowChange =
 export interface HeaderWindow {
   /** Each change must be applied to `blocks` as it is emitted. */
   readonly changes$: Observable<WindowChange>;
-  /** Has the window reach back to this height. */
+  /** Asks for the window to be extended back to this height. */
   readonly reachBackTo: (height: number) => void;
+}
+
+/** Gives `head` and its ancestors, oldest first, back to the first for which `isFarEnough` holds. */
+type WalkBack = (
+  wait: Wait,
+  head: EvmHeader,
+  likelyFrom: number,
+  isFarEnough: (header: EvmHeader) => boolean,
+) => Promise<EvmHeader[]>;
+
+function createWalkBack(
+  tracker: Tracker<EvmHeader>,
+  headers: HeaderLookups,
+  stream: string,
+): WalkBack {
+  return async (wait, head, likelyFrom, isFarEnough) => {
+    const known = new Map(tracker.line().map((header) => [header.hash, header]));
+    const knownHeights = new Set(tracker.line().map(({ number }) => number));
+    // Lookups by height can all be made at once. Only what they miss is followed hash by hash.
+    await forEachConcurrently(wait, heightsBetween(likelyFrom, head.number - 1), async (height) => {
+      if (knownHeights.has(height)) return;
+      const header = await wait(headers.at(height));
+      if (header && header !== 'skipped') known.set(header.hash, header);
+    });
+
+    const line = [head];
+    let child = head;
+    while (!isFarEnough(child)) {
+      const parent = known.get(child.parentHash) ?? (await wait(headers.byHash(child.parentHash)));
+      if (!parent || parent.number >= child.number) throw notGiven(stream, child.number - 1);
+      line.push(parent);
+      child = parent;
+    }
+    return line.reverse();
+  };
 }
 
 /** Keeps a list of the newest blocks linked and without holes, whatever the tracker was told. */
 export function createHeaderWindow(
   blocks: readonly { readonly header: EvmHeader }[],
   tracker: Tracker<EvmHeader>,
-  headers: Headers,
+  headers: HeaderLookups,
   context: RetryContext,
 ): HeaderWindow {
+  const walkBack = createWalkBack(tracker, headers, context.stream);
   const requests$ = new Subject<void>();
+  /** The height that the window must still reach back to, or `Infinity` if there is none. */
   let wantedHeight = Infinity;
 
+  // The search starts at the newest block, which is nearly always the one.
   const has = (hash: string): boolean =>
     blocks.findLastIndex(({ header }) => header.hash === hash) >= 0;
   const oldest = (): EvmHeader => blocks[0]?.header as EvmHeader;
-
-  /** Gives `head` and its ancestors, oldest first, back to the first for which `isFarEnough` holds. */
-  async function walkBack(
-    wait: Wait,
-    head: EvmHeader,
-    likelyFrom: number,
-    isFarEnough: (header: EvmHeader) => boolean,
-  ): Promise<EvmHeader[]> {
-    const known = new Map(tracker.line().map((header) => [header.hash, header]));
-    const heightsOnLine = new Set(tracker.line().map(({ number }) => number));
-    const heights = Array.from(
-      { length: Math.max(0, head.number - likelyFrom) },
-      (_, at) => likelyFrom + at,
-    );
-    // Lookups by height can be made at once, and only what they miss is followed hash by hash.
-    await forEachOf({ wait }, heights, async (height) => {
-      const header = heightsOnLine.has(height) ? null : await wait(headers.at(height));
-      if (header && header !== 'skipped') known.set(header.hash, header);
-    });
-    const line = [head];
-    for (let child = head; !isFarEnough(child); line.push(child)) {
-      const parent = known.get(child.parentHash) ?? (await wait(headers.byHash(child.parentHash)));
-      if (!parent || parent.number >= child.number)
-        throw notGiven(context.stream, child.number - 1);
-      child = parent;
-    }
-    return line.reverse();
-  }
 
   /** Gives the change that needs no lookup, `'lookup'` if one is needed, or `undefined` if none is due. */
   function nextChange(): WindowChange | 'lookup' | undefined {
@@ -86,6 +102,7 @@ export function createHeaderWindow(
     return has(tip.hash) && wantedHeight === Infinity ? undefined : 'lookup';
   }
 
+  /** Looks up the blocks below the window if it has the tip, and otherwise those below the tip. */
   async function lookUpChange(wait: Wait): Promise<WindowChange | undefined> {
     const simple = nextChange();
     if (simple !== 'lookup') return simple;
@@ -99,29 +116,28 @@ export function createHeaderWindow(
     const isJoined = ({ parentHash }: EvmHeader): boolean =>
       has(parentHash) || parentHash === first.parentHash;
     const from = (blocks.at(-1)?.header.number ?? tip.number) + 1;
-    const line = await walkBack(
-      wait,
-      tip,
-      from,
-      (header) => isJoined(header) || header.number <= first.number,
-    );
+    const isFarEnough = (header: EvmHeader): boolean =>
+      isJoined(header) || header.number <= first.number;
+    const line = await walkBack(wait, tip, from, isFarEnough);
     return { kind: isJoined(line[0] as EvmHeader) ? 'branch' : 'restart', headers: line };
   }
 
   const changes$ = new Observable<WindowChange>((subscriber) => {
     let lookingUp = Subscription.EMPTY;
 
-    function emit(change: WindowChange | undefined): void {
-      if (change?.kind === 'restart') wantedHeight = Infinity;
-      if (change) subscriber.next(change);
+    function emit(change: WindowChange): void {
+      if (change.kind === 'restart') wantedHeight = Infinity;
+      subscriber.next(change);
     }
 
+    /** Emits changes until none is due. Only one lookup runs at a time. */
     function catchUp(): void {
       if (!lookingUp.closed || subscriber.closed) return;
       const change = nextChange();
+      if (!change) return;
       if (change !== 'lookup') {
         emit(change);
-        if (change) catchUp();
+        catchUp();
         return;
       }
       lookingUp = task(lookUpChange)
@@ -129,7 +145,7 @@ export function createHeaderWindow(
         .subscribe({
           next(found) {
             lookingUp.unsubscribe();
-            emit(found);
+            if (found) emit(found);
             catchUp();
           },
           error: (error: unknown) => subscriber.error(error),
@@ -137,7 +153,7 @@ export function createHeaderWindow(
       subscriber.add(lookingUp);
     }
 
-    return merge(tracker.changes$, requests$, of(0)).subscribe(catchUp);
+    return merge(tracker.changes$, requests$, of(undefined)).subscribe(catchUp);
   });
 
   return {

@@ -15,7 +15,7 @@ export function createLimiter(most: number): <T>(work$: Observable<T>) => Observ
 
   function release(): void {
     running--;
-    // Whoever cancels one piece of work often goes on to cancel those that wait.
+    // A caller that cancels running work often cancels the waiting work next, which need not start.
     queueMicrotask(startNext);
   }
 

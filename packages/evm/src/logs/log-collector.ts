@@ -1,221 +1,118 @@
-import type { Mark, Tracker } from '@millrace/chain/internal';
+// Puts pushed logs into the recent blocks, and decides for each new block whether its pushes can be
+// delivered as they come or a call must fetch its logs first.
 import type { Notice } from '@millrace/core';
-import { auditTime, ignoreElements, merge, type Observable, Subject, tap } from 'rxjs';
-import { type Headers, isAnnounced } from '../blocks/headers.js';
-import type { Pool } from '../endpoints/pool.js';
+import { dropOldest } from '@millrace/core/internal';
+import { EMPTY, ignoreElements, merge, type Observable, tap } from 'rxjs';
+import { isAnnounced } from '../blocks/headers.js';
 import type { EvmHeader, RpcLog } from '../records.js';
-import { audit, type AuditContext, SETTLE_MS } from './audit.js';
-import { createLimiter } from './limiter.js';
-import { isSameSequence } from './order.js';
-import { shapeOf, toPattern } from './pattern.js';
+import { SETTLE_MS } from './audit.js';
+import { type Auditor, createAuditor } from './auditor.js';
 import { createPushes } from './pushes.js';
-import { filterRefusedWith } from './query.js';
-import { addLog, createRecentBlock, type RecentBlock, replaceLogs } from './recent-block.js';
-import { wake, type Watcher, type Watchers } from './watchers.js';
+import { addLog, createRecentBlock, type RecentBlock } from './recent-block.js';
+import { wakeForChange } from './watchers.js';
+import type { WindowOptions } from './window-options.js';
 
-const READS_AT_ONCE = 16;
 /** A block that was this much older than the tip when it was first seen has long settled. */
 const OLD_SECONDS = 10;
 /** How many blocks may have logs pushed before their headers. */
 const MAX_EARLY_BLOCKS = 64;
 
-export interface WindowOptions {
-  readonly pool: Pool;
-  readonly headers: Headers;
-  readonly tracker: Tracker<EvmHeader>;
-  readonly watchers: Watchers;
-  /** Whether each block is fetched whole and checked, in place of taking pushes. */
-  readonly readsWholeBlock: boolean;
-}
-
-/** A block is `'next'` if it alone was added to the tip, and `'older'` if it was there before the window. */
-export type Arrival = 'next' | 'older' | 'other';
+/** How a block came into the window. */
+export type Arrival =
+  /** It alone was added to the tip. Only such a block can have had all its logs pushed. */
+  | 'next'
+  /** It was added below the oldest block. */
+  | 'older'
+  /** It came with a reorg, with others that fill a hole, or as the first of a new window. */
+  | 'other';
 
 /** Fills the newest blocks with their logs, from pushes and audits, and wakes those who want them. */
-export interface LogCollector {
-  /** Takes the pushes. It fails if an audit does for good. */
+export interface LogCollector extends Pick<Auditor, 'reopen' | 'auditedEnd'> {
+  /** Takes the pushes and runs the audits. It fails if an audit fails for good. */
   readonly run$: Observable<never>;
-  /** Starts on a block that is about to join the list. */
+  /** Creates the block for a header that is about to join the window, and starts its audit. */
   readonly admit: (header: EvmHeader, arrival: Arrival) => RecentBlock;
-  /** Has a block read again in a moment, with the filters of that time. */
-  readonly reopen: (block: RecentBlock) => void;
-  /** The newest block up to which all have passed their audit, or `'unread'` while any block is. */
-  readonly auditedEnd: () => Mark | 'unread' | undefined;
 }
-
-const lowest = (a: number | undefined, b: number): number => Math.min(a ?? b, b);
 
 export function createLogCollector(
   blocks: readonly RecentBlock[],
   options: WindowOptions,
 ): LogCollector {
   const { pool, tracker, watchers, readsWholeBlock } = options;
-  const early = new Map<string, RpcLog[]>();
-  const reopened$ = new Subject<void>();
-  const failures$ = new Subject<never>();
   const pushes = createPushes(pool, watchers.merged$);
-  const context: AuditContext = {
-    stream: 'logs',
-    notify: pool.notify,
-    pool,
-    tracker,
-    readsWholeBlock,
-    merged: watchers.merged,
-    isWanted: (log) => watchers.of(log).length > 0,
-    limited: createLimiter(READS_AT_ONCE),
-  };
-  /** Whether the node has accepted the subscriptions but failed to push a block's logs. */
+  /** Logs that were pushed before their block's header, by the block's hash. */
+  const earlyLogs = new Map<string, RpcLog[]>();
+  /** Whether the node has failed to push a block's logs, and has pushed none since. */
   let isSilent = false;
   /** Whether a frame has been unreadable since the last block came. */
   let hasLostPush = false;
-  /** Every watcher of a block's logs asks for this, so it is kept until any block's state changes. */
-  let cachedEnd: { readonly end: Mark | 'unread' | undefined } | undefined;
-
-  function findAuditedEnd(): Mark | 'unread' | undefined {
-    if (blocks.some(({ state }) => state === 'unread')) return 'unread';
-    const count = blocks.findIndex(({ state }) => state !== 'audited');
-    const header = blocks[(count < 0 ? blocks.length : count) - 1]?.header;
-    return header && [header.number, header.hash];
-  }
-
-  function setState(block: RecentBlock, state: RecentBlock['state']): void {
-    block.state = state;
-    cachedEnd = undefined;
-  }
-
-  function noteChanged(block: RecentBlock, changed: readonly Watcher[]): void {
-    const { number } = block.header;
-    for (const watcher of block.hasPassed ? changed : []) {
-      if (number <= (watcher.place?.number ?? -1))
-        watcher.lateHeight = lowest(watcher.lateHeight, number);
-    }
-    wake(changed);
-  }
-
-  /** Earlier blocks that seemed empty are probably not, so no log may overtake their audits. */
-  function distrustPushes(witness: RecentBlock): void {
+  const auditor = createAuditor(blocks, options, () => {
     isSilent = true;
-    for (const block of blocks.slice(0, blocks.indexOf(witness))) {
-      if (block.state === 'unaudited' && !block.logs.length) setState(block, 'unread');
-    }
-  }
+  });
 
-  function onRead(block: RecentBlock, logs: readonly RpcLog[], hasPassed: boolean): void {
-    const wasDelivered = block.state === 'unaudited';
-    setState(block, hasPassed ? 'audited' : 'unaudited');
-    if (!wasDelivered || !isSameSequence(logs, block.logs)) {
-      if (wasDelivered && !block.logs.length) distrustPushes(block);
-      const changed = replaceLogs(block, logs, watchers);
-      for (const watcher of wasDelivered ? changed : []) {
-        watcher.correctedHeight = lowest(watcher.correctedHeight, block.header.number);
-      }
-      noteChanged(block, changed);
-    }
-    block.hasPassed ||= hasPassed;
-    wake(watchers.attentive);
-  }
-
-  /** A node may refuse one kind of filter, such as one without an address. The other streams go on. */
-  function onAuditFailure(block: RecentBlock, error: unknown): void {
-    const filter = filterRefusedWith(error);
-    const shape = filter && shapeOf(toPattern(filter));
-    const refused = [...watchers.all].filter(({ patterns }) =>
-      patterns.map(shapeOf).includes(shape ?? ''),
-    );
-    if (!refused.length || refused.length === watchers.all.size) {
-      failures$.error(error);
-      return;
-    }
-    for (const { news$ } of refused) news$.error(error);
-    if (blocks.includes(block) && watchers.all.size) startAudit(block);
-  }
-
-  function startAudit(block: RecentBlock): void {
-    const mergedAtFirst = block.state === 'unread' ? undefined : watchers.merged();
-    const audited = {
-      header: block.header,
-      settlesAt: block.settlesAt,
-      isUnread: block.state === 'unread',
-      // A stream may have left since its logs were pushed, and replies no longer have them.
-      known: () =>
-        watchers.merged() === mergedAtFirst ? block.logs : block.logs.filter(context.isWanted),
-      update: (logs: readonly RpcLog[], hasPassed: boolean) => onRead(block, logs, hasPassed),
-    };
-    block.auditing.unsubscribe();
-    block.auditing = audit(audited, context).subscribe({
-      error: (error: unknown) => onAuditFailure(block, error),
-    });
+  function keepEarly(log: RpcLog): void {
+    const logs = earlyLogs.get(log.blockHash) ?? [];
+    logs.push(log);
+    earlyLogs.set(log.blockHash, logs);
+    dropOldest(earlyLogs, MAX_EARLY_BLOCKS);
   }
 
   function onPush(log: RpcLog): void {
+    // Not every node sends retractions, so reverts come from the headers alone.
     if (log.removed) return;
     isSilent = false;
     const block = blocks.findLast(({ header }) => header.hash === log.blockHash);
     if (!block) {
-      const logs = early.get(log.blockHash) ?? [];
-      logs.push(log);
-      const [oldest = ''] = early.set(log.blockHash, logs).keys();
-      if (early.size > MAX_EARLY_BLOCKS) early.delete(oldest);
+      keepEarly(log);
       return;
     }
     const changed = addLog(block, log, watchers);
-    if (changed.length && block.state === 'audited') {
-      setState(block, 'unaudited');
-      startAudit(block);
+    // The audit has missed this log, so its result no longer stands.
+    if (changed.length && block.state === 'audited') auditor.start(block, 'unaudited');
+    if (block.hasPassed) {
+      wakeForChange(changed, block.header.number, true);
+    } else {
+      for (const { news$ } of changed) news$.next();
     }
-    if (block.hasPassed) noteChanged(block, changed);
-    else for (const { news$ } of changed) news$.next();
   }
 
-  /** A frame that could not be read may have been a log, so the blocks around it are read at once. */
+  /** A frame that could not be read may have been a log of the newest block, or of the next one. */
   function onNotice({ type, stream }: Notice): void {
     const newest = blocks.at(-1);
-    if (type !== 'bad-frame' || !['messages', 'logs'].includes(stream) || !newest) return;
+    const mayBeLostLog = type === 'bad-frame' && (stream === 'messages' || stream === 'logs');
+    if (!mayBeLostLog || !newest) return;
     hasLostPush = true;
-    if (newest.state !== 'unaudited') return;
-    setState(newest, 'unread');
-    startAudit(newest);
+    if (newest.state === 'unaudited') auditor.start(newest, 'unread');
+  }
+
+  /** Whether all of a block's logs can be expected as pushes. */
+  function isCoveredByPushes(header: EvmHeader, arrival: Arrival): boolean {
+    if (arrival !== 'next' || isSilent || hasLostPush) return false;
+    return isAnnounced(header) && pushes.covers(watchers.merged());
   }
 
   function admit(header: EvmHeader, arrival: Arrival): RecentBlock {
-    const ageSeconds = (tracker.tip()?.timestamp ?? 0) - header.timestamp;
-    const isOld = arrival === 'older' && ageSeconds >= OLD_SECONDS;
-    const settlesAt = isOld ? 0 : Date.now() + SETTLE_MS;
-    const trustsPushes = !isSilent && !hasLostPush;
+    const state = isCoveredByPushes(header, arrival) ? 'unaudited' : 'unread';
     hasLostPush = false;
-    const isPushed =
-      arrival === 'next' && trustsPushes && isAnnounced(header) && pushes.covers(watchers.merged());
-    const block = createRecentBlock(header, settlesAt, isPushed);
-    for (const log of early.get(header.hash) ?? []) addLog(block, log, watchers);
-    early.delete(header.hash);
-    cachedEnd = undefined;
-    startAudit(block);
+    const ageSeconds = (tracker.tip()?.timestamp ?? 0) - header.timestamp;
+    const hasSettled = arrival === 'older' && ageSeconds >= OLD_SECONDS;
+    const block = createRecentBlock(header, hasSettled ? 0 : Date.now() + SETTLE_MS);
+    for (const log of earlyLogs.get(header.hash) ?? []) addLog(block, log, watchers);
+    earlyLogs.delete(header.hash);
+    auditor.start(block, state);
     return block;
   }
 
-  function readReopened(): void {
-    for (const block of blocks) {
-      if (block.state === 'unread' && block.auditing.closed) startAudit(block);
-    }
-  }
-
-  function reopen(block: RecentBlock): void {
-    block.auditing.unsubscribe();
-    setState(block, 'unread');
-    reopened$.next();
-  }
-
   const work$ = merge(
-    failures$,
-    reopened$.pipe(auditTime(0), tap(readReopened)),
-    readsWholeBlock ? [] : pushes.logs$.pipe(tap(onPush)),
+    auditor.run$,
+    readsWholeBlock ? EMPTY : pushes.logs$.pipe(tap(onPush)),
     pool.notices$.pipe(tap(onNotice)),
   );
 
   return {
     run$: work$.pipe(ignoreElements()),
     admit,
-    reopen,
-    auditedEnd: () => (cachedEnd ??= { end: findAuditedEnd() }).end,
+    reopen: auditor.reopen,
+    auditedEnd: auditor.auditedEnd,
   };
 }

@@ -1,7 +1,9 @@
+// Where a log stream gets its records: ranges for history, the shared window for the newest blocks,
+// and single blocks for all else.
 import type { RecordSource, Tracker } from '@millrace/chain/internal';
-import { MillraceError } from '@millrace/core';
+import { invalidArgument } from '@millrace/core/internal';
 import { map, type Observable } from 'rxjs';
-import type { Headers } from '../blocks/headers.js';
+import type { HeaderLookups } from '../blocks/headers.js';
 import { ask } from '../endpoints/ask.js';
 import type { Pool } from '../endpoints/pool.js';
 import type { LogOptions } from '../options.js';
@@ -30,21 +32,21 @@ export function readLogRequest(patterns: readonly Pattern[], options: LogOptions
   const isVerifier = typeof (verify as Partial<LogVerifier> | null)?.provenLogs === 'function';
   if (!isVerifier && verify !== 'audit' && verify !== 'block') {
     const summary = "verify must be 'audit', 'block', or receiptProof from millrace/evm/proof";
-    throw new MillraceError('INVALID_ARGUMENT', summary);
+    throw invalidArgument(summary);
   }
   if (typeof timestamps !== 'boolean') {
-    throw new MillraceError('INVALID_ARGUMENT', 'timestamps must be true or false');
+    throw invalidArgument('timestamps must be true or false');
   }
   return { patterns, verify, timestamps };
 }
 
-/** Checkpoints store this, so it must stay as it is. */
+/** Names a log within its block. Checkpoints store this, so it must stay as it is. */
 const idOf = ({ transactionIndex, logIndex }: RpcLog): string => `${transactionIndex}:${logIndex}`;
 
 /** Logs for all streams that follow one tracker. */
 export function createLogSources(
   pool: Pool,
-  headers: Headers,
+  headers: HeaderLookups,
   tracker: Tracker<EvmHeader>,
 ): OpenLogSource {
   const spans = createLogSpans(pool, headers, tracker);
@@ -56,6 +58,8 @@ export function createLogSources(
 
   return ({ patterns, verify, timestamps }) => {
     const isProved = typeof verify === 'object';
+    const addTimestamps = (logs: readonly RpcLog[], header: EvmHeader): readonly RpcLog[] =>
+      timestamps ? logs.map((log) => withTimestamp(log, header)) : logs;
 
     function fetchBlock(header: EvmHeader, all: readonly Pattern[]): Observable<RpcLog[] | null> {
       if (isProved) return provenLogs(pool, headers, verify, header, all);
@@ -65,15 +69,10 @@ export function createLogSources(
 
     function recordsOf(header: EvmHeader): Observable<readonly RpcLog[] | null> {
       const key = `${header.hash} ${isProved ? verify.name : ''}`;
-      return batched(key, patterns, (all) =>
+      const found$ = batched(key, patterns, (all) =>
         fetchBlock(header, all).pipe(map((logs) => logs && { logs })),
-      ).pipe(
-        map(
-          (found) =>
-            found &&
-            (timestamps ? found.logs.map((log) => withTimestamp(log, header)) : found.logs),
-        ),
       );
+      return found$.pipe(map((found) => found && addTimestamps(found.logs, header)));
     }
 
     const source = { noun: 'logs', idOf, fingerprintOf, recordsOf, headerAt: headers.at };

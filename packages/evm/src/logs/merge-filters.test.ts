@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { mergeFilters } from './merge-filters.js';
 import { matches, toPattern } from './pattern.js';
-import { createLogRouter } from './router.js';
+import { createLogRouter } from './log-router.js';
 
 test('merged filters keep within their limits and lose no log, and the router finds exactly who wants one', () => {
   const value = fc.constantFrom('a', 'b', 'c', 'd', 'e');

@@ -1,9 +1,14 @@
+// Merges the filters of many streams into the few that a node is asked for.
 import type { LogFilter } from '../log-filter.js';
 import { type Pattern, shapeOf, toFilter } from './pattern.js';
 
+/** A pattern that is still taking in the values of others. */
 type Draft = (Set<string> | undefined)[];
 
-/** Many filters, as the few that a node is asked for. Those may match more, never less. */
+/**
+ * Gives at most `maxFilters` filters, with at most `maxValues` values in each position. They may
+ * match more logs than the streams want, but never fewer.
+ */
 export type MergedFilters = (maxValues: number, maxFilters: number) => readonly LogFilter[];
 
 /** Splits a pattern whose lists are longer than a node allows. */
@@ -26,7 +31,10 @@ function fits(draft: Draft, pattern: Pattern, maxValues: number): boolean {
   });
 }
 
-/** Joins patterns that name the same positions, in the order given, so that adding one changes little. */
+/**
+ * Joins patterns that name the same positions. It keeps their order, so that a new stream changes
+ * only the last filter of its shape, and the other subscriptions can stay open.
+ */
 function join(patterns: readonly Pattern[], maxValues: number): Draft[] {
   const drafts: Draft[] = [];
   const newestByShape = new Map<string, Draft>();
@@ -45,7 +53,10 @@ function join(patterns: readonly Pattern[], maxValues: number): Draft[] {
   return drafts;
 }
 
-/** One pattern for all. It keeps only the positions that every one names, with few enough values. */
+/**
+ * One pattern that covers all. It keeps only the positions that every pattern names, with few
+ * enough values.
+ */
 function widen(patterns: readonly Pattern[], maxValues: number): Pattern {
   return (patterns[0] ?? []).map((_, position) => {
     if (patterns.some((pattern) => !pattern[position])) return undefined;

@@ -1,16 +1,21 @@
-// Nodes restart `logIndex` within a block, or let it overflow, so it alone is no identity.
+// Sorts, compares and merges lists of logs. Some nodes restart `logIndex` within a block or let it
+// overflow, so logs are told apart by their content too.
 import type { RpcLog } from '../records.js';
 
-/** `| 0` reads an index such as 4294967283 as the negative number that it was. */
-export function compareLogs(a: RpcLog, b: RpcLog): number {
+/** Reads an index that has wrapped around, such as 4294967283, as the negative number that it was. */
+const toInt32 = (index: number): number => index | 0;
+
+function compareLogs(a: RpcLog, b: RpcLog): number {
   return (
     a.blockNumber - b.blockNumber ||
     a.transactionIndex - b.transactionIndex ||
-    (a.logIndex | 0) - (b.logIndex | 0)
+    toInt32(a.logIndex) - toInt32(b.logIndex)
   );
 }
 
-/** Whether two logs are one transaction's equal emissions, however they are numbered. */
+/**
+ * Whether two logs have the same transaction, address, topics and data, however they are numbered.
+ */
 export function hasSameContent(a: RpcLog, b: RpcLog): boolean {
   return (
     a.transactionHash === b.transactionHash &&
@@ -21,6 +26,7 @@ export function hasSameContent(a: RpcLog, b: RpcLog): boolean {
   );
 }
 
+/** Text that is equal for two logs with the same content. */
 export function fingerprintOf({ transactionHash, address, topics, data }: RpcLog): string {
   return [transactionHash, address, ...topics, data].join().toLowerCase();
 }
@@ -39,8 +45,8 @@ export function insertLog(logs: RpcLog[], log: RpcLog): boolean {
   return true;
 }
 
-/** In chain order, each once, and without those that the node has marked as removed. */
-export function tidy(logs: readonly RpcLog[]): RpcLog[] {
+/** Sorts logs into chain order, and drops repeats and those that the node has marked as removed. */
+export function normalizeLogs(logs: readonly RpcLog[]): RpcLog[] {
   const distinct: RpcLog[] = [];
   for (const log of logs.toSorted(compareLogs)) {
     if (!log.removed) insertLog(distinct, log);
@@ -56,22 +62,33 @@ export function isSameSequence(a: readonly RpcLog[], b: readonly RpcLog[]): bool
 export function includesAll(whole: readonly RpcLog[], part: readonly RpcLog[]): boolean {
   const counts = new Map<string, number>();
   for (const key of whole.map(fingerprintOf)) counts.set(key, (counts.get(key) ?? 0) + 1);
-  return part.map(fingerprintOf).every((key) => {
+  for (const key of part.map(fingerprintOf)) {
     const left = counts.get(key) ?? 0;
+    if (left === 0) return false;
     counts.set(key, left - 1);
-    return left > 0;
-  });
+  }
+  return true;
 }
 
-/** Joins two accounts of one block. For each transaction the longer is taken, or else the first. */
-export function combine(first: readonly RpcLog[], second: readonly RpcLog[]): RpcLog[] {
-  const surplus = new Map<string, number>();
-  const count = ({ transactionHash }: RpcLog, step: number): void => {
-    surplus.set(transactionHash, (surplus.get(transactionHash) ?? 0) + step);
-  };
-  for (const log of first) count(log, -1);
-  for (const log of second) count(log, 1);
+function countByTransaction(logs: readonly RpcLog[]): Map<string, number> {
+  const counts = new Map<string, number>();
+  for (const { transactionHash } of logs) {
+    counts.set(transactionHash, (counts.get(transactionHash) ?? 0) + 1);
+  }
+  return counts;
+}
+
+/**
+ * Merges two lists of one block's logs. Each transaction's logs come from the list that has more of
+ * them, or from the first list if both have as many.
+ */
+export function mergeLogs(first: readonly RpcLog[], second: readonly RpcLog[]): RpcLog[] {
+  const inFirst = countByTransaction(first);
+  const inSecond = countByTransaction(second);
   const prefersSecond = ({ transactionHash }: RpcLog): boolean =>
-    (surplus.get(transactionHash) ?? 0) > 0;
-  return tidy([...first.filter((log) => !prefersSecond(log)), ...second.filter(prefersSecond)]);
+    (inSecond.get(transactionHash) ?? 0) > (inFirst.get(transactionHash) ?? 0);
+  return normalizeLogs([
+    ...first.filter((log) => !prefersSecond(log)),
+    ...second.filter(prefersSecond),
+  ]);
 }

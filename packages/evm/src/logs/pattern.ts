@@ -27,17 +27,22 @@ export function toFilter(pattern: Pattern): LogFilter {
 
 /** The same text for patterns that name the same positions. */
 export const shapeOf = (pattern: Pattern): string =>
-  pattern.map((values) => Number(!!values)).join('');
+  pattern.map((values) => (values ? '1' : '0')).join('');
 
+/** What a log has at a pattern's position, in lower case. It is empty for a topic that it lacks. */
 export function valueAt({ address, topics }: LogContents, position: number): string {
-  return (position ? topics[position - 1] : address)?.toLowerCase() ?? '';
+  const value = position === 0 ? address : topics[position - 1];
+  return value?.toLowerCase() ?? '';
 }
 
 export function matches(pattern: Pattern, log: LogContents): boolean {
   return pattern.every((values, position) => !values || values.has(valueAt(log, position)));
 }
 
-/** The same text for patterns that mean the same, in whatever order their values were given. */
+/**
+ * The same text for patterns that mean the same, in whatever order their values were given.
+ * Checkpoints depend on it, so it must stay as it is.
+ */
 export function identityOf(patterns: readonly Pattern[]): string {
   const spell = (pattern: Pattern): string =>
     pattern.map((values) => [...(values ?? [])].sort()).join(';');

@@ -1,10 +1,13 @@
+// Fetches what a verifier such as `receiptProof` needs for one block, and gives the logs that it
+// proves.
 import { task } from '@millrace/chain/internal';
 import { decodeValue, MillraceError } from '@millrace/core';
 import { from, type Observable, throwError, timeout } from 'rxjs';
-import { blockByHashOn, type Headers, rawFormOf } from '../blocks/headers.js';
+import { blockByHashOn, type HeaderLookups, rawFormOf } from '../blocks/headers.js';
 import { receiptsOn } from '../blocks/receipts.js';
 import { logs as logsCodec } from '../codecs.js';
-import { ask, type Node } from '../endpoints/ask.js';
+import { ask } from '../endpoints/ask.js';
+import type { Node } from '../endpoints/node.js';
 import type { Pool } from '../endpoints/pool.js';
 import type { EvmHeader, Hex, RpcBlock, RpcLog } from '../records.js';
 import type { LogContents, LogVerifier } from '../verifier.js';
@@ -13,64 +16,79 @@ import { matches, type Pattern } from './pattern.js';
 /** With others to ask, an endpoint gets this long for all of a block's receipts. */
 const RECEIPTS_MS = 30_000;
 
-type Evidence = readonly [block: unknown, receipts: unknown[]];
+/** A block and its receipts, as one node sent them. */
+interface Evidence {
+  readonly rawBlock: unknown;
+  readonly receipts: unknown[];
+}
+
+/** Whether a header came from a lookup and matches its own hash, so that it need not be fetched. */
+function isProvedHeader(verifier: LogVerifier, header: EvmHeader): boolean {
+  const raw = rawFormOf(header);
+  if (!raw) return false;
+  try {
+    verifier.checkHeader(raw);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** The values that a pattern allows, as a list for each position that it names. */
+function choicesOf(pattern: Pattern): string[][] {
+  return pattern.filter((values) => values !== undefined).map((values) => [...values]);
+}
+
+/** With other endpoints to ask, one that sends receipts slowly must not stall the stream. */
+function withDeadline<T>(
+  { pool, member }: Node,
+  height: number,
+  reply$: Observable<T>,
+): Observable<T> {
+  if (pool.members.length === 1) return reply$;
+  function tooSlow(): MillraceError {
+    const summary = `${member.host()} is too slow with the receipts of block ${height}`;
+    return new MillraceError('TIMEOUT', summary, { retryable: true });
+  }
+  return reply$.pipe(timeout({ first: RECEIPTS_MS, with: () => throwError(tooSlow) }));
+}
 
 /** The logs of a block that match any of the patterns, each proved against the block's hash. */
 export function provenLogs(
   pool: Pool,
-  { quorum }: Headers,
+  { quorum }: HeaderLookups,
   verifier: LogVerifier,
   header: EvmHeader,
   patterns: readonly Pattern[],
 ): Observable<RpcLog[] | null> {
   const isWanted = (log: LogContents): boolean => patterns.some((pattern) => matches(pattern, log));
+  const isHeaderProved = isProvedHeader(verifier, header);
 
-  /** The header as it was first looked up spares a call, unless whoever gave it has altered it. */
-  function checkedHeader(): EvmHeader | undefined {
-    try {
-      verifier.checkHeader(rawFormOf(header));
-      return header;
-    } catch {
-      return undefined;
-    }
-  }
-  const checked = rawFormOf(header) ? checkedHeader() : undefined;
-
-  /** The hash does not cover a block's list of transactions, so each endpoint answers for its own. */
-  async function receiptsFrom(node: Node, block: EvmHeader): Promise<Evidence | null> {
-    const isOwn = block !== checked || pool.members.length === 1;
-    const own = isOwn ? block : await blockByHashOn(node, header.hash);
-    const receipts = own && (await receiptsOn(node, own));
-    return receipts && [rawFormOf(own), receipts];
+  async function evidenceOn(node: Node, block: EvmHeader): Promise<Evidence | null> {
+    // The hash does not cover a block's list of transactions. A list from another endpoint could be
+    // a lie that this one gets the blame for, so each endpoint is asked for its own.
+    const mayBeFromAnother = isHeaderProved && pool.members.length > 1;
+    const own = mayBeFromAnother ? await blockByHashOn(node, header.hash) : block;
+    if (!own) return null;
+    const receipts = await receiptsOn(node, own);
+    return receipts && { rawBlock: rawFormOf(own), receipts };
   }
 
   async function proveOn(node: Node): Promise<RpcLog[] | null> {
-    const block = checked ?? (await blockByHashOn(node, header.hash));
+    const block = isHeaderProved ? header : await blockByHashOn(node, header.hash);
     if (!block) return null;
     const raw = rawFormOf(block);
-    if (!checked) verifier.checkHeader(raw);
-    // The stream has placed the block by a header that was not proved.
+    if (!isHeaderProved) verifier.checkHeader(raw);
+    // The stream has placed the block by `header`, which must therefore agree with the proved one.
     if (block.number !== header.number || block.parentHash !== header.parentHash) return null;
-    const mayMatch = (pattern: Pattern): boolean =>
-      verifier.mayHaveLog(
-        raw,
-        pattern.flatMap((values) => (values ? [[...values]] : [])),
-      );
-    if (!patterns.some(mayMatch)) return [];
-    const evidence$ = from(receiptsFrom(node, block));
-    const tooSlow = (): MillraceError =>
-      new MillraceError(
-        'TIMEOUT',
-        `${node.member.host()} is too slow with the receipts of block ${header.number}`,
-        { retryable: true },
-      );
-    const deadline = timeout({ first: RECEIPTS_MS, with: () => throwError(tooSlow) });
-    const evidence = (await node.wait(
-      pool.members.length > 1 ? evidence$.pipe(deadline) : evidence$,
-    )) as Evidence | null;
+    if (!patterns.some((pattern) => verifier.mayHaveLog(raw, choicesOf(pattern)))) return [];
+
+    const evidence$ = from(evidenceOn(node, block));
+    const evidence = await node.wait(withDeadline(node, header.number, evidence$));
     if (!evidence) return null;
-    const logs = decodeValue(logsCodec, verifier.provenLogs(...evidence, isWanted));
-    return logs.filter(isWanted).map((log) => ({ ...log, blockTimestamp: block.timestamp }));
+    const proved = verifier.provenLogs(evidence.rawBlock, evidence.receipts, isWanted);
+    const logs = decodeValue(logsCodec, proved).filter(isWanted);
+    return logs.map((log) => ({ ...log, blockTimestamp: block.timestamp }));
   }
 
   return task(async (wait) => {
@@ -86,7 +104,8 @@ export function provenLogs(
         (block) => hashesIn(block).join(),
       ),
     );
-    const hashes = agreed && hashesIn(agreed);
-    return hashes && logs.map((log, index) => ({ ...log, transactionHash: hashes[index] as Hex }));
+    if (!agreed) return null;
+    const hashes = hashesIn(agreed);
+    return logs.map((log, index) => ({ ...log, transactionHash: hashes[index] as Hex }));
   });
 }

@@ -1,3 +1,5 @@
+// Keeps the `eth_subscribe` subscriptions for logs in step with the streams' filters, on each
+// endpoint that the client listens to.
 import type { MillraceError } from '@millrace/core';
 import {
   catchError,
@@ -11,7 +13,7 @@ import {
   timer,
 } from 'rxjs';
 import { log } from '../codecs.js';
-import type { Member } from '../endpoints/health.js';
+import type { PoolMember } from '../endpoints/health.js';
 import type { Pool } from '../endpoints/pool.js';
 import { METHOD_NOT_FOUND } from '../endpoints/server-error.js';
 import { listenTo } from '../heads/listening.js';
@@ -28,56 +30,71 @@ const WARM_UP_MS = 250;
 
 /** The nodes' pushes of the logs that a client's streams want. */
 export interface Pushes {
-  /** Keeps the subscriptions in step with the filters. Without them, each block is read by a call. */
+  /** The pushed logs, unchecked. The subscriptions are open while this is subscribed to. */
   readonly logs$: Observable<RpcLog>;
   /** Whether some endpoint is pushing all that these filters match. */
   readonly covers: (merged: MergedFilters) => boolean;
 }
 
 /** One `eth_subscribe`. */
-interface Feed {
-  /** `Infinity` while it is not open. */
+interface LogSubscription {
+  /** When the node accepted it, or `Infinity` while it is not open. */
   openedAt: number;
   readonly subscription: Subscription;
+}
+
+/** Subscribes to one filter, and keeps `state.openedAt` true across reconnects. */
+function subscribeToLogs(
+  member: PoolMember,
+  filter: LogFilter,
+  state: LogSubscription,
+): Observable<RpcLog> {
+  return member.subscribe<RpcLog>(['logs', filter], {
+    name: 'logs',
+    codec: log,
+    handlesGaps: true,
+    // The multiplexer calls this each time that the node accepts the subscription.
+    transform(logs$) {
+      state.openedAt = Date.now();
+      return logs$.pipe(
+        finalize(() => {
+          state.openedAt = Infinity;
+        }),
+      );
+    },
+  });
 }
 
 export function createPushes(pool: Pool, filters$: Observable<MergedFilters>): Pushes {
   /** For each endpoint that is listened to, a test of whether it covers the given filters. */
   const coverage = new Set<(merged: MergedFilters) => boolean>();
 
-  function listen(member: Member): Observable<RpcLog> {
+  function listen(member: PoolMember): Observable<RpcLog> {
     return new Observable((subscriber) => {
-      const feeds = new Map<string, Feed>();
+      const subscriptions = new Map<string, LogSubscription>();
       let current: MergedFilters | undefined;
+      /** The filters that `current` needs on this endpoint, by their JSON. */
       let wanted = new Map<string, LogFilter>();
 
       const isUp = (key: string): boolean =>
-        Date.now() - (feeds.get(key)?.openedAt ?? Infinity) >= WARM_UP_MS;
+        Date.now() - (subscriptions.get(key)?.openedAt ?? Infinity) >= WARM_UP_MS;
       const covers = (merged: MergedFilters): boolean =>
         merged === current && [...wanted.keys()].every(isUp);
 
       function closeUnwanted(): void {
-        for (const [key, feed] of feeds) {
+        for (const [key, { subscription }] of subscriptions) {
           if (wanted.has(key)) continue;
-          feeds.delete(key);
-          feed.subscription.unsubscribe();
+          subscriptions.delete(key);
+          subscription.unsubscribe();
         }
       }
 
       function open(key: string, filter: LogFilter): void {
-        const feed: Feed = { openedAt: Infinity, subscription: new Subscription() };
-        feeds.set(key, feed);
-        subscriber.add(feed.subscription);
-        const pushed$ = member.subscribe<RpcLog>(['logs', filter], {
-          name: 'logs',
-          codec: log,
-          handlesGaps: true,
-          transform(logs$) {
-            feed.openedAt = Date.now();
-            return logs$.pipe(finalize(() => (feed.openedAt = Infinity)));
-          },
-        });
+        const state: LogSubscription = { openedAt: Infinity, subscription: new Subscription() };
+        subscriptions.set(key, state);
+        subscriber.add(state.subscription);
 
+        /** A filter that is too long is split. After any other refusal, the node is asked again later. */
         function onRefusal(error: MillraceError, again$: Observable<RpcLog>): Observable<RpcLog> {
           if (learnFilterLimit(member.traits, error, filter)) {
             update(current as MergedFilters);
@@ -86,17 +103,22 @@ export function createPushes(pool: Pool, filters$: Observable<MergedFilters>): P
           const rest$ = error.serverCode === METHOD_NOT_FOUND ? NEVER : timer(RESUBSCRIBE_MS);
           return concat(rest$.pipe(ignoreElements()), again$);
         }
-        const logs$ = pushed$.pipe(catchError(onRefusal));
-        feed.subscription.add(logs$.subscribe((pushed) => subscriber.next(pushed)));
+        const logs$ = subscribeToLogs(member, filter, state).pipe(catchError(onRefusal));
+        state.subscription.add(logs$.subscribe((pushed) => subscriber.next(pushed)));
       }
 
-      /** The old subscriptions go first, to stay within a node's limit. Blocks are read meanwhile. */
+      /**
+       * The old subscriptions are closed first, to stay within a node's limit on their number.
+       * Blocks that come before the new ones are up are read by calls.
+       */
       function update(merged: MergedFilters): void {
         const filters = merged(member.traits.maxFilterValues, MAX_LIVE_FILTERS);
         current = merged;
         wanted = new Map(filters.map((filter) => [JSON.stringify(filter), filter]));
         closeUnwanted();
-        for (const [key, filter] of wanted) if (!feeds.has(key)) open(key, filter);
+        for (const [key, filter] of wanted) {
+          if (!subscriptions.has(key)) open(key, filter);
+        }
       }
 
       coverage.add(covers);

@@ -1,16 +1,20 @@
+// The `eth_getLogs` calls themselves, one for each merged filter.
 import type { MillraceError, RequestOptions } from '@millrace/core';
-import { forEachOf } from '../blocks/receipts.js';
-import type { Node } from '../endpoints/ask.js';
+import type { Node } from '../endpoints/node.js';
+import { forEachConcurrently } from '../for-each-concurrently.js';
 import { learnFilterLimit } from '../quirks/named-limits.js';
 import type { LogFilter } from '../log-filter.js';
 import type { RpcLog } from '../records.js';
 import type { MergedFilters } from './merge-filters.js';
 
-/** The most filters that one question is split into. Beyond these, a wider one costs less. */
+/**
+ * The most filters that are used for one block, and for one range. Beyond these, one wider filter
+ * costs less.
+ */
 export const MAX_LIVE_FILTERS = 16;
 export const MAX_RANGE_FILTERS = 128;
 
-export type Place =
+export type BlockSelector =
   { readonly blockHash: string } | { readonly fromBlock: number; readonly toBlock: number };
 
 /** One reply to `eth_getLogs`, as the node gave it. */
@@ -28,18 +32,21 @@ export const filterRefusedWith = (error: unknown): LogFilter | undefined =>
 export function getLogs(
   node: Node,
   filter: LogFilter,
-  place: Place,
+  selector: BlockSelector,
   options?: RequestOptions<RpcLog[]>,
 ): Promise<RpcLog[] | null> {
-  return node.call<RpcLog[]>('eth_getLogs', [{ ...filter, ...place }], options);
+  return node.call<RpcLog[]>('eth_getLogs', [{ ...filter, ...selector }], options);
 }
 
-/** Asks for each merged filter, within the node's limit on their length. Gives `null` if it lacks the place. */
+/**
+ * Asks for each merged filter. If the node refuses one as too long, it starts again with shorter
+ * ones. Gives `null` if the node lacks the blocks.
+ */
 export async function queryAll(
   node: Node,
   merged: MergedFilters,
   maxFilters: number,
-  place: Place,
+  selector: BlockSelector,
   options?: RequestOptions<RpcLog[]>,
 ): Promise<LogReply[] | null> {
   const { traits } = node.member;
@@ -49,7 +56,7 @@ export async function queryAll(
 
   async function askFor(filter: LogFilter): Promise<void> {
     try {
-      const logs = await getLogs(node, filter, place, options);
+      const logs = await getLogs(node, filter, selector, options);
       if (logs) replies.push({ filter, logs });
     } catch (error) {
       refusedFilters.set(error as object, filter);
@@ -59,10 +66,10 @@ export async function queryAll(
   }
 
   try {
-    await forEachOf(node, filters, askFor);
+    await forEachConcurrently(node.wait, filters, askFor);
   } catch (error) {
     if (traits.maxFilterValues === maxFilterValues) throw error;
-    return queryAll(node, merged, maxFilters, place, options);
+    return queryAll(node, merged, maxFilters, selector, options);
   }
   return replies.length === filters.length ? replies : null;
 }

@@ -1,35 +1,44 @@
+// Fetches the logs of a range of blocks from one node, and checks that the reply is whole: not cut
+// at a cap, not pruned, and all of one branch.
 import { type Mark, notGiven } from '@millrace/chain/internal';
 import type { MillraceError } from '@millrace/core';
 import { blockAtOn, blockAtOrBelowOn, latestOn } from '../blocks/headers.js';
-import { forEachOf } from '../blocks/receipts.js';
-import type { Node } from '../endpoints/ask.js';
-import { isRefusal } from '../endpoints/server-error.js';
-import { type RangeRefusal, readRangeRefusal } from '../quirks/named-limits.js';
-import { refusePruned } from '../quirks/pruned-logs.js';
+import type { Node } from '../endpoints/node.js';
+import { isServerError } from '../endpoints/server-error.js';
+import { forEachConcurrently } from '../for-each-concurrently.js';
+import { readRangeRefusal } from '../quirks/named-limits.js';
+import { throwIfPruned } from '../quirks/pruned-logs.js';
 import { mayBeCut, noteCap } from '../quirks/reply-caps.js';
 import type { RpcLog } from '../records.js';
 import { blockLogsOn } from './block-logs.js';
 import type { MergedFilters } from './merge-filters.js';
-import { tidy } from './order.js';
+import { normalizeLogs } from './order.js';
 import { matches, toPattern } from './pattern.js';
 import { getLogs, type LogReply, MAX_RANGE_FILTERS, queryAll } from './query.js';
 
 /** The limit that most nodes have, for a refusal that names none. */
 const USUAL_MAX_LOGS = 10_000;
-/** A range is not resent as it is: a reply that is too large costs the connection. */
+/**
+ * A range is not resent after a disconnection, since the size of its reply may have been the cause.
+ */
 const ONCE = { repeatable: false };
 
 export interface RangeLogs {
   /** Absent if nothing was fetched, and the heights must be planned anew with what has been learned. */
   readonly to?: number;
   readonly logs: readonly RpcLog[];
-  /** How many logs a block holds here, as far as this call showed. */
+  /** The number of logs in each block, on average, as far as this call showed. */
   readonly density?: number;
+  /** The hash of the block below the range. It and `end` are absent for final history. */
   readonly parentHash?: string;
+  /** The last block of the range. */
   readonly end?: Mark;
 }
 
-const tooDense = (density: number): RangeLogs => ({ logs: [], density });
+const PLAN_AGAIN: RangeLogs = { logs: [] };
+
+/** Has the heights planned anew, in ranges that suit this many logs in each block. */
+const tooDense = (density: number): RangeLogs => ({ ...PLAN_AGAIN, density });
 
 /** Whether the node holds more logs near either end of the range than this reply has. */
 async function isCut(
@@ -39,7 +48,7 @@ async function isCut(
   to: number,
 ): Promise<boolean> {
   // A log that is listed twice must not look like one more.
-  const heights = tidy(logs).map(({ blockNumber }) => blockNumber);
+  const heights = normalizeLogs(logs).map(({ blockNumber }) => blockNumber);
   if (!heights.length) return false;
   const first = heights[0] as number;
   const last = heights.at(-1) as number;
@@ -49,7 +58,7 @@ async function isCut(
     const found = await getLogs(node, filter, { fromBlock, toBlock });
     if (!found) throw notGiven('logs', fromBlock, 'logs');
     const given = heights.filter((height) => height >= fromBlock && height <= toBlock);
-    return tidy(found).length > given.length;
+    return normalizeLogs(found).length > given.length;
   }
 
   /** Asking again for the one block that fills the reply would be cut in the same place. */
@@ -68,33 +77,39 @@ async function isCut(
   return (await Promise.all(checks)).includes(true);
 }
 
-/** Drops the logs of orphans, which some nodes keep in their index beside the canonical ones. */
-async function dropOrphans(node: Node, logs: RpcLog[]): Promise<RpcLog[] | null> {
-  const { traits } = node.member;
-  traits.keepsOrphans ||= logs.some((log, index) => {
+/** Whether sorted logs name two different blocks at one height. */
+function hasRivalBlocks(logs: readonly RpcLog[]): boolean {
+  return logs.some((log, index) => {
     const before = logs[index - 1];
     return before?.blockNumber === log.blockNumber && before.blockHash !== log.blockHash;
   });
+}
+
+/** Drops the logs of orphans, which some nodes keep in their index beside the canonical ones. */
+async function dropOrphans(node: Node, logs: RpcLog[]): Promise<RpcLog[] | null> {
+  const { traits } = node.member;
+  traits.keepsOrphans ||= hasRivalBlocks(logs);
   if (!traits.keepsOrphans) return logs;
   const heights = new Set(logs.map(({ blockNumber }) => blockNumber));
   const canonical = new Set<string>();
-  await forEachOf(node, heights, async (height) => {
+  await forEachConcurrently(node.wait, heights, async (height) => {
     const header = await blockAtOn(node, height);
     if (header) canonical.add(header.hash);
   });
-  return canonical.size === heights.size
-    ? logs.filter(({ blockHash }) => canonical.has(blockHash))
-    : null;
+  if (canonical.size !== heights.size) return null;
+  return logs.filter(({ blockHash }) => canonical.has(blockHash));
 }
 
-async function oneBlock(
+/** A range of one block is asked for as a block, which has more ways to fall back on. */
+async function singleBlockLogsOn(
   node: Node,
   merged: MergedFilters,
   height: number,
 ): Promise<RpcLog[] | null> {
   const header = await blockAtOrBelowOn(node, height);
   if (!header) return null;
-  return header.number < height ? [] : blockLogsOn(node, header, merged);
+  const isSkipped = header.number < height;
+  return isSkipped ? [] : blockLogsOn(node, header, merged);
 }
 
 /** Learns from a failed call for several blocks. Gives `undefined` if its size was not the cause. */
@@ -106,7 +121,7 @@ function learnFrom(
 ): RangeLogs | undefined {
   const { member } = node;
   const size = to - from + 1;
-  const refusal: RangeRefusal | undefined = readRangeRefusal(error, from, to);
+  const refusal = readRangeRefusal(error, from, to);
   if (refusal?.of === 'logs') {
     const blocks = Math.min(refusal.blocks ?? Infinity, size / 2);
     member.traits.maxLogs = refusal.limit ?? member.traits.maxLogs;
@@ -116,16 +131,16 @@ function learnFrom(
   if (error.code === 'LIMIT_EXCEEDED' || cause?.code === 'LIMIT_EXCEEDED') {
     member.forgiveOverrun();
     member.traits.span.refused(size / 2);
-    return { logs: [] };
+    return PLAN_AGAIN;
   }
   // A timeout is a costly lesson, so the next try is much smaller.
   if (error.code === 'TIMEOUT' && error.sent) member.traits.span.refused(size / 4);
   // An error in words that we do not know may be about the size too.
-  if (isRefusal(error)) member.traits.span.refused(size, refusal?.limit);
-  return refusal && { logs: [] };
+  if (isServerError(error)) member.traits.span.refused(size, refusal?.limit);
+  return refusal ? PLAN_AGAIN : undefined;
 }
 
-async function manyBlocks(
+async function multiBlockLogsOn(
   node: Node,
   merged: MergedFilters,
   from: number,
@@ -135,13 +150,8 @@ async function manyBlocks(
   const size = to - from + 1;
   let replies: LogReply[] | null;
   try {
-    replies = await queryAll(
-      node,
-      merged,
-      MAX_RANGE_FILTERS,
-      { fromBlock: from, toBlock: to },
-      ONCE,
-    );
+    const range = { fromBlock: from, toBlock: to };
+    replies = await queryAll(node, merged, MAX_RANGE_FILTERS, range, ONCE);
   } catch (cause) {
     const error = cause as MillraceError;
     const lesson = learnFrom(node, error, from, to);
@@ -155,7 +165,8 @@ async function manyBlocks(
   for (const reply of replies) {
     const count = reply.logs.length;
     if (!mayBeCut(traits, count, false)) continue;
-    if (count !== traits.replyCap && !(await isCut(node, reply, from, to))) continue;
+    const wasCut = count === traits.replyCap || (await isCut(node, reply, from, to));
+    if (!wasCut) continue;
     noteCap(node, count);
     const blocks = new Set(reply.logs.map(({ blockNumber }) => blockNumber));
     const covered = Math.max(...blocks) - Math.min(...blocks) + 1;
@@ -164,11 +175,12 @@ async function manyBlocks(
 
   const given = replies.flatMap(({ logs }) => logs);
   const inRange = given.filter(({ blockNumber }) => blockNumber >= from && blockNumber <= to);
-  const logs = await dropOrphans(node, tidy(inRange));
+  const logs = await dropOrphans(node, normalizeLogs(inRange));
   const density = Math.max(...replies.map((reply) => reply.logs.length)) / size;
   return logs && { to, logs, density };
 }
 
+/** The logs of a range, with no check that a reorg has left it alone. */
 async function finalLogsOn(
   node: Node,
   merged: MergedFilters,
@@ -176,14 +188,16 @@ async function finalLogsOn(
   to: number,
 ): Promise<RangeLogs | null> {
   let range: RangeLogs | null;
-  if (from < to) range = await manyBlocks(node, merged, from, to);
-  else {
-    const logs = await oneBlock(node, merged, from);
+  if (from < to) {
+    range = await multiBlockLogsOn(node, merged, from, to);
+  } else {
+    const logs = await singleBlockLogsOn(node, merged, from);
     if (logs) node.member.traits.span.accepted(1);
     range = logs && { to, logs, density: logs.length };
   }
-  // A reply that is missing altogether may be missing for the same reason.
-  if (!range || range.to !== undefined) await refusePruned(node, from, to, range?.logs[0]);
+  const mustPlanAgain = range !== null && range.to === undefined;
+  // Pruning can show as a reply that is empty at its start, or as no reply at all.
+  if (!mustPlanAgain) await throwIfPruned(node, from, to, range?.logs[0]);
   return range;
 }
 
@@ -193,7 +207,10 @@ export interface RangeQuery {
   readonly to: number;
   /** Whether these blocks are too deep for any reorg. */
   readonly isFinal: boolean;
-  /** Sees the last header of a range that is not final, and gives `false` if that is too new for a range. */
+  /**
+   * Takes the time of the last block of a range that is not final. `false` has the range planned
+   * anew, further from the head.
+   */
   readonly isOldEnough: (timestamp: number) => boolean;
 }
 
@@ -209,7 +226,7 @@ export async function rangeLogsOn(node: Node, query: RangeQuery): Promise<RangeL
     ? finalLogsOn(node, merged, from, to)
     : tiedLogsOn(node, query, to));
   // After a reconnect, the reply may be of another server than the one whose height was checked.
-  return connections === traits.connections ? range : { logs: [] };
+  return connections === traits.connections ? range : PLAN_AGAIN;
 }
 
 /** The logs of a range that a reorg could still reach, with the hashes that tie it to the chain. */
@@ -218,7 +235,7 @@ async function tiedLogsOn(node: Node, query: RangeQuery, to: number): Promise<Ra
   // A range has no parent hashes. It is one branch if its last block is the same before and after.
   const end = await blockAtOrBelowOn(node, to);
   if (!end) return null;
-  if (!query.isOldEnough(end.timestamp)) return { logs: [] };
+  if (!query.isOldEnough(end.timestamp)) return PLAN_AGAIN;
   const [range, parent] = await Promise.all([
     finalLogsOn(node, merged, from, to),
     from > 0 ? blockAtOrBelowOn(node, from - 1) : { hash: '' },
@@ -226,7 +243,7 @@ async function tiedLogsOn(node: Node, query: RangeQuery, to: number): Promise<Ra
   if (range?.to === undefined) return range;
   const isUnchanged = (await blockAtOn(node, end.number))?.hash === end.hash;
   const newest = range.logs.at(-1);
-  const isOfEnd = newest?.blockNumber !== end.number || newest.blockHash === end.hash;
-  if (!parent || !isUnchanged || !isOfEnd) return null;
+  const hasLogOfRival = newest?.blockNumber === end.number && newest.blockHash !== end.hash;
+  if (!parent || !isUnchanged || hasLogOfRival) return null;
   return { ...range, parentHash: parent.hash, end: [end.number, end.hash] };
 }

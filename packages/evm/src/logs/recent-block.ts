@@ -2,52 +2,67 @@ import { Subscription } from 'rxjs';
 import type { EvmHeader, RpcLog } from '../records.js';
 import { insertLog, isSameSequence } from './order.js';
 import { withTimestamp } from './timestamps.js';
-import type { Share, Watcher, Watchers } from './watchers.js';
+import type { WatcherLogs, Watcher, Watchers } from './watchers.js';
+
+export type BlockState =
+  /** Pushes do not cover it, so none of its logs is delivered until a call has fetched them. */
+  | 'unread'
+  /** Its logs are delivered, but the audit may still correct them. */
+  | 'unaudited'
+  | 'audited';
 
 /** One of the newest blocks, with the logs that a client's streams want of it. */
 export interface RecentBlock {
   readonly header: EvmHeader;
-  /** When a reply about it starts to count. */
+  /** The time from which the node should have indexed it, so that a reply can pass the audit. */
   readonly settlesAt: number;
-  /** No log of an `'unread'` block is delivered, since some may be missing. */
-  state: 'unread' | 'unaudited' | 'audited';
-  /** Whether it has ever passed an audit, so that a later change may be news to a watcher above it. */
+  state: BlockState;
+  /** Whether it has ever passed an audit. A change after that is a late correction. */
   hasPassed: boolean;
+  /** In chain order, each once. */
   logs: RpcLog[];
-  shares: Map<Watcher, Share>;
+  /** The same logs, for each watcher that wants any. */
+  logsByWatcher: Map<Watcher, WatcherLogs>;
+  /** Its audit, while one is running. */
   auditing: Subscription;
 }
 
-export function createRecentBlock(
-  header: EvmHeader,
-  settlesAt: number,
-  isPushed: boolean,
-): RecentBlock {
-  const state = isPushed ? 'unaudited' : 'unread';
+export function createRecentBlock(header: EvmHeader, settlesAt: number): RecentBlock {
   return {
     header,
     settlesAt,
-    state,
+    state: 'unread',
     hasPassed: false,
     logs: [],
-    shares: new Map(),
+    logsByWatcher: new Map(),
     auditing: Subscription.EMPTY,
   };
 }
 
-function addToShare({ header, shares }: RecentBlock, watcher: Watcher, given: RpcLog): void {
+function withLog(logs: readonly RpcLog[], log: RpcLog): RpcLog[] {
+  const copy = [...logs];
+  insertLog(copy, log);
+  return copy;
+}
+
+function addForWatcher(
+  { header, logsByWatcher }: RecentBlock,
+  watcher: Watcher,
+  given: RpcLog,
+): void {
   const log = watcher.timestamps ? withTimestamp(given, header) : given;
   const { number, hash } = header;
-  const before = shares.get(watcher);
-  let share = before;
-  if (!share || share.isHandedOut) {
-    // Most lists hold one log, and one that starts empty would reserve room for seventeen.
-    share = { number, hash, records: before ? [...before.records] : [log], isHandedOut: false };
-    shares.set(watcher, share);
-    watcher.additions?.push(share);
+  let own = logsByWatcher.get(watcher);
+  if (own && !own.isHandedOut) {
+    insertLog(own.records, log);
+  } else {
+    const records = own ? withLog(own.records, log) : [log];
+    own = { number, hash, records, isHandedOut: false };
+    logsByWatcher.set(watcher, own);
+    watcher.additions?.push(own);
   }
-  if (before) insertLog(share.records, log);
-  const isAtEnd = number >= watcher.newestHeight && share.records.at(-1) === log;
+  // A log that lands before one that the watcher already has is no mere addition.
+  const isAtEnd = number >= watcher.newestHeight && own.records.at(-1) === log;
   if (isAtEnd) watcher.newestHeight = number;
   else watcher.additions = undefined;
 }
@@ -55,8 +70,10 @@ function addToShare({ header, shares }: RecentBlock, watcher: Watcher, given: Rp
 /** Adds a pushed log, and gives the watchers for whom it is new. */
 export function addLog(block: RecentBlock, log: RpcLog, watchers: Watchers): Watcher[] {
   const wanting = watchers.of(log);
-  if (!wanting.length || !insertLog(block.logs, log)) return [];
-  for (const watcher of wanting) addToShare(block, watcher, log);
+  if (!wanting.length) return [];
+  const isNew = insertLog(block.logs, log);
+  if (!isNew) return [];
+  for (const watcher of wanting) addForWatcher(block, watcher, log);
   return wanting;
 }
 
@@ -66,16 +83,18 @@ export function replaceLogs(
   logs: readonly RpcLog[],
   watchers: Watchers,
 ): Watcher[] {
-  const before = block.shares;
+  const before = block.logsByWatcher;
   block.logs = [...logs];
-  block.shares = new Map();
+  block.logsByWatcher = new Map();
   for (const log of logs) {
     for (const watcher of watchers.of(log)) {
       watcher.additions = undefined;
-      addToShare(block, watcher, log);
+      addForWatcher(block, watcher, log);
     }
   }
+  const after = block.logsByWatcher;
   const hasChanged = (watcher: Watcher): boolean =>
-    !isSameSequence(before.get(watcher)?.records ?? [], block.shares.get(watcher)?.records ?? []);
-  return [...new Set([...before.keys(), ...block.shares.keys()])].filter(hasChanged);
+    !isSameSequence(before.get(watcher)?.records ?? [], after.get(watcher)?.records ?? []);
+  const concerned = new Set([...before.keys(), ...after.keys()]);
+  return [...concerned].filter(hasChanged);
 }

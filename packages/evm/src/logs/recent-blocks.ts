@@ -1,12 +1,17 @@
+// The window of recent blocks: it applies new blocks and reorgs, drops the oldest blocks, and tells
+// the watchers that this affects.
+import { dropOldest } from '@millrace/core/internal';
 import { ignoreElements, merge, type Observable, tap } from 'rxjs';
 import type { EvmHeader } from '../records.js';
 import { createHeaderWindow, type WindowChange } from './header-window.js';
-import { createLogCollector, type LogCollector, type WindowOptions } from './log-collector.js';
+import { createLogCollector, type LogCollector } from './log-collector.js';
 import type { RecentBlock } from './recent-block.js';
-import { wake, type Watcher } from './watchers.js';
+import { wake, type Watcher, type Watchers } from './watchers.js';
+import type { WindowOptions } from './window-options.js';
 
-/** Enough for the deepest that a stream joins at, and for the default reorg window. */
+/** This covers the greatest depth at which a stream joins, and the default `reorgWindow`. */
 export const WINDOW_BLOCKS = 144;
+/** A watcher with logs in a block this deep is woken, well before that block leaves the window. */
 const REMIND_DEPTH = WINDOW_BLOCKS / 2;
 
 /** The newest blocks of the chain, which all log streams of a client read from memory. */
@@ -17,13 +22,38 @@ export interface RecentBlocks {
   readonly blocks: readonly RecentBlock[];
   readonly auditedEnd: LogCollector['auditedEnd'];
   readonly isOrphan: (hash: string) => boolean;
-  /** Has the blocks from this height up read for a watcher that was not there when they came. */
+  /** Has the blocks from this height up read again, for a watcher that joined after they came. */
   readonly cover: (watcher: Watcher, height: number) => void;
+}
+
+/**
+ * An audit that finds nothing wrong wakes nobody. So a watcher that has not read since is woken here
+ * to learn that these blocks have passed, or it would lose its place when they leave the window.
+ */
+function wakeWatchersBehind(blocks: readonly RecentBlock[]): void {
+  for (const { header, logsByWatcher } of blocks) {
+    const isBehind = ({ lastAudited }: Watcher): boolean =>
+      (lastAudited?.number ?? -1) < header.number;
+    wake([...logsByWatcher.keys()].filter(isBehind));
+  }
+}
+
+/** Lets go of a block that has left the window. A watcher that may still need it goes back to ranges. */
+function evict(block: RecentBlock, watchers: Watchers): void {
+  block.auditing.unsubscribe();
+  // A block that has not passed its audit may hold logs for any watcher.
+  const concerned = block.state === 'audited' ? block.logsByWatcher.keys() : watchers.all;
+  const leftBehind = [...concerned].filter(
+    ({ lastAudited }) => lastAudited && lastAudited.number < block.header.number,
+  );
+  for (const watcher of leftBehind) watcher.lastAudited = undefined;
+  wake(leftBehind);
 }
 
 export function createRecentBlocks(options: WindowOptions): RecentBlocks {
   const { pool, headers, tracker, watchers } = options;
   const blocks: RecentBlock[] = [];
+  /** The hashes of the blocks that reorgs have replaced. */
   const orphans = new Set<string>();
   const collector = createLogCollector(blocks, options);
   const { admit } = collector;
@@ -39,17 +69,17 @@ export function createRecentBlocks(options: WindowOptions): RecentBlocks {
     return dropped;
   }
 
+  /** Drops the blocks from `index` on as orphans, and reports the reorg. */
   function reorganize(index: number, firstNewHeight: number): void {
     const dropped = dropFrom(index).map(({ header }) => header);
     const from = dropped[0]?.number as number;
     const to = dropped.at(-1)?.number as number;
-    for (const { hash } of dropped) {
-      const [oldest = ''] = orphans.add(hash);
-      if (orphans.size > WINDOW_BLOCKS) orphans.delete(oldest);
-    }
+    for (const { hash } of dropped) orphans.add(hash);
+    dropOldest(orphans, WINDOW_BLOCKS);
     for (const watcher of watchers.all) {
+      // The new branch is read with every watcher's filters, however low it starts.
       watcher.coveredFrom = Math.min(watcher.coveredFrom, from, firstNewHeight);
-      if (from <= (watcher.place?.number ?? -1)) watcher.place = undefined;
+      if (from <= (watcher.lastAudited?.number ?? -1)) watcher.lastAudited = undefined;
     }
     pool.notify({
       type: 'reorg',
@@ -61,52 +91,42 @@ export function createRecentBlocks(options: WindowOptions): RecentBlocks {
     wake(watchers.all);
   }
 
-  /** An audit that finds nothing wakes nobody, so a stream that has slept since is woken to note it. */
-  function remindSleepers(addedCount: number): void {
-    for (const { header, shares } of blocks.slice(-REMIND_DEPTH - addedCount, -REMIND_DEPTH)) {
-      wake([...shares.keys()].filter(({ place }) => (place?.number ?? -1) < header.number));
+  function restart(added: readonly EvmHeader[]): void {
+    const [first] = added as [EvmHeader];
+    dropFrom(0);
+    for (const watcher of watchers.all) {
+      watcher.coveredFrom = first.number;
+      watcher.lastAudited = undefined;
     }
+    blocks.push(...added.map((header) => admit(header, 'other')));
+    wake(watchers.all);
   }
 
-  function evictOldest(): void {
-    const block = blocks.shift() as RecentBlock;
-    block.auditing.unsubscribe();
-    const affected = block.state === 'audited' ? [...block.shares.keys()] : [...watchers.all];
-    const losers = affected.filter(
-      ({ place }) => (place?.number ?? Infinity) < block.header.number,
-    );
-    for (const watcher of losers) watcher.place = undefined;
-    wake(losers);
+  /** Adds blocks above their parent. If that parent is not the tip, this is a reorg. */
+  function addBranch(added: readonly EvmHeader[]): void {
+    const [first] = added as [EvmHeader];
+    const forkIndex = blocks.findLastIndex(({ header }) => header.hash === first.parentHash) + 1;
+    const isReorg = forkIndex < blocks.length;
+    if (isReorg) reorganize(forkIndex, first.number);
+    const arrival = !isReorg && added.length === 1 ? 'next' : 'other';
+    for (const header of added) {
+      const block = admit(header, arrival);
+      blocks.push(block);
+      // These watchers' logs were pushed before the header.
+      for (const watcher of block.logsByWatcher.keys()) watcher.news$.next();
+    }
+    wakeWatchersBehind(blocks.slice(-REMIND_DEPTH - added.length, -REMIND_DEPTH));
+    while (blocks.length > WINDOW_BLOCKS) evict(blocks.shift() as RecentBlock, watchers);
   }
 
   function onChange({ kind, headers: added }: WindowChange): void {
-    const [first] = added as [EvmHeader];
     for (const { hash } of added) orphans.delete(hash);
-    if (kind === 'older') {
-      blocks.unshift(...added.map((header) => admit(header, 'older')));
-    } else if (kind === 'restart') {
-      dropFrom(0);
-      for (const watcher of watchers.all) {
-        watcher.coveredFrom = first.number;
-        watcher.place = undefined;
-      }
-      blocks.push(...added.map((header) => admit(header, 'other')));
-      wake(watchers.all);
-    } else {
-      const index = blocks.findLastIndex(({ header }) => header.hash === first.parentHash) + 1;
-      const isNext = index === blocks.length && added.length === 1;
-      if (index < blocks.length) reorganize(index, first.number);
-      for (const header of added) {
-        const block = admit(header, isNext ? 'next' : 'other');
-        blocks.push(block);
-        for (const watcher of block.shares.keys()) watcher.news$.next();
-      }
-      remindSleepers(added.length);
-      while (blocks.length > WINDOW_BLOCKS) evictOldest();
-    }
+    if (kind === 'branch') addBranch(added);
+    else if (kind === 'restart') restart(added);
+    else blocks.unshift(...added.map((header) => admit(header, 'older')));
   }
 
-  /** Streams that sleep would not otherwise say that the node has fallen behind. */
+  /** Wakes every stream when the node falls behind the window, so that idle ones report it too. */
   function noteLag(): void {
     const isBehind = tracker.height() < (blocks.at(-1)?.header.number ?? -1);
     if (isBehind && !wasBehind) wake(watchers.all);

@@ -1,3 +1,5 @@
+// Checks that a block header hashes to its own hash, so that its `receiptsRoot` and bloom can be
+// trusted.
 import { RLP } from '@ethereumjs/rlp';
 import { keccak_256 } from '@noble/hashes/sha3.js';
 import { bytesToHex } from '@noble/hashes/utils.js';

@@ -16,7 +16,10 @@ import { orderedTrieRoot } from './trie.js';
 const OUTCOMES: readonly Outcome[] = ['status', 'root'];
 const ZERO = /^0x0*$/;
 
-/** The trie does not hold transaction hashes, so the block's own list is their only witness. */
+/**
+ * The trie does not hold transaction hashes, so they can only be checked against the block's own
+ * list.
+ */
 function checkTransactions(
   { number }: ProvenHeader,
   hashes: readonly string[],
@@ -49,7 +52,10 @@ function checkRoot({ number, receiptsRoot }: ProvenHeader, receipts: readonly Re
   );
 }
 
-/** Blocks are passed over on their bloom's word, which is sound only if blooms cover receipts. */
+/**
+ * A block is skipped if its bloom rules the filter out. That is sound only on a chain whose block
+ * blooms have every bit of their receipts' blooms.
+ */
 function checkBloom({ number, logsBloom }: ProvenHeader, receipts: readonly Receipt[]): void {
   for (const { fields } of receipts) {
     const bloom = readBytes(fields.logsBloom, 'receipt.logsBloom');

@@ -1,3 +1,4 @@
+// Reads a node's receipts, and encodes them as the receipts trie holds them.
 import { type Input, RLP } from '@ethereumjs/rlp';
 import { concatBytes } from '@noble/hashes/utils.js';
 import type { LogContents } from '../verifier.js';
@@ -57,14 +58,17 @@ export function readReceipt(raw: unknown): Receipt {
   };
 }
 
-/** Names the receipt's form, unless it is one that must match its block's root. */
+/** Names a receipt's form for an error, if it is one whose encoding we cannot be sure of. */
 export function describeUnknownForm({ type }: Receipt): string | undefined {
   if (KNOWN_TYPES.has(type)) return undefined;
   if (type === ARBITRUM_CLASSIC) return "Arbitrum's receipts from before Nitro";
   return `receipts of type 0x${type.toString(16)}`;
 }
 
-/** Deposits have had a nonce since Regolith, but it is hashed only beside Canyon's version. */
+/**
+ * OP Stack deposits have had a nonce since the Regolith fork, but it is hashed only since Canyon,
+ * which added the version.
+ */
 function depositFields({ type, fields }: Receipt): Input[] {
   if (type !== OP_DEPOSIT || fields.depositReceiptVersion == null) return [];
   return [

@@ -12,6 +12,9 @@ const SUGGESTED_RANGE = /\[(0x[\da-f]+), ?(0x[\da-f]+)\]/i;
 /** Such as 1000, 10,000 or 2K, but no part of a hex number or a name. */
 const DECIMAL = /(?<![\w.])\d+(?:,\d{3})*k?(?!\w)/gi;
 
+/** A smaller number in a refusal is taken for something other than a limit on logs. */
+const SMALLEST_LOG_LIMIT = 50;
+
 function numbersIn(words: string): number[] {
   const found = words.match(DECIMAL) ?? [];
   return found.map((text) => Number(text.replaceAll(',', '').replace(/k/i, '000')));
@@ -27,20 +30,33 @@ export type RangeRefusal =
       readonly blocks: number | undefined;
     };
 
+/** The size of the range that a refusal says would work, if it names one. */
+function suggestedSizeIn(words: string): number | undefined {
+  const match = SUGGESTED_RANGE.exec(words);
+  if (!match) return undefined;
+  const size = Number(match[2]) - Number(match[1]) + 1;
+  return size > 0 ? size : undefined;
+}
+
+/** A refusal may speak of logs and yet set a limit on blocks. */
+function isAboutLogCount(words: string, suggestsRange: boolean): boolean {
+  if (!TOO_MANY_LOGS.test(words) || /up to a \d+ block range/i.test(words)) return false;
+  return suggestsRange || !/block range|blocks/i.test(words);
+}
+
 /** Gives `undefined` for an error that is not about the size of the query. */
 export function readRangeRefusal(
   error: MillraceError,
   from: number,
   to: number,
 ): RangeRefusal | undefined {
-  const words = error.serverMessage ?? '';
   if (error.code !== 'SERVER_ERROR') return undefined;
-  const [, first, last] = SUGGESTED_RANGE.exec(words) ?? [];
-  const suggested = Number(last) >= Number(first) ? Number(last) - Number(first) + 1 : undefined;
+  const words = error.serverMessage ?? '';
+  const suggested = suggestedSizeIn(words);
   const numbers = numbersIn(words).filter((number) => number > 0);
-  if (TOO_MANY_LOGS.test(words) && (suggested || !/block range|blocks/i.test(words))) {
-    const limit = numbers.findLast((number) => number >= 50);
-    if (!/up to a \d+ block range/i.test(words)) return { of: 'logs', limit, blocks: suggested };
+  if (isAboutLogCount(words, suggested !== undefined)) {
+    const limit = numbers.findLast((number) => number >= SMALLEST_LOG_LIMIT);
+    return { of: 'logs', limit, blocks: suggested };
   }
   if (!TOO_WIDE.test(words) && error.status !== 413) return undefined;
   // A refusal may also quote the range that was asked for, its size, or a time.
@@ -49,7 +65,7 @@ export function readRangeRefusal(
   return { of: 'blocks', limit: sizes.length ? Math.min(...sizes) : suggested };
 }
 
-/** If a node has refused a filter for its length, remembers a shorter one and gives `true`. */
+/** If a node has refused a filter for having too many values, lowers its limit and gives `true`. */
 export function learnFilterLimit(traits: Traits, error: MillraceError, filter: LogFilter): boolean {
   const words = error.serverMessage ?? '';
   const lists = [filter.address, ...(filter.topics ?? [])];

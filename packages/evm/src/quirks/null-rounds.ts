@@ -7,6 +7,7 @@ const LONGEST_RUN = 3;
 
 export type HeaderLookup = (height: number) => Promise<EvmHeader | null>;
 
+/** The first block among the `count` heights above (1) or below (-1) `from`. */
 async function nearest(
   lookUp: HeaderLookup,
   from: number,
@@ -21,8 +22,8 @@ async function nearest(
 }
 
 /**
- * Tells a height that the chain skipped from one that the node lacks: parent hashes link across the
- * first. Gives the block just below it if so.
+ * If the chain skipped this height, gives the block just below it. A skipped height is told from
+ * one that the node merely lacks by the block above it, whose parent is then the block below.
  */
 export async function blockBelowSkipped(
   lookUp: HeaderLookup,
@@ -32,6 +33,7 @@ export async function blockBelowSkipped(
 ): Promise<EvmHeader | null> {
   const longest = namesNullRounds ? LONGEST_NAMED_RUN : LONGEST_RUN;
   const above = await nearest(lookUp, height, 1, Math.min(longest, headHeight - height));
-  const below = above && (await nearest(lookUp, height, -1, Math.min(longest, height)));
-  return below && below.hash === above.parentHash ? below : null;
+  if (!above) return null;
+  const below = await nearest(lookUp, height, -1, Math.min(longest, height));
+  return below?.hash === above.parentHash ? below : null;
 }

@@ -4,10 +4,13 @@ import type { EvmHeader, RpcLog } from '../records.js';
 
 /** Some chains fill every bloom with ones, which says nothing. */
 const FULL_BLOOM = /^0xf*$/i;
+/** A block with no more bloom bits and gas than these is cheap to fetch whole. */
 const FEW_LOGS_BITS = 48;
 const FEW_LOGS_GAS = 2_000_000;
-const BITS_IN_DIGIT = '0112122312232334';
+/** How many bits are set in each hex digit, from 0 to f. */
+const BITS_IN_DIGIT = [0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4];
 
+/** How many bits are set in a block's bloom. A bloom that says nothing counts as empty. */
 export function countBloomBits({ logsBloom = '0x' }: EvmHeader): number {
   if (FULL_BLOOM.test(logsBloom)) return 0;
   let count = 0;
@@ -20,7 +23,8 @@ export function countBloomBits({ logsBloom = '0x' }: EvmHeader): number {
 
 /** Whether a block has logs, but only about as many as a few transfers leave. */
 export function hasFewLogs(header: EvmHeader): boolean {
-  const bits = (header.gasUsed ?? 0) > FEW_LOGS_GAS ? 0 : countBloomBits(header);
+  if ((header.gasUsed ?? 0) > FEW_LOGS_GAS) return false;
+  const bits = countBloomBits(header);
   return bits > 0 && bits <= FEW_LOGS_BITS;
 }
 

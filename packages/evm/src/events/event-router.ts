@@ -1,3 +1,4 @@
+// Finds which contract's event a log is, and decodes it.
 import type { Notice } from '@millrace/core';
 import { matches, type Pattern, toPattern } from '../logs/pattern.js';
 import type { EvmLog } from '../records.js';
@@ -12,7 +13,7 @@ export interface Decoded<R extends Route> {
   readonly args: Args;
 }
 
-export type Router<R extends Route> = (log: EvmLog) => Decoded<R> | undefined;
+export type EventRouter<R extends Route> = (log: EvmLog) => Decoded<R> | undefined;
 
 function describeMisfit(log: EvmLog, { event }: Route, reason: string): Notice {
   const place = `Log ${log.logIndex} of block ${log.blockNumber} (transaction ${log.transactionHash})`;
@@ -24,11 +25,11 @@ function describeMisfit(log: EvmLog, { event }: Route, reason: string): Notice {
  * Decodes a log by the first route that asks for it and that it fits. A log that some route asks
  * for, but that fits none, is reported.
  */
-export function createRouter<R extends Route>(
+export function createEventRouter<R extends Route>(
   routes: readonly R[],
   isFromChild: IsFromChild,
   notify?: (notice: Notice) => void,
-): Router<R> {
+): EventRouter<R> {
   const bySignature = new Map<unknown, { route: R; pattern: Pattern }[]>();
   for (const route of routes) {
     const candidates = bySignature.get(route.event.topic) ?? [];
@@ -50,7 +51,10 @@ export function createRouter<R extends Route>(
   };
 }
 
-/** Adds the event's fields to the log itself, since `checkpointOf` knows only that very object. */
+/**
+ * Adds the event's fields to the log itself. A copy would not do, as `checkpointOf` knows only the
+ * object that the stream emitted.
+ */
 export function asEvent(log: EvmLog, { route, args }: Decoded<Route>): EvmLog {
   const event: Record<string, unknown> = log;
   event.contract = route.contract;

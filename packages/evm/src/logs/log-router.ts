@@ -9,18 +9,22 @@ export interface LogRouter<Reader> {
   readonly readersOf: (log: LogContents) => Reader[];
 }
 
-const ANYTHING = [''];
+/** Patterns that allow any log are indexed at this position, under this one value. */
+const NO_POSITION = -1;
+const ANY_VALUE = '';
 
 /**
- * The position by which a pattern is indexed. An indexed argument, such as a wallet, tells filters
- * apart best, then the address, and the event's signature least.
+ * The positions by which a pattern may be indexed, best first. An indexed argument, such as a
+ * wallet, tells filters apart best, then the address (0), and the event's signature (1) least.
  */
+const KEY_POSITIONS = [4, 3, 2, 0, 1];
+
 function keyPositionOf(pattern: Pattern): number {
-  return [4, 3, 2, 0, 1].find((position) => pattern[position]) ?? -1;
+  return KEY_POSITIONS.find((position) => pattern[position]) ?? NO_POSITION;
 }
 
 export function createLogRouter<Reader>(): LogRouter<Reader> {
-  /** By position, and then by the value there. Patterns that allow anything are at position -1. */
+  /** The readers and their patterns, by key position and then by the value at that position. */
   const indexes = new Map<number, Map<string, Map<Reader, readonly Pattern[]>>>();
 
   function update(reader: Reader, patterns: readonly Pattern[], isAdded: boolean): void {
@@ -28,7 +32,7 @@ export function createLogRouter<Reader>(): LogRouter<Reader> {
       const position = keyPositionOf(pattern);
       const index = indexes.get(position) ?? new Map<string, Map<Reader, readonly Pattern[]>>();
       indexes.set(position, index);
-      for (const value of pattern[position] ?? ANYTHING) {
+      for (const value of pattern[position] ?? [ANY_VALUE]) {
         const readers = index.get(value) ?? new Map<Reader, readonly Pattern[]>();
         if (isAdded) readers.set(reader, [...(readers.get(reader) ?? []), pattern]);
         else readers.delete(reader);
@@ -41,12 +45,14 @@ export function createLogRouter<Reader>(): LogRouter<Reader> {
   function readersOf(log: LogContents): Reader[] {
     const found: Reader[] = [];
     for (const [position, index] of indexes) {
-      const candidates = index.get(position < 0 ? '' : valueAt(log, position));
+      const candidates = index.get(position === NO_POSITION ? ANY_VALUE : valueAt(log, position));
       for (const [reader, patterns] of candidates ?? []) {
         if (patterns.some((pattern) => matches(pattern, log))) found.push(reader);
       }
     }
-    return indexes.size > 1 && found.length > 1 ? [...new Set(found)] : found;
+    // A reader can be found twice only through two indexes.
+    const mayHaveRepeats = indexes.size > 1 && found.length > 1;
+    return mayHaveRepeats ? [...new Set(found)] : found;
   }
 
   return {
