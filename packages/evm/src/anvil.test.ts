@@ -13,7 +13,7 @@ describe.each([
   ['a reorg', undefined, true],
   ['a reorg during a cut', 'refuse', true],
 ] as const)('through %s', (_, fault, hasReorg) => {
-  test('rows 18 and 19: blocks, transactions and logs are exactly the canonical ones', async () => {
+  test('blocks, transactions and logs are exactly the canonical ones', async () => {
     const chain = await chainWithToken();
     const heartbeat = { intervalMs: 500, timeoutMs: 1000 };
     const { eth, proxy, notices } = await proxiedClient(chain.anvil.url, { heartbeat });
@@ -31,8 +31,12 @@ describe.each([
     await Promise.all([blocks, txs, logs].map(({ count }) => count(total)));
 
     const canonical = await chain.anvil.rpc<any[]>('eth_getLogs', { fromBlock: '0x0' });
-    expect(standing(blocks.values, (b) => b.hash)).toEqual(canonical.map((l) => l.blockHash));
-    expect(standing(txs.values, (tx) => tx.hash)).toEqual(canonical.map((l) => l.transactionHash));
+    expect(standing(blocks.values, (block) => block.hash)).toEqual(
+      canonical.map((log) => log.blockHash),
+    );
+    expect(standing(txs.values, (tx) => tx.hash)).toEqual(
+      canonical.map((log) => log.transactionHash),
+    );
     expect(standing(logs.values, logId)).toEqual(canonical.map(logId));
     expect(notices.values.filter(({ type }) => type === 'gap')).toEqual([]);
   });
@@ -70,7 +74,8 @@ test('a checkpoint on an orphaned block says what to undo', async () => {
   const from = checkpointOf(before[4]!);
   await chain.reorg(1);
   const [rollback, log] = await watch(eth.logs({ from })).count(2);
-  expect(isRollback(rollback!) && rollback).toEqual({ rollback: true, from: 5, to: 5 });
+  expect(isRollback(rollback!)).toBe(true);
+  expect(rollback).toEqual({ rollback: true, from: 5, to: 5 });
   expect(logId(log)).toBe((await chain.logIds())[4]);
 });
 
@@ -144,7 +149,9 @@ test('fails over to a node of the same chain, but not to another', async () => {
   await chain.mine(2);
   await logs.count(3);
   expect(logs.values.map(logId)).toEqual(await chain.logIds());
-  expect(JSON.stringify(statuses.values.map((s: any) => s.error?.message))).toMatch(/chain 5/);
+  expect(JSON.stringify(statuses.values.map((status: any) => status.error?.message))).toMatch(
+    /chain 5/,
+  );
 });
 
 test('close() completes a stream in the middle of a catch-up', async () => {

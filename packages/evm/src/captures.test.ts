@@ -34,13 +34,16 @@ describe.skipIf(lacksCaptures())('the execution-apis conformance exchanges', () 
     const { eth } = client({ url: node.url });
 
     for (const line of lines) {
-      const { name, request, ...rest } = JSON.parse(line);
-      ({ response } = rest);
+      const exchange = JSON.parse(line);
+      const { name, request } = exchange;
+      response = exchange.response;
       const reply = firstValueFrom(eth.request(request.method as string, request.params));
       if (response.error) {
         const { code: serverCode, message: serverMessage } = response.error;
         await expect(reply, name).rejects.toMatchObject({ serverCode, serverMessage });
-      } else expect(await reply, name).toEqual(expected(response.result));
+      } else {
+        expect(await reply, name).toEqual(expected(response.result));
+      }
       expect(node.calls.at(-1), name).toEqual({ method: request.method, params: request.params });
     }
   });

@@ -28,10 +28,8 @@ describe.each(KINDS)('%s', (kind) => {
       expect(records.subscription.closed).toBe(to <= 300);
       chain.mine(20);
       await pass();
-      expect([await records.ended, records.values.map(idOf)]).toEqual([
-        undefined,
-        idsOf[kind](5, to),
-      ]);
+      expect(await records.ended).toBeUndefined();
+      expect(records.values.map(idOf)).toEqual(idsOf[kind](5, to));
     },
   );
 
@@ -63,7 +61,8 @@ describe.each(KINDS)('%s', (kind) => {
     let count = 0;
     const stored: string[] = [];
     const store = (record: any) => {
-      if (++count % 7 === 0) throw new Error('the database is away');
+      count++;
+      if (count % 7 === 0) throw new Error('the database is away');
       stored.push(idOf(record));
       saved = checkpointOf(record);
     };
@@ -190,10 +189,8 @@ describe('waitForReceipt', () => {
     chain.mine();
     await pass(100);
     expect(chain.txIds()).toEqual([hash]);
-    expect([receipt.values, await receipt.ended]).toMatchObject([
-      [{ transactionHash: hash, blockNumber: 10 }],
-      undefined,
-    ]);
+    expect(receipt.values).toMatchObject([{ transactionHash: hash, blockNumber: 10 }]);
+    expect(await receipt.ended).toBeUndefined();
   });
 
   test('survives a reorg, though the node goes on giving the receipt of the orphan', async () => {

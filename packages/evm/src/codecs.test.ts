@@ -12,13 +12,8 @@ test("a log's shortcut gives what the general codec gives, errors included", () 
   };
   const outcome = (result: any) =>
     result.right ?? [result.left[0].context.at(-1).key, result.left[0].message];
-  for (const raw of oddVariants({
-    ...hashes,
-    ...indexes,
-    topics: ['0x04'],
-    removed: false,
-    extra: 1,
-  })) {
+  const usual = { ...hashes, ...indexes, topics: ['0x04'], removed: false, extra: 1 };
+  for (const raw of oddVariants(usual)) {
     expect(outcome(log.decode(raw))).toEqual(outcome(anyLog.decode(raw)));
   }
 });

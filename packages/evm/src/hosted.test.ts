@@ -1,13 +1,11 @@
+// How hosted providers fail, played by a scripted node on a real socket.
 import { watch } from '@millrace/support';
 import { firstValueFrom } from 'rxjs';
 import { expect, test } from 'vitest';
-import { client, RpcFailure, scriptedNode } from '../fixtures/evm.js';
+import { client, failWith, scriptedNode } from '../fixtures/evm.js';
+import { hex } from '../fixtures/model-chain.js';
 
-const hex = (value: number) => `0x${value.toString(16)}`;
 const hashAt = (height: number) => `0x${(height + 1).toString(16).padStart(64, '0')}`;
-const refuse = (code: number, message: string) => {
-  throw new RpcFailure({ code, message });
-};
 
 const blockAt = (height: number) => ({
   number: hex(height),
@@ -34,14 +32,15 @@ type Tamper = (method: string, params: any[], honest: any) => unknown;
 async function hostedNode(head: number, tamper: Tamper, firstLog = 0) {
   const chain = { head };
   const heightOf = (hash: string) => Number(hash) - 1;
-  const blockOrNull = (height: number) =>
-    height <= chain.head
-      ? { ...blockAt(height), ...(height < firstLog && { logsBloom: '0x00' }) }
-      : null;
+  function blockOrNull(height: number) {
+    if (height > chain.head) return null;
+    return height < firstLog ? { ...blockAt(height), logsBloom: '0x00' } : blockAt(height);
+  }
   function answer(method: string, query: any) {
     if (method === 'eth_getBlockByHash') return blockOrNull(heightOf(query));
-    if (method === 'eth_getBlockByNumber')
+    if (method === 'eth_getBlockByNumber') {
       return blockOrNull(query === 'latest' ? chain.head : Number(query));
+    }
     if (method !== 'eth_getLogs') return '0x1';
     if (query.blockHash) return [logAt(heightOf(query.blockHash))];
     const from = Math.max(firstLog, query.fromBlock);
@@ -63,7 +62,7 @@ const heights = (logs: { blockNumber: number }[]) => logs.map(({ blockNumber }) 
 
 test.each<[string, (() => unknown)[]]>([
   ['null', [() => null]],
-  ['a refusal, then nothing', [() => refuse(-32005, 'limit exceeded'), () => []]],
+  ['a refusal, then nothing', [() => failWith(-32005, 'limit exceeded'), () => []]],
 ])('a block whose logs first come as %s is asked for again', async (_, replies) => {
   const node = await hostedNode(1, atFirst('eth_getLogs', ...replies));
   const logs = watch(client({ url: node.url }).eth.logs({ from: 0, concurrency: 1 }));
@@ -80,7 +79,7 @@ test('a malformed log ends the stream, and its field is named', async () => {
 });
 
 test('a timeout is no reason to believe an empty reply under a filter', async () => {
-  const timeOut = () => refuse(-32000, 'context deadline exceeded');
+  const timeOut = () => failWith(-32000, 'context deadline exceeded');
   const node = await hostedNode(
     1,
     atFirst('eth_getLogs', timeOut, () => []),
@@ -95,7 +94,7 @@ test('a node that insists on an address is not believed about a block that it la
   const node = await hostedNode(0, (method, [query], honest) => {
     if (method === 'eth_getLogs' && !query.address) {
       if (query.blockHash === hashAt(1)) lagging--;
-      refuse(-32701, 'Please specify an address');
+      failWith(-32701, 'Please specify an address');
     }
     if (lagging <= 0 || (query.blockHash ?? query) !== hashAt(1)) return honest;
     return method === 'eth_getLogs' ? [] : null;
@@ -151,9 +150,11 @@ test('a range size that timed out is not tried again at once', async () => {
 
 test('a passing refusal to subscribe again after a drop does not end the stream', async () => {
   let subscribes = 0;
-  const node = await hostedNode(0, (method, _, honest) =>
-    method === 'eth_subscribe' && ++subscribes === 2 ? refuse(-32603, 'internal error') : honest,
-  );
+  const node = await hostedNode(0, (method, _, honest) => {
+    if (method !== 'eth_subscribe') return honest;
+    subscribes++;
+    return subscribes === 2 ? failWith(-32603, 'internal error') : honest;
+  });
   const blocks = watch(client({ url: node.url }).eth.blocks({ from: 0 }));
   await blocks.count(1);
   node.chain.head = 1;
@@ -164,8 +165,8 @@ test('a passing refusal to subscribe again after a drop does not end the stream'
 
 test('a url function cannot lead to another chain', async () => {
   const [first, other] = await Promise.all(['0x1', '0x2'].map((id) => scriptedNode(() => id)));
-  let dials = 0;
-  const { eth } = client({ url: () => (dials++ ? other! : first!).url });
+  const firstUrls = [first!.url];
+  const { eth } = client({ url: () => firstUrls.shift() ?? other!.url });
   const heads = watch(eth.subscribe('newHeads'));
   await firstValueFrom(eth.request('eth_chainId'));
   for (const peer of first!.peers) peer.terminate();
@@ -176,7 +177,7 @@ test.each([
   "You've exceeded the RPS limit available on the current plan.",
   'credits limited to 6000/sec',
 ])('"%s" is a rate limit', async (message) => {
-  const node = await scriptedNode(() => refuse(-32005, message));
+  const node = await scriptedNode(() => failWith(-32005, message));
   const { ended } = watch(client({ url: node.url }).eth.request('eth_chainId'));
   expect(await ended).toMatchObject({ code: 'RATE_LIMITED' });
 });

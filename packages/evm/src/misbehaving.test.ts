@@ -1,3 +1,4 @@
+// A real anvil behind a node that spoils some of its answers.
 import { watch } from '@millrace/support';
 import { firstValueFrom } from 'rxjs';
 import { expect, test } from 'vitest';
@@ -6,20 +7,16 @@ import {
   client,
   logId,
   misbehavingNode,
-  RpcFailure,
+  failWith,
   scriptedNode,
 } from '../fixtures/evm.js';
 
-const refuse = (code: number, message: string, data?: object) => {
-  throw new RpcFailure({ code, message, data });
-};
-
 test.each<[string, (method: string) => unknown]>([
   ['null', (method) => (method === 'eth_getLogs' ? [] : null)],
-  ['unknown block', () => refuse(-32000, 'unknown block')],
-  ['an internal error', () => refuse(-32603, 'internal error')],
-  ['a rate limit', () => refuse(429, 'Your app has exceeded its compute units capacity')],
-  ['another rate limit', () => refuse(-32005, 'project ID request rate exceeded')],
+  ['unknown block', () => failWith(-32000, 'unknown block')],
+  ['an internal error', () => failWith(-32603, 'internal error')],
+  ['a rate limit', () => failWith(429, 'Your app has exceeded its compute units capacity')],
+  ['another rate limit', () => failWith(-32005, 'project ID request rate exceeded')],
 ])('nothing is lost when each read first gets %s', async (_, misanswer) => {
   const chain = await chainWithToken();
   const tries = new Map<string, number>();
@@ -42,9 +39,12 @@ test('logs of another block than the one asked for are not believed', async () =
   const chain = await chainWithToken();
   await chain.mine(1);
   let lies = 2;
-  const node = await misbehavingNode(chain.anvil.rpc, (method, _, honest) =>
-    method === 'eth_getLogs' && lies-- > 0 ? chain.anvil.rpc(method, {}) : honest(),
-  );
+  const node = await misbehavingNode(chain.anvil.rpc, (method, _, honest) => {
+    if (method !== 'eth_getLogs' || lies === 0) return honest();
+    lies--;
+    // With no filter, anvil gives the logs of its newest block.
+    return chain.anvil.rpc(method, {});
+  });
   const logs = watch(client({ url: node.url }).eth.logs({ from: 1 }));
   expect((await logs.count(2)).map(logId)).toEqual(await chain.logIds());
 });
@@ -59,7 +59,7 @@ test('ranges shrink to what the node allows', async () => {
   const node = await misbehavingNode(chain.anvil.rpc, (method, [query], honest) => {
     if (method !== 'eth_getLogs' || query.blockHash) return honest();
     const size = query.toBlock - query.fromBlock + 1;
-    if (size > 20) refuse(-32005, 'query returned more than 10000 results');
+    if (size > 20) failWith(-32005, 'query returned more than 10000 results');
     answered.push(size);
     return honest();
   });
@@ -73,7 +73,7 @@ test('a node that insists on an address is asked with the filter', async () => {
   const chain = await chainWithToken();
   const node = await misbehavingNode(chain.anvil.rpc, (method, [query], honest) =>
     method === 'eth_getLogs' && !query.address
-      ? refuse(-32701, 'Please specify an address')
+      ? failWith(-32701, 'Please specify an address')
       : honest(),
   );
   const logs = watch(client({ url: node.url }).eth.logs({ address: chain.token.address, from: 1 }));
@@ -84,7 +84,7 @@ test('200 filters share their subscriptions, and two calls for a block that was 
   const chain = await chainWithToken();
   const node = await misbehavingNode(chain.anvil.rpc, (_, __, honest) => honest());
   const { eth } = client({ url: node.url });
-  const others = Array.from({ length: 199 }, (_, n) => `0x${String(n).padStart(40, '0')}`);
+  const others = Array.from({ length: 199 }, (_, index) => `0x${String(index).padStart(40, '0')}`);
   const streams = [...others, chain.token.address].map((address) =>
     watch(eth.logs({ address, from: 1 })),
   );
@@ -126,7 +126,7 @@ test('fields that L2s add are kept, and those that they omit are not missed', as
 });
 
 test('a refused subscription and a missing method are errors in the words of the node', async () => {
-  const node = await scriptedNode(() => refuse(-32601, 'notifications not supported'));
+  const node = await scriptedNode(() => failWith(-32601, 'notifications not supported'));
   expect(await watch(client({ url: node.url }).eth.blocks$).ended).toMatchObject({
     code: 'SERVER_ERROR',
     serverCode: -32601,
@@ -136,7 +136,7 @@ test('a refused subscription and a missing method are errors in the words of the
 
 test('a rate limit carries the wait that the node asks for', async () => {
   const node = await scriptedNode(() =>
-    refuse(-32005, 'daily request count exceeded', { rate: { backoff_seconds: 30 } }),
+    failWith(-32005, 'daily request count exceeded', { rate: { backoff_seconds: 30 } }),
   );
   const { ended } = watch(client({ url: node.url }).eth.request('eth_chainId'));
   expect(await ended).toMatchObject({ code: 'RATE_LIMITED', retryAfterMs: 30_000 });

@@ -3,7 +3,7 @@ import { capturePath, lacksCaptures, watch } from '@millrace/support';
 import { describe, expect, test } from 'vitest';
 import { standing } from '../fixtures/evm.js';
 import { type ModelBlock, modelChain } from '../fixtures/model-chain.js';
-import type { Quirks } from '../fixtures/model-node.js';
+import type { Tamper } from '../fixtures/model-node.js';
 import { receiptProof } from './proof/index.js';
 import { readCapture } from '../fixtures/proof.js';
 import { inVirtualTime, pass } from '../fixtures/virtual-time.js';
@@ -21,6 +21,30 @@ function recordedChain() {
     return block;
   }
   return { chain, add };
+}
+
+/** Answers from `view`, the canonical blocks, of which the first is at the height `from`. */
+function answerFrom(view: ModelBlock[], from: number): Tamper {
+  const withHash = (hash: string) => view.find(({ header }) => header.hash === hash);
+  const atHeight = (tag: string) => (tag === 'latest' ? view.at(-1) : view[Number(tag) - from]);
+
+  function spell(block: ModelBlock | undefined, isFull: boolean) {
+    if (!block) return null;
+    return { ...block.header, transactions: block.txs.map((tx) => (isFull ? tx : tx.hash)) };
+  }
+
+  function getLogs({ blockHash, fromBlock, toBlock, address }: any) {
+    const named = withHash(blockHash);
+    const blocks = named ? [named] : view.slice(fromBlock - from, toBlock - from + 1);
+    const isWanted = (log: any) => !address || [address].flat().includes(log.address);
+    return blocks.flatMap(({ logs }) => logs).filter(isWanted);
+  }
+
+  return (method, [first, isFull], honest) => {
+    if (method === 'eth_getBlockByNumber') return spell(atHeight(first), isFull);
+    if (method === 'eth_getBlockByHash') return spell(withHash(first), isFull);
+    return method === 'eth_getLogs' ? getLogs(first) : honest();
+  };
 }
 
 const placeOf = (record: any) => `${record.blockHash} ${Number(record.transactionIndex)}`;
@@ -41,56 +65,27 @@ describe.skipIf(lacksCaptures())('recorded chains', () => {
           const from = Number(blocks[heads[0]].number);
           // The model keeps its blocks by height, and would otherwise copy millions of empty places.
           const view: ModelBlock[] = [];
-          const quirks: Quirks = {
-            tamper(method, [first, isFull], honest) {
-              const named =
-                method === 'eth_getBlockByNumber'
-                  ? first === 'latest'
-                    ? view.at(-1)
-                    : view[first - from]
-                  : undefined;
-              const known = view.find(({ header }) => header.hash === (first?.blockHash ?? first));
-              const wanted = (log: any) =>
-                !first.address || [first.address].flat().includes(log.address);
-              const block = named ?? known;
-              if (method.startsWith('eth_getBlockBy')) {
-                return block
-                  ? {
-                      ...block.header,
-                      transactions: block.txs.map((tx) => (isFull ? tx : tx.hash)),
-                    }
-                  : null;
-              }
-              if (method !== 'eth_getLogs') return honest();
-              const inRange = known
-                ? [known]
-                : view.slice(first.fromBlock - from, first.toBlock - from + 1);
-              return inRange.flatMap((one) => one.logs).filter(wanted);
-            },
-          };
+          /** Makes this block the head, and announces it. */
           function moveTo(hash: string) {
             view.length = 0;
-            for (
-              let block = chain.byHash.get(hash);
-              block;
-              block = chain.byHash.get(block.header.parentHash)
-            )
+            let block = chain.byHash.get(hash);
+            while (block) {
               view.unshift(block);
+              block = chain.byHash.get(block.header.parentHash);
+            }
             for (const listener of chain.listeners) listener(view.at(-1)!);
           }
-          const link = node(chain, quirks);
+          const link = node(chain, { tamper: answerFrom(view, from) });
           link.upgrades = over === 'ws';
           moveTo(heads[0]);
 
           const address = '0x0000000000000000000000000000000000001010';
           const { eth, noticed } = client(link.http);
-          const [ownBlocks, txs, all, checked, some] = [
-            eth.blocks({ from }),
-            eth.txs({ from }),
-            eth.logs({ from }),
-            eth.logs({ from, verify: 'block' }),
-            client(link.http).eth.logs({ from, address }),
-          ].map((stream$) => watch<any>(stream$).values) as [any[], any[], any[], any[], any[]];
+          const ownBlocks = watch<any>(eth.blocks({ from })).values;
+          const txs = watch<any>(eth.txs({ from })).values;
+          const all = watch<any>(eth.logs({ from })).values;
+          const checked = watch<any>(eth.logs({ from, verify: 'block' })).values;
+          const some = watch<any>(client(link.http).eth.logs({ from, address })).values;
           for (const hash of heads.slice(1)) {
             await pass(2000);
             moveTo(hash);
@@ -121,15 +116,19 @@ describe.skipIf(lacksCaptures())('recorded chains', () => {
 
   const files = lacksCaptures() ? [] : readdirSync(capturePath('evm', 'blocks'));
 
-  /** A node whose head is the recorded block, and whose receipts a test may change. */
+  /**
+   * A node whose head is the recorded block, and whose receipts a test may change. One named
+   * "singles" gives its receipts only one at a time.
+   */
   function serving(file: string, change = (receipts: any[]) => receipts, name = 'a') {
     const { block, receipts } = readCapture('blocks', file);
     const light = { ...block, transactions: block.transactions.map((tx: any) => tx.hash ?? tx) };
     const given = change(structuredClone(receipts));
-    const tamper: Quirks['tamper'] = (method, [first, isFull], honest) => {
+    const tamper: Tamper = (method, [first, isFull], honest) => {
       if (method.startsWith('eth_getBlockBy')) return isFull ? block : light;
-      if (method === 'eth_getTransactionReceipt')
+      if (method === 'eth_getTransactionReceipt') {
         return given.find(({ transactionHash }) => transactionHash === first);
+      }
       if (method === 'eth_getLogs') return given.flatMap(({ logs }) => logs);
       return method === 'eth_getBlockReceipts' && name !== 'singles' ? given : honest();
     };
@@ -156,14 +155,21 @@ describe.skipIf(lacksCaptures())('recorded chains', () => {
     expect(txs?.values.map(({ value, receipt }) => [value, receipt.transactionHash])).toEqual(
       txs && block.transactions.map(({ value, hash }: any) => [BigInt(value), hash]),
     );
-    for (const { values, ended } of streams)
-      expect([await ended, values.map(logIdOf)]).toEqual([undefined, logs.map(logIdOf)]);
+    for (const { values, ended } of streams) {
+      expect(await ended).toBeUndefined();
+      expect(values.map(logIdOf)).toEqual(logs.map(logIdOf));
+    }
   });
 
   describe.each<[string, (logs: any[]) => unknown]>([
     ['dropped', (logs) => logs.pop()],
     ['added', (logs) => logs.push(logs[0])],
-    ['changed', (logs) => (logs[0].data = `${logs[0].data}00`)],
+    [
+      'changed',
+      (logs) => {
+        logs[0].data = `${logs[0].data}00`;
+      },
+    ],
   ])('with a log %s', (_, spoil) => {
     const spoiled = (receipts: any[]) => {
       spoil(receipts.find(({ logs }) => logs.length).logs);
@@ -183,10 +189,8 @@ describe.skipIf(lacksCaptures())('recorded chains', () => {
           }),
         );
         await pass(500);
-        expect([refused.values, alone.told()]).toEqual([
-          [],
-          expect.stringContaining('receiptsRoot'),
-        ]);
+        expect(refused.values).toEqual([]);
+        expect(alone.infoText()).toEqual(expect.stringContaining('receiptsRoot'));
         expect(proved.values.map(logIdOf)).toEqual(logs.map(logIdOf));
       },
     );

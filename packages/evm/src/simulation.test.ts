@@ -4,7 +4,9 @@ import { type Reached, simulate } from '../fixtures/simulation/run.js';
 
 /** The check that has been taken out, if any. */
 const sabotage = vi.hoisted(() => ({ without: '' }));
-afterEach(() => (sabotage.without = ''));
+afterEach(() => {
+  sabotage.without = '';
+});
 
 vi.mock('./quirks/reply-caps.js', async (load) => {
   const real = await load<any>();

@@ -44,8 +44,9 @@ const blockCodec = c.codec('Block', (raw) => {
 
 export async function latestOn({ call, member }: Node): Promise<EvmHeader> {
   const head = await call('eth_getBlockByNumber', ['latest'], { codec: blockCodec });
-  if (!head)
+  if (!head) {
     throw new MillraceError('SERVER_ERROR', 'The node has no latest block', { retryable: true });
+  }
   noteHead(member.traits, head);
   return head;
 }

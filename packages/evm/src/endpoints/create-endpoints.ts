@@ -28,8 +28,9 @@ function optionsFor(entry: unknown, options: EvmOptions): EndpointOptions {
  */
 export function createEndpoints(options: EvmOptions): Endpoint[] {
   const { url, over, race = false, quorum = 1 } = options;
-  if (![undefined, 'socket', 'http'].includes(over))
+  if (![undefined, 'socket', 'http'].includes(over)) {
     throw invalidArgument("over must be 'socket' or 'http'");
+  }
   if (typeof race !== 'boolean') throw invalidArgument('race must be true or false');
   const entries: unknown[] = Array.isArray(url) && url.length ? url : [url];
   const described = entries.map((entry) => optionsFor(entry, options));
@@ -39,8 +40,9 @@ export function createEndpoints(options: EvmOptions): Endpoint[] {
       `quorum must be a whole number from 1 to the number of URLs, ${distinct}`,
     );
   }
-  if (quorum > 1 && distinct < entries.length)
+  if (quorum > 1 && distinct < entries.length) {
     throw invalidArgument('With quorum, no url may repeat');
+  }
   const mayChangeNode = typeof url === 'function' || entries.length > 1;
   const checkFor = mayChangeNode ? createChainChecks(options) : undefined;
   return described.map((entry, index) => createEndpoint(entry, checkFor?.(index)));

@@ -9,6 +9,7 @@ import { describe, expect, test, vi } from 'vitest';
 import { client, scriptedNode } from '../../fixtures/evm.js';
 import { modelChain, word } from '../../fixtures/model-chain.js';
 import { modelNode } from '../../fixtures/model-node.js';
+import type { Evm } from '../index.js';
 
 type Reply = { status?: number; headers?: object; body: unknown };
 type Serve = (body: any, honest: () => any) => Reply | undefined;
@@ -27,7 +28,8 @@ async function httpNode(serve: Serve = () => undefined, sparesProbes = false) {
   async function onRequest(request: IncomingMessage, response: ServerResponse) {
     const body = await json(request);
     const isProbe = (body as any).id === 0;
-    (isProbe ? probes : posts).push({
+    const received = isProbe ? probes : posts;
+    received.push({
       body,
       at: Date.now(),
       headers: request.headers,
@@ -49,13 +51,19 @@ async function httpNode(serve: Serve = () => undefined, sparesProbes = false) {
 }
 
 const heights = Array.from({ length: 30 }, (_, height) => height);
-const readAll = (eth: any) =>
-  Promise.all(
-    heights.map(
-      async (height) =>
-        ((await firstValueFrom(eth.request('eth_getBlockByNumber', [height]))) as any).number,
-    ),
+/** Asks for all those blocks at once, and gives the number of each. */
+async function readAll(eth: Evm) {
+  const replies = heights.map((height) =>
+    firstValueFrom(eth.request('eth_getBlockByNumber', [height])),
   );
+  return (await Promise.all(replies)).map((block) => block!.number);
+}
+
+/** Gives these replies, one to each post. Later posts get what `afterwards` gives. */
+function inTurn(replies: Reply[], afterwards?: Serve): Serve {
+  return (body, honest) => replies.shift() ?? afterwards?.(body, honest);
+}
+
 const failure = (code: number, message: string, id: unknown = null) => ({
   jsonrpc: '2.0',
   id,
@@ -160,14 +168,9 @@ describe('reads made together', () => {
 });
 
 test('after a 429 nothing is sent until Retry-After has passed, and then even a write is', async () => {
-  let refusals = 1;
-  const node = await httpNode(
-    ({ id }) =>
-      refusals-- > 0
-        ? { status: 429, headers: { 'retry-after': '1' }, body: PAGE }
-        : { body: { id, result: '0x7' } },
-    true,
-  );
+  const refusal = { status: 429, headers: { 'retry-after': '1' }, body: PAGE };
+  const accept: Serve = ({ id }) => ({ body: { id, result: '0x7' } });
+  const node = await httpNode(inTurn([refusal], accept), true);
   const { eth } = client({ url: node.url, over: 'http' });
   expect(await firstValueFrom(eth.request('eth_sendRawTransaction', ['0x00']))).toBe('0x7');
   expect(node.posts[1]!.at - node.posts[0]!.at).toBeGreaterThanOrEqual(990);
@@ -191,8 +194,8 @@ test('a long Retry-After is passed to the caller', async () => {
 });
 
 test('after an error page a read is sent again and a write is not', async () => {
-  let pages = 3;
-  const node = await httpNode(() => (pages-- > 0 ? { status: 502, body: PAGE } : undefined), true);
+  const page = { status: 502, body: PAGE };
+  const node = await httpNode(inTurn([page, page, page]), true);
   const { eth } = client({ url: node.url, over: 'http' });
   expect(await watch(eth.request('eth_sendRawTransaction', ['0x00'])).ended).toMatchObject({
     code: 'SERVER_ERROR',
@@ -206,9 +209,11 @@ test('after an error page a read is sent again and a write is not', async () => 
 
 test('a chain stream outlasts error pages, even those sent with HTTP 200', async () => {
   let count = 0;
-  const node = await httpNode(() =>
-    ++count % 3 ? undefined : { status: count % 2 ? 200 : 503, body: PAGE },
-  );
+  const node = await httpNode(() => {
+    count++;
+    if (count % 3 !== 0) return undefined;
+    return { status: count % 2 ? 200 : 503, body: PAGE };
+  });
   const blocks = watch(client({ url: node.url }).eth.blocks({ from: 0 }));
   expect((await blocks.count(41)).map(({ hash }) => hash)).toEqual(node.chain.blockIds());
 });
@@ -288,8 +293,9 @@ describe('an error without an id', () => {
       watch(eth.request('eth_chainId')),
       watch(eth.request('eth_getTransactionReceipt', [word(1)])),
     ];
-    for (const { ended } of reads)
+    for (const { ended } of reads) {
       expect(await ended).toMatchObject({ code: 'SERVER_ERROR', ...words });
+    }
     expect(notices.values[0]).toMatchObject({
       type: 'info',
       message: expect.stringContaining('quota spent'),

@@ -69,21 +69,22 @@ describe('an endpoint that stops syncing, and still answers,', () => {
     async (over) => {
       const { chain, a, b } = endpoints(2);
       a.upgrades = over === 'ws';
-      const { eth, told } = client([a[over], b.ws]);
+      const { eth, infoText } = client([a[over], b.ws]);
       const logs = watch(eth.logs());
       await pass();
       await mineFor(chain, 24);
       a.quirks.frozen = [...chain.blocks];
       await mineFor(chain, 36);
       expect(logs.values.map(idOf)).toEqual(chain.logIds());
-      expect(told()).toMatch(/passing over a.test, which has stopped syncing/);
+      expect(infoText()).toMatch(/passing over a.test, which has stopped syncing/);
 
       a.quirks.frozen = undefined;
       await mineFor(chain, 120);
-      expect(told()).toMatch(/a.test is in use again/);
+      expect(infoText()).toMatch(/a.test is in use again/);
       b.calls.length = 0;
       await mineFor(chain, 120);
-      expect([logs.values.map(idOf), b.count('eth_getLogs')]).toEqual([chain.logIds(), 0]);
+      expect(logs.values.map(idOf)).toEqual(chain.logIds());
+      expect(b.count('eth_getLogs')).toBe(0);
     },
   );
 
@@ -109,7 +110,7 @@ describe('an outage that arrives as JSON-RPC errors', () => {
   test.each(['ws', 'http'] as const)('is outlasted for 25 minutes (%s)', async (over) => {
     const { chain, a } = endpoints(1);
     a.upgrades = over === 'ws';
-    const { eth, told } = client(a[over]);
+    const { eth, infoText } = client(a[over]);
     const streams = [eth.blocks$, eth.txs$, eth.logs()].map((stream$) => watch<any>(stream$));
     await pass();
     await mineFor(chain, 24);
@@ -122,7 +123,7 @@ describe('an outage that arrives as JSON-RPC errors', () => {
       chain.txIds(),
       chain.logIds(),
     ]);
-    expect(told()).toMatch(/Unable to complete request/);
+    expect(infoText()).toMatch(/Unable to complete request/);
   });
 
   test('of one method only, and from the start, is outlasted too', async () => {
@@ -138,14 +139,15 @@ describe('an outage that arrives as JSON-RPC errors', () => {
 
   test('costs nothing with a second endpoint, for streams and reads alike', async () => {
     const { chain, a, url } = endpoints(2);
-    const { eth, told } = client(url);
+    const { eth, infoText } = client(url);
     const txs = watch(eth.txs$);
     await pass();
     a.quirks.tamper = OUTAGE;
     const read = watch(eth.request('eth_blockNumber'));
     await mineFor(chain, 5, 0.5);
-    expect([txs.values.map(idOf), read.values]).toEqual([chain.txIds(), [1]]);
-    expect(told()).toMatch(/passing over a.test, which keeps refusing: .*Unable to complete/);
+    expect(txs.values.map(idOf)).toEqual(chain.txIds());
+    expect(read.values).toEqual([1]);
+    expect(infoText()).toMatch(/passing over a.test, which keeps refusing: .*Unable to complete/);
   });
 });
 
@@ -160,6 +162,7 @@ test('a call that the node calls malformed ends the stream after a minute', asyn
 
 test('history is spread over the endpoints, each within its own limits', async () => {
   const { chain, a, b, url } = endpoints(2, 6000);
+  /** Limits a node's ranges, and gives the list of the sizes that it answers. */
   const sizesAt = (link: typeof a, limit: number) => {
     const answered: number[] = [];
     link.quirks.tamper = (_, [query], honest) => {
@@ -233,7 +236,8 @@ test('when every endpoint has given up, so does the stream, and a new one starts
 test('race delivers each block and log once, at the pace of whichever endpoint is faster', async () => {
   const { chain, links, url } = endpoints(2);
   const { eth, noticed } = client(url, { race: true });
-  const [blocks, logs] = [watch(eth.blocks$), watch(eth.logs())];
+  const blocks = watch(eth.blocks$);
+  const logs = watch(eth.logs());
   await pass();
   for (let block = 1; block <= 10; block++) {
     for (const [index, link] of links.entries()) link.oneWayMs = index === block % 2 ? 10 : 900;
@@ -244,10 +248,8 @@ test('race delivers each block and log once, at the pace of whichever endpoint i
     expect(blocks.values).toHaveLength(block);
     await pass();
   }
-  expect([blocks.values.map(idOf), logs.values.map(idOf)]).toEqual([
-    chain.blockIds(1),
-    chain.logIds(),
-  ]);
+  expect(blocks.values.map(idOf)).toEqual(chain.blockIds(1));
+  expect(logs.values.map(idOf)).toEqual(chain.logIds());
   expect(noticed('correction')).toEqual([]);
 });
 
@@ -256,7 +258,8 @@ describe('quorum', () => {
     const { chain, b, c, url } = endpoints(3);
     const blocks = watch(client(url, { quorum: 2 }).eth.blocks$);
     await pass();
-    b.quirks.frozen = c.quirks.frozen = [...chain.blocks];
+    b.quirks.frozen = [...chain.blocks];
+    c.quirks.frozen = [...chain.blocks];
     await mineFor(chain, 24);
     expect(blocks.values).toEqual([]);
     c.quirks.frozen = undefined;
@@ -268,20 +271,20 @@ describe('quorum', () => {
     const { chain, a, url } = endpoints(3, 300);
     a.oneWayMs = 1;
     a.quirks.frozen = chain.blocks.map((_, height) => chain.forge(height));
-    const { eth, told } = client(url, { quorum: 2 });
+    const { eth, infoText } = client(url, { quorum: 2 });
     const streams = [watch<any>(eth.blocks({ from: 290 })), watch<any>(eth.logs({ from: 1 }))];
     await mineFor(chain, 60);
     expect(streams.map(({ values }) => values.map(idOf))).toEqual([
       chain.blockIds(290),
       chain.logIds(),
     ]);
-    expect(told()).toMatch(/a.test disagrees with the other endpoints about block/);
-    expect(told()).not.toMatch(/[bc].test disagrees/);
+    expect(infoText()).toMatch(/a.test disagrees with the other endpoints about block/);
+    expect(infoText()).not.toMatch(/[bc].test disagrees/);
   });
 
   test('is not slowed by an endpoint that is silent, and says when too few answer', async () => {
     const { chain, a, b, url } = endpoints(3);
-    const { eth, told } = client(url, { quorum: 2 });
+    const { eth, infoText } = client(url, { quorum: 2 });
     const blocks = watch(eth.blocks$);
     await pass();
     a.state = 'silent';
@@ -290,9 +293,9 @@ describe('quorum', () => {
     b.state = 'refusing';
     b.cut();
     await mineFor(chain, 120);
-    expect([blocks.values.length, told()]).toEqual([
-      1,
+    expect(blocks.values).toHaveLength(1);
+    expect(infoText()).toEqual(
       expect.stringContaining('Only 1 of the endpoints answer, and the quorum is 2'),
-    ]);
+    );
   });
 });

@@ -74,8 +74,9 @@ function readItems(abi: unknown): Item[] {
 }
 
 function readParameters(list: unknown, eventName: string): Parameter[] {
-  if (!Array.isArray(list))
+  if (!Array.isArray(list)) {
     throw invalidArgument(`The ABI's ${eventName} lacks its inputs or components`);
+  }
   const keys = new Set<string>();
   return list.map((given: unknown, position) => {
     if (!isObject(given) || typeof given.type !== 'string' || !TYPE.test(given.type)) {
@@ -102,8 +103,9 @@ function canonicalTypes(parameters: readonly Parameter[]): string {
 }
 
 function describeEvent({ name, inputs: given }: Item): EventDescription {
-  if (typeof name !== 'string' || !name)
+  if (typeof name !== 'string' || !name) {
     throw invalidArgument('The ABI has an event without a name');
+  }
   const inputs = readParameters(given, name).map((parameter, position) => ({
     ...parameter,
     indexed: (given as Item[])[position]?.indexed === true,

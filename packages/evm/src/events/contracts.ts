@@ -44,8 +44,9 @@ const listed = (names: Iterable<string>): string => [...new Set(names)].join(', 
 function requireKeys(given: unknown, allowed: readonly string[], path: string): void {
   if (!isObject(given)) throw invalidArgument(`${path} must be an object, with ${listed(allowed)}`);
   const unknown = Object.keys(given).find((key) => !allowed.includes(key));
-  if (unknown)
+  if (unknown) {
     throw invalidArgument(`${path} has no option ${unknown}`, `It takes ${listed(allowed)}.`);
+  }
 }
 
 function eventsNamed({ abi }: ContractOptions, eventName: unknown): EventDescription[] {
@@ -96,8 +97,9 @@ function createRoute(
 
 function routesOf(contract: string | undefined, options: ContractOptions): Route[] {
   const { eventName, args = {} } = options;
-  if (!isObject(args))
+  if (!isObject(args)) {
     throw invalidArgument('args must be an object, with indexed arguments as its keys');
+  }
   const wanted = new Map(Object.entries(args));
   const events = eventsIndexedBy(eventsNamed(options, eventName), [...wanted.keys()]);
   return events.map((event) => createRoute(contract, options, event, wanted));
@@ -113,8 +115,9 @@ function factoriesOf(name: string, contracts: ContractsByName): string[] {
       const hint = `It has ${listed(contracts.keys())}.`;
       throw invalidArgument(`createdBy is ${createdBy}, which is not in contracts`, hint);
     }
-    if (factories.includes(createdBy))
+    if (factories.includes(createdBy)) {
       throw invalidArgument(`${createdBy} would have to create itself`);
+    }
     factories.push(createdBy);
     address = contracts.get(createdBy)?.address;
   }
@@ -126,8 +129,9 @@ function creationsOf(creates: string, contracts: ContractsByName): CreationRoute
   const address = contracts.get(creates)?.address;
   if (!isCreatedBy(address)) return [];
   const { createdBy, eventName, arg } = address;
-  if (typeof eventName !== 'string')
+  if (typeof eventName !== 'string') {
     throw invalidArgument(`${creates}'s address needs one eventName`);
+  }
   const since = typeof address.since === 'bigint' ? Number(address.since) : (address.since ?? 0);
   if (!Number.isSafeInteger(since) || since < 0) throw invalidArgument('since must be a height');
 
@@ -136,8 +140,9 @@ function creationsOf(creates: string, contracts: ContractsByName): CreationRoute
   const namesChildren = ({ key, type, indexed }: EventInput): boolean =>
     key === arg && (type === 'address' || (type === 'address[]' && !indexed));
   const events = eventsNamed(factory, eventName).filter(({ inputs }) => inputs.some(namesChildren));
-  if (!events.length)
+  if (!events.length) {
     throw invalidArgument(`${eventName} has no argument ${arg} that gives an address`);
+  }
   return events.map((event) => ({
     ...createRoute(createdBy, factory, event, new Map()),
     creates,
@@ -157,8 +162,9 @@ export function planContract(options: ContractOptions): EventPlan {
 /** Plans a stream that was given `contracts`. */
 export function planContracts(given: unknown): EventPlan {
   const contracts = new Map(isObject(given) ? Object.entries(given) : []) as ContractsByName;
-  if (!contracts.size)
+  if (!contracts.size) {
     throw invalidArgument('contracts must be an object, like { Token: { abi, address } }');
+  }
   for (const [name, options] of contracts) {
     requireKeys(options, CONTRACT_KEYS, `contracts.${name}`);
     const { address } = options;

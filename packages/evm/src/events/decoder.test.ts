@@ -143,7 +143,7 @@ describe('a log that does not fit', () => {
     expect(decode(`event E(${inputs})`, data)).toMatch(reason);
   });
 
-  test('so does a topic of the wrong length', () => {
+  test('gives its reason for a topic of the wrong length', () => {
     expect(decode('event E(uint256 indexed a)', '0x', '0x01')).toMatch('not 32 bytes');
   });
 

@@ -5,7 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { chainWithToken, client, logId, standing } from '../../fixtures/evm.js';
 import { checkpointOf } from '../index.js';
 import { receiptProof } from '../proof/index.js';
-import { chainWithFactories, bury, spiedNode } from '../../fixtures/events.js';
+import { chainWithFactories, mineIntoHistory, spiedNode } from '../../fixtures/events.js';
 import { events } from './index.js';
 
 const all = <T>(stream$: Observable<T>) => lastValueFrom(stream$.pipe(toArray()));
@@ -15,10 +15,11 @@ const transfers = { abi: erc20Abi, eventName: 'Transfer' } as const;
 async function chainWithNft() {
   const chain = await chainWithToken();
   await chain.mine(1);
+  // This constructor runs LOG4 with the topics Transfer, 0, its caller and 7, and no data.
   const data = `0x6007336000${TRANSFER_TOPIC.replace('0x', '7f')}60006000a4`;
   await chain.anvil.rpc('eth_sendTransactionSync', { from: chain.token.accounts[0], data });
   await chain.mine(1);
-  await bury(chain.anvil);
+  await mineIntoHistory(chain.anvil);
   return { ...chain, ...client({ url: chain.anvil.url }) };
 }
 
@@ -26,7 +27,7 @@ test('an event is its log, with its name, its arguments and the time of its bloc
   const chain = await chainWithToken();
   const { anvil, token } = chain;
   await chain.mine(1);
-  await bury(anvil);
+  await mineIntoHistory(anvil);
   const { eth } = client({ url: anvil.url });
   const range = { address: token.address, from: 2, to: 2 };
   const [log] = await all(eth.logs(range));
@@ -63,7 +64,7 @@ test("a stream resumes from an event's checkpoint", async () => {
   const chain = await chainWithToken();
   const { anvil } = chain;
   await chain.mine(4);
-  await bury(anvil);
+  await mineIntoHistory(anvil);
   const { eth } = client({ url: anvil.url });
   const whole = await all(events(eth, { ...transfers, from: 1, to: 5 }));
   const stored = JSON.stringify(checkpointOf(whole[1]!));
@@ -92,7 +93,7 @@ test('several contracts come in chain order, each with only its own events', asy
     // The other token's transfers match one contract's address and the other's event.
     Pair: { abi: PAIR_ABI, address: [pair, otherToken.address], eventName: 'Swap' },
   } as const;
-  const seen = await all(events(eth, { contracts, from: 5, to: await bury(anvil) }));
+  const seen = await all(events(eth, { contracts, from: 5, to: await mineIntoHistory(anvil) }));
   const round = ['Pair Swap', 'Token Transfer'];
   expect(seen.map(({ contract, eventName }) => `${contract} ${eventName}`)).toEqual([
     ...round,
@@ -104,7 +105,7 @@ test('filters on indexed arguments go to the node, and timestamps that it sends 
   const { anvil, token } = await chainWithToken();
   const [, a, b, c] = token.accounts as string[];
   for (const to of [a, b, c, a]) await token.transfer(to!, 1n);
-  await bury(anvil);
+  await mineIntoHistory(anvil);
 
   const node = await spiedNode(anvil);
   const { eth } = client({ url: node.url });
@@ -114,11 +115,9 @@ test('filters on indexed arguments go to the node, and timestamps that it sends 
 
   const queries = node.calls.filter(({ method }) => method === 'eth_getLogs');
   const { topics } = queries[0]!.params[0];
-  expect([topics[0], topics[1], topics[2].toSorted()]).toEqual([
-    TRANSFER_TOPIC,
-    null,
-    [a, c].map((to: any) => pad(to)).sort(),
-  ]);
+  expect(topics[0]).toEqual(TRANSFER_TOPIC);
+  expect(topics[1]).toEqual(null);
+  expect(topics[2].toSorted()).toEqual([a, c].map((to: any) => pad(to)).sort());
   const blocksAsked = node.calls.map(({ params }) => [params].flat()[0]);
   expect(blocksAsked).not.toContain('0x4');
   expect(blocksAsked).not.toContain(seen[1]!.blockHash);
@@ -153,7 +152,7 @@ test('`for await` reads events directly, and `paused$` holds them back', async (
   const chain = await chainWithToken();
   const { anvil } = chain;
   await chain.mine(2);
-  await bury(anvil);
+  await mineIntoHistory(anvil);
   const { eth } = client({ url: anvil.url });
   const options = { ...transfers, from: 1, to: 3 };
   const paused$ = new BehaviorSubject(true);

@@ -43,8 +43,9 @@ function refuseOtherOptions(given: GivenOptions): void {
   refuseNearMisses(given, ['contracts', ...CONTRACT_KEYS]);
   if (!keys.includes('contracts')) return;
   const misplaced = CONTRACT_KEYS.find((key) => keys.includes(key));
-  if (misplaced)
+  if (misplaced) {
     throw invalidArgument(`With contracts, ${misplaced} belongs to each of its entries`);
+  }
 }
 
 function readOptions(given: GivenOptions): { plan: EventPlan; options: StreamOptions } {

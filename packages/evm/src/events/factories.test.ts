@@ -8,7 +8,7 @@ import { client } from '../../fixtures/evm.js';
 import { checkpointOf, isRollback } from '../index.js';
 import { receiptProof } from '../proof/index.js';
 import {
-  bury,
+  mineIntoHistory,
   chainWithFactories,
   held,
   mineTogether,
@@ -58,7 +58,7 @@ describe("a factory's children", () => {
       pairs.map((pair) => factory.swapCall(pair, 1n)),
     );
 
-    await bury(anvil);
+    await mineIntoHistory(anvil);
     const { eth } = client({ url: anvil.url });
     async function swappers(since?: number) {
       const Pair = { ...contracts.Pair, eventName: 'Swap', address: { ...createdBy, since } };
@@ -71,7 +71,7 @@ describe("a factory's children", () => {
   test("are found although the factory's own events are filtered out", async () => {
     const { anvil, factory, contracts } = await chainWithFactories();
     await factory.swap(await factory.createPair(), 1n);
-    await bury(anvil);
+    await mineIntoHistory(anvil);
     const { eth } = client({ url: anvil.url });
     const Factory = { ...contracts.Factory, args: { token0: factory.address } };
     const seen = await all(events(eth, { contracts: { ...contracts, Factory }, from: 0, to: 4 }));
@@ -96,7 +96,7 @@ describe("a factory's children", () => {
       Child: { ...contracts.Factory, address: createdBy },
       Factory: contracts.Factory,
     };
-    await bury(anvil);
+    await mineIntoHistory(anvil);
     const { eth } = client({ url: anvil.url });
     const [created, swapped] = await Promise.all(
       [3, 4].map((height) => all(events(eth, { contracts: family, from: height, to: height }))),
@@ -148,7 +148,7 @@ describe("a factory's children", () => {
     ]);
     await factory.swap(first, 2n);
 
-    await bury(anvil);
+    await mineIntoHistory(anvil);
     const { eth } = client({ url: anvil.url });
     const whole = await all(events(eth, { contracts, from: 0, to: 5 }));
     const rests = whole.map((event) => all(events(eth, { contracts, from: stored(event), to: 5 })));
@@ -158,7 +158,7 @@ describe("a factory's children", () => {
 
   test('leave nothing behind if their block is undone while a restart seeks them', async () => {
     const { anvil, factory, contracts, expectTruth } = await chainWithFactories();
-    await bury(anvil);
+    await mineIntoHistory(anvil);
     await factory.createPair();
     const direct = client({ url: anvil.url }).eth;
     const earlier = await all(events(direct, { contracts, from: 140 }).pipe(take(1)));
@@ -166,7 +166,8 @@ describe("a factory's children", () => {
     let replacing: Promise<unknown> | undefined;
     const node = await spiedNode(anvil, (method, params) => {
       if (!isSearch(method, params)) return undefined;
-      return (replacing ??= reorg(anvil, [[factory.listPairsCall(1)]]));
+      replacing ??= reorg(anvil, [[factory.listPairsCall(1)]]);
+      return replacing;
     });
     const { eth } = client({ url: node.url });
     const seen = watch(events(eth, { contracts, from: stored(earlier[0]!) }));
@@ -177,13 +178,12 @@ describe("a factory's children", () => {
   test('are not half known when the client is closed during the search', async () => {
     const { anvil, factory, contracts } = await chainWithFactories();
     const pair = await factory.createPair();
-    await bury(anvil);
+    await mineIntoHistory(anvil);
     await mineTogether(anvil, [factory.swapCall(pair, 1n), factory.createPairCall()]);
-    await bury(anvil);
-    const node = await spiedNode(
-      anvil,
-      (method, params) => isSearch(method, params) && eth.close(),
-    );
+    await mineIntoHistory(anvil);
+    const node = await spiedNode(anvil, (method, params) => {
+      if (isSearch(method, params)) eth.close();
+    });
     const { eth } = client({ url: node.url });
     expect(await all(events(eth, { contracts, from: 144 }))).toEqual([]);
   });
@@ -192,7 +192,7 @@ describe("a factory's children", () => {
     const { anvil, factory, rival, contracts } = await chainWithFactories();
     await mineTogether(anvil, [factory.createPairCall(), rival.createPairCall()]);
     await rival.swap(pairOf(rival, 1), 1n);
-    await bury(anvil);
+    await mineIntoHistory(anvil);
     const { eth } = client({ url: anvil.url });
     const marks: unknown[][] = [];
     const onCheckpoint = ({ number, delivered }: any, emitted: number) =>
@@ -205,7 +205,7 @@ describe("a factory's children", () => {
   test("come at the consumer's pace, also within a block", async () => {
     const { anvil, factory, contracts } = await chainWithFactories();
     await anvil.rpc('eth_sendTransactionSync', factory.listPairsCall(50));
-    await bury(anvil);
+    await mineIntoHistory(anvil);
     const { eth } = client({ url: anvil.url });
     const options = { contracts, from: 0, to: 3 };
 
@@ -215,7 +215,8 @@ describe("a factory's children", () => {
     for (const loop of [events(eth, options), iterate(events(eth, options), { maxBuffered: 4 })]) {
       let count = 0n;
       for await (const { args } of loop) {
-        expect(args).toMatchObject({ count: ++count });
+        count++;
+        expect(args).toMatchObject({ count });
         await new Promise(setImmediate);
       }
       expect(count).toBe(50n);
@@ -236,7 +237,7 @@ test('100,000 children are followed, and known again after a restart', async () 
     anvil,
     swappers.map((pair) => factory.swapCall(pair, 1n)),
   );
-  const to = await bury(anvil);
+  const to = await mineIntoHistory(anvil);
 
   const { eth } = client({ url: anvil.url });
   const swappersIn = (seen: any[]) =>

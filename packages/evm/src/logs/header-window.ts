@@ -96,8 +96,9 @@ export function createHeaderWindow(
     if (!top || tip.number - top.number > MAX_HOLE || tip.number < oldest().number) {
       return { kind: 'restart', headers: [tip] };
     }
-    if (tip.parentHash === top.hash && tip.number > top.number)
+    if (tip.parentHash === top.hash && tip.number > top.number) {
       return { kind: 'branch', headers: [tip] };
+    }
     if (wantedHeight >= oldest().number) wantedHeight = Infinity;
     return has(tip.hash) && wantedHeight === Infinity ? undefined : 'lookup';
   }

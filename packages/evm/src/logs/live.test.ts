@@ -1,23 +1,30 @@
 import { watch } from '@millrace/support';
 import { describe, expect, test } from 'vitest';
 import { checkpointOf, type LogOptions } from '../index.js';
-import { addressOf, modelChain, type Shape, word } from '../../fixtures/model-chain.js';
+import {
+  addressOf,
+  modelChain,
+  otherContracts,
+  type Shape,
+  word,
+} from '../../fixtures/model-chain.js';
 import type { Quirks } from '../../fixtures/model-node.js';
 import { held, idOf, inVirtualTime, pass } from '../../fixtures/virtual-time.js';
 
 const { node, client } = inVirtualTime();
 const address = addressOf(1);
 /** Three logs of contract 1, among so many others that a block is not cheap to fetch whole. */
-const BUSY: Shape = () => [[1, 2], [1], Array.from({ length: 30 }, (_, at) => 100 + at), [1, 2]];
+const BUSY: Shape = () => [[1, 2], [1], otherContracts(30), [1, 2]];
 
+/** A stream of contract 1's logs that has had time to subscribe. The node's calls so far are forgotten. */
 async function following(quirks: Quirks = {}, options: LogOptions = {}, shape = BUSY) {
   const chain = modelChain(shape);
   const link = node(chain, quirks);
-  const told = client(link.ws);
-  const logs = watch<any>(told.eth.logs({ address, ...options }));
+  const connected = client(link.ws);
+  const logs = watch<any>(connected.eth.logs({ address, ...options }));
   await pass();
   link.calls.length = 0;
-  return { chain, link, logs, ...told };
+  return { chain, link, logs, ...connected };
 }
 
 const stored = (record: object) => JSON.parse(JSON.stringify(checkpointOf(record)));
@@ -35,7 +42,8 @@ describe('pushes', () => {
       expect(link.calls).toEqual([
         { method: 'eth_getLogs', params: [{ address, blockHash: chain.blockIds(1)[0] }] },
       ]);
-      expect([logs.values.length, noticed('correction')]).toEqual([3, []]);
+      expect(logs.values).toHaveLength(3);
+      expect(noticed('correction')).toEqual([]);
     },
   );
 
@@ -54,21 +62,10 @@ describe('pushes', () => {
     link.quirks.pushLogs = undefined;
     chain.mine();
     await pass();
-    const [a, b, c, d, e, f] = chain.logIds(1, 2, [1]);
-    const reverts = [f, e, d, c].map((id) => `-${id}`);
-    expect(logs.values.map((log) => (log.reverted ? '-' : '') + idOf(log))).toEqual([
-      a,
-      c,
-      d,
-      e,
-      f,
-      ...reverts,
-      b,
-      c,
-      d,
-      e,
-      f,
-    ]);
+    const [first, lost, ...later] = chain.logIds(1, 2, [1]);
+    const reverts = later.toReversed().map((id) => `-${id}`);
+    const changes = logs.values.map((log) => (log.reverted ? `-${idOf(log)}` : idOf(log)));
+    expect(changes).toEqual([first, ...later, ...reverts, lost, ...later]);
     expect(noticed('correction')).toMatchObject([{ stream: 'logs', from: 1, to: 2 }]);
     expect(noticed('reorg')).toEqual([]);
   });
@@ -172,7 +169,8 @@ describe.each(['audit', 'block'] as const)('a reorg under verify: %s', (verify) 
     await pass();
     expect(held(logs.values)).toEqual(chain.logIds(1, Infinity, [1]));
     expect(logs.values.filter(({ reverted }) => reverted)).toHaveLength(6);
-    expect([noticed('reorg'), noticed('correction')]).toMatchObject([[{ from: 3, to: 4 }], []]);
+    expect(noticed('reorg')).toMatchObject([{ from: 3, to: 4 }]);
+    expect(noticed('correction')).toEqual([]);
   });
 });
 
@@ -209,7 +207,7 @@ describe('a checkpoint', () => {
     ['old', 300],
   ])('of a %s block, reopened under a wider filter, loses none of that block', async (_, age) => {
     const chain = modelChain(() => [[1], [2]]);
-    const { eth, told } = client(node(chain).ws);
+    const { eth, infoText } = client(node(chain).ws);
     chain.mine(5 + age);
     const first = watch(eth.logs({ address, from: 1, to: 5 }));
     await pass();
@@ -218,19 +216,20 @@ describe('a checkpoint', () => {
     );
     await pass();
     expect(held([...first.values, ...wider.values]).slice(-2)).toEqual(chain.logIds(5, 5));
-    expect(told()).toMatch(/checkpoint is of another stream or filter/);
+    expect(infoText()).toMatch(/checkpoint is of another stream or filter/);
   });
 
   test('is of the same stream however the filter is spelled', async () => {
     const chain = modelChain(() => [[1], [2]]);
-    const { eth, told } = client(node(chain).ws);
+    const { eth, infoText } = client(node(chain).ws);
     chain.mine(300);
     const first = watch(eth.logs({ address: [address, addressOf(2)], from: 1, to: 2 }));
     await pass();
     const same = { address: [addressOf(2).toUpperCase(), address], topics: [null] };
     const rest = watch(eth.logs({ ...same, from: stored(first.values[1]!), to: 2 }));
     await pass();
-    expect([rest.values, told()]).toEqual([first.values.slice(2), '']);
+    expect(rest.values).toEqual(first.values.slice(2));
+    expect(infoText()).toBe('');
   });
 
   test('of the first release, taken inside a block, still opens', async () => {
@@ -266,7 +265,8 @@ describe('many filters', () => {
     link.calls.length = 0;
     chain.mine();
     await pass(link.oneWayMs);
-    expect([logs.values.length, wrongDeliveries]).toEqual([3, 0]);
+    expect(logs.values).toHaveLength(3);
+    expect(wrongDeliveries).toBe(0);
     await pass();
     expect(link.calls).toHaveLength(11);
   });
@@ -275,7 +275,7 @@ describe('many filters', () => {
     'are all served by a node with the limit %j',
     async (quirks) => {
       const { chain, eth } = await following(quirks);
-      const contracts = Array.from({ length: 30 }, (_, at) => 100 + at);
+      const contracts = otherContracts(30);
       const streams = contracts.map((contract) =>
         watch(eth.logs({ address: addressOf(contract) })),
       );
@@ -300,10 +300,8 @@ describe('many filters', () => {
     expect(byTopic.values.map(idOf)).toEqual(
       logs.filter(({ topics }) => topics[0] === word(2)).map(idOf),
     );
-    expect([both.values.map(idOf), all.values.map(idOf)]).toEqual([
-      chain.logIds(1, 1, [2]),
-      chain.logIds(),
-    ]);
+    expect(both.values.map(idOf)).toEqual(chain.logIds(1, 1, [2]));
+    expect(all.values.map(idOf)).toEqual(chain.logIds());
   });
 
   test('that slept through a thousand blocks get their next log at once, with no lookup', async () => {

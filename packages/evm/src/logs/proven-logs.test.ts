@@ -1,12 +1,12 @@
 import { describe, expect, test } from 'vitest';
 import { modelChain } from '../../fixtures/model-chain.js';
-import type { Quirks } from '../../fixtures/model-node.js';
+import type { Tamper } from '../../fixtures/model-node.js';
+import { delayFrames } from '../../fixtures/virtual-network.js';
 import { receiptProof } from '../proof/index.js';
 import { blockOf, filled, LOG, receiptRlp } from '../../fixtures/proof.js';
-import { inVirtualTime, pass, run } from '../../fixtures/virtual-time.js';
+import { inVirtualTime, observe, pass } from '../../fixtures/virtual-time.js';
 
 const { node, client } = inVirtualTime();
-type Tamper = NonNullable<Quirks['tamper']>;
 
 /** Answers for a chain whose headers and receipts hash as Ethereum's do. Each block has one log. */
 async function provableChain(count: number): Promise<Tamper> {
@@ -29,7 +29,8 @@ async function provableChain(count: number): Promise<Tamper> {
 /** Two honest endpoints and a liar, which answers second, with a quorum of two. */
 function withLiar(truth: Tamper, lie: Tamper, place: number) {
   const chain = modelChain();
-  const [a, b] = [node(chain, { tamper: truth }), node(chain, { tamper: truth }, 'b')];
+  const a = node(chain, { tamper: truth });
+  const b = node(chain, { tamper: truth }, 'b');
   const tamper: Tamper = (method, params, honest) =>
     lie(method, params, () => truth(method, params, honest));
   const liar = node(chain, { tamper }, 'c');
@@ -38,6 +39,7 @@ function withLiar(truth: Tamper, lie: Tamper, place: number) {
   return { liar, ...client([a.ws, b.ws].toSpliced(place, 0, liar.ws), { quorum: 2 }) };
 }
 
+/** A lie that overwrites these fields in every block and in its receipt. */
 const changing =
   (inBlock: object, inReceipt: object): Tamper =>
   (method, _, honest) => {
@@ -59,12 +61,13 @@ describe.each([0, 2])('a liar at place %d in the list', (place) => {
     ],
     ['gives an unknown type of receipt', changing({}, { type: '0xff' })],
   ])('that %s changes nothing, and gets no honest node blamed', async (_, lie) => {
-    const { eth, told } = withLiar(await provableChain(12), lie, place);
-    const logs = run(eth.logs({ address: LOG.address, from: 2, to: 11, verify: receiptProof }));
+    const { eth, infoText } = withLiar(await provableChain(12), lie, place);
+    const logs = observe(eth.logs({ address: LOG.address, from: 2, to: 11, verify: receiptProof }));
     await pass(20_000);
     const proved = { data: '0x01', transactionHash: filled('cc', 32), blockTimestamp: 0x60000000 };
-    expect([logs.end, logs.values]).toMatchObject(['complete', Array(10).fill(proved)]);
-    expect(told()).not.toMatch(/over [ab]\.test/);
+    expect(logs.end).toBe('complete');
+    expect(logs.values).toMatchObject(Array(10).fill(proved));
+    expect(infoText()).not.toMatch(/over [ab]\.test/);
   });
 });
 
@@ -80,25 +83,25 @@ test('a liar cannot stall a proof by inventing transactions and giving their rec
       ? { transactionHash: params[0], blockHash, slow: true }
       : changing({ transactions }, {})(method, params, honest);
   const { eth, liar } = withLiar(truth, lie, 0);
-  const { connect } = liar;
-  liar.connect = (send) =>
-    connect((text) => void setTimeout(send, text.includes('slow') ? 20_000 : 0, text));
-  const logs = run(eth.logs({ address: LOG.address, from: 2, to: 2, verify: receiptProof }));
+  delayFrames(liar, 'slow', 20_000);
+  const logs = observe(eth.logs({ address: LOG.address, from: 2, to: 2, verify: receiptProof }));
   await pass(90_000);
-  expect([logs.end, logs.values.length]).toEqual(['complete', 1]);
+  expect(logs.end).toBe('complete');
+  expect(logs.values).toHaveLength(1);
 });
 
 test('a chain that cannot be proved is refused by name, and nothing of it is delivered', async () => {
   const truth = await provableChain(3);
+  const asAvalanche = changing(
+    { blockExtraData: '0x', extDataHash: filled('00', 32), timestamp: '0x1' },
+    {},
+  );
   const tamper: Tamper = (method, params, honest) =>
-    changing({ blockExtraData: '0x', extDataHash: filled('00', 32), timestamp: '0x1' }, {})(
-      method,
-      params,
-      () => truth(method, params, honest),
-    );
-  const logs = run(
+    asAvalanche(method, params, () => truth(method, params, honest));
+  const logs = observe(
     client(node(modelChain(), { tamper }).ws).eth.logs({ from: 2, verify: receiptProof }),
   );
   await pass();
-  expect([logs.end, logs.values]).toEqual([expect.stringMatching(/^UNSUPPORTED: .*Avalanche/), []]);
+  expect(logs.end).toEqual(expect.stringMatching(/^UNSUPPORTED: .*Avalanche/));
+  expect(logs.values).toEqual([]);
 });

@@ -2,12 +2,10 @@ import fc from 'fast-check';
 import { Subscription } from 'rxjs';
 import { expect, test } from 'vitest';
 import { checkpointOf } from '../index.js';
-import { addressOf, modelChain } from '../../fixtures/model-chain.js';
+import { addressOf, modelChain, otherContracts } from '../../fixtures/model-chain.js';
 import { held, inVirtualTime, pass } from '../../fixtures/virtual-time.js';
 
 const { node, client } = inVirtualTime();
-/** Other contracts, whose logs make a block too large to be fetched whole for a check. */
-const NOISE = Array.from({ length: 20 }, (_, at) => 100 + at);
 
 /** Which of a block's three logs are pushed, in which order. Any may be left out or come twice. */
 const pushes = fc.oneof(fc.constant([0, 1, 2]), fc.array(fc.nat(2), { maxLength: 5 }));
@@ -28,7 +26,7 @@ const schedule = fc.record({
 test('any schedule of lost, doubled and reordered pushes, with a restart at any record, leaves exactly the chain', async () => {
   const seen = { corrections: 0, rollbacks: 0, restartsBeforeAudit: 0 };
   const property = fc.asyncProperty(schedule, async ({ steps, logsFirst }) => {
-    const chain = modelChain(() => [[1], [1, 1], NOISE]);
+    const chain = modelChain(() => [[1], [1, 1], otherContracts(20)]);
     chain.mine(2);
     const link = node(chain, { logsFirst });
     const { eth, noticed } = client(link.ws);
@@ -43,20 +41,24 @@ test('any schedule of lost, doubled and reordered pushes, with a restart at any 
       running = eth.logs({ address: addressOf(1), from }).subscribe((change) => {
         changes.push(change);
         from = JSON.parse(JSON.stringify(checkpointOf(change)));
-        if (--untilCrash === 0) restart();
+        untilCrash--;
+        if (untilCrash === 0) restart();
       });
     }
     restart();
     await pass(3000);
+
+    function pushLate({ depth, index }: any) {
+      const log = chain.blocks.at(-1 - depth)!.logs[index] ?? {};
+      for (const connection of link.connections) connection.pushLog(log);
+    }
 
     for (const [step, waitMs] of steps as [any, number][]) {
       link.quirks.pushLogs = (logs) => step.pushes.map((index: number) => logs[index]);
       if (step.kind === 'mine') chain.mine();
       else if (step.kind === 'reorg') chain.reorg(step.depth);
       else if (step.kind === 'crash') untilCrash = step.after;
-      else
-        for (const peer of link.connections)
-          peer.pushLog(chain.blocks.at(-1 - step.depth)!.logs[step.index] ?? {});
+      else pushLate(step);
       await pass(waitMs);
     }
     await pass(8000);

@@ -17,7 +17,9 @@ function reader(eth: Evm, chain: ModelChain, { pick, oneIn }: Random) {
   const changes: unknown[] = [];
   let from: any = first;
   let running = Subscription.EMPTY;
-  const save = (checkpoint: object) => (from = JSON.parse(JSON.stringify(checkpoint)));
+  function save(checkpoint: object) {
+    from = JSON.parse(JSON.stringify(checkpoint));
+  }
   const options = {
     address: contracts.map(addressOf),
     verify: oneIn(5) ? ('block' as const) : undefined,
@@ -59,7 +61,9 @@ test.each([1, 2, 3, 4, 5, 6, 7, 8, 9, 10])(
     const { eth } = client(seed % 5 ? link.ws : link.http, { over: 'http' });
     const readers = [reader(eth, chain, random)];
     const events = [
-      () => readers.length < 4 && readers.push(reader(eth, chain, random)),
+      () => {
+        if (readers.length < 4) readers.push(reader(eth, chain, random));
+      },
       () => pick(readers).open(),
       () => pick(readers).open(),
       () => pick(readers).close(),

@@ -80,8 +80,9 @@ export function wakeForChange(
 ): void {
   for (const watcher of watchers) {
     const wasHandedOut = height <= (watcher.lastAudited?.number ?? -1);
-    if (wasAudited && wasHandedOut)
+    if (wasAudited && wasHandedOut) {
       watcher.lateHeight = Math.min(watcher.lateHeight ?? height, height);
+    }
   }
   wake(watchers);
 }

@@ -21,22 +21,36 @@ const LIES: Record<string, (receipts: any[], transactions: any[]) => unknown> = 
   'a log dropped': (receipts) => busy(receipts).logs.pop(),
   'a log added': (receipts) => receipts[0].logs.push(someLog(receipts)),
   'two logs swapped': (receipts) => {
-    const [first, last] = [logsIn(receipts)[0], logsIn(receipts).at(-1)];
+    const first = logsIn(receipts)[0];
+    const last = logsIn(receipts).at(-1);
     const copy = { ...first };
     Object.assign(first, last);
     Object.assign(last, copy);
   },
   'a log moved to another receipt': (receipts) =>
     receipts.at(-1).logs.push(busy(receipts).logs.pop()),
-  'another address': (receipts) => (someLog(receipts).address = filled('aa', 20)),
-  'another topic': (receipts) => (someLog(receipts).topics[1] = filled('aa', 32)),
+  'another address': (receipts) => {
+    someLog(receipts).address = filled('aa', 20);
+  },
+  'another topic': (receipts) => {
+    someLog(receipts).topics[1] = filled('aa', 32);
+  },
   'a topic dropped': (receipts) => someLog(receipts).topics.pop(),
-  'other data': (receipts) => (someLog(receipts).data = flip(someLog(receipts).data)),
-  'data shifted by half a byte': (receipts) =>
-    (someLog(receipts).data = someLog(receipts).data.replace('0x0', '0x')),
-  'another status': (receipts) => (receipts[0].status = flip(receipts[0].status)),
-  'another transaction hash': (receipts) => (busy(receipts).transactionHash = filled('aa', 32)),
-  'a receipt that is null': (receipts) => (receipts[1] = null),
+  'other data': (receipts) => {
+    someLog(receipts).data = flip(someLog(receipts).data);
+  },
+  'data shifted by half a byte': (receipts) => {
+    someLog(receipts).data = someLog(receipts).data.replace('0x0', '0x');
+  },
+  'another status': (receipts) => {
+    receipts[0].status = flip(receipts[0].status);
+  },
+  'another transaction hash': (receipts) => {
+    busy(receipts).transactionHash = filled('aa', 32);
+  },
+  'a receipt that is null': (receipts) => {
+    receipts[1] = null;
+  },
   'a receipt dropped': (receipts) => receipts.pop(),
   'a receipt dropped with its transaction': (receipts, transactions) => {
     receipts.pop();

@@ -18,7 +18,7 @@ test('any list of values has the root that an independent trie gives it', async 
 });
 
 test.each([0, 1, 2, 127, 128, 129, 130, 256, 257, 258, 530])(
-  'so has a list of %i values, around the counts at which keys grow longer',
+  'a list of %i values, around where keys grow longer, has the independent root',
   async (count) => {
     const values = Array.from({ length: count }, (_, index) => Uint8Array.of(index, 1));
     expect(orderedTrieRoot(values)).toBe(await independentRoot(values));

@@ -1,13 +1,19 @@
 import { watch } from '@millrace/support';
 import { describe, expect, test } from 'vitest';
 import type { LogOptions } from '../index.js';
-import { addressOf, hex, modelChain, type Shape } from '../../fixtures/model-chain.js';
+import {
+  addressOf,
+  hex,
+  modelChain,
+  otherContracts,
+  type Shape,
+} from '../../fixtures/model-chain.js';
 import { type Quirks, refuse } from '../../fixtures/model-node.js';
-import { held, idOf, inVirtualTime, pass } from '../../fixtures/virtual-time.js';
+import { held, idOf, inVirtualTime, mineSlowly, pass } from '../../fixtures/virtual-time.js';
 
 const { node, client } = inVirtualTime();
 const address = addressOf(1);
-const BUSY: Shape = () => [[1, 2, 1], Array.from({ length: 20 }, (_, at) => 100 + at), [1]];
+const BUSY: Shape = () => [[1, 2, 1], otherContracts(20), [1]];
 const sizeOf = (query: any) => (query.blockHash ? 1 : query.toBlock - query.fromBlock + 1);
 
 /** Changes the replies to `eth_getLogs`. */
@@ -38,7 +44,8 @@ function leavesOutAtFirst(): Quirks {
   });
 }
 
-const INDEX_IN_TRANSACTION = [0, 3, 23];
+/** The `logIndex` of the first log of each transaction in a `BUSY` block. */
+const FIRST_LOG_INDEX = [0, 3, 23];
 const NODES: Record<string, () => Quirks> = {
   'leaves a log out of its first reply for a new block': leavesOutAtFirst,
   'cuts every reply at 100 logs': () => replies((logs) => logs().slice(0, 100)),
@@ -49,12 +56,12 @@ const NODES: Record<string, () => Quirks> = {
   'restarts logIndex in each transaction': () =>
     respelled((log) => ({
       ...log,
-      logIndex: hex(log.logIndex - INDEX_IN_TRANSACTION[Number(log.transactionIndex)]!),
+      logIndex: hex(log.logIndex - FIRST_LOG_INDEX[Number(log.transactionIndex)]!),
     })),
   'gives every logIndex as 4294967283': () =>
     respelled((log) => ({ ...log, logIndex: '0xfffffff3' })),
   'lets logIndex run through 2^32': () =>
-    respelled((log) => ({ ...log, logIndex: hex((log.logIndex - 1) >>> 0) })),
+    respelled((log) => ({ ...log, logIndex: hex((Number(log.logIndex) + 2 ** 32 - 1) % 2 ** 32) })),
   'gives nothing for a block hash with no filter': () =>
     replies((logs, query) => (query.blockHash && !query.address ? [] : logs())),
   'gives nothing for any block hash': () =>
@@ -67,8 +74,9 @@ const NODES: Record<string, () => Quirks> = {
     replies(() => refuse(-32000, 'query returns too many logs, narrow your filter: 20000')),
   'refuses even one block, and has only single receipts': () => ({
     tamper(method, _, honest) {
-      if (method === 'eth_getLogs')
+      if (method === 'eth_getLogs') {
         refuse(-32000, 'query returns too many logs, narrow your filter: 20000');
+      }
       return method === 'eth_getBlockReceipts' ? refuse(-32601, 'no such method') : honest();
     },
   }),
@@ -98,17 +106,10 @@ describe.each<['ws' | 'http', LogOptions]>([
     const chain = modelChain(BUSY);
     chain.mine(300);
     const link = node(chain, NODES[name]!());
-    const logs = watch(
-      client(link[over], { over: over === 'ws' ? 'socket' : over }).eth.logs({
-        ...options,
-        from: 1,
-      }),
-    );
+    const { eth } = client(link[over], { over: over === 'ws' ? 'socket' : over });
+    const logs = watch(eth.logs({ ...options, from: 1 }));
     await pass(20_000);
-    for (let block = 0; block < 3; block++) {
-      chain.mine();
-      await pass(10_000);
-    }
+    await mineSlowly(chain, 3, 10_000);
     expect(held(logs.values)).toEqual(chain.logIds(1, Infinity, options.address ? [1] : undefined));
   });
 });
@@ -124,23 +125,24 @@ describe('a block with more logs than the node gives in one reply', () => {
       replies((logs) => logs().slice(0, 100)),
     );
     link.upgrades = over === 'ws';
-    const { eth, told } = client(link.http);
+    const { eth, infoText } = client(link.http);
     const logs = watch(eth.logs({ address, from: 1 }));
     await pass(20_000);
     chain.mine();
     await pass(10_000);
     expect(logs.values.map(idOf)).toEqual(chain.logIds());
-    expect(told()).toMatch(/a.test cuts its replies at 100 logs/);
+    expect(infoText()).toMatch(/a.test cuts its replies at 100 logs/);
   });
 });
 
 test('a node that lists a log twice is not thought to cut its replies', async () => {
   const chain = modelChain();
   chain.mine(2000);
-  const { eth, told } = client(node(chain, NODES['lists a log twice']!()).ws);
+  const { eth, infoText } = client(node(chain, NODES['lists a log twice']!()).ws);
   const logs = watch(eth.logs({ address, from: 1 }));
   await pass();
-  expect([logs.values.length, told()]).toEqual([2000, '']);
+  expect(logs.values).toHaveLength(2000);
+  expect(infoText()).toBe('');
 });
 
 describe('a node that has pruned old receipts', () => {
@@ -192,11 +194,14 @@ describe('a node that has pruned old receipts', () => {
   test('is passed over for one that has them, with a notice', async () => {
     const chain = modelChain();
     chain.mine(600);
-    const { eth, told } = client([node(chain, { prunedBelow: 300 }).ws, node(chain, {}, 'b').ws]);
+    const { eth, infoText } = client([
+      node(chain, { prunedBelow: 300 }).ws,
+      node(chain, {}, 'b').ws,
+    ]);
     const logs = watch(eth.logs({ address, from: 1 }));
     await pass();
     expect(logs.values.map(idOf)).toEqual(chain.logIds());
-    expect(told()).toMatch(/a.test no longer has the logs/);
+    expect(infoText()).toMatch(/a.test no longer has the logs/);
   });
 
   test('is not mistaken for one whose blooms promise logs that never were', async () => {

@@ -18,12 +18,12 @@ const bodies = (change: (txs: any[]) => any[], isEverywhere = false): Quirks => 
 async function follow(quirks: Quirks, open: (eth: any) => any, options = {}) {
   const chain = modelChain(() => [[1], [], [2, 3]]);
   chain.mine(3);
-  const told = client(node(chain, quirks).ws, options);
-  const records = watch<any>(open(told.eth));
+  const connected = client(node(chain, quirks).ws, options);
+  const records = watch<any>(open(connected.eth));
   await pass();
   chain.mine(2);
   await pass();
-  return { chain, records, ...told };
+  return { chain, records, ...connected };
 }
 
 test.each<[string, (txs: any[]) => any[]]>([
@@ -34,7 +34,8 @@ test.each<[string, (txs: any[]) => any[]]>([
   ['is out of order', (txs) => txs.toReversed()],
 ])('every transaction comes once and in order from a reply that %s', async (_, change) => {
   const { chain, records, noticed } = await follow(bodies(change), (eth) => eth.txs({ from: 1 }));
-  expect([records.values.map(idOf), noticed('gap')]).toEqual([chain.txIds(), []]);
+  expect(records.values.map(idOf)).toEqual(chain.txIds());
+  expect(noticed('gap')).toEqual([]);
 });
 
 describe('a block that has no transactions in any reply, though its header says so,', () => {
