@@ -1,6 +1,6 @@
 // Encodes a request's `body`, `form` or `multipart`, and chooses its content type.
 import { stringifyJson } from '@millrace/core';
-import { invalidRequest } from './failures.js';
+import { invalidInput } from './failures.js';
 import type { HttpRequest, MultipartFile } from './options.js';
 import { encodeQuery, fieldsOf, fieldText } from './url.js';
 
@@ -29,13 +29,13 @@ const NON_JSON_TYPE = /^[^;]*(xml|csv|urlencoded|form-data)/i;
 export function mediaType(contentType: string): string {
   const type = contentType.includes('/') ? contentType : MEDIA_TYPES[contentType.toLowerCase()];
   if (typeof type === 'string') return type;
-  throw invalidRequest("contentType must be like text/csv, or 'json', 'xml', 'csv' or 'text'");
+  throw invalidInput("contentType must be like text/csv, or 'json', 'xml', 'csv' or 'text'");
 }
 
 /** Refuses JSON that is labelled as XML, CSV or a form, a mistake that servers explain badly. */
 export function checkContentType(body: EncodedBody, contentType = ''): void {
   if (body.type === MEDIA_TYPES.json && NON_JSON_TYPE.test(contentType)) {
-    throw invalidRequest(
+    throw invalidInput(
       `An object body is sent as JSON, not as ${contentType}`,
       'Pass a string, or use `form` or `multipart`.',
     );
@@ -67,7 +67,7 @@ export function encodeBody({
   multipart,
 }: Pick<HttpRequest, 'body' | 'form' | 'multipart'>): EncodedBody {
   const given = [body, form, multipart].filter((value) => value !== undefined);
-  if (given.length > 1) throw invalidRequest('Give only one of body, form and multipart');
+  if (given.length > 1) throw invalidInput('Give only one of body, form and multipart');
   if (form) return { payload: encodeQuery(form), type: FORM_TYPE };
   if (multipart) return { payload: toFormData(multipart) };
   if (body === undefined) return {};
@@ -79,7 +79,7 @@ export function encodeBody({
     return { payload: new Blob([body as BlobPart]), type: BYTES_TYPE };
   }
   if (body instanceof Map || body instanceof Set || Symbol.asyncIterator in Object(body)) {
-    throw invalidRequest('body cannot be a Map, a Set or a stream', 'For a file, pass a Blob.');
+    throw invalidInput('body cannot be a Map, a Set or a stream', 'For a file, pass a Blob.');
   }
   return { payload: stringifyJson(body), type: MEDIA_TYPES.json };
 }

@@ -13,7 +13,7 @@ import {
   takeUserInfo,
   toHeaders,
 } from './credentials.js';
-import { invalidRequest } from './failures.js';
+import { invalidInput } from './failures.js';
 import type { HttpRequest } from './options.js';
 import { parseUrl, resolveUrl, withoutParameters, withQuery } from './url.js';
 
@@ -41,10 +41,10 @@ function methodOf(request: HttpRequest, hasBody: boolean): string {
   const defaultMethod = hasBody ? 'POST' : 'GET';
   const method = requireText('method', request.method ?? defaultMethod).toUpperCase();
   if (!/^[A-Z][A-Z-]*$/.test(method) || FORBIDDEN_METHODS.includes(method)) {
-    throw invalidRequest('method must be a word such as GET, and not CONNECT or TRACE');
+    throw invalidInput('method must be a word such as GET, and not CONNECT or TRACE');
   }
   if (hasBody && (method === 'GET' || method === 'HEAD')) {
-    throw invalidRequest(`${method} cannot carry a body`, 'Use `query`, or another method.');
+    throw invalidInput(`${method} cannot carry a body`, 'Use `query`, or another method.');
   }
   return method;
 }

@@ -1,4 +1,4 @@
-import { invalidArgument } from '@millrace/core/internal';
+import { invalidInput } from './failures.js';
 import { createNodeHttpFetch } from './node-http-fetch.js';
 import type { HttpOptions } from './options.js';
 
@@ -10,6 +10,6 @@ const platformFetch: Fetch = (url, init) => fetch(url, init);
 /** Picks what sends a client's requests: the user's `fetch`, the platform's, or `node:http`. */
 export function chooseFetch({ agent, tls, fetch: customFetch }: HttpOptions): Fetch {
   if (!agent && !tls) return customFetch ?? platformFetch;
-  if (customFetch) throw invalidArgument('fetch cannot be combined with agent or tls');
+  if (customFetch) throw invalidInput('fetch cannot be combined with agent or tls');
   return createNodeHttpFetch({ agent, tls });
 }

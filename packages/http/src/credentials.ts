@@ -1,7 +1,7 @@
 // Builds the `Authorization` header, and tells which parts of a request may hold a credential.
 import { toBase64 } from '@millrace/core/internal';
 import { checkHeaders, requireText } from '@millrace/core/provider';
-import { invalidRequest } from './failures.js';
+import { invalidInput } from './failures.js';
 import type { Auth, HttpRequest } from './options.js';
 import { fieldsOf } from './url.js';
 
@@ -44,7 +44,7 @@ function authorization(auth: Auth): string {
   if ('bearer' in auth) return `Bearer ${requireText('auth.bearer', auth.bearer)}`;
   const { username, password } = auth as { username: unknown; password: unknown };
   if (typeof username !== 'string' || typeof password !== 'string' || username.includes(':')) {
-    throw invalidRequest(
+    throw invalidInput(
       'auth must be { bearer } or { username, password }, with no colon in the username',
       'If it comes from an environment variable, check that the variable is set.',
     );

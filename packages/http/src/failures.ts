@@ -22,8 +22,8 @@ export function addDetails(error: MillraceError, details: ErrorDetails): Millrac
   return Object.assign(error, details);
 }
 
-/** The error for a malformed request, which says that nothing was sent. */
-export function invalidRequest(summary: string, hint?: string): MillraceError {
+/** The error for a malformed request or setting, which says that nothing was sent. */
+export function invalidInput(summary: string, hint?: string): MillraceError {
   return addDetails(invalidArgument(summary, hint), { sent: false });
 }
 

@@ -1,7 +1,7 @@
 // The settings that a client gives defaults for and that each request may override.
 import { type AnyCodec, retryBackoff, type RetryOptions } from '@millrace/core';
 import { requireAtLeast } from '@millrace/core/provider';
-import { invalidRequest } from './failures.js';
+import { invalidInput } from './failures.js';
 import type { RequestPolicy } from './options.js';
 
 /** A `RequestPolicy` with every default filled in. */
@@ -45,7 +45,7 @@ export function overridePolicy(base: Policy, given: RequestPolicy): Policy {
   // Making the operator refuses bad retry options now, and not at the first failure.
   retryBackoff(retry);
   if (typeof parse !== 'function' && !['auto', 'json', 'text', 'bytes'].includes(parse)) {
-    throw invalidRequest("parse must be 'auto', 'json', 'text', 'bytes' or a function");
+    throw invalidInput("parse must be 'auto', 'json', 'text', 'bytes' or a function");
   }
   return {
     timeoutMs,

@@ -3,7 +3,7 @@ import { type MillraceError, retryBackoff, type RetryBackoffOptions } from '@mil
 import { clampDelay, requireAtLeast } from '@millrace/core/provider';
 import { defer, EMPTY, mergeMap, type Observable, of, switchMap, timer } from 'rxjs';
 import type { Call } from './call.js';
-import { invalidRequest } from './failures.js';
+import { invalidInput } from './failures.js';
 import type { HttpResponse } from './options.js';
 import { pacedLoop } from './paced-loop.js';
 import type { CallPolicy } from './policy.js';
@@ -51,7 +51,7 @@ export function poll<T>(
   requireAtLeast(1, { intervalMs });
   if (!call.repeatable) {
     const hint = 'Set `repeatable` if that is safe.';
-    throw invalidRequest(`Polling would repeat a ${call.method}`, hint);
+    throw invalidInput(`Polling would repeat a ${call.method}`, hint);
   }
   // A poll is a stream, and retries for ever by default. So it retries here, and not in `send`.
   const policy = { ...given, retry: { maxRetries: 0 }, noResultStatuses: [NOT_MODIFIED] };

@@ -1,6 +1,6 @@
 // Derives the HTTP options of a socket client's REST side from the options of that client.
 import type { ConnectionOptions, RequestLimits, RetryOptions } from '@millrace/core';
-import { invalidArgument } from '@millrace/core/internal';
+import { invalidInput } from './failures.js';
 import type { HttpOptions } from './options.js';
 
 const SETTINGS = [
@@ -39,7 +39,7 @@ function withoutUndefined<T extends object>(options: T): Partial<T> {
 function checkSettingNames(settings: HttpSettings): void {
   for (const name of Object.keys(settings)) {
     if (SETTINGS.includes(name as keyof HttpSettings)) continue;
-    throw invalidArgument(`http.${name} is not a setting`, `These are: ${SETTINGS.join(', ')}.`);
+    throw invalidInput(`http.${name} is not a setting`, `These are: ${SETTINGS.join(', ')}.`);
   }
 }
 

@@ -1,7 +1,6 @@
 // Builds URLs and query strings so that a user's value always stays within its own part.
-import { invalidArgument } from '@millrace/core/internal';
 import { requireText } from '@millrace/core/provider';
-import { invalidRequest } from './failures.js';
+import { invalidInput } from './failures.js';
 import type { Query } from './options.js';
 
 type Field = [name: string, value: unknown];
@@ -16,7 +15,7 @@ export function fieldText(name: string, value: unknown): string {
     return String(value);
   }
   if (typeof value === 'number' && Number.isFinite(value)) return String(value);
-  throw invalidRequest(`${name} must be text, a finite number, a bigint, a boolean or a date`);
+  throw invalidInput(`${name} must be text, a finite number, a bigint, a boolean or a date`);
 }
 
 /** Lists the fields of an object or a Map. An array gives one for each item, and `null` none. */
@@ -80,7 +79,7 @@ export function parseBaseUrl(input: unknown): URL {
   const text = requireText('baseUrl', input);
   const url = parseUrl(text.replace(/^ws/i, 'http'));
   // The text is never quoted: it may hold a key.
-  if (!url) throw invalidArgument('baseUrl must be like https://host');
+  if (!url) throw invalidInput('baseUrl must be like https://host');
   return url;
 }
 
@@ -99,7 +98,7 @@ export function resolveUrl(input: string | URL, base: URL | undefined): URL {
   if (base && !ABSOLUTE_URL.test(text)) return appendToBase(base, text);
   const pageUrl = (globalThis.location as Location | undefined)?.href;
   const url = parseUrl(text, pageUrl);
-  if (!url) throw invalidRequest('url must be like https://host/path, or relative to a baseUrl');
+  if (!url) throw invalidInput('url must be like https://host/path, or relative to a baseUrl');
   return url;
 }
 
@@ -107,7 +106,7 @@ function encodeSegment(value: unknown): string {
   const text = fieldText('A path segment', value);
   // No escape keeps a URL parser from resolving dots, and half a surrogate pair has no escape.
   if (['', '.', '..'].includes(text) || LONE_SURROGATE.test(text)) {
-    throw invalidRequest('A path segment cannot be empty, "." or "..", or broken Unicode');
+    throw invalidInput('A path segment cannot be empty, "." or "..", or broken Unicode');
   }
   return encodeURIComponent(text);
 }

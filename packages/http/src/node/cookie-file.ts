@@ -1,8 +1,8 @@
 // Reads and writes the cookie file of curl and Netscape. Each line has seven fields between tabs:
 // domain, whether subdomains match, path, whether it is secure, expiry, name and value.
 import type { MillraceError } from '@millrace/core';
-import { invalidArgument } from '@millrace/core/internal';
 import { Cookie } from 'tough-cookie';
+import { invalidInput } from '../failures.js';
 import { charsetOfByteOrderMark } from '../parse-body.js';
 
 /** Curl marks an HttpOnly cookie with this prefix, which other readers take for a comment. */
@@ -17,9 +17,7 @@ export function expiryDate(unixMs: number): Date {
 
 /** The line itself is not quoted, since it may hold a session's key. */
 function badLine(lineNumber: number, reason: string): MillraceError {
-  return invalidArgument(
-    `Line ${lineNumber} of the cookie file is not in curl's format: ${reason}`,
-  );
+  return invalidInput(`Line ${lineNumber} of the cookie file is not in curl's format: ${reason}`);
 }
 
 function parseFlag(text: string | undefined, lineNumber: number): boolean {

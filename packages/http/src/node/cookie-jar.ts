@@ -1,8 +1,8 @@
 // A bounded cookie jar on tough-cookie, which can be kept in a file that curl also reads.
 import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
-import { invalidArgument } from '@millrace/core/internal';
 import { asMillraceError, requireAtLeast, requireText } from '@millrace/core/provider';
 import { Cookie, CookieJar as ToughJar, MemoryCookieStore } from 'tough-cookie';
+import { invalidInput } from '../failures.js';
 import type { CookieStore } from '../options.js';
 import { expiryDate, formatCookieFile, parseCookieFile } from './cookie-file.js';
 
@@ -83,7 +83,7 @@ export function createCookieJar({
       dropLeastRecentlyUsed(store, maxCookies);
     },
     save() {
-      if (!file) throw invalidArgument('This cookie jar has no `file` to save to');
+      if (!file) throw invalidInput('This cookie jar has no `file` to save to');
       const unexpired = cookiesIn(store).filter((cookie) => cookie.TTL() > 0);
       const text = formatCookieFile(unexpired);
       explainingFileErrors(() => replaceFile(file, text));

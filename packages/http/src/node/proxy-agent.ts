@@ -7,15 +7,16 @@ import { Agent, type AgentConnectOpts } from 'agent-base';
 import { HttpProxyAgent } from 'http-proxy-agent';
 import { HttpsProxyAgent } from 'https-proxy-agent';
 import { getProxyForUrl } from 'proxy-from-env';
-import { invalidRequest } from '../failures.js';
+import { invalidInput } from '../failures.js';
 import { parseUrl } from '../url.js';
 
 /** A bare `host:port` means plain HTTP, as it does to curl. */
 function parseProxyUrl(name: string, input: string): URL {
   const text = requireText(name, input);
   const url = parseUrl(text.includes('://') ? text : `http://${text}`);
-  if (!url)
-    throw invalidRequest(`${name} must be like http://host:port`, 'SOCKS needs its own agent.');
+  if (!url) {
+    throw invalidInput(`${name} must be like http://host:port`, 'SOCKS needs its own agent.');
+  }
   return url;
 }
 
