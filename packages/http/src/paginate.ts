@@ -69,11 +69,24 @@ function nextPageCall(previous: Call, pageUrl: URL, request: HttpRequest, next: 
   return call;
 }
 
-/** What comes after a page. A failure is kept for the next step, so that the page is delivered. */
+/**
+ * What comes after a page. The next call is made, or a failure is raised, only when the next page
+ * is due, so that the subscriber has had this one first.
+ */
 type Continuation =
-  | { readonly state: 'more'; readonly call: Call }
-  | { readonly state: 'failed'; readonly error: MillraceError }
+  | { readonly state: 'more'; readonly makeCall: () => Call }
+  | { readonly state: 'failed'; readonly cause: unknown }
   | { readonly state: 'done' };
+
+/** The call that a continuation leads to, if there is one. */
+function callOf(continuation: Continuation): Call | undefined {
+  try {
+    if (continuation.state === 'failed') throw continuation.cause;
+    return continuation.state === 'more' ? continuation.makeCall() : undefined;
+  } catch (cause) {
+    throw asMillraceError(cause, 'DECODE_FAILED', 'Cannot find the next page');
+  }
+}
 
 export function paginate<T>(
   send: (call: Call) => Observable<Reply<T>>,
@@ -87,15 +100,14 @@ export function paginate<T>(
     try {
       const change = next(reply.response);
       if (!change) return { state: 'done' };
-      return { state: 'more', call: nextPageCall(call, reply.call.url, request, change) };
+      return { state: 'more', makeCall: () => nextPageCall(call, reply.call.url, request, change) };
     } catch (cause) {
-      const error = asMillraceError(cause, 'DECODE_FAILED', 'Cannot find the next page');
-      return { state: 'failed', error };
+      return { state: 'failed', cause };
     }
   }
 
   return defer(() => {
-    let continuation: Continuation = { state: 'more', call: first };
+    let continuation: Continuation = { state: 'more', makeCall: () => first };
     let pageCount = 0;
 
     function fetchPage(): Observable<HttpResponse<T>> {
@@ -104,9 +116,8 @@ export function paginate<T>(
         const summary = `The list from ${first.url.host} goes on beyond ${maxPages} pages`;
         throw new MillraceError('LIMIT_EXCEEDED', summary, { hint: 'Raise `maxPages`.' });
       }
-      if (continuation.state === 'failed') throw continuation.error;
-      if (continuation.state === 'done') return EMPTY;
-      const { call } = continuation;
+      const call = callOf(continuation);
+      if (!call) return EMPTY;
       return send(call).pipe(
         map((reply) => {
           continuation = continuationAfter(call, reply);

@@ -2,7 +2,7 @@ import { boundedConcatMap } from '@millrace/core';
 import * as c from '@millrace/core/codecs';
 import { watch } from '@millrace/support';
 import fc from 'fast-check';
-import { firstValueFrom, map, NEVER, take, toArray } from 'rxjs';
+import { firstValueFrom, map, NEVER, take, tap, toArray } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { failureOf, serve } from '../fixtures/http.js';
 import { type HttpResponse, nextLink } from './index.js';
@@ -40,6 +40,19 @@ describe('paging', () => {
       );
     expect(await firstValueFrom(pages$.pipe(toArray()))).toHaveLength(3);
     expect(server.seen.map((seen) => seen[field])).toEqual(expected);
+  });
+
+  it('encodes the next request only after the subscriber has seen the page', async () => {
+    const server = await serve([200, 'a'], [200, 'b'], [200, 'end']);
+    const query = { after: '' };
+    const pages$ = server
+      .client()
+      .paginate<string>({ url: '/' }, { next: ({ body }) => (body === 'end' ? null : { query }) });
+    const moveCursor = ({ body }: HttpResponse<string>) => {
+      query.after = body;
+    };
+    expect(await watch(pages$.pipe(tap(moveCursor))).ended).toBeUndefined();
+    expect(server.seen.map(({ url }) => url)).toEqual(['/', '/?after=a', '/?after=b']);
   });
 
   it('says so when a list has no end', async () => {
