@@ -98,6 +98,15 @@ describe('postAlerts in virtual time', () => {
     expect(counts).toEqual([1, 1, 1]);
   });
 
+  it('keeps the sender that it was made with, though the options are changed later', () => {
+    const send = vi.fn(() => of(0));
+    const options = { threadTs: '1.1' };
+    const operator = postAlerts({ turn$: of(0), send, closed$: NEVER }, options);
+    options.threadTs = '2.2';
+    of('alert').pipe(operator).subscribe();
+    expect(send.mock.calls).toMatchObject([[{ threadTs: '1.1' }]]);
+  });
+
   it('accounts for every alert, within the rate and the length limit', () => {
     const alerts = fc.array(fc.tuple(fc.nat(1500), fc.constantFrom(0, 5, 3000, 9000)), {
       maxLength: 30,

@@ -105,12 +105,12 @@ function createBacklog(maxListed: number): Backlog {
 function sendBacklog(
   backlog: Backlog,
   destination: AlertDestination,
-  { username, iconEmoji, threadTs }: SlackSender,
+  sender: SlackSender,
 ): Observable<AlertPost> {
   const digest = backlog.takeForPost();
   const post = { count: digest.count, omitted: digest.count - digest.lines.length };
   const text = trusted(renderDigest(digest, backlog.inDoubt()));
-  return destination.send({ text, username, iconEmoji, threadTs }).pipe(
+  return destination.send({ text, ...sender }).pipe(
     map(() => post),
     catchError((error: MillraceError) => {
       if (!isInDoubt(error)) throw error;
@@ -142,6 +142,8 @@ export function postAlerts<T>(
   options: AlertOptions<T>,
 ): OperatorFunction<T, AlertPost> {
   const { format = (value): unknown => value, maxListed = 20, retry, onRetry } = options;
+  const { username, iconEmoji, threadTs } = options;
+  const sender = { username, iconEmoji, threadTs };
   requireAtLeast(1, { maxListed });
   const retrying = retryBackoff<AlertPost>({ ...retry, onRetry });
 
@@ -156,7 +158,7 @@ export function postAlerts<T>(
   function postUntilEmpty(backlog: Backlog): Observable<AlertPost> {
     return destination.turn$.pipe(
       // The backlog is read as late as can be, and again for each retry, so a post takes all of it.
-      switchMap(() => sendBacklog(backlog, destination, options)),
+      switchMap(() => sendBacklog(backlog, destination, sender)),
       retrying,
       tap(backlog.settle),
       repeat({ delay: () => (backlog.hasWaiting() ? of(undefined) : EMPTY) }),
