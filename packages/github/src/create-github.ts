@@ -122,6 +122,7 @@ export function createGitHub(options: GitHubOptions = {}): GitHub {
   };
 
   const list: GitHub['list'] = (url, { query, codec = ANY_ITEM } = {}) => {
+    // A `query` parameter would replace a page size that the caller has put in the URL.
     const per_page = url.includes('per_page=') ? undefined : MAX_PAGE_SIZE;
     const pages$ = http.paginate({ url, query: { per_page, ...query }, codec: pageCodec(codec) });
     return pages$.pipe(mergeMap(itemsOf));

@@ -31,7 +31,10 @@ export interface EventListSource {
   readonly url: string;
   /** The stream's name in notices. */
   readonly stream: string;
-  /** Saves requests by stopping at a page that ends in a known event. A late one below is missed. */
+  /**
+   * Whether to save requests by reading no further than a page that ends in a known event. An event
+   * that GitHub adds late to a later page is then missed.
+   */
   readonly stopsAtKnownEvent: boolean;
   readonly retry: RetryOptions | undefined;
   readonly notify: (notice: Notice) => void;
@@ -60,6 +63,7 @@ interface SeenEvents {
 
 function createSeenEvents(history: boolean, onGap: () => void): SeenEvents {
   const ids = new Set<string>();
+  /** What the previous poll listed. It is `'none'` before the first. */
   let previousList: 'none' | 'empty' | 'filled' = 'none';
   const has = (item: unknown): boolean => ids.has(idOf(item));
 
@@ -102,6 +106,7 @@ function readWholeList(
 
   const link = next(first)?.url;
   const codec = pageCodec(c.unknown);
+  // A failed page is not retried alone: the caller reads all the later pages again.
   const rest$ = link
     ? http.paginate({ url: new URL(link, first.url), codec, retry: false }, { next })
     : EMPTY;

@@ -49,7 +49,10 @@ function isStillReceiving({ lastChunkAt }: Progress, timeoutMs: number): boolean
   return lastChunkAt !== undefined && Date.now() - lastChunkAt <= timeoutMs / 2;
 }
 
-/** An error knows only whether its own hop was sent. A second hop proves that the first one was. */
+/**
+ * Whether the user's request left this process. An error's own `sent` is only about the hop that
+ * failed, and after a redirect the request has left whatever became of the later hop.
+ */
 function wasSent(error: MillraceError, { sentCalls }: Progress): boolean {
   if (sentCalls.length === 1) return error.sent !== false;
   return sentCalls.length > 1;
@@ -57,6 +60,7 @@ function wasSent(error: MillraceError, { sentCalls }: Progress): boolean {
 
 /** Whether the server may have carried out a call that ended in this error. */
 function mayHaveHappened(call: Call, error: MillraceError, { sentCalls }: Progress): boolean {
+  // A server that has carried out a write may redirect to its result, which is fetched by `GET`.
   const wasRedirectedToResult = sentCalls.some(({ method }) => method !== call.method);
   // A rate limit is the one answer which shows that the server did nothing.
   return wasRedirectedToResult || (error.sent !== false && error.code !== 'RATE_LIMITED');

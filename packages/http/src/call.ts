@@ -23,9 +23,9 @@ export interface Call extends EncodedBody {
   readonly url: URL;
   /** The request's own headers, without the client's. */
   readonly headers: HeaderMap;
-  /** Whether the client's credentials may go with it. A redirect back does not restore this. */
+  /** Whether the client's credentials may go with it. Leaving the origin ends this for good. */
   readonly trusted: boolean;
-  /** Cookies ignore ports, so the jar alone would send them on to another server of one host. */
+  /** Set after a move to another port of the same host, which a cookie jar does not tell apart. */
   readonly withoutCookies?: boolean;
   /** Whether it is safe to send twice. */
   readonly repeatable: boolean;

@@ -125,7 +125,7 @@ async function readBody(
   progress.isFinished = true;
   if (bytes) return bytes;
 
-  // An error page that is too large should not hide the status that it came with.
+  // The body is too large. If it is an error page, its status matters more, so it counts as empty.
   if (status >= 400 && !acceptStatus(status)) return new Uint8Array();
   const summary = `The reply from ${host} is over ${maxResponseBytes} bytes`;
   const hint = 'Raise `maxResponseBytes` if that is expected.';

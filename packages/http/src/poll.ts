@@ -53,7 +53,8 @@ export function poll<T>(
     const hint = 'Set `repeatable` if that is safe.';
     throw invalidInput(`Polling would repeat a ${call.method}`, hint);
   }
-  // A poll is a stream, and retries for ever by default. So it retries here, and not in `send`.
+  // `send` would give up after a few retries, but a poll retries for ever by default. So the retries
+  // of `send` are turned off, and `ask` makes its own.
   const policy = { ...given, retry: { maxRetries: 0 }, noResultStatuses: [NOT_MODIFIED] };
   const backoff = { ...given.retry, onRetry: onRetry as RetryBackoffOptions['onRetry'] };
 

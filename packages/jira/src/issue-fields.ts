@@ -44,7 +44,8 @@ function toDocument(text: string): object {
 
 /** Plain text in wiki markup, for Data Center. */
 function toWikiText(text: string): string {
-  // A backslash cannot escape itself, since two of them break the line.
+  // Two backslashes mean a line break, so a backslash is written as an entity. The signs that make
+  // links, macros, images and tables are escaped with one.
   return text.replaceAll('\\', '&#92;').replace(/[[\]{}!|]/g, '\\$&');
 }
 

@@ -47,7 +47,8 @@ function cookiesIn(store: MemoryCookieStore): Cookie[] {
 
 function dropLeastRecentlyUsed(store: MemoryCookieStore, maxCookies: number): void {
   const oldestFirst = cookiesIn(store).sort((left, right) => lastUsed(left) - lastUsed(right));
-  for (const { domain, path, key } of oldestFirst.slice(0, -maxCookies)) {
+  const surplus = oldestFirst.slice(0, -maxCookies);
+  for (const { domain, path, key } of surplus) {
     store.removeCookie(domain ?? '', path ?? '', key, ignore);
   }
 }

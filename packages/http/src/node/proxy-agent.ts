@@ -24,6 +24,7 @@ function proxyFromEnvironment(origin: string): URL | undefined {
   const found = getProxyForUrl(origin);
   if (!found) return undefined;
   // The library gives a bare address the scheme of the target, which no plain proxy speaks.
+  // So a value that no variable holds is one to which it has added that scheme.
   const hadScheme = Object.values(process.env).includes(found);
   const asWritten = hadScheme ? found : found.replace(/^\w+:\/\//, '');
   return parseProxyUrl('The proxy variable', asWritten);
