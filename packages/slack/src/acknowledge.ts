@@ -52,6 +52,7 @@ export function acknowledgeEnvelopes(
     // goes first, unless a subscriber could put a reply in it.
     if (!arrival.frame.accepts_response_payload) envelope.acknowledge();
     if (isNew) emit(envelope);
+    // This does nothing if the envelope has been acknowledged by now.
     envelope.acknowledge();
   }
 

@@ -126,7 +126,10 @@ function reportUnposted(backlog: Backlog, destination: AlertDestination): void {
   destination.notify?.({ type: 'dropped', stream: 'alerts', count, message });
 }
 
-/** Breaks RxJS's chain of subscribers, along which a slow consumer finds a source to pause. */
+/**
+ * Breaks RxJS's chain of subscribers, along which a slow consumer further down would find `source`
+ * and pause it. Alerts need no pause, since a burst is folded into a digest.
+ */
 function detach<T>(source: Observable<T>): Observable<T> {
   return new Observable((subscriber) =>
     source.subscribe({
@@ -161,6 +164,7 @@ export function postAlerts<T>(
       switchMap(() => sendBacklog(backlog, destination, sender)),
       retrying,
       tap(backlog.settle),
+      // This posts again at once if more alerts have come, and completes if none has.
       repeat({ delay: () => (backlog.hasWaiting() ? of(undefined) : EMPTY) }),
     );
   }
@@ -176,6 +180,7 @@ export function postAlerts<T>(
           return EMPTY;
         }),
         tap(backlog.add),
+        // An alert that comes while posts are under way starts none: it is in the backlog already.
         exhaustMap(() => postUntilEmpty(backlog)),
         concatWith(defer(() => ending$)),
         finalize(() => reportUnposted(backlog, destination)),

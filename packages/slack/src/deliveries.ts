@@ -59,6 +59,9 @@ interface DeliverySettings extends DeliveryOptions {
   readonly onGap?: GapPolicy | undefined;
 }
 
+const RATE_LIMIT_MESSAGE =
+  'the app is over its rate limit, so Slack is dropping events this minute';
+
 function createEventReader(): (envelope: Envelope) => SlackEvent {
   const codec = c.object<{ event_id: string; event: { type: string } }>('SlackEvent', {
     event_id: c.string,
@@ -129,10 +132,11 @@ export function createDeliveries(
     return envelopes$.pipe(
       filter((envelope) => {
         if (envelope.type !== envelopeType) return false;
-        if (!isRateLimitNotice(envelope)) return true;
-        const message = 'the app is over its rate limit, so Slack is dropping events this minute';
-        reportGap({ stream, message }, notify, onGap);
-        return false;
+        if (isRateLimitNotice(envelope)) {
+          reportGap({ stream, message: RATE_LIMIT_MESSAGE }, notify, onGap);
+          return false;
+        }
+        return true;
       }),
       decode(codec, { onBadFrame: (notice) => notify(redactor.redact(notice)) }),
       // An error is masked in place.

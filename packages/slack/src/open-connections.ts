@@ -10,10 +10,11 @@ type SlackConnection = Connection<SlackFrame>;
 /** The connections that are open. During a refresh there are two. */
 export interface OpenConnections {
   readonly isEmpty: () => boolean;
+  /** Reports a gap if there was a time with no connection before this one. */
   readonly add: (connection: SlackConnection) => void;
   /** Takes note that Slack has said `refresh_requested`, its last word on a connection. */
   readonly expectEnd: (connection: SlackConnection) => void;
-  /** Takes a connection that has just ended by itself, before it is removed. */
+  /** Reports a gap if this connection broke while another was open. Call it before `remove`. */
   readonly checkEnd: (connection: SlackConnection) => void;
   readonly remove: (connection: SlackConnection) => void;
 }
@@ -22,7 +23,10 @@ export function trackOpenConnections(onGap: () => void): OpenConnections {
   const states = new Map<SlackConnection, 'active' | 'ending'>();
   let hasConnected = false;
 
-  /** A close frame follows all that was sent. Once a connection is ending, Slack may omit it. */
+  /**
+   * A close frame comes after all that was sent, so it proves that nothing was lost. After
+   * `refresh_requested` Slack sends no more, and may hang up without one.
+   */
   function endedCleanly(connection: SlackConnection): boolean {
     const closeCode = connection.error()?.serverCode;
     if (typeof closeCode !== 'number') return false;

@@ -35,9 +35,10 @@ function runSockets(
   /** The socket before the current one, which Slack is about to close. */
   let previous: SlackSocket | undefined;
   let currentStatus: Status = { state: 'idle' };
-  let finalStatus: Status = { state: 'idle' };
+  let hasFailed = false;
 
   function showStatus(): void {
+    // Each new socket starts as `idle`, which the client is only once its subscriber has left.
     if (subscriber.closed || currentStatus.state === 'idle') return;
     // The client stays `open` while the previous socket covers for one that is still connecting.
     if (currentStatus.state === 'open' || connections.isEmpty()) setStatus(currentStatus);
@@ -50,14 +51,16 @@ function runSockets(
     else if (socket === current) openNextSocket();
   }
 
+  /** Passes a connection's envelopes to the subscriber, and acts on its `disconnect` frames. */
   function read(socket: SlackSocket, connection: Connection<SlackFrame>): Observable<unknown> {
     connections.add(connection);
     return connection.messages$.pipe(
       tap({
         next(frame) {
           const isDisconnect = frame.type === 'disconnect';
-          if (isDisconnect && frame.reason === 'refresh_requested')
+          if (isDisconnect && frame.reason === 'refresh_requested') {
             connections.expectEnd(connection);
+          }
           if (frame.envelope_id) subscriber.next({ frame, connection });
           else if (isDisconnect) onDisconnectFrame(socket, { frame, connection });
         },
@@ -85,14 +88,15 @@ function runSockets(
 
     socket.notices$.subscribe((notice) => notify({ ...notice, stream: STREAM }));
     socket.status$.subscribe((status) => {
+      // A failure is shown by the error handler below, whichever socket it comes from.
       if (socket !== current || status.state === 'failed') return;
       currentStatus = status;
       showStatus();
     });
     socket.connections$.pipe(mergeMap((connection) => read(socket, connection))).subscribe({
       error(error: MillraceError) {
-        finalStatus = { state: 'failed', error };
-        setStatus(finalStatus);
+        hasFailed = true;
+        setStatus({ state: 'failed', error });
         subscriber.error(error);
       },
     });
@@ -101,7 +105,7 @@ function runSockets(
   subscriber.add(() => {
     current?.close();
     previous?.close();
-    if (finalStatus.state === 'idle') setStatus(finalStatus);
+    if (!hasFailed) setStatus({ state: 'idle' });
   });
   openNextSocket();
 }

@@ -47,6 +47,7 @@ export interface WebApi {
 
 /** Every call is a POST, so only a method's name tells that it is a read and safe to repeat. */
 const READ_METHOD = /\.(list|info|history|replies|members|test|get|(get|lookupBy)[A-Z]\w*)$/;
+/** The errors by which Slack refuses a token or its scopes. */
 const DENIED =
   /^(not_authed|invalid_auth|token_(revoked|expired)|account_inactive|missing_scope|not_allowed_token_type|user_removed_from_team|team_disabled)$/;
 /** Slack gives these for a while when a workspace moves into an organisation. */
