@@ -26,6 +26,7 @@ export interface Dialer {
   readonly reset: () => void;
 }
 
+/** The latest attempt was a `/reconnect`. Its link may be opening, open or lost. */
 interface Resuming {
   readonly phase: 'resuming';
   readonly session: Session;
@@ -37,6 +38,7 @@ interface Resuming {
 
 type DialerState =
   | { readonly phase: 'no-session' }
+  // The session is on its first link, from `/connect`, which may be opening, open or lost.
   | { readonly phase: 'negotiated'; readonly session: Session }
   | Resuming
   // The last resume brought no frame, which is either a refusal or an outage.
@@ -56,6 +58,7 @@ function ping({ negotiation: { endpoint } }: Session): Observable<unknown> {
   );
 }
 
+/** Whether a resume ended before any frame had come. */
 function wentUnanswered({ session, framesBefore }: Resuming, error: MillraceError): boolean {
   // A server that sends no keep-alives may have accepted the resume and had nothing to say.
   const mayBeQuiet = error.code === 'STALLED' && !session.negotiation.keepAliveTimeoutMs;
@@ -111,20 +114,22 @@ export function createDialer(options: SignalROptions): Dialer {
 
   function resumeFailed(resuming: Resuming, error: MillraceError): MillraceError {
     const isUnanswered = wentUnanswered(resuming, error);
+    // A server that answers a ping, and then not the resume, is up and has refused the session.
     const wasRefused = !error.retryable || (isUnanswered && resuming.answeredPing);
     const { session } = resuming;
     if (wasRefused) endSession();
     else if (isUnanswered) state = { phase: 'resume-unanswered', session };
-    // A refusal ends this session, and says nothing about the next.
+    // Even a refusal is retried, since the next attempt will negotiate a new session.
     return markRetryable(error);
   }
 
+  /** Takes a failure of `/negotiate` or `/connect`, or the loss of a session's first link. */
   function connectFailed(error: MillraceError): MillraceError {
     failover.advance();
     const hasWorked = !!currentSession()?.frameCount();
     if (error.retryable || hasWorked) failover.forgetRefusals();
     if (error.retryable) return error;
-    // One server's refusal says nothing about the others.
+    // A refusal is final only once every URL has refused.
     const hasOthers = failover.countRefusal();
     return hasOthers ? markRetryable(error) : error;
   }

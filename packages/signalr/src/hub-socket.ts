@@ -17,7 +17,10 @@ import { abort, keepPinging, start } from './http-steps.js';
 import type { Link, Session, SessionMessage } from './session.js';
 import type { SignalROptions } from './types.js';
 
-/** One socket, seen in two ways. */
+/**
+ * One socket, seen in two ways. A link is one WebSocket. A session is one negotiation, and goes on
+ * over a new link after each resume.
+ */
 export interface HubSocket {
   /** Its connections are WebSockets. An unanswered call ends with its WebSocket. */
   readonly links: Socket<HubFrame>;
@@ -97,6 +100,7 @@ export function createHubSocket(options: SignalROptions): HubSocket {
   }
 
   function leaveSession(): void {
+    // If a newer session has been negotiated since, the established one was given up already.
     const isCurrent = established !== undefined && established === attempt.session;
     if (isCurrent) abort(attempt.session.negotiation).subscribe();
     established = undefined;

@@ -67,6 +67,7 @@ export function createPushStreams(
     });
   }
 
+  /** Makes an `unsubscribe` call, and lists it in `unsubscribing` until it is over. */
   function leave(session: Session, call: HubCall, key: string): Observable<unknown> {
     const over$ = new Subject<never>();
     unsubscribing.set(key, over$);
@@ -86,6 +87,7 @@ export function createPushStreams(
     const unsubscribe = options.unsubscribe && checkCall(options.unsubscribe);
     const unsubscribeKey = keyOf(unsubscribe);
 
+    /** A filter that passes each value, and reports a gap in place of the marker. */
     function reportIfSkipped(value: T | typeof SKIPPED): value is T {
       if (value !== SKIPPED) return true;
       const message = 'the server may have dropped pushes during the interruption';

@@ -53,6 +53,7 @@ export function createResumption({ onGap, onLost }: ResumptionEvents): Resumptio
   let unsubscribesUnderWay = 0;
   let cursor: string | undefined;
   let groupsToken: string | undefined;
+  /** The cursor's topic that counts our own group changes, once a batch has shown which it is. */
   let commandTopic: string | undefined;
   /** The cursor that the session resumed from. It is cleared when a later one has been checked. */
   let resumedFrom: string | undefined;
@@ -61,7 +62,11 @@ export function createResumption({ onGap, onLost }: ResumptionEvents): Resumptio
     repeatedCalls.add(merge(...subscribeCalls).subscribe({ complete: () => onAnswered?.() }));
   }
 
-  /** A quiet hub and one that has forgotten us look alike, but joining a group brings a cursor. */
+  /**
+   * Handles a resume that has brought no cursor to check. The hub may have nothing to say, or may
+   * have forgotten our groups. Joining them again makes it send a cursor, and if none has come by
+   * the time that it answers, a gap cannot be ruled out.
+   */
   function checkQuietResume(): void {
     if (!resumedFrom) return;
     if (subscribeCalls.size > 0) {
@@ -110,6 +115,7 @@ export function createResumption({ onGap, onLost }: ResumptionEvents): Resumptio
 
   function onLink(link: Connection<HubFrame>): void {
     resumedFrom = cursor;
+    // A session's first link has no cursor yet, and is no resume.
     if (!resumedFrom) return;
     const keepAlives$ = link.messages$.pipe(
       filter((frame) => frame.kind === 'batch' && !frame.cursor),

@@ -59,7 +59,7 @@ function createPayloadRouter(inflate: BittrexHub['inflate']): PayloadRouter {
         deliver(route, payload);
       } catch (cause) {
         unreadableInARow[method]++;
-        // This fires again and again, for the streams that have opened since.
+        // Each further run of that length is reported too, so that a stream that opens later fails.
         if (unreadableInARow[method] % MAX_UNREADABLE_IN_A_ROW === 0) {
           tooManyUnreadable$.next({ method, cause });
         }

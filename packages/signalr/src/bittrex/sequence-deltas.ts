@@ -16,8 +16,9 @@ function sequenceBroken(reason: string): MillraceError {
 }
 
 /**
- * Gives a function that tells whether a delta is the next after a snapshot, or one that the
- * snapshot already holds. It throws for any other. `firstHeld` came before the snapshot did.
+ * Gives a function that must see each delta once, in order. It is `true` for the next delta to
+ * apply, and `false` for one that the snapshot or an earlier delta covers. It throws for any other.
+ * `firstHeld` is the first delta that came before the snapshot did.
  */
 function createNonceCheck(
   snapshot: HasNonce,
