@@ -87,20 +87,20 @@ export function candleStream(
   let seen = createSeenCandles();
 
   /** Quiet intervals have no candle, so only an overlap can show that nothing was missed. */
-  function requireOverlap(oldest: Candle | undefined): void {
+  function reportGapUnlessOverlapping(oldest: Candle | undefined): void {
     if (oldest && oldest.time <= seen.latestTime()) return;
     const message = "candles may be missing: the venue's recent ones do not reach the last seen";
     reportGap({ stream: name, message }, pool.notify, onGap);
   }
 
-  function changedCandles(payload: CandlePayload, opensSubscription: boolean): Candle[] {
+  function changedCandles(payload: CandlePayload, isFirstOfSubscription: boolean): Candle[] {
     const candles = [payload].flat().sort((a, b) => a.time - b.time);
-    const opensStream = seen.isEmpty();
-    if (opensSubscription && !opensStream) requireOverlap(candles[0]);
+    const isFirstOfStream = seen.isEmpty();
+    if (isFirstOfSubscription && !isFirstOfStream) reportGapUnlessOverlapping(candles[0]);
     if (!Array.isArray(payload)) return candles.filter(seen.add);
 
     const changed = candles.filter((candle) => !seen.isForgotten(candle)).filter(seen.add);
-    return opensStream && !history ? changed.slice(-1) : changed;
+    return isFirstOfStream && !history ? changed.slice(-1) : changed;
   }
 
   return pool.stream(

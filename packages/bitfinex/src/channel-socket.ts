@@ -14,7 +14,7 @@ import { createSession, type Session, type SessionSettings } from './session.js'
 import type { BitfinexOptions } from './types.js';
 
 const DEFAULT_URL = 'wss://api-pub.bitfinex.com/ws/2';
-const MAX_EARLY_NOTICES = 10;
+const MAX_EARLY_INFO_FRAMES = 10;
 
 /** One socket to Bitfinex, which carries several channels. */
 export interface ChannelSocket {
@@ -35,7 +35,7 @@ export function createChannelSocket(
    * The `info` frames that came before the session began. A lingering socket can reconnect with no
    * stream on it, and be told of a restart or of maintenance meanwhile.
    */
-  let earlyNotices: ControlFrame[] = [];
+  let earlyInfoFrames: ControlFrame[] = [];
   let pingCount = 0;
 
   function ping(): object {
@@ -46,7 +46,7 @@ export function createChannelSocket(
   function parse(data: Frame): BitfinexFrame {
     const frame = parseFrame(frameText(data));
     if (!session && frame.event === 'info') {
-      earlyNotices = [...earlyNotices, frame].slice(-MAX_EARLY_NOTICES);
+      earlyInfoFrames = [...earlyInfoFrames, frame].slice(-MAX_EARLY_INFO_FRAMES);
     }
     return frame;
   }
@@ -59,7 +59,7 @@ export function createChannelSocket(
     parse,
     handshake({ send }) {
       session = undefined;
-      earlyNotices = [];
+      earlyInfoFrames = [];
       if (settings.confFrame) send(settings.confFrame);
     },
   });
@@ -67,7 +67,7 @@ export function createChannelSocket(
   function sessionFor(connection: Connection<BitfinexFrame>): Session {
     if (session?.connection === connection) return session;
     session = createSession(connection, settings, socket.notify);
-    earlyNotices.forEach(session.handleControl);
+    earlyInfoFrames.forEach(session.handleControl);
     return session;
   }
 

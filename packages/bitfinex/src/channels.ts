@@ -67,12 +67,16 @@ export function createChannels(
 
   const unsubscribe = (chanId: unknown): void => connection.send({ event: 'unsubscribe', chanId });
 
-  /** Whether a reply answers the request for a topic. Throws if it closes the topic's channel. */
-  function answers(topic: string, reply: ControlFrame): boolean {
-    if (!answersUnsubscribe(reply)) return topicAnsweredBy(reply, table.pendingTopics()) === topic;
-    if (reply.event === 'error' || reply.chanId !== table.chanIdOf(topic)) return false;
+  const answersSubscribe = (topic: string, reply: ControlFrame): boolean =>
+    !answersUnsubscribe(reply) && topicAnsweredBy(reply, table.pendingTopics()) === topic;
+
+  /** Bitfinex can close a channel without being asked to. */
+  function subscribeAgainIfClosed(topic: string, reply: ControlFrame): void {
+    const isClosure = answersUnsubscribe(reply) && reply.event !== 'error';
+    if (!isClosure || reply.chanId !== table.chanIdOf(topic)) return;
+    // The topic forgets its id, so that its slot is released with no request to unsubscribe.
     table.markPending(topic);
-    return subscribeAgain('Bitfinex closed the channel');
+    subscribeAgain('Bitfinex closed the channel');
   }
 
   function subscribe(topic: string, request: ChannelRequest): Observable<string> {
@@ -96,7 +100,8 @@ export function createChannels(
     }
 
     const accepted$ = replies$.pipe(
-      filter((reply) => answers(topic, reply)),
+      tap((reply) => subscribeAgainIfClosed(topic, reply)),
+      filter((reply) => answersSubscribe(topic, reply)),
       map(readReply),
       replyTimeout(topic, requestTimeoutMs),
     );
@@ -104,6 +109,7 @@ export function createChannels(
     return merge(accepted$, renewal$).pipe(tap({ error: releaseUnlessAccepted }));
   }
 
+  /** Subscribes as soon as the venue is out of maintenance and the topic can have a slot. */
   function open(request: ChannelRequest): Observable<string> {
     const topic = topicOf(request);
     return merge(inMaintenance$, table.released$).pipe(

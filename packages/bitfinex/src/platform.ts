@@ -16,7 +16,7 @@ const MAINTENANCE_TIMEOUT_MS = 150_000;
 export interface Platform {
   readonly handleInfo: (info: ControlFrame) => void;
   readonly inMaintenance$: BehaviorSubject<boolean>;
-  /** Every channel must then be renewed. It emits just before `inMaintenance$` turns false. */
+  /** Emits just before `inMaintenance$` turns false. Every channel must then be renewed. */
   readonly maintenanceEnded$: Observable<void>;
 }
 

@@ -1,6 +1,6 @@
 // Coinbase's `error` frames carry no request id, so they are matched to requests by their text.
 import { MillraceError } from '@millrace/core';
-import type { ProductRequest } from './request-queue.js';
+import type { ProductRequest } from './subscribe-queue.js';
 
 /** Errors that announce a forced close, or that are about leaving, answer no subscribe request. */
 const ABOUT_THE_CONNECTION = /slow|too (big|large)|oversize|unsubscribe/i;

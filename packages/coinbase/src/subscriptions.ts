@@ -2,7 +2,7 @@ import type { Connection } from '@millrace/core';
 import type { RateLimiter } from '@millrace/core/provider';
 import { type Observable, ReplaySubject, type Subject } from 'rxjs';
 import { attributeRefusal, refusal, type RefusalScope } from './refusals.js';
-import { createRequestQueue, type ProductRequest } from './request-queue.js';
+import { createSubscribeQueue, type ProductRequest } from './subscribe-queue.js';
 
 interface TopicRequest extends ProductRequest {
   readonly topic: string;
@@ -34,7 +34,7 @@ export function createSubscriptionTracker<M>(
 ): SubscriptionTracker {
   const wanted = new Map<string, TopicRequest>();
   const unanswered = new Map<string, TopicRequest>();
-  const queue = createRequestQueue<M, TopicRequest>(connection, {
+  const queue = createSubscribeQueue<M, TopicRequest>(connection, {
     limiter,
     signature$,
     onSubscribing: (request) => unanswered.set(request.topic, request),
@@ -86,10 +86,11 @@ export function createSubscriptionTracker<M>(
     const { batch = [] } = suspect;
     const refusesAll = scope === 'batch' || (scope === 'unknown' && batch.length === 1);
     for (const request of batch) {
-      // Data that looked like acceptance may have been the tail of an earlier subscription.
+      // The refusal may also concern a request that seemed accepted, unless that has been sent again
+      // since. The data that confirmed it may have been the tail of an earlier subscription.
       const mayBeUnaccepted = request.batch === batch && isWanted(request);
+      if (!isUnanswered(request) && !mayBeUnaccepted) continue;
       if (isUnanswered(request)) unanswered.delete(request.topic);
-      else if (!mayBeUnaccepted) continue;
 
       if (refusesAll || (scope === 'product' && request === suspect)) {
         fail(request, refusal(request, serverMessage));

@@ -65,6 +65,7 @@ function forgetBefore({ byStart }: CandleSeries, earliestStart: number): void {
  */
 export function toCandles(options: CandleOptions): OperatorFunction<Trade, Candle> {
   const { intervalMs, updates = false, maxLateIntervals = 1000 } = options;
+  // `requireAtLeast` allows `Infinity` and `undefined`, so 0 stands in for them to be refused.
   requireAtLeast(1, { intervalMs: Number.isFinite(intervalMs) ? intervalMs : 0 });
   requireAtLeast(0, { maxLateIntervals });
 

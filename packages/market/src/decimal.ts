@@ -13,7 +13,8 @@ function expandExponent(text: string): string | undefined {
   if (!match) return undefined;
   const [, sign = '', whole = '', fraction = '', exponent] = match;
 
-  // Zeros are added on either side until the point falls after the first digit, and within them all.
+  // `point` counts the digits before the decimal point. If the exponent has moved the point beyond
+  // either end of the digits, zeros fill the space.
   const point = whole.length + Number(exponent);
   const leadingZeros = '0'.repeat(Math.max(0, 1 - point));
   const digits = (leadingZeros + whole + fraction).padEnd(point, '0');
@@ -68,6 +69,7 @@ function align(a: string, b: string): Aligned {
 export function compareDecimals(a: string, b: string): number {
   // Rounding to a double never reverses an order, so only ties need the slow path.
   const difference = toDouble(a) - toDouble(b);
+  // The difference is `NaN` if both overflow a double or one is malformed. That goes the slow way too.
   if (difference) return Math.sign(difference);
   if (a === b) return 0;
   const { left, right } = align(a, b);

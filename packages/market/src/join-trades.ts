@@ -66,23 +66,26 @@ export function joinTrades<T extends Trade>({
   let hasStarted = false;
 
   /** Whether nothing can be missing between the trades seen so far and this batch. */
-  function followsOn({ trades, isSnapshot }: TradeBatch<T>, opensSubscription: boolean): boolean {
-    if (!isSnapshot) return !opensSubscription;
+  function followsOn(
+    { trades, isSnapshot }: TradeBatch<T>,
+    isFirstOfSubscription: boolean,
+  ): boolean {
+    if (!isSnapshot) return !isFirstOfSubscription;
     // An empty snapshot proves nothing, unless the market has never traded.
     if (trades.length === 0) return seen.isEmpty();
     return trades.some(seen.has);
   }
 
   function newTrades(batch: TradeBatch<T>, index: number): readonly T[] {
-    const opensStream = !hasStarted;
+    const isFirstOfStream = !hasStarted;
     hasStarted = true;
-    if (!opensStream && !followsOn(batch, index === 0)) {
+    if (!isFirstOfStream && !followsOn(batch, index === 0)) {
       const message = "trades may be missing: the venue's recent ones do not reach the last seen";
       reportGap({ stream: name, message }, notify, onGap);
     }
     if (!batch.isSnapshot) return batch.trades.filter(seen.add);
     const unseen = [...batch.trades].sort(oldestFirst).filter(seen.add);
-    return opensStream && !history ? [] : unseen;
+    return isFirstOfStream && !history ? [] : unseen;
   }
 
   return (resumed) => {

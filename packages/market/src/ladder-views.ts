@@ -1,7 +1,8 @@
 /*
  * A view is the best levels of one side, as an array that keeps its identity until they change.
  * The plain way is to copy those levels at each read, and compare them with the last copy. For speed
- * alone, this file also notes where the changes since the last read fell, which often settles it.
+ * alone, this file also notes the best price that has changed since the last read. If that lies
+ * beyond the view, the copy and the comparison are both spared.
  *
  * Without those notes, the replays of `pnpm bench:books` take 5% to 30% more CPU time, and an update
  * of its 50,000-level book 50% to 80% more.

@@ -60,11 +60,12 @@ const HOLDS = {
 
 /** A watch list can hold thousands of addresses, so text is looked up rather than compared. */
 function memberOf(values: readonly unknown[]): Test {
-  const amounts = values.filter(toDecimal).map(comparedWith);
-  const others = new Set(values);
+  const exactValues = new Set(values);
+  // A number has many spellings, so numbers must still be compared one by one.
+  const numberComparisons = values.filter(toDecimal).map(comparedWith);
   return (found) =>
-    others.has(typeof found === 'string' ? lowerCaseHex(found) : found) ||
-    amounts.some((compare) => compare(found) === 0);
+    exactValues.has(typeof found === 'string' ? lowerCaseHex(found) : found) ||
+    numberComparisons.some((compare) => compare(found) === 0);
 }
 
 function valueTest({ operator, value }: FilterCondition): Test {

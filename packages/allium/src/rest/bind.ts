@@ -39,7 +39,8 @@ export function createBinder(
     const { bodies, queryFor } = arrangeParameters(endpoint, parameters);
     const codec = replyCodec(endpoint);
     const isPaged = endpoint.query?.includes('cursor?') ?? false;
-    // The later pages of a POST need a query string, which only HTTP carries. The first goes with them.
+    // The later pages of a POST need a query string, which only HTTP carries. The first page goes over
+    // HTTP too, so that the whole list comes the same way.
     const over = isPaged && method === 'POST' ? 'http' : undefined;
 
     /** `cursors` are those that this batch has followed, newest first. */

@@ -1,6 +1,6 @@
 import leven from 'leven';
 
-/** Two edits count as a slip only in so long a name. They turn `order` into `owner`. */
+/** In a shorter name, two edits can make another word, as they turn `order` into `owner`. */
 const LONG_NAME_LENGTH = 8;
 
 const simplify = (name: string): string => name.toLowerCase().replace(/[_-]/g, '');

@@ -16,7 +16,7 @@ const moneyObject = /* @__PURE__ */ c.object<AlliumMoney>('AlliumMoney', {
   amount: f.maybeDecimal,
 });
 
-/** Allium's references do not say which figures come with a currency. */
+/** Allium does not say which figures come with a currency, so a bare one is read as the `amount`. */
 const money = /* @__PURE__ */ prepared(moneyObject, (input) =>
   c.isObject(input) ? input : { amount: input },
 );

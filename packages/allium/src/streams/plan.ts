@@ -35,7 +35,10 @@ export interface StreamConnection {
 
 export const isBlockTopic = (topic: string): boolean => topic.endsWith('.blocks');
 
-/** Reports that records may be lost. That is no reason to fail yet if the next block will tell. */
+/**
+ * Reports that records may be lost. If the next block's height will show whether any were, this is
+ * only a notice, even under `onGap: 'error'`.
+ */
 export function reportPossibleLoss(
   { name, notify, onGap }: StreamPlan<unknown>,
   { continuity }: FilterState,

@@ -18,7 +18,7 @@ export function readFrames(
 
   function handleErrorFrame(frame: unknown): void {
     const error = serverError(`Allium sent an error on ${name}`, frame);
-    // Before any record it can only be about the filter or `start`, so no data will come.
+    // Before any record, the error can only be about the filter or `start`, so no data will come.
     if (!filterState.isAccepted && !error.retryable) throw error;
     if (connectionHasDelivered) {
       reportPossibleLoss(plan, filterState, error.message);

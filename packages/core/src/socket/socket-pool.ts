@@ -48,11 +48,12 @@ export function createSocketPool<M extends PoolMember>(group: ClientGroup): Sock
     find: (test) => [...members].find(test),
     add(member) {
       members.add(member);
-      // The order matters, because a user may open a stream as soon as the group's status changes.
-      // An idle socket must have left the pool by then, or it would be closed under that stream.
+      // These three hear of each status in this order, and a user may open a stream when the group
+      // does. An idle socket must leave the pool before that, or it would be closed under the stream.
       closeWhenIdleAgain(member);
       group.add(member.socket);
-      // A failed socket must not be closed by then, or its streams would complete without the error.
+      // A failure must be noted after that. Otherwise the new stream would close the failed socket
+      // before its error had gone out, and the streams on it would complete without one.
       trackFailures(member);
       return member;
     },

@@ -31,13 +31,13 @@ export interface ProductRequest {
 }
 
 /** Sends one connection's subscribe and unsubscribe requests in batches, within the request rate. */
-export interface RequestQueue<R> {
+export interface SubscribeQueue<R> {
   readonly subscribe: (request: R) => void;
   /** Withdraws the request if it is still waiting, and unsubscribes if it was ever sent. */
   readonly unsubscribe: (request: R) => void;
 }
 
-export interface RequestQueueOptions<R> {
+export interface SubscribeQueueOptions<R> {
   readonly limiter: RateLimiter;
   /** Gives the fields that sign a subscribe frame. */
   readonly signature$: Observable<object>;
@@ -65,10 +65,10 @@ function frameOf(type: 'subscribe' | 'unsubscribe', batch: readonly ProductReque
   return { type, product_ids: batch.map(({ product }) => product), channels: [batch[0]?.channel] };
 }
 
-export function createRequestQueue<M, R extends ProductRequest>(
+export function createSubscribeQueue<M, R extends ProductRequest>(
   connection: Connection<M>,
-  { limiter, signature$, onSubscribing, onFailed }: RequestQueueOptions<R>,
-): RequestQueue<R> {
+  { limiter, signature$, onSubscribing, onFailed }: SubscribeQueueOptions<R>,
+): SubscribeQueue<R> {
   const toSubscribe = new Set<R>();
   const toUnsubscribe = new Set<R>();
   const connectionEnded$ = connection.messages$.pipe(ignoreElements(), endWith(true));
@@ -105,6 +105,7 @@ export function createRequestQueue<M, R extends ProductRequest>(
         // Waiting for the end of the tick lets streams that start together share a frame.
         observeOn(asapScheduler),
         switchMap(sendNextBatch),
+        // Each batch takes a turn of the limiter, until both queues are empty.
         repeat({ delay: () => (hasMore() ? of(true) : EMPTY) }),
         takeUntil(connectionEnded$),
       )
@@ -118,7 +119,8 @@ export function createRequestQueue<M, R extends ProductRequest>(
     },
     unsubscribe(request) {
       toSubscribe.delete(request);
-      if (!request.batch) return;
+      const wasSent = request.batch !== undefined;
+      if (!wasSent) return;
       toUnsubscribe.add(request);
       startSending();
     },
