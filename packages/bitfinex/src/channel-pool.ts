@@ -1,5 +1,5 @@
 import type { Connection, Notice, SubscriptionSpec } from '@millrace/core';
-import { shareKeyText } from '@millrace/core/internal';
+import { createSocketPool, shareKeyText } from '@millrace/core/internal';
 import { type ClientGroup, createRateLimiter, requireAtLeast } from '@millrace/core/provider';
 import { Observable } from 'rxjs';
 import { type ChannelSocket, createChannelSocket } from './channel-socket.js';
@@ -50,15 +50,12 @@ export function createChannelPool(options: BitfinexOptions, group: ClientGroup):
    * A socket that is idle or has failed is used again, not replaced. That clears its failure from
    * `status$`, and keeps its number in traces, by which a recorder sees that a connection has ended.
    */
-  const sockets: PooledSocket[] = [];
+  const sockets = createSocketPool<PooledSocket>(group, 'reuse');
   const sessions = new WeakMap<Connection<BitfinexFrame>, Session>();
 
   function addSocket(): PooledSocket {
     const channelSocket = createChannelSocket(options, settings, connectLimiter);
-    const pooled: PooledSocket = { ...channelSocket, claims: new Map() };
-    group.add(pooled.socket);
-    sockets.push(pooled);
-    return pooled;
+    return sockets.add({ ...channelSocket, claims: new Map() });
   }
 
   // The first socket is made at once, so that malformed options throw here.

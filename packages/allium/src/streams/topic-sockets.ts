@@ -46,7 +46,7 @@ export function createTopicSockets(
   group: ClientGroup,
   openSocket: (topic: string) => Socket,
 ): TopicSocketFor {
-  const pool = createSocketPool<TopicSocket>(group);
+  const pool = createSocketPool<TopicSocket>(group, 'discard');
   return (topic, filter, paused$) => {
     const key = shareKeyText([topic, JSON.stringify(filter), paused$]);
     const existing = pool.find((member) => member.key === key);

@@ -9,7 +9,7 @@ import { createSocketPool } from './socket-pool.js';
 async function setUp() {
   const { url } = await startWsServer();
   const group = owned(createClientGroup());
-  const pool = createSocketPool<{ name: string; socket: Socket }>(group);
+  const pool = createSocketPool<{ name: string; socket: Socket }>(group, 'discard');
   const statuses = watch(group.status$);
   return {
     states: () => statuses.values.map(({ state }) => state),

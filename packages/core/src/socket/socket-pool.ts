@@ -18,10 +18,18 @@ export interface SocketPool<M extends PoolMember> {
 const isIdle = ({ state }: Status): boolean => state === 'idle';
 
 /**
- * Makes a pool whose sockets `group` presents as one client. A socket leaves the pool when it
- * fails, or when it goes idle after use, so the pool does not grow as streams come and go.
+ * What becomes of a socket that has failed, or has gone idle after use.
+ * - `reuse`: it stays, for sockets that can carry any stream.
+ * - `discard`: it leaves, for sockets that are tied to one stream. Otherwise the pool would grow
+ *   as streams come and go.
  */
-export function createSocketPool<M extends PoolMember>(group: ClientGroup): SocketPool<M> {
+export type AfterUse = 'reuse' | 'discard';
+
+/** Makes a pool whose sockets `group` presents as one client. */
+export function createSocketPool<M extends PoolMember>(
+  group: ClientGroup,
+  afterUse: AfterUse,
+): SocketPool<M> {
   const members = new Set<M>();
   /** These stay in the group, so that `status$` shows the failure until another socket connects. */
   const failedSockets: Client[] = [];
@@ -48,6 +56,10 @@ export function createSocketPool<M extends PoolMember>(group: ClientGroup): Sock
     find: (test) => [...members].find(test),
     add(member) {
       members.add(member);
+      if (afterUse === 'reuse') {
+        group.add(member.socket);
+        return member;
+      }
       // These three hear of each status in this order, and a user may open a stream when the group
       // does. An idle socket must leave the pool before that, or it would be closed under the stream.
       closeWhenIdleAgain(member);
