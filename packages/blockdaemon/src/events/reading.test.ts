@@ -165,6 +165,22 @@ describe('events that Blockdaemon dropped', () => {
   });
 });
 
+it('readers that keep up with a target each get a part of its events', async () => {
+  const { client, mine, acks, peers } = await setUp();
+  const readers = [watch(client.consume(noop)), watch(client.consume(noop))];
+  await peers.count(2);
+  // Each event is acknowledged before the next is sent, so neither reader is ever the busier one.
+  for (const height of [1, 2, 3, 4]) {
+    mine(height);
+    await acks.count(height);
+  }
+  const shares = readers.map(({ values }) => heightsOf(values));
+  expect(shares.toSorted()).toEqual([
+    [1, 3],
+    [2, 4],
+  ]);
+});
+
 it('a system event is a notice, and is acknowledged if it has an id', async () => {
   const { client, server, mine, notices } = await setUp();
   server.send({ event_type: 'system.connection', data: { new_status: 'connected' } });

@@ -29,7 +29,7 @@ export function createTarget(record: Fields, { maxUnacknowledged, onAck }: Targe
   const maxBuffered = Number(record.max_buffer_count);
   const waitsForAcks = (record.settings as Fields | undefined)?.mode !== 'noack';
   const buffer: StreamEvent[] = [];
-  /** Each socket, with what it has been sent and has not acknowledged. */
+  /** Each socket, with what it has been sent and has not acknowledged, in the order of their turns. */
   const sockets = new Map<Peer, StreamEvent[]>();
   let droppedCount = 0;
 
@@ -44,7 +44,10 @@ export function createTarget(record: Fields, { maxUnacknowledged, onAck }: Targe
     droppedCount = 0;
   }
 
-  /** The socket with the fewest unacknowledged events, unless even that one has its fill. */
+  /**
+   * The socket with the fewest unacknowledged events, unless even that one has its fill. The sort
+   * is stable, so equally busy sockets take turns.
+   */
   function leastBusySocket(): { peer: Peer; sent: StreamEvent[] } | undefined {
     const all = [...sockets].map(([peer, sent]) => ({ peer, sent }));
     all.sort((a, b) => a.sent.length - b.sent.length);
@@ -59,6 +62,9 @@ export function createTarget(record: Fields, { maxUnacknowledged, onAck }: Targe
       if (droppedCount) reportDropped(peer);
       const event = buffer.shift() as StreamEvent;
       if (waitsForAcks) sent.push(event);
+      // The socket goes to the back, or the first of several that keep up would get every event.
+      sockets.delete(peer);
+      sockets.set(peer, sent);
       peer.send(stringifyJson(event));
     }
   }
