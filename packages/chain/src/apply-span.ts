@@ -1,11 +1,12 @@
 // A span says which records a run of blocks has. The subscriber may already hold some of them as
 // unaudited records, rightly or wrongly. This file finds the first difference, reverts back to it,
 // and delivers the rest of the span.
+import { noop } from 'rxjs';
 import type { Change } from './changes.js';
 import type { CursorContext } from './cursor-context.js';
 import type { BlockPlace, Span, SpanBlock } from './engine-source.js';
 import { reportUndo } from './forks.js';
-import { hashOnLine } from './header-line.js';
+import { hashOnLine, NO_BLOCK } from './header-line.js';
 import type { BlockLink } from './source.js';
 import type { UnauditedBlock, UnauditedBlocks } from './unaudited-blocks.js';
 
@@ -29,11 +30,15 @@ export async function applySpan<T extends object, Header extends BlockLink>(
 ): Promise<SpanOutcome> {
   const { delivered, unaudited, fingerprints, emit } = context;
   const { auditedTo = span.to } = span;
-  const onDifference = reportOnce(context, span, correctedHeight);
+  // A span causes at most one notice: of the known correction, or else of its first difference.
+  let onDifference: OnDifference = noop;
+  if (correctedHeight === undefined) onDifference = reportFirstDifference(context, span);
+  else reportUndo(context, 'correction', correctedHeight);
   let outcome: SpanOutcome = 'matched';
 
   function* changes(): Iterable<Change<T>> {
-    // This indexes the unaudited block that stands where the span's next block belongs.
+    // This indexes the unaudited block that stands where the span's next block belongs. It stays 0
+    // through the span's audited blocks, since each of those leaves the unaudited list.
     let index = 0;
     for (const block of span.blocks) {
       const held = unaudited.blocks()[index];
@@ -52,6 +57,7 @@ export async function applySpan<T extends object, Header extends BlockLink>(
       }
     }
 
+    // Whatever is still held at `index` is not in the span at all.
     const surplus = unaudited.blocks()[index];
     if (!surplus) return;
     if (surplus.number > auditedTo) {
@@ -109,20 +115,19 @@ function makeRoomFor<T>(
   return unaudited.undoFrom(index, matching);
 }
 
-/** A span causes at most one notice: of the known correction, or else of its first difference. */
-function reportOnce<T extends object, Header extends BlockLink>(
+/** Gives the callback that reports a reorg if the held block was replaced, or else a correction. */
+function reportFirstDifference<T extends object, Header extends BlockLink>(
   context: CursorContext<T, Header>,
   span: Span<T>,
-  correctedHeight: number | undefined,
 ): OnDifference {
-  let isReported = correctedHeight !== undefined;
-  if (correctedHeight !== undefined) reportUndo(context, 'correction', correctedHeight);
+  let isReported = false;
 
   function isReplaced({ number, hash }: BlockPlace): boolean {
     const inSpan = span.blocks.find((block) => block.number === number);
     if (inSpan) return inSpan.hash !== hash;
     const canonicalHash = hashOnLine(context.tracker.line(), number);
-    return Boolean(canonicalHash) && canonicalHash !== hash;
+    if (canonicalHash === undefined || canonicalHash === NO_BLOCK) return false;
+    return canonicalHash !== hash;
   }
 
   return (height, held) => {

@@ -85,6 +85,7 @@ export function chainStream<T extends object, Header extends BlockLink>(
       subscriber.add(tracker$.subscribe({ next: startCursor, error, complete }));
     }
 
+    // Subscribing inside `attach` lets a bounded consumer downstream find the valve and pause it.
     emitter.valve.attach(() => {
       for (const paused$ of [loopPaused$, options.paused$]) {
         if (paused$) subscriber.add(pauseWhile(emitter.valve, paused$).subscribe({ error }));

@@ -116,6 +116,7 @@ async function stepUntilComplete<T extends object, Header extends BlockLink>(
     events.markSeen();
     const tipBefore = tracker.tip();
     const heightBefore = tracker.height();
+    // What the step will wait for is not known yet, so no news of the live view may be missed.
     source.live?.setAttentive(true);
     const state = await step().catch(retry);
 

@@ -22,6 +22,7 @@ export type Contents<T> = readonly T[] | OpenBlock<T> | RecallableBlock<T>;
 /**
  * The blocks that a subscriber holds, as far back as the reorg window. Reverts are made from this
  * memory, since a node may forget orphaned blocks. The caller must emit the changes that it is given.
+ * A block is added at once, but an undone one is removed only as its reverts are iterated.
  */
 export interface DeliveredBlocks<T> {
   /** Oldest first, and never empty: a stream begins with the block below its first. */
@@ -48,6 +49,16 @@ export interface DeliveredOptions<T> {
 }
 
 const NO_RECORDS: readonly never[] = [];
+
+/** Whether the block is known only from the checkpoint at which the stream started. */
+function isFromCheckpoint<T>({ kept }: DeliveredBlock<T>): boolean {
+  return kept === undefined;
+}
+
+/** Whether the block's records came as a plain list, which is both whole and kept as it is. */
+export function isRecordList<T>(contents: Contents<T>): contents is readonly T[] {
+  return 'length' in contents;
+}
 
 function recall<T>({ kept }: DeliveredBlock<T>): readonly T[] | undefined {
   return typeof kept === 'function' ? kept() : kept;
@@ -108,13 +119,17 @@ export function createDeliveredBlocks<T extends object>(
   const top = (): DeliveredBlock<T> => blocks.at(-1) as DeliveredBlock<T>;
 
   // Under another filter the checkpoint's block may have other records, so it is delivered anew.
+  // That takes a hash by which to look the block up, and an ancestor to roll back to.
   const mustRedoStart =
     isOfOtherStream(start, streamDigest) && start.hash !== ANY_HASH && blocks.length > 1;
-  top().isOpen = !start.unaudited && (mustRedoStart || start.delivered !== undefined);
+  const startsInsideBlock = start.delivered !== undefined;
+  // With unaudited blocks, the checkpoint's own block is among those, and `top` is a whole ancestor.
+  top().isOpen = !start.unaudited && (mustRedoStart || startsInsideBlock);
 
   function push([number, hash]: Mark): DeliveredBlock<T> {
     // A block that was passed without a hash cannot help to find a fork, so its successor replaces it.
-    if (top().hash === ANY_HASH && top().kept) blocks.pop();
+    // The block below the stream's start stays, since a reorg may go back to it.
+    if (top().hash === ANY_HASH && !isFromCheckpoint(top())) blocks.pop();
     const ancestors = ancestorsFor(number, top(), reorgWindow);
     blocks.push({ number, hash, ancestors, kept: NO_RECORDS, isOpen: false });
     // One block below the window stays, as the common ancestor of the deepest reorg.
@@ -157,22 +172,26 @@ export function createDeliveredBlocks<T extends object>(
 
   /** Undoes the top block alone, so that it is delivered again from its first record. */
   function undoTop(parentHash: string): Iterable<Change<T>> {
-    const { number, ancestors, kept } = top();
+    const { number, ancestors } = top();
     const below = blocks.at(-2) as DeliveredBlock<T>;
-    if (kept || below.number === number - 1) return undoTo(below);
+    if (!isFromCheckpoint(top()) || below.number === number - 1) return undoTo(below);
     // A checkpoint need not name its block's parent. Without it, the rollback would reach further.
     const parent = { number: number - 1, hash: parentHash, ancestors };
     blocks.splice(-1, 0, parent);
     return undoTo(parent);
   }
 
-  /** The id of the last of the first `count` records, or `null` if there is no such record. */
+  /**
+   * The id of the last of the first `count` records. It is `null` if there is no such record, and
+   * `undefined` if the source has no ids, so that a list which is too short differs even then.
+   */
   function lastIdOf(records: readonly T[], count: number): string | null | undefined {
     const last = records[count - 1];
     return last ? idOf?.(last) : null;
   }
 
   function extend(parentHash: string, contents: Contents<T>): Iterable<Change<T>> {
+    // Without `held`, the block is from the checkpoint, which says how much of it was delivered.
     const held = recall(top());
     if (!held && mustRedoStart) return undoTop(parentHash);
     const count = held?.length ?? start.delivered ?? 0;

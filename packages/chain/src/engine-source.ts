@@ -96,6 +96,7 @@ export interface LiveView<T> {
   readonly takeLateCorrection: () => number | undefined;
 }
 
+/** A block's height and hash, as an object. `Mark` is the same as a pair. */
 export type BlockPlace = Pick<BlockLink, 'number' | 'hash'>;
 
 /** What one stream reads from the chain. */

@@ -21,6 +21,7 @@ export interface Forks<T> {
   readonly correctFrom: (height: number) => Promise<void>;
 }
 
+/** The newest block of which the subscriber holds anything, audited or not. */
 function newestHeld<T extends object, Header extends BlockLink>({
   delivered,
   unaudited,
@@ -76,10 +77,12 @@ export function createForks<T extends object, Header extends BlockLink>(
     const block = blocks.findLast(({ number }) => number <= tip.number);
     if (!block) return undefined;
     const hash = hashOnLine(tracker.line(), block.number);
+    // The server is asked only about a block that is older than the tracker's line.
     const isInChain = hash === undefined ? await isCanonical(block) : matchesHash(block, hash);
     return isInChain ? undefined : block;
   }
 
+  /** Unaudited records lie above all delivered blocks, so they are reverted first. */
   async function undoTo(ancestor: DeliveredBlock<T>): Promise<void> {
     dropPrefetched();
     await emit(unaudited.undoFrom(0));

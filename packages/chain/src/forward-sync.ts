@@ -2,7 +2,7 @@ import { reportGap } from '@millrace/core/provider';
 import { applySpan } from './apply-span.js';
 import { ANY_HASH, matchesHash } from './checkpoint.js';
 import type { CursorContext } from './cursor-context.js';
-import type { Contents, DeliveredBlock } from './delivered-blocks.js';
+import { type Contents, type DeliveredBlock, isRecordList } from './delivered-blocks.js';
 import type { Span } from './engine-source.js';
 import type { Forks } from './forks.js';
 import { createOpenBlockReader } from './open-block.js';
@@ -53,7 +53,7 @@ async function deliverBlock<T extends object, Header extends BlockLink>(
   const { delivered, unaudited, emit } = context;
   // A checkpoint can bring unaudited records even to a stream that now has no live view. The
   // subscriber already holds those, so the block is compared with them as a span of one.
-  if ('length' in contents && unaudited.blocks().length > 0) {
+  if (isRecordList(contents) && unaudited.blocks().length > 0) {
     const blocks = contents.length > 0 ? [{ number, hash, records: contents }] : [];
     await applySpan(context, { to: number, end: [number, hash], blocks });
   } else {
@@ -80,7 +80,9 @@ export function createForwardSync<T extends object, Header extends BlockLink>(
 
   async function addSpan(span: Span<T>): Promise<void> {
     const isFinal = span.parentHash === undefined;
-    if (!isFinal || !isInFinalHistory) {
+    // One span of final history follows another without a check, since no reorg can come between.
+    const continuesFinalHistory = isFinal && isInFinalHistory;
+    if (!continuesFinalHistory) {
       const conflict = await findConflictBelow(span, delivered.blocks, forks);
       if (conflict) return forks.reorganize(conflict);
     }
@@ -94,7 +96,7 @@ export function createForwardSync<T extends object, Header extends BlockLink>(
   function addBlock(header: Header, contents: Contents<T>): Promise<void> {
     const top = delivered.top();
     if (!matchesHash(top, header.parentHash)) return forks.reorganize(top);
-    openBlock.remember(header);
+    openBlock.noteHeader(header);
     isInFinalHistory = false;
     return deliverBlock(context, header, contents);
   }
@@ -127,6 +129,7 @@ export function createForwardSync<T extends object, Header extends BlockLink>(
       reportGap({ stream, message, from, to }, notify, onGap);
       delivered.passUpTo([to, ANY_HASH]);
     } else if (next.number > last) {
+      // The heights up to `last` were skipped, and the next block may not be delivered yet.
       passedHeight = last;
     } else {
       const segment = await wait(fetchBlock(context, next.number, next));

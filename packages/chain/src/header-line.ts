@@ -24,15 +24,18 @@ export interface HeaderLine<Header> {
   readonly remember: (count: number) => void;
 }
 
+/** Stands for the hash at a height that the chain has skipped or not yet reached. No block has it. */
+export const NO_BLOCK = 'no block';
+
 /**
- * The hash of the canonical block at this height, as far as the line tells. It is empty for a height
- * at which the line has no block, and `undefined` for one below the line's reach.
+ * The hash of the canonical block at this height, or `NO_BLOCK`. It is `undefined` if the line does
+ * not reach that far back, and so cannot tell.
  */
 export function hashOnLine(headers: readonly BlockLink[], height: number): string | undefined {
   const [oldest] = headers;
   if (!oldest || height < oldest.number - 1) return undefined;
   if (height < oldest.number) return oldest.parentHash;
-  return headers.findLast(({ number }) => number === height)?.hash ?? '';
+  return headers.findLast(({ number }) => number === height)?.hash ?? NO_BLOCK;
 }
 
 export function createHeaderLine<Header extends BlockLink>(): HeaderLine<Header> {

@@ -1,3 +1,4 @@
+import { ANY_HASH } from './checkpoint.js';
 import type { CursorContext } from './cursor-context.js';
 import type { BlockLink } from './source.js';
 
@@ -18,7 +19,7 @@ export function createLagNotice<T extends object, Header extends BlockLink>({
     const reached = Math.max(top.number, liveHeight);
     // Before its first block a stream has no hash. A `from` just above the head is then awaited
     // quietly, but one far above it suggests the wrong network.
-    const tolerance = top.hash ? 0 : reorgWindow;
+    const tolerance = top.hash === ANY_HASH ? reorgWindow : 0;
     const wasBehind = isBehind;
     isBehind = tracker.height() < reached - tolerance;
     if (!isBehind || wasBehind) return;

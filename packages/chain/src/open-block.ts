@@ -10,7 +10,7 @@ import type { BlockLink } from './source.js';
  */
 export interface OpenBlockReader<Header> {
   /** Notes the header of a block that is being delivered, which saves a lookup if it stays open. */
-  readonly remember: (header: Header) => void;
+  readonly noteHeader: (header: Header) => void;
   /** Delivers what the top block has gained. It gives `false` while the block stays open. */
   readonly extend: () => Promise<boolean>;
 }
@@ -21,7 +21,7 @@ export function createOpenBlockReader<T extends object, Header extends BlockLink
 ): OpenBlockReader<Header> {
   let lastHeader: Header | undefined;
 
-  function remember(header: Header): void {
+  function noteHeader(header: Header): void {
     lastHeader = header;
   }
 
@@ -39,7 +39,7 @@ export function createOpenBlockReader<T extends object, Header extends BlockLink
       await forks.reorganize(top);
       return true;
     }
-    remember(header);
+    noteHeader(header);
     const contents = await wait(source.recordsOf(header));
     if (!contents) throw notGiven(settings.stream, top.number, source.noun);
     await emit(delivered.extend(header.parentHash, contents));
@@ -47,5 +47,5 @@ export function createOpenBlockReader<T extends object, Header extends BlockLink
     return wasUndone || !top.isOpen;
   }
 
-  return { remember, extend };
+  return { noteHeader, extend };
 }

@@ -129,7 +129,8 @@ export function createPrefetch<Result extends Fetched>(
       const fetched = await slot?.result.finally(() => {
         awaitedHeight = undefined;
       });
-      // A success shows that the server can take the limit only if the limit was reached.
+      // A success shows that the server can take the limit only if the limit was reached, which
+      // means that one more slot would not have fitted under it.
       const wasAtLimit = slots.size + 1 > limit.current();
       slots.delete(from);
       if (fetched && wasAtLimit) limit.raise();

@@ -1,3 +1,5 @@
+// Three heights meet here. The tip is the tracker's newest block, `top` is the newest one that the
+// subscriber has among its delivered blocks, and `last` is the highest that it may be given now.
 import type { CursorContext, CursorState } from './cursor-context.js';
 import { createForks } from './forks.js';
 import { createForwardSync } from './forward-sync.js';
@@ -29,6 +31,7 @@ export function createReconciler<T extends object, Header extends BlockLink>(
 
   const progress = createProgress(settings.stream, settings.notify);
   const checkLag = createLagNotice(context);
+  // These two need each other: going forward finds forks, and a fork voids what was fetched ahead.
   const forks = createForks(context, () => forward.reset());
   const forward = createForwardSync(context, forks, lastHeight);
   const live =
@@ -37,8 +40,8 @@ export function createReconciler<T extends object, Header extends BlockLink>(
   async function step(): Promise<CursorState> {
     // First, revert what is known to be wrong without any lookup.
     for (const hash of events.takeRetracted()) await forks.retract(hash);
-    const undoing = live?.undoKnownErrors();
-    if (undoing) return undoing;
+    const stateAfterUndo = live?.undoKnownErrors();
+    if (stateAfterUndo !== undefined) return stateAfterUndo;
 
     const tip = tracker.tip();
     if (!tip) return 'awaiting-head';
@@ -53,7 +56,10 @@ export function createReconciler<T extends object, Header extends BlockLink>(
         if (outcome !== 'out-of-reach') return outcome;
       }
       progress.begin(forward.reached(), last);
-      if (hasHistory && (await forward.fetchNext(last))) return 'stepping';
+      if (hasHistory) {
+        const hasMoved = await forward.fetchNext(last);
+        if (hasMoved) return 'stepping';
+      }
     }
 
     // With nothing to fetch, the server may still be on another branch, even a shorter one.

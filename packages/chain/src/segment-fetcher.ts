@@ -1,6 +1,6 @@
 import { map, type Observable, Subscription } from 'rxjs';
 import type { CursorContext } from './cursor-context.js';
-import type { Contents } from './delivered-blocks.js';
+import { type Contents, isRecordList } from './delivered-blocks.js';
 import type { Span } from './engine-source.js';
 import { createPrefetch, type Fetched, type PlannedFetch } from './prefetch.js';
 import { notGiven } from './retry-lookup.js';
@@ -41,7 +41,7 @@ export function fetchBlock<T extends object, Header extends BlockLink>(
 
     const contents = await wait(source.recordsOf(header));
     if (!contents) throw notGiven(settings.stream, height, source.noun);
-    const recordCount = 'length' in contents ? contents.length : 0;
+    const recordCount = isRecordList(contents) ? contents.length : 0;
     return { kind: 'block', header, contents, to: height, recordCount };
   });
 }
@@ -74,6 +74,7 @@ export function createSegmentFetcher<T extends object, Header extends BlockLink>
     // A fast chain grows while each span is fetched, so spans alone would never reach the head. Once
     // they have caught up, single blocks take over, unless the stream falls far behind again.
     const hasCaughtUp = from > spansCaughtUpAt && limit - from < reorgWindow;
+    // A source with a live view is never fetched block by block, so its spans always go on.
     return hasCaughtUp && !live ? -1 : limit;
   }
 

@@ -86,6 +86,7 @@ export function createUnauditedBlocks<T extends object>(
   function* rollBackUnknown(index: number): Iterable<Change<T>> {
     const firstUnknown = held.findIndex(({ records }) => !records);
     if (firstUnknown < 0) return;
+    // Blocks get their records back oldest first, so all from `firstUnknown` on lack them.
     const keptCount = Math.max(index, firstUnknown);
     const oldest = held[keptCount];
     const newest = held.at(-1);
@@ -125,13 +126,13 @@ export function createUnauditedBlocks<T extends object>(
   /** Moves the blocks that have passed their audit unchanged, which emits nothing. */
   function markAuditedUpTo(audited: Mark): void {
     const [auditedHeight] = audited;
-    let passed = 0;
+    let auditedCount = 0;
     for (const { number, hash, records = [], count } of held) {
       if (number > auditedHeight) break;
       delivered.append([number, hash], records, count);
-      passed++;
+      auditedCount++;
     }
-    held = held.slice(passed);
+    held = held.slice(auditedCount);
     delivered.passUpTo(audited);
   }
 
