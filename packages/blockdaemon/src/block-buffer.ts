@@ -15,7 +15,10 @@ export interface BlockBuffer {
   expectedCount?: number | undefined;
   /** Whether some transactions may have been sent while the subscription was down. */
   isInterrupted?: boolean;
-  /** Gives `'late'` for a new match that comes after the block was closed, and so is lost. */
+  /**
+   * Gives `'late'` for a new match that comes after the block was closed, and so is lost. A repeat,
+   * or one that does not match, is ignored and counts as `'taken'`.
+   */
   readonly add: (push: TxPush) => 'taken' | 'late';
   /** How many distinct transactions have come, whether or not they match the filter. */
   readonly count: () => number;

@@ -52,6 +52,7 @@ export function createBlockdaemon(options: BlockdaemonOptions): Blockdaemon {
   if (typeof hasHistory !== 'boolean') throw invalidArgument('backfill must be true or false');
   const rpc = createRpc(endpoint, options);
   const { status$, notices$, close, notify } = rpc.socket;
+  // This lets metrics tell which client a chain stream belongs to.
   noticesBehind.set(notify, notices$);
   const backfill = hasHistory
     ? createBackfill(createRest(endpoint, options, rpc.socket), notify, options.retry)

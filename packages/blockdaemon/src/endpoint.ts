@@ -57,11 +57,13 @@ export function endpointOf(options: BlockdaemonOptions): Endpoint {
   const apiKey = keyOf(options.apiKey);
   const protocol = protocolOf(options.protocol);
   const network = requireText('network', options.network ?? 'mainnet').toLowerCase();
-  if (!/^[a-z\d][\w-]*$/.test(network))
+  if (!/^[a-z\d][\w-]*$/.test(network)) {
     throw invalidArgument('network must be a name such as mainnet');
+  }
   const keyIn: string = options.keyIn ?? (canSetHeaders(options) ? 'header' : 'query');
-  if (keyIn !== 'header' && keyIn !== 'query')
+  if (keyIn !== 'header' && keyIn !== 'query') {
     throw invalidArgument("keyIn must be 'header' or 'query'");
+  }
 
   const defaultHost = options.legacy ? LEGACY_HOST : CURRENT_HOST;
   const base = parseBaseUrl(options.baseUrl ?? `https://${defaultHost}`);

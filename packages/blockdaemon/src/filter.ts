@@ -22,13 +22,15 @@ type EventTest = (event: TxEvent, tx: Transaction) => boolean;
 /** Takes an array, a Set or a single value. */
 function listOf(filter: TxFilter, name: keyof TxFilter): string[] | undefined {
   const singular = name === 'assets' ? 'asset' : 'address';
-  if (singular in filter)
+  if (singular in filter) {
     throw invalidArgument(`There is no option ${singular}`, `Use \`${name}\`.`);
+  }
   const given: unknown = filter[name];
   if (given === undefined) return undefined;
   const values: unknown[] = given instanceof Set ? [...given] : [given].flat();
-  if (values.length === 0)
+  if (values.length === 0) {
     throw invalidArgument(`${name} is empty`, 'Leave it out to match everything.');
+  }
   const texts = values.map((value, index) => requireText(`${name}[${index}]`, value));
   if (texts.some((text) => /[\s,]/.test(text))) {
     throw invalidArgument(`An entry of ${name} holds a space or a comma`, 'Pass an array.');

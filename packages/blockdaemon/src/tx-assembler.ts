@@ -31,6 +31,7 @@ export interface TxAssemblerOptions {
 export function createTxAssembler(options: TxAssemblerOptions): TxAssembler {
   const { capacity, matches, isAtStart, onLate } = options;
   const buffers = new Map<string, BlockBuffer>();
+  /** No more transactions are expected at or below this height. */
   let passedHeight = -1;
   let announcedHeight = -1;
   /** The first block after subscribing may have been half sent by then. */

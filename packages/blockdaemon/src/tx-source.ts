@@ -31,6 +31,7 @@ export function txSource(
   { backfill, filter, capacity, hasFrom, onLoss }: TxSourceOptions,
 ): ChainSource<MinedTransaction, Header> {
   const growth$ = new Subject<void>();
+  /** Whether a stream without `from` has yet to meet its first block, and so is owed nothing. */
   let isAtStart = !hasFrom;
   /** The engine is woken once for each time that it finds a block open, not for each transaction. */
   let awaitsGrowth = false;
@@ -60,6 +61,7 @@ export function txSource(
 
   /** Gives `undefined` if the socket cannot vouch for the block. */
   function fromSocket(buffer: BlockBuffer, { number, block }: Header): Contents | undefined {
+    // A count of 0 is treated like none: it does not show that the block is whole.
     const expectedCount = block.num_txs ?? buffer.expectedCount ?? 0;
     const hasAll = expectedCount !== 0 && buffer.count() >= expectedCount;
     if (hasAll || buffer.isClosed()) return buffer.close(number);
@@ -69,6 +71,7 @@ export function txSource(
       const lacksSome = !filter && expectedCount !== 0;
       return lacksSome ? undefined : buffer.close(number);
     }
+    // The socket is still sending this block.
     awaitsGrowth = true;
     return { soFar: buffer.soFar(number) };
   }

@@ -36,7 +36,7 @@ export const FIRST_ATTEMPTS = 3;
 
 /** Connects, prints lines and reports on stderr until the end, then releases everything. */
 export async function run<C extends Client, F extends Flags>(
-  typed: Pick<Invocation<F>, 'args' | 'flags'>,
+  commandLine: Pick<Invocation<F>, 'args' | 'flags'>,
   job: Job<C, F>,
 ): Promise<void> {
   const { secret, secrets, expand } = createEnvironment();
@@ -47,7 +47,7 @@ export async function run<C extends Client, F extends Flags>(
   let recording: Recording = {};
   let client: C | undefined;
   try {
-    const { args, flags } = expand(typed);
+    const { args, flags } = expand(commandLine);
     recording = await startRecording(flags, secrets, onError);
     const { trace, http } = recording;
     const connection = { ...(await connectionOptions(flags)), trace, http, secrets };
@@ -61,6 +61,7 @@ export async function run<C extends Client, F extends Flags>(
     const entries$ = await job.output(client, invocation);
     const connectFailure = watchFirstConnection(client, flags, onError);
     const reporting = report(client, flags.quiet ?? false, redact);
+    // After giving up, the report must not go on to announce a retry that will never be made.
     failures$.subscribe({ error: () => reporting.unsubscribe() });
     await print(entries$.pipe(takeUntil(failures$)), flags);
     // Without this, a short --duration would make an unreachable server look like a quiet one.
@@ -68,6 +69,7 @@ export async function run<C extends Client, F extends Flags>(
     const failure = connectFailure();
     if (failure && !process.exitCode) throw failure;
   } catch (error) {
+    // The failure may have come before the secrets were added above.
     addSecrets(...secrets);
     throw redact(error);
   } finally {

@@ -147,8 +147,14 @@ export function createBlockdaemonEvents(options: BlockdaemonEventsOptions): Bloc
   function readerFor<T>(given: EventStreamOptions<T> = {}): OpenPaced<Delivery<T>> {
     const { codec = ownCodec as Codec<T>, onGap = options.onGap } = given;
     const path = `/targets/${requireId('target', target)}`;
-    const createSocket = (): Socket<RawEvent> => addSocket(socketFor(`${path}/websocket`));
-    const events$ = readTarget({ createSocket, tracker, codec, onGap, quietMs });
+    const createReaderSocket = (): Socket<RawEvent> => addSocket(socketFor(`${path}/websocket`));
+    const events$ = readTarget({
+      createSocket: createReaderSocket,
+      tracker,
+      codec,
+      onGap,
+      quietMs,
+    });
     const counted$ = defer(() => {
       readerCount++;
       if (readerCount > 1) {

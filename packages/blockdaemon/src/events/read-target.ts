@@ -60,6 +60,7 @@ function noticeOf({ event_type, data }: RawEvent): Notice {
  * connection makes it send that again, so the link is replaced once it has gone quiet.
  */
 function stuckLinks(socket: Socket<RawEvent>, quietMs: number): Observable<Connection<RawEvent>> {
+  // A bad frame on `STREAM` itself is an event whose id was read, and `skip` acknowledges that.
   const unreadable$ = socket.notices$.pipe(
     filter(({ type, stream }) => type === 'bad-frame' && stream !== STREAM),
   );

@@ -56,8 +56,8 @@ export async function indexEvents(
   let hasOpened = false;
   /** As with the node, a database that has never answered is more likely a typo than an outage. */
   function shouldRetry(error: Error, attempt: number): boolean {
-    const isPatient = hasOpened || maxRetries !== undefined;
-    return (error as MillraceError).retryable && (isPatient || attempt < FIRST_ATTEMPTS);
+    const keepsTrying = hasOpened || maxRetries !== undefined;
+    return (error as MillraceError).retryable && (keepsTrying || attempt < FIRST_ATTEMPTS);
   }
 
   function sync(db: Database, chainId: number | bigint, first: number): Observable<Commit> {

@@ -34,8 +34,9 @@ async function choose(all: EventDescription[], wanted: string[]): Promise<EventD
   for (const value of wanted) {
     const hash = (await hashSignature(value)).toLowerCase();
     const matching = all.filter(({ name, topic }) => name === value || topic === hash);
-    if (matching.length === 0)
+    if (matching.length === 0) {
       throw invalidArgument(`The ABI has no event ${value}`, `It has ${namesOf(all)}.`);
+    }
     for (const event of matching) chosen.add(event);
   }
   return all.filter((event) => chosen.has(event));
@@ -48,6 +49,7 @@ function readValue(type: string, text: string): unknown {
   if (type === 'bool' && /^(true|(0x)?0*1)$/.test(text)) return true;
   if (type === 'bool' && /^(false|(0x)?0+)$/.test(text)) return false;
   if (/^uint\d+$/.test(type) && isInteger) return BigInt(text);
+  // A topic holds a negative number as its two's complement.
   if (/^int\d+$/.test(type) && isInteger) return BigInt.asIntN(256, BigInt(text));
   return text;
 }
