@@ -6,7 +6,7 @@ import { createSharing } from '@millrace/core/provider';
 import type { Observable } from 'rxjs';
 import { blocks } from '../codecs.js';
 import { ask } from '../endpoints/ask.js';
-import { reportPruned, type Node, type NodeWork } from '../endpoints/node.js';
+import { prunedError, type Node, type NodeWork } from '../endpoints/node.js';
 import type { Pool } from '../endpoints/pool.js';
 import { noteHead, noteShown } from '../endpoints/traits.js';
 import { createQuorum, type Quorum } from '../heads/quorum.js';
@@ -90,7 +90,7 @@ export async function blockAtOrBelowOn(
   const lookUp = (other: number): Promise<EvmHeader | null> => blockAtOn(node, other);
   const below = await blockBelowSkipped(lookUp, height, traits.height, traits.skipsHeights);
   if (below || height > traits.height - PRUNED_DEPTH) return below;
-  throw reportPruned(node, height, `block ${height}`);
+  throw prunedError(node, height, `block ${height}`);
 }
 
 /** Header lookups for all streams of a client. Equal lookups in flight share one call. */

@@ -63,7 +63,8 @@ export function ask<T>(
     const errors: MillraceError[] = [];
     let hasNullAnswer = false;
     const ordered = orderFor(pool, height);
-    for (const member of new Set(first ? [first, ...ordered] : ordered)) {
+    const candidates = new Set(first ? [first, ...ordered] : ordered);
+    for (const member of candidates) {
       // A block that one node lacks will come soon, and is not worth waiting on a dead link for.
       const maySkipIfDown = hasNullAnswer || (errors.length > 0 && member.hasFailed);
       if (member.linkError && maySkipIfDown) continue;
@@ -76,6 +77,7 @@ export function ask<T>(
       } catch (cause) {
         const error = cause as MillraceError;
         errors.push(error);
+        // Only the first sign that an endpoint has pruned is worth a notice.
         if (hadHistory && error.code === 'GAP') pool.inform(error.message);
         noteFailure(pool, member, error);
       }

@@ -15,7 +15,7 @@ export interface Discovery {
   /** Absent if the upgrade is not to be tried. */
   readonly openSocket: ((events: WireEvents) => Wire) | undefined;
   readonly openHttp: (events: WireEvents) => Wire;
-  /** `isLasting` is `false` if the upgrade failed for a reason that may pass. */
+  /** `isLasting` is `false` if the upgrade failed for a reason that may be temporary. */
   readonly onFound: (carrier: Carrier, isLasting: boolean) => void;
   /** Called if the connection is given up while its upgrade is still unanswered. */
   readonly onHang: () => void;
@@ -69,30 +69,30 @@ export function discoverWire(discovery: Discovery, events: WireEvents): Wire {
   function probe(): void {
     state = 'probing';
     wire?.close(false);
-    const own: Wire = discovery.openHttp({
-      open: () => own.send(JSON.stringify(PROBE)),
+    const httpWire: Wire = discovery.openHttp({
+      open: () => httpWire.send(JSON.stringify(PROBE)),
       frame(frame) {
         if (state === 'open') events.frame(frame);
         else onProbeAnswer(frame as string);
       },
       fail(error) {
-        if (wire !== own) return;
+        if (wire !== httpWire) return;
         if (state === 'open') events.fail(error);
         else failProbe(error);
       },
     });
-    wire = own;
+    wire = httpWire;
   }
 
   function upgrade(): void {
     state = 'upgrading';
     upgrades++;
     wire?.close(false);
-    const own = discovery.openSocket?.({
+    const socketWire = discovery.openSocket?.({
       open: () => open('socket'),
       frame: events.frame,
       fail(error) {
-        if (wire !== own || state === 'closed') return;
+        if (wire !== socketWire || state === 'closed') return;
         if (state === 'open') {
           events.fail(error);
           return;
@@ -100,12 +100,12 @@ export function discoverWire(discovery: Discovery, events: WireEvents): Wire {
         upgradeError = error;
         // Closing a wire makes it report a failure again. That is ignored once it is not `wire`.
         wire = undefined;
-        own?.close(false);
+        socketWire?.close(false);
         probe();
       },
     });
-    wire = own;
-    if (!own) probe();
+    wire = socketWire;
+    if (!socketWire) probe();
   }
 
   upgrade();

@@ -100,7 +100,8 @@ function createSendRequest(
       },
     });
     const isRead = repeatable || call.repeatable;
-    const watched$ = strayErrors.watch(method, isRead || !!connection, reply$);
+    // Calls that are tied to a connection subscribe or unsubscribe, and so may fail early as reads do.
+    const watched$ = strayErrors.watch(method, isRead || connection !== undefined, reply$);
     if (!mayBeHttp) return watched$;
     const shouldRetry = (error: Error, attempt: number): boolean =>
       attempt <= HTTP_RETRIES && shouldResend(error as MillraceError, repeatable);
@@ -114,7 +115,8 @@ export function createEndpoint(options: EndpointOptions, chainCheck?: ChainCheck
   const { heartbeat } = options;
   const url = typeof options.url === 'function' ? undefined : requireText('url', options.url);
   if (url) requireNodeUrl(url);
-  const { transport, isHttp } = createTransport(options, !url || /^http/i.test(url));
+  const mayBeHttp = !url || /^http/i.test(url);
+  const { transport, isHttp } = createTransport(options, mayBeHttp);
   let host = url ? new URL(url).host : 'the server';
   let isOverrunForgiven = false;
 

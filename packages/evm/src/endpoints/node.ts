@@ -13,7 +13,7 @@ const NULL_ROUND = /null round/i;
 const PRUNED = /prun|histor\w+ .{0,20}(un|not )available|archive (node|request|data)/i;
 /** A balancer may send the next call to a node that keeps more, so pruning is retried this long. */
 const PRUNED_PATIENCE_MS = 2000;
-/** A sign of pruning that comes this long after the first is retried afresh. */
+/** Pruning that shows again after this long gets a new `PRUNED_PATIENCE_MS` of retries. */
 const PRUNED_MEMORY_MS = 10 * PRUNED_PATIENCE_MS;
 
 /** One endpoint, as a piece of work sees it. A function named `…On(node)` asks only that one. */
@@ -51,7 +51,7 @@ export function unlessDown<T>(
 }
 
 /** Remembers that the node has pruned `what`, which is at this height, and gives the error to throw. */
-export function reportPruned({ member }: Node, height: number, what: string): MillraceError {
+export function prunedError({ member }: Node, height: number, what: string): MillraceError {
   const { traits } = member;
   traits.historyFrom = Math.max(traits.historyFrom, height + 1);
   if (Date.now() - traits.prunedAt > PRUNED_MEMORY_MS) traits.prunedAt = Date.now();
@@ -74,7 +74,7 @@ function nullIfBlockIsAbsent(
   if (error.serverCode === METHOD_NOT_FOUND) traits.lackedMethods.add(method);
   if (method === 'eth_getLogs' && RANGE_LIMIT.test(words)) throw asRetryable(error);
   if (height !== undefined && PRUNED.test(words)) {
-    throw reportPruned(node, height, `block ${height} in full (${words})`);
+    throw prunedError(node, height, `block ${height} in full (${words})`);
   }
   if (NULL_ROUND.test(words)) {
     traits.skipsHeights = true;

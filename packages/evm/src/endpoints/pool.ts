@@ -46,6 +46,7 @@ export function createPool(options: EvmOptions): Pool {
   function update(latest: Status): void {
     const ranked = members.toSorted(byHealth);
     const status = statusOf(ranked, latest);
+    // A socket turns idle once its streams have ended, which must not hide why they did.
     const staysFailed = shown.state === 'failed' && status.state === 'idle';
     const isSame = status === shown || (status.state === 'idle' && shown.state === 'idle');
     if (!isSame && !staysFailed) {

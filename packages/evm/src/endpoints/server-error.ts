@@ -36,8 +36,8 @@ const LASTING_REFUSAL =
 
 /** Marks a node's error as retryable, since nodes fail a good call for many temporary reasons. */
 export function asRetryable(error: MillraceError): MillraceError {
-  const mayPass = error.code === 'SERVER_ERROR' && error.serverCode !== METHOD_NOT_FOUND;
-  return mayPass ? Object.assign(error, { retryable: true }) : error;
+  const mayBeTemporary = error.code === 'SERVER_ERROR' && error.serverCode !== METHOD_NOT_FOUND;
+  return mayBeTemporary ? Object.assign(error, { retryable: true }) : error;
 }
 
 /** Whether a node's error may be about its own state, and not about what it was asked. */
@@ -64,8 +64,9 @@ export function nullIfRefused(error: unknown): null {
  */
 export function undefinedIfRefusedForGood(cause: unknown): undefined {
   const error = cause as MillraceError;
-  const mayPass = isServerError(error) && isOutage(error) && !LASTING_REFUSAL.test(error.message);
-  if (mayPass || !isRefusedCall(error)) throw error;
+  const mayBeTemporary =
+    isServerError(error) && isOutage(error) && !LASTING_REFUSAL.test(error.message);
+  if (mayBeTemporary || !isRefusedCall(error)) throw error;
 }
 
 /** Some providers name the wait that they want in the error's data. */

@@ -7,7 +7,7 @@ const MAX_SPAN = 100_000;
 const USUAL_FILTER_VALUES = 1000;
 const REMEMBERED_HASHES = 512;
 
-/** What has been learned of one server. */
+/** What has been learned of one server. In the comments below, "it" is that server. */
 export interface Traits {
   /**
    * How many connections to it have opened. Each may lead to another server behind the same URL.

@@ -20,7 +20,7 @@ import type { Pool } from '../endpoints/pool.js';
 import type { EvmHeader } from '../records.js';
 
 const TICK_MS = 5000;
-/** Heads are compared this often while the chain is quiet or an endpoint is resting. */
+/** Heads are compared this often while the chain is quiet, or a demoted endpoint is due a try. */
 const WARY_INTERVAL_MS = 15_000;
 /** Heads are compared this often at other times. */
 const CALM_INTERVAL_MS = 60_000;

@@ -42,7 +42,9 @@ export function createPollPace(): PollPace {
     // Polling starts a tenth of the block time early. Until then, this is negative.
     const overdueMs = Date.now() - seenAt - 0.9 * blockMs;
     if (overdueMs < -MIN_DELAY_MS) return -overdueMs;
-    return Math.min(MAX_DELAY_MS, Math.max(MIN_DELAY_MS, blockMs / 16, overdueMs / 4));
+    // There are at most 16 polls in a block time, and fewer the later the block is.
+    const delayMs = Math.max(MIN_DELAY_MS, blockMs / 16, overdueMs / 4);
+    return Math.min(MAX_DELAY_MS, delayMs);
   }
 
   return { observe, nextDelayMs };

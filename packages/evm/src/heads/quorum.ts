@@ -146,7 +146,9 @@ export function createQuorum(pool: Pool, size: number): Quorum {
 
       function end(): void {
         if (agreedKey) return;
-        if (new Set(keysByMember.values()).size > 1) reportDissenters();
+        // With no agreed key, this reports every endpoint that answered.
+        const didAnswersDiffer = new Set(keysByMember.values()).size > 1;
+        if (didAnswersDiffer) reportDissenters();
         subscriber.next(null);
         subscriber.complete();
       }

@@ -47,15 +47,19 @@ async function settledLogsOn(
   { header, known, isUnread }: AuditedBlock,
   { merged, isWanted }: AuditContext,
 ): Promise<RpcLog[] | null> {
+  // A block that began unread has had its first read, which was by hash. Any other had only pushes.
   const earlier = { count: known().length, wasByHash: isUnread };
   const given = await blockLogsOn(node, header, merged(), earlier);
   if (!given || isSameSequence(given, known())) return given;
+  // Replies to merged filters can hold logs that no stream wants.
   const reply = given.filter(isWanted);
   if (includesAll(reply, known())) return reply;
+  // The reply lacks a known log. Either that log was invented, or the reply is short.
   try {
     const confirmed = await logsFromReceipts(node, header);
     return confirmed && mergeLogs(reply, confirmed.filter(isWanted));
   } catch (error) {
+    // Without receipts nothing shows a known log to be wrong, so all of them stay.
     if (isRefusedCall(error)) return mergeLogs(known(), reply);
     throw error;
   }

@@ -96,10 +96,12 @@ export function createAuditor(
   }
 
   function onRead(block: RecentBlock, logs: readonly RpcLog[], hasPassed: boolean): void {
+    // Watchers may already have the logs of an unaudited block. An unread one was held back.
     const wasDelivered = block.state === 'unaudited';
     setState(block, hasPassed ? 'audited' : 'unaudited');
     const isCorrection = wasDelivered && !isSameSequence(logs, block.logs);
-    if (isCorrection && !block.logs.length) {
+    const wereAllPushesMissed = isCorrection && block.logs.length === 0;
+    if (wereAllPushesMissed) {
       onMissedBlock();
       holdBackEmptyBlocksBefore(block);
     }
@@ -116,19 +118,25 @@ export function createAuditor(
       return;
     }
     for (const { news$ } of refused) news$.error(error);
+    // Those streams have left by now, so the next audit goes without their filters.
     if (blocks.includes(block) && watchers.all.size) runAudit(block);
   }
 
   function runAudit(block: RecentBlock): void {
     const isUnread = block.state === 'unread';
     const filtersAtStart = isUnread ? undefined : watchers.merged();
+
+    /** Leaves out the logs of streams that have left, since replies no longer have those. */
+    function known(): readonly RpcLog[] {
+      const hasSameWatchers = watchers.merged() === filtersAtStart;
+      return hasSameWatchers ? block.logs : block.logs.filter(context.isWanted);
+    }
+
     const audited: AuditedBlock = {
       header: block.header,
       settlesAt: block.settlesAt,
       isUnread,
-      // A stream may have left since its logs were pushed, and replies then no longer have them.
-      known: () =>
-        watchers.merged() === filtersAtStart ? block.logs : block.logs.filter(context.isWanted),
+      known,
       update: (logs, hasPassed) => onRead(block, logs, hasPassed),
     };
     block.auditing.unsubscribe();

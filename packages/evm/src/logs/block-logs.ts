@@ -45,17 +45,19 @@ export async function logsFromReceipts(node: Node, header: EvmHeader): Promise<R
 }
 
 /**
- * Tries each way in turn. If none gives the logs and any was refused, it throws the first refusal.
+ * Tries each way in turn, until one gives the logs or finds that the node lacks the block. If it ends
+ * without logs and any way was refused, it throws the first refusal.
  */
 async function firstThatWorks(ways: readonly Way[]): Promise<RpcLog[] | null> {
   let refusal: Error | undefined;
   for (const way of ways) {
     try {
       const logs = await way();
-      if (!logs) break;
+      if (logs === null) break;
       if (logs !== 'try next') return logs;
     } catch (error) {
-      // A malformed or oversized reply is thrown as it is, unless it came to a fallback for a refusal.
+      // Only the node's own refusal starts the fallbacks. From then on, a malformed or oversized reply
+      // also leads to the next way, so that it does not hide that first refusal.
       const mayTryNext = refusal ? isRefusedCall(error) : isServerError(error);
       if (!mayTryNext) throw error;
       refusal ??= error as Error;
@@ -77,17 +79,19 @@ async function completeCutReplies(
 ): Promise<RpcLog[] | null> {
   const { traits } = node.member;
   const logs = normalizeLogs(replies.flatMap((reply) => reply.logs));
-  const suspects = replies.filter((reply) => mayBeCut(traits, reply.logs.length, true));
+  const suspects = replies.filter((reply) => mayBeCut(traits, reply.logs.length, 'block'));
   // Pushes are not cut, so a reply that has as many logs as they had was not either.
   if (!suspects.length || logs.length === pushedCount) return logs;
   const all = await logsFromReceipts(node, header).catch(undefinedIfRefusedForGood);
   if (!all) {
-    // `null` means that the receipts are late, and `undefined` that they will never come. A reply
-    // of just the known cap is never trusted, and one of a likely cap waits for late receipts.
     const sizes = suspects.map((reply) => reply.logs.length);
-    const mustWait = sizes.includes(traits.replyCap) || (all === null && sizes.some(isLikelyCap));
-    return mustWait ? null : logs;
+    // A reply that is exactly as large as the node's known cap is never trusted.
+    if (sizes.includes(traits.replyCap)) return null;
+    // `undefined` means that the node never gives receipts, so waiting for them would not help.
+    const areReceiptsLate = all === null;
+    return areReceiptsLate && sizes.some(isLikelyCap) ? null : logs;
   }
+  // The receipts show whether each reply was cut, which is remembered for the node's later replies.
   for (const { filter, logs: given } of suspects) {
     const pattern = toPattern(filter);
     const count = all.filter((log) => matches(pattern, log)).length;
@@ -147,8 +151,9 @@ async function filteredLogsOn(
     return completeCutReplies(node, header, replies, pushedCount);
   };
 
-  const firstWay = wasByHash && count === 0 ? stillEmpty : byHash;
-  return firstThatWorks([firstWay, byHeight, () => logsFromReceipts(node, header)]);
+  const byReceipts: Way = () => logsFromReceipts(node, header);
+  const wasEmptyByHash = wasByHash && count === 0;
+  return firstThatWorks([wasEmptyByHash ? stillEmpty : byHash, byHeight, byReceipts]);
 }
 
 /** All the logs of a block, held against its header. If they fail that, the receipts decide. */

@@ -36,7 +36,10 @@ export interface HeaderWindow {
   readonly reachBackTo: (height: number) => void;
 }
 
-/** Gives `head` and its ancestors, oldest first, back to the first for which `isFarEnough` holds. */
+/**
+ * Gives `head` and its ancestors, oldest first, back to the first for which `isFarEnough` holds.
+ * `likelyFrom` is a guess at that one's height, and only affects how many round trips this takes.
+ */
 type WalkBack = (
   wait: Wait,
   head: EvmHeader,
@@ -99,6 +102,7 @@ export function createHeaderWindow(
     if (tip.parentHash === top.hash && tip.number > top.number) {
       return { kind: 'branch', headers: [tip] };
     }
+    // A request to reach back is over once the window has that height.
     if (wantedHeight >= oldest().number) wantedHeight = Infinity;
     return has(tip.hash) && wantedHeight === Infinity ? undefined : 'lookup';
   }
@@ -114,6 +118,7 @@ export function createHeaderWindow(
       const line = await walkBack(wait, first, height, ({ number }) => number <= height);
       return { kind: 'older', headers: line.slice(0, -1) };
     }
+    // A branch that has the same parent as the oldest block replaces the whole window.
     const isJoined = ({ parentHash }: EvmHeader): boolean =>
       has(parentHash) || parentHash === first.parentHash;
     const from = (blocks.at(-1)?.header.number ?? tip.number) + 1;

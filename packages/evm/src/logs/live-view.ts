@@ -3,7 +3,6 @@
 import type { Additions, BlockPlace, LiveSpan, LiveView } from '@millrace/chain/internal';
 import { Observable, type Subscription } from 'rxjs';
 import type { EvmHeader, RpcLog } from '../records.js';
-
 import type { Pattern } from './pattern.js';
 import type { RecentBlock } from './recent-block.js';
 import { createRecentBlocks, type RecentBlocks, WINDOW_BLOCKS } from './recent-blocks.js';
@@ -38,7 +37,10 @@ interface SharedWindow {
 
 type ReadResult = ReturnType<LiveView<RpcLog>['read']>;
 
-/** Hands a watcher its logs from the block at index `start` up to the height `last`, or an unread block. */
+/**
+ * Hands a watcher its logs from the block at index `start` on. It stops after the height `last`, or
+ * before the first unread block. `auditedTo` stops sooner, before the first that is not audited.
+ */
 function takeSpan(
   watcher: Watcher,
   blocks: readonly RecentBlock[],
@@ -53,10 +55,10 @@ function takeSpan(
   let index = start;
   for (; index < blocks.length; index++) {
     const { header, state, logsByWatcher } = blocks[index] as RecentBlock;
-    const isAllAudited = auditedTo === to;
+    const isAuditedSoFar = auditedTo === to;
     // Any heights between two blocks were skipped by the chain.
     to = Math.max(to, Math.min(last, header.number - 1));
-    if (isAllAudited) auditedTo = to;
+    if (isAuditedSoFar) auditedTo = to;
     if (header.number > last || state === 'unread') break;
     const own = logsByWatcher.get(watcher);
     if (own) {
@@ -64,7 +66,7 @@ function takeSpan(
       taken.push(own);
     }
     to = header.number;
-    if (!isAllAudited || state !== 'audited') continue;
+    if (!isAuditedSoFar || state !== 'audited') continue;
     auditedTo = to;
     newestAudited = header;
   }
@@ -92,6 +94,7 @@ function takeAdditions(
   return { blocks, audited };
 }
 
+/** The cursor redoes all from a late correction on, so no other correction is left to report. */
 function takeLateCorrection(watcher: Watcher): number | undefined {
   const height = watcher.lateHeight;
   if (height === undefined) return undefined;
@@ -160,6 +163,7 @@ export function createLiveViews(
     const isBelowWindow = base.number < first.number - 1;
     const isUncovered = isBelowWindow || base.number + 1 < watcher.coveredFrom;
     if (isUncovered && !isContinuing) {
+      // The window lacks some of the watcher's logs. It fetches them, unless a range would do better.
       const slack = isPastSpans ? HANDOVER_BLOCKS : SMALLEST_SPAN;
       if (behind > spanDepth() + slack) return 'outside';
       cover(watcher, base.number + 1);
@@ -167,6 +171,7 @@ export function createLiveViews(
     }
     if (isBelowWindow && last < first.number) return 'outside';
     const start = blocks.findLastIndex(({ header }) => header.number <= base.number) + 1;
+    // This is the hash that `base` must have. One that has none, as where a stream begins, fits any.
     const canonicalHash = blocks[start]?.header.parentHash ?? top.hash;
     if (!isBelowWindow && base.hash && base.hash !== canonicalHash) return 'diverged';
 

@@ -46,9 +46,11 @@ export function createLogCollector(
   let isSilent = false;
   /** Whether a frame has been unreadable since the last block came. */
   let hasLostPush = false;
-  const auditor = createAuditor(blocks, options, () => {
+  const auditor = createAuditor(blocks, options, distrustPushes);
+
+  function distrustPushes(): void {
     isSilent = true;
-  });
+  }
 
   function keepEarly(log: RpcLog): void {
     const logs = earlyLogs.get(log.blockHash) ?? [];
@@ -70,8 +72,9 @@ export function createLogCollector(
     // The audit has missed this log, so its result no longer stands.
     if (changed.length && block.state === 'audited') auditor.start(block, 'unaudited');
     if (block.hasPassed) {
-      wakeForChange(changed, block.header.number, true);
+      wakeForChange(changed, block.header.number, block.hasPassed);
     } else {
+      // This is the usual case. Unlike `wake`, it lets each watcher take just its additions.
       for (const { news$ } of changed) news$.next();
     }
   }
@@ -79,6 +82,7 @@ export function createLogCollector(
   /** A frame that could not be read may have been a log of the newest block, or of the next one. */
   function onNotice({ type, stream }: Notice): void {
     const newest = blocks.at(-1);
+    // A frame that is not even JSON is reported for the whole socket, whose stream is 'messages'.
     const mayBeLostLog = type === 'bad-frame' && (stream === 'messages' || stream === 'logs');
     if (!mayBeLostLog || !newest) return;
     hasLostPush = true;

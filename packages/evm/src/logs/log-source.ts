@@ -1,5 +1,14 @@
 // Where a log stream gets its records: ranges for history, the shared window for the newest blocks,
 // and single blocks for all else.
+//
+// History: `spans.ts` plans each range of blocks, and `range-logs.ts` fetches and checks it. A span
+// is the cursor's word for such a range.
+//
+// The newest blocks: `header-window.ts` finds new blocks and reorgs, and `recent-blocks.ts` applies
+// them. `log-collector.ts` fills each block from the node's pushes, `auditor.ts` has it checked by a
+// call, and each subscriber reads the result through `live-view.ts`.
+//
+// Single blocks, for audits too: `block-logs.ts`, or `proven-logs.ts` with a verifier.
 import type { RecordSource, Tracker } from '@millrace/chain/internal';
 import { invalidArgument } from '@millrace/core/internal';
 import { map, type Observable } from 'rxjs';
@@ -61,6 +70,7 @@ export function createLogSources(
     const addTimestamps = (logs: readonly RpcLog[], header: EvmHeader): readonly RpcLog[] =>
       timestamps ? logs.map((log) => withTimestamp(log, header)) : logs;
 
+    /** `all` holds the patterns of every stream that shares the call. */
     function fetchBlock(header: EvmHeader, all: readonly Pattern[]): Observable<RpcLog[] | null> {
       if (isProved) return provenLogs(pool, headers, verify, header, all);
       const merged = mergeFilters(all);

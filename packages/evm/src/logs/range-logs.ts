@@ -21,10 +21,11 @@ const USUAL_MAX_LOGS = 10_000;
 /**
  * A range is not resent after a disconnection, since the size of its reply may have been the cause.
  */
-const ONCE = { repeatable: false };
+const SEND_ONCE = { repeatable: false };
 
+/** What a node gave for a range. Without `to`, it only asks for the range to be planned anew. */
 export interface RangeLogs {
-  /** Absent if nothing was fetched, and the heights must be planned anew with what has been learned. */
+  /** The last height that `logs` covers, which may be below the one that was asked for. */
   readonly to?: number;
   readonly logs: readonly RpcLog[];
   /** The number of logs in each block, on average, as far as this call showed. */
@@ -70,6 +71,8 @@ async function isCut(
     return all.filter((log) => matches(pattern, log)).length > heights.length;
   }
 
+  // A node may keep either end of a reply, and may cut inside a block. So both ends are asked for
+  // again, each with the outermost block that the reply has.
   const checks =
     first < last
       ? [hasMore(from, first), hasMore(last, to)]
@@ -113,7 +116,7 @@ async function singleBlockLogsOn(
 }
 
 /** Learns from a failed call for several blocks. Gives `undefined` if its size was not the cause. */
-function learnFrom(
+function learnFromFailure(
   node: Node,
   error: MillraceError,
   from: number,
@@ -123,17 +126,19 @@ function learnFrom(
   const size = to - from + 1;
   const refusal = readRangeRefusal(error, from, to);
   if (refusal?.of === 'logs') {
+    // At most half as many blocks are taken to reach the limit, so that the next range is smaller.
     const blocks = Math.min(refusal.blocks ?? Infinity, size / 2);
     member.traits.maxLogs = refusal.limit ?? member.traits.maxLogs;
     return tooDense((refusal.limit ?? USUAL_MAX_LOGS) / blocks);
   }
+  // A reply that overran `maxFrameBytes` shows as this error, or as the cause of a disconnection.
   const cause = error.cause as MillraceError | undefined;
   if (error.code === 'LIMIT_EXCEEDED' || cause?.code === 'LIMIT_EXCEEDED') {
     member.forgiveOverrun();
     member.traits.span.refused(size / 2);
     return PLAN_AGAIN;
   }
-  // A timeout is a costly lesson, so the next try is much smaller.
+  // Each timeout costs a long wait, so the next try is much smaller.
   if (error.code === 'TIMEOUT' && error.sent) member.traits.span.refused(size / 4);
   // An error in words that we do not know may be about the size too.
   if (isServerError(error)) member.traits.span.refused(size, refusal?.limit);
@@ -151,11 +156,11 @@ async function multiBlockLogsOn(
   let replies: LogReply[] | null;
   try {
     const range = { fromBlock: from, toBlock: to };
-    replies = await queryAll(node, merged, MAX_RANGE_FILTERS, range, ONCE);
+    replies = await queryAll(node, merged, MAX_RANGE_FILTERS, range, SEND_ONCE);
   } catch (cause) {
     const error = cause as MillraceError;
-    const lesson = learnFrom(node, error, from, to);
-    if (lesson) return lesson;
+    const replan = learnFromFailure(node, error, from, to);
+    if (replan) return replan;
     const isCutOff = error.code === 'TIMEOUT' || error.code === 'DISCONNECTED';
     throw isCutOff ? Object.assign(error, { retryable: true }) : error;
   }
@@ -164,13 +169,13 @@ async function multiBlockLogsOn(
 
   for (const reply of replies) {
     const count = reply.logs.length;
-    if (!mayBeCut(traits, count, false)) continue;
+    if (!mayBeCut(traits, count, 'range')) continue;
     const wasCut = count === traits.replyCap || (await isCut(node, reply, from, to));
     if (!wasCut) continue;
     noteCap(node, count);
-    const blocks = new Set(reply.logs.map(({ blockNumber }) => blockNumber));
-    const covered = Math.max(...blocks) - Math.min(...blocks) + 1;
-    return tooDense(count / Math.min(covered, size / 2));
+    const heights = new Set(reply.logs.map(({ blockNumber }) => blockNumber));
+    const blocksInReply = Math.max(...heights) - Math.min(...heights) + 1;
+    return tooDense(count / Math.min(blocksInReply, size / 2));
   }
 
   const given = replies.flatMap(({ logs }) => logs);
@@ -181,7 +186,7 @@ async function multiBlockLogsOn(
 }
 
 /** The logs of a range, with no check that a reorg has left it alone. */
-async function finalLogsOn(
+async function logsBetweenOn(
   node: Node,
   merged: MergedFilters,
   from: number,
@@ -223,7 +228,7 @@ export async function rangeLogsOn(node: Node, query: RangeQuery): Promise<RangeL
   if (traits.height < to && (await latestOn(node)).number < to) return null;
   const { connections } = traits;
   const range = await (query.isFinal
-    ? finalLogsOn(node, merged, from, to)
+    ? logsBetweenOn(node, merged, from, to)
     : tiedLogsOn(node, query, to));
   // After a reconnect, the reply may be of another server than the one whose height was checked.
   return connections === traits.connections ? range : PLAN_AGAIN;
@@ -237,13 +242,13 @@ async function tiedLogsOn(node: Node, query: RangeQuery, to: number): Promise<Ra
   if (!end) return null;
   if (!query.isOldEnough(end.timestamp)) return PLAN_AGAIN;
   const [range, parent] = await Promise.all([
-    finalLogsOn(node, merged, from, to),
+    logsBetweenOn(node, merged, from, to),
     from > 0 ? blockAtOrBelowOn(node, from - 1) : { hash: '' },
   ]);
   if (range?.to === undefined) return range;
-  const isUnchanged = (await blockAtOn(node, end.number))?.hash === end.hash;
+  const isEndUnchanged = (await blockAtOn(node, end.number))?.hash === end.hash;
   const newest = range.logs.at(-1);
   const hasLogOfRival = newest?.blockNumber === end.number && newest.blockHash !== end.hash;
-  if (!parent || !isUnchanged || hasLogOfRival) return null;
+  if (!parent || !isEndUnchanged || hasLogOfRival) return null;
   return { ...range, parentHash: parent.hash, end: [end.number, end.hash] };
 }

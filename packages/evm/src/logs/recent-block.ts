@@ -45,6 +45,7 @@ function withLog(logs: readonly RpcLog[], log: RpcLog): RpcLog[] {
   return copy;
 }
 
+/** Adds a log to the watcher's own list for the block, and keeps its `additions` true to that. */
 function addForWatcher(
   { header, logsByWatcher }: RecentBlock,
   watcher: Watcher,

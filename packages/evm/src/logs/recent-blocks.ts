@@ -57,7 +57,7 @@ export function createRecentBlocks(options: WindowOptions): RecentBlocks {
   const orphans = new Set<string>();
   const collector = createLogCollector(blocks, options);
   const { admit } = collector;
-  const window = createHeaderWindow(blocks, tracker, headers, {
+  const headerWindow = createHeaderWindow(blocks, tracker, headers, {
     stream: 'logs',
     notify: pool.notify,
   });
@@ -91,6 +91,7 @@ export function createRecentBlocks(options: WindowOptions): RecentBlocks {
     wake(watchers.all);
   }
 
+  /** Starts the window afresh. Each cursor then finds out for itself whether there was a reorg. */
   function restart(added: readonly EvmHeader[]): void {
     const [first] = added as [EvmHeader];
     dropFrom(0);
@@ -105,6 +106,7 @@ export function createRecentBlocks(options: WindowOptions): RecentBlocks {
   /** Adds blocks above their parent. If that parent is not the tip, this is a reorg. */
   function addBranch(added: readonly EvmHeader[]): void {
     const [first] = added as [EvmHeader];
+    // This is 0 if the parent lies just below the window, and every block is replaced.
     const forkIndex = blocks.findLastIndex(({ header }) => header.hash === first.parentHash) + 1;
     const isReorg = forkIndex < blocks.length;
     if (isReorg) reorganize(forkIndex, first.number);
@@ -115,7 +117,8 @@ export function createRecentBlocks(options: WindowOptions): RecentBlocks {
       // These watchers' logs were pushed before the header.
       for (const watcher of block.logsByWatcher.keys()) watcher.news$.next();
     }
-    wakeWatchersBehind(blocks.slice(-REMIND_DEPTH - added.length, -REMIND_DEPTH));
+    const newlyDeep = blocks.slice(-REMIND_DEPTH - added.length, -REMIND_DEPTH);
+    wakeWatchersBehind(newlyDeep);
     while (blocks.length > WINDOW_BLOCKS) evict(blocks.shift() as RecentBlock, watchers);
   }
 
@@ -139,12 +142,12 @@ export function createRecentBlocks(options: WindowOptions): RecentBlocks {
       if (number >= height && number < watcher.coveredFrom) collector.reopen(block);
     }
     watcher.coveredFrom = Math.min(watcher.coveredFrom, height);
-    window.reachBackTo(height);
+    headerWindow.reachBackTo(height);
   }
 
   const work$ = merge(
     collector.run$,
-    window.changes$.pipe(tap(onChange)),
+    headerWindow.changes$.pipe(tap(onChange)),
     tracker.changes$.pipe(tap(noteLag)),
   );
 

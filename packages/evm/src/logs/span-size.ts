@@ -3,6 +3,8 @@ import type { Traits } from '../endpoints/traits.js';
 import { wouldEqualLargestReply } from '../quirks/reply-caps.js';
 
 const FIRST_SPAN = 20;
+/** A smaller span would lose too much of its size by giving up a block. */
+const SMALLEST_SPAN_TO_SHORTEN = 5;
 /** A span is at most this many times as wide as the widest that has been answered. */
 const MAX_GROWTH = 50;
 /** Spans aim at about this many logs, which bounds the frame and the memory. */
@@ -37,7 +39,7 @@ export function createSpanSizer(maxFrameBytes = Infinity): SpanSizer {
       const size = Math.min(wanted, traits.span.get());
       // A reply as large as the largest so far must be checked for a cap. One block less avoids that.
       const needsCheck = wouldEqualLargestReply(traits, Math.round(size * density));
-      return needsCheck && size > 4 ? size - 1 : size;
+      return needsCheck && size >= SMALLEST_SPAN_TO_SHORTEN ? size - 1 : size;
     },
     noteDensity(logsPerBlock) {
       density = logsPerBlock;

@@ -52,7 +52,10 @@ export interface Watcher {
 /** The subscribers that follow the newest blocks. */
 export interface Watchers {
   readonly all: ReadonlySet<Watcher>;
-  /** The watchers that are woken whenever any block has been fetched or audited. */
+  /**
+   * The watchers that are woken whenever any block has been fetched or audited, such as those that
+   * wait for an audit. The others sleep through blocks that have no log for them.
+   */
   readonly attentive: Set<Watcher>;
   readonly add: (watcher: Watcher) => void;
   readonly remove: (watcher: Watcher) => void;

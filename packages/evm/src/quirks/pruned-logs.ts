@@ -5,7 +5,7 @@ import * as c from '@millrace/core/codecs';
 import { timer } from 'rxjs';
 import { blockAtOrBelowOn } from '../blocks/headers.js';
 import { heightsBetween } from '../blocks/heights.js';
-import { reportPruned, type Node } from '../endpoints/node.js';
+import { prunedError, type Node } from '../endpoints/node.js';
 import { undefinedIfRefusedForGood } from '../endpoints/server-error.js';
 import { logsFromReceipts } from '../logs/block-logs.js';
 import { getLogs } from '../logs/query.js';
@@ -120,7 +120,7 @@ export async function throwIfPruned(
   const lastEmpty = firstLog ? firstLog.blockNumber - 1 : to;
   const witness = lastEmpty >= from ? await findBlockWithLogs(node, from, lastEmpty) : undefined;
   if (witness && !(await hasLogsOf(node, witness))) {
-    throw reportPruned(node, witness.number, `the logs of block ${witness.number}, as if pruned`);
+    throw prunedError(node, witness.number, `the logs of block ${witness.number}, as if pruned`);
   }
   const height = witness?.number ?? firstLog?.blockNumber;
   if (height !== undefined) traits.logsSeen = { height, at: Date.now() };

@@ -16,11 +16,11 @@ export const isLikelyCap = (size: number): boolean =>
   size === roundDown(size) || Number.isInteger(Math.log2(size));
 
 /** Notes the size of a reply, and tells whether it must be checked for having been cut. */
-export function mayBeCut(traits: Traits, size: number, isOneBlock: boolean): boolean {
+export function mayBeCut(traits: Traits, size: number, scope: 'block' | 'range'): boolean {
   const isLargest = size >= traits.largestReply;
   traits.largestReply = Math.max(traits.largestReply, size);
   if (size === traits.replyCap) return true;
-  if (!isOneBlock) return isLargest && size >= SMALLEST_RANGE_CAP;
+  if (scope === 'range') return isLargest && size >= SMALLEST_RANGE_CAP;
   if (!isLargest || size < SMALLEST_BLOCK_CAP) return false;
   // A contract may emit the same number of logs in every block, which is no reason to check each.
   return isLikelyCap(size) || size !== traits.wholeBlockReply;
