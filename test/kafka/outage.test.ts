@@ -6,11 +6,29 @@ import { of, Subject } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { noKcat, range, useCluster, whenState } from './fixtures/cluster.js';
 
+/** Kafka's numbers for two requests. */
+const OFFSET_COMMIT = 8;
+const LEAVE_GROUP = 13;
+
 /** A client whose every connection can be cut. Brokers name their own ports, so no proxy would do. */
 function cuttable(brokers: string[]) {
   const sockets: Socket[] = [];
   let down = false;
+  let cutsAtCommit = false;
   const kill = (socket: Socket) => socket.destroy(new Error('cut'));
+
+  function watchRequests(socket: Socket) {
+    const write = socket.write.bind(socket);
+    socket.write = (request: Buffer) => {
+      const kind = request.readInt16BE(4);
+      if (kind === LEAVE_GROUP && down) kill(socket);
+      if (kind !== OFFSET_COMMIT || !cutsAtCommit) return write(request);
+      down = true;
+      sockets.filter((other) => other !== socket).forEach(kill);
+      return true;
+    };
+  }
+
   const client = new Kafka({
     brokers,
     logLevel: logLevel.NOTHING,
@@ -18,6 +36,7 @@ function cuttable(brokers: string[]) {
     socketFactory({ host, port, onConnect }) {
       const socket = dial({ host, port }, onConnect);
       sockets.push(socket);
+      watchRequests(socket);
       if (down) kill(socket);
       return socket;
     },
@@ -28,8 +47,13 @@ function cuttable(brokers: string[]) {
       down = true;
       sockets.forEach(kill);
     },
+    /** The outage begins with the next commit, which hangs until the consumer has given up. */
+    cutAtCommit() {
+      cutsAtCommit = true;
+    },
     restore() {
       down = false;
+      cutsAtCommit = false;
     },
     openSockets: () => sockets.filter((socket) => !socket.destroyed).length,
   };
@@ -61,6 +85,30 @@ describe.skipIf(noKcat).concurrent('through an outage', () => {
     values.subscription.unsubscribe();
     source.complete();
     await test.expect.poll(link.openSockets, { timeout: 30_000 }).toBe(0);
+  });
+
+  it('a commit that hangs until the consumer gives up is a repeat, and no gap', async (test) => {
+    const { connect, brokers, topic, groupId, write, committed } = setUp(test);
+    const link = cuttable(brokers);
+    const consumer = { sessionTimeout: 6000, maxWaitTimeInMs: 50, retry: { retries: 1 } };
+    const kafka = connect({ ...link.options, consumer });
+    const notices = watch(kafka.notices$);
+    await write([0]);
+    const deliveries = watch(kafka.deliveries(topic, { groupId }));
+    const [first] = await deliveries.count(1);
+    // Asking also lets the batch end. kafkajs does not give up while a batch waits for its commit.
+    expect(await committed()).toBe(-1);
+
+    link.cutAtCommit();
+    first!.ack();
+    await whenState(kafka, 'reconnecting');
+    link.restore();
+    const [, repeated] = await deliveries.count(2);
+    repeated!.ack();
+    expect(repeated!.offset).toBe(0);
+    expect(notices.values).toMatchObject([
+      { type: 'info', message: expect.stringContaining('records may be repeated') },
+    ]);
   });
 
   it('retries can run out, and close() does not wait for ever', async (test) => {

@@ -178,6 +178,7 @@ function createMember(
       await consumer.subscribe({ topics });
       await consumer.run({ eachBatch, eachBatchAutoResolve: false });
     },
+    commit: (offsets) => consumer.commitOffsets(offsets),
     async committed(partitions) {
       const found = await consumer.committed(partitions, QUERY_TIMEOUT_MS);
       return found.map((position) => ({ ...position, offset: position.offset ?? '-1' }));

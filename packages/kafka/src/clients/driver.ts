@@ -102,6 +102,8 @@ export interface Member {
     topics: string[],
     each: (payload: BatchPayload) => Promise<void>,
   ) => Promise<void>;
+  /** Resolves only if the broker has stored the offsets, unlike `consumer.commitOffsets`. */
+  readonly commit: (offsets: PartitionOffset[]) => Promise<void>;
   /** A negative offset means that the group has none. */
   readonly committed: (partitions: Partition[]) => Promise<PartitionOffset[]>;
 }

@@ -17,6 +17,9 @@ import { ERROR_CODE, rootCause } from './errors.js';
 /** The instrumentation events that are listened to. */
 interface Payloads {
   'consumer.start_batch_process': Partition & { batchSize: number; lastOffset: string };
+  'consumer.commit_offsets': {
+    topics: { topic: string; partitions: { partition: number; offset: unknown }[] }[];
+  };
   'consumer.crash': { error: unknown };
   'consumer.group_join': { memberAssignment: Record<string, number[]> };
 }
@@ -92,6 +95,27 @@ function watchPartitions(consumer: KafkaJsConsumer, events: MemberEvents): void 
   });
 }
 
+/**
+ * Once its consumer has begun to stop, as it does in an outage, kafkajs resolves a commit that failed
+ * or was never sent. Only its event shows that the broker has the offsets.
+ */
+function createConfirmedCommit(consumer: KafkaJsConsumer): Member['commit'] {
+  const confirmed = new Map<string, string>();
+  consumer.on('consumer.commit_offsets', ({ payload }) => {
+    for (const { topic, partitions } of payload.topics) {
+      for (const { partition, offset } of partitions) {
+        confirmed.set(partitionKey({ topic, partition }), String(offset));
+      }
+    }
+  });
+
+  return async (offsets) => {
+    await consumer.commitOffsets(offsets);
+    const areStored = offsets.every((sent) => confirmed.get(partitionKey(sent)) === sent.offset);
+    if (!areStored) throw new Error('the consumer stopped before the broker had answered');
+  };
+}
+
 function createMember(
   client: KafkaClient,
   settings: ClientSettings,
@@ -124,6 +148,7 @@ function createMember(
       await consumer.subscribe({ topics, fromBeginning: true });
       await consumer.run({ eachBatch, autoCommit: false, eachBatchAutoResolve: false });
     },
+    commit: createConfirmedCommit(consumer),
     async committed(wanted) {
       const topics = [...new Set(wanted.map(({ topic }) => topic))];
       const found = await admin.fetchOffsets({ groupId, topics });

@@ -96,7 +96,7 @@ function createSession(
 
   async function commit(offset: PartitionOffset): Promise<boolean> {
     try {
-      await member.consumer.commitOffsets([offset]);
+      await member.commit([offset]);
       return true;
     } catch (error) {
       const failure = typed(error);

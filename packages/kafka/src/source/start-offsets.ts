@@ -64,7 +64,7 @@ async function commitStartOffsets(
     const offset = sharedTopics.get(topic)?.startOffsets.get(partition);
     return offset === undefined ? [] : [{ topic, partition, offset: String(offset) }];
   });
-  if (starts.length > 0) await member.consumer.commitOffsets(starts);
+  if (starts.length > 0) await member.commit(starts);
   for (const start of starts) {
     sharedTopics.get(start.topic)?.startOffsets.delete(start.partition);
     // The client may already have begun at the oldest record.
