@@ -1,4 +1,5 @@
 // The types of column, and how a value of each is written in a PostgreSQL array literal.
+
 /** The values that each type of column takes, besides `null` and `undefined`. */
 interface ColumnValues {
   readonly text: string;

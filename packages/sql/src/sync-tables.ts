@@ -41,7 +41,10 @@ export interface SyncOptions<
 /** How many records may wait beyond a full batch, when the stream does not pause at once. */
 const OVERSHOOT_RECORDS = 100_000;
 
-/** Returns a function, so that each subscriber has a session of its own, which remembers the last. */
+/**
+ * Picks the kind of session for `db`. Call the result once for each subscriber, since a pool's
+ * session remembers its last connection, and ends that one when it connects again.
+ */
 function sessionFactory(db: Database, timeoutMs: number): () => Observable<Session> {
   // `db` may be anything at all, and `in` throws for what is not an object.
   const given = Object(db) as Database;

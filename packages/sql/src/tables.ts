@@ -31,8 +31,9 @@ export const BLOCK_NUMBER = 'block_number';
 
 function checkColumn(table: string, name: string, type: ColumnType): Column {
   requireName('column', name);
-  if (name === BLOCK_NUMBER)
+  if (name === BLOCK_NUMBER) {
     throw invalidArgument(`${table}.${name} is filled for you, so leave it out`);
+  }
   if (Object.hasOwn(COLUMN_CODECS, type)) return { name, type };
   const types = Object.keys(COLUMN_CODECS).join(', ');
   throw invalidArgument(`The type of ${table}.${name} must be one of ${types}`);

@@ -35,7 +35,10 @@ const ASSIGN_PARTITIONS = -175;
 const QUERY_TIMEOUT_MS = 30_000;
 const LOGIN_CHECK_MS = 3000;
 
-/** librdkafka's own properties have dots or underscores, and stand outside the `kafkaJS` block. */
+/**
+ * librdkafka's own properties have dots or underscores, and stand outside the `kafkaJS` block. The
+ * result is typed `never` only because `KafkaClient` takes that, to fit both libraries.
+ */
 function configOf(settings: ClientSettings): never {
   const kafkaJS: Record<string, unknown> = {};
   const native: Record<string, unknown> = {};

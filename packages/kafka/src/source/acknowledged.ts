@@ -32,7 +32,7 @@ export function asDeliveries<T>(open: OpenHeld<T>): OpenPaced<Delivery<T>> {
 
 /**
  * A stream that is both an Observable and an async iterable. A `for await` loop on the stream itself
- * acknowledges each record explicitly. A loop on a `pipe` of it is found through the operators.
+ * takes each record's hold directly. A loop on a `pipe` of it gets the hold through the core's valve.
  */
 export function topicStream<T>(values$: Observable<T>, open: OpenHeld<T>): PacedStream<T> {
   const loop = (): AsyncIterator<T> => iterateDeliveries(asDeliveries(open));

@@ -84,6 +84,7 @@ export async function wentBackSince(
 ): Promise<boolean> {
   // The partition's next owner sees a reset too, and reports it.
   if (groupOffset === RESET) return false;
+  // A group's offset only rises, unless it was deleted, and `NO_OFFSET` is below any real one.
   if (groupOffset < last.stored) return true;
   // With nothing committed, only the partition's length shows that delivered records are gone.
   return groupOffset === NO_OFFSET && last.next > 0 && endsBefore(admin, place, last.next);

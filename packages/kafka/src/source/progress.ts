@@ -79,13 +79,15 @@ export function createProgress(
     const from = tracker.next();
     const gap = await findSkippedRecords(member.admin, place, from, end);
     if (gap) {
-      // A gap alone is not committed, so that a stream which fails on it does so again.
+      // The jump is committed only along with a later record. So a stream that ends on this gap
+      // meets it again after a restart.
       if (committer.committed() === from) committer.assume(end);
       reportGap(gap);
     }
     tracker.skipTo(end);
   }
 
+  /** Starts afresh at `first`, because no offset was known, or the batch begins before the one due. */
   async function restartAt(first: number): Promise<void> {
     const offsets = { first, committed: committer.committed(), next: tracker.next() };
     const gap = await findTruncation(member.admin, place, offsets);
@@ -114,6 +116,7 @@ export function createProgress(
   async function crossHole(): Promise<void> {
     if (!hole || delivery === 'in a batch' || tracker.hasGivenUp()) return;
     const { from, end } = hole;
+    // A hole with no `from` comes before any record that the client has read in this assignment.
     const isReached = from === undefined ? delivery === 'no batch yet' : from === tracker.next();
     if (!isReached || end <= tracker.next()) return;
     hole = undefined;

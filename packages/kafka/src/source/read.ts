@@ -27,7 +27,10 @@ export type ReadValues = <T>(topic: string, options: ReadOptions<T>) => Observab
 
 /** The two ways to turn a topic into a stream. Malformed options throw at once. */
 export interface TopicSource {
-  /** Emits plain values. Their consumers are found through the operators in between. */
+  /**
+   * Emits plain values. A consumer downstream, such as `boundedConcatMap`, finds each value's hold
+   * through the core's valve, even with other operators in between.
+   */
   readonly readValues: ReadValues;
   /** Emits each value with its hold, for a consumer that acknowledges explicitly. */
   readonly readHeld: <T>(topic: string, options: ReadOptions<T>) => OpenHeld<T>;
@@ -38,7 +41,8 @@ type Emit<T, Out> = (subscriber: Subscriber<Out>, value: T, hold: RecordHold, va
 
 function emitValue<T>(subscriber: Subscriber<T>, value: T, hold: RecordHold, valve: Valve): void {
   valve.emit((emitted) => subscriber.next(emitted), value, hold);
-  // An operator that throws and a `take` that is satisfied look alike from here.
+  // The subscriber may have closed because an operator threw on this record. That cannot be told
+  // from a `take` that is satisfied, so the record stays uncommitted in both cases.
   if (subscriber.closed) giveUp(hold);
 }
 

@@ -54,7 +54,10 @@ async function reportTruncations(
   }
 }
 
-/** Without this commit, a partition's next owner would begin at its own, later, "latest". */
+/**
+ * Commits the start offsets of the assigned partitions. Otherwise a partition's next owner would
+ * work out `'latest'` for itself, and skip the records that had come in the meantime.
+ */
 async function commitStartOffsets(
   member: Member,
   sharedTopics: SharedTopics,

@@ -90,6 +90,7 @@ export function createChannel(spec: ChannelSpec, context: ChannelContext): Chann
     // If entries were evicted meanwhile, the client sees the jump and reports the gap.
     let seq = Math.max(after, log.evicted());
     let unwrittenFrames = 0;
+    // A write calls back on a later tick, by when `seq` and `isLastBatch` have their final values.
     function onWritten(): void {
       unwrittenFrames--;
       if (unwrittenFrames === 0 && !isLastBatch) setImmediate(catchUp, member, seq);

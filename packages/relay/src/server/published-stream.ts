@@ -131,7 +131,8 @@ export function createPublishedStream(
     const resumed = cursor && [current, ended].find((epoch) => epoch?.id === cursor.epoch);
     const epoch = resumed ?? runningEpoch();
 
-    // A client that keeps no position cannot tell which reverts concern it, so the relay does.
+    // A ws.q client keeps no position, so it cannot drop the reverts of records that it never got.
+    // The relay drops them for it.
     const missedUpTo = startsNow ? epoch.log.newestChainRecord() : 0;
     const matches: EntryTest = (entry) => !undoesUpTo(entry, missedUpTo) && passesFilters(entry);
     const key = channelKeyOf(stream, request, missedUpTo);

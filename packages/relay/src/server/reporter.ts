@@ -9,7 +9,10 @@ export interface RelayReporter {
   readonly notify: (notice: Notice) => void;
   readonly info: (stream: string, message: string) => void;
   readonly redact: <T>(value: T) => T;
-  /** Turns an error into what a client may be shown. The text of a foreign one goes to `notices$`. */
+  /**
+   * Turns an error into what a client may be shown. Unless it is a `MillraceError`, its text goes
+   * only to `notices$`.
+   */
   readonly disclose: (error: unknown, stream: string) => WireError;
   readonly close: () => void;
 }
