@@ -113,8 +113,21 @@ export function createSocket<T = unknown>(options: SocketOptions<T>): Socket<T> 
     share(),
   );
 
+  let isClosing = false;
+  function close(): void {
+    // A handler of the notice below may call `close()` again.
+    if (isClosing) return;
+    isClosing = true;
+    const count = outbox.size();
+    if (count > 0) {
+      notify({ type: 'dropped', stream: 'send', count, message: 'closed before sending' });
+    }
+    reporter.close();
+  }
+
   return {
     ...reporter,
+    close,
     notify,
     redact,
     addSecrets: redactor.add,
@@ -123,13 +136,6 @@ export function createSocket<T = unknown>(options: SocketOptions<T>): Socket<T> 
     send(value) {
       if (isClosed()) throw new MillraceError('CLOSED', 'The socket is closed', { sent: false });
       outbox.send(value);
-    },
-    close() {
-      const count = outbox.size();
-      if (count > 0) {
-        notify({ type: 'dropped', stream: 'send', count, message: 'closed before sending' });
-      }
-      reporter.close();
     },
   };
 }
