@@ -1,4 +1,4 @@
-import { BehaviorSubject, type Observable } from 'rxjs';
+import { BehaviorSubject, distinctUntilChanged, map, type Observable } from 'rxjs';
 import type { Valve } from '../flow/valve.js';
 import type { Connection } from './connection.js';
 import type { Wire } from './transport.js';
@@ -25,12 +25,17 @@ export function createReadControl(wire: Wire, valve: Valve, isReady: () => boole
     const shouldPause = valve.isPaused() && awaitingReply.size === 0;
     if (shouldPause === paused$.value) return;
     paused$.next(shouldPause);
-    wire.setPaused(shouldPause);
+    // A subscriber may have called `keepReading` just now, so `shouldPause` can be out of date.
+    wire.setPaused(paused$.value);
   }
 
   return {
     update,
-    paused$: paused$.asObservable(),
+    // For the same reason, a later subscriber gets the current state and not the emitted one.
+    paused$: paused$.pipe(
+      map(() => paused$.value),
+      distinctUntilChanged(),
+    ),
     isPaused: () => paused$.value,
     isServerBusy: () => [...awaitingReply].some((isBusy) => isBusy()),
     keepReading(isBusy) {

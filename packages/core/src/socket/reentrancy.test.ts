@@ -1,6 +1,8 @@
 // A socket whose callbacks call back into it. The wire is a stand-in, so each step is synchronous.
+import { filter, NEVER } from 'rxjs';
 import { afterEach, beforeEach, expect, it, vi } from 'vitest';
 import type { Notice } from '../client.js';
+import { boundedConcatMap } from '../flow/bounded-concat-map.js';
 import { createSocket } from './create-socket.js';
 import type { Wire, WireEvents } from './transport.js';
 
@@ -33,4 +35,20 @@ it('reports unsent frames once, when the handler of that notice calls close agai
   socket.close();
   expect(notices).toMatchObject([{ type: 'dropped', count: 1 }]);
   expect(later).toEqual(notices);
+});
+
+it('keeps reading when a subscriber of paused$ answers a pause by asking for a reply', () => {
+  const setPaused = vi.fn();
+  const { socket, attempts } = socketOn({ setPaused });
+  const seenByAnother = vi.fn();
+  socket.connections$.subscribe((connection) => {
+    connection.paused$!.pipe(filter(Boolean)).subscribe(() => connection.keepReading(() => false));
+    connection.paused$!.subscribe(seenByAnother);
+  });
+  socket.messages$.pipe(boundedConcatMap(() => NEVER, { pauseAt: 1 })).subscribe();
+  attempts[0]!.open();
+  attempts[0]!.frame('1');
+  expect(setPaused).toHaveBeenLastCalledWith(false);
+  expect(seenByAnother).toHaveBeenLastCalledWith(false);
+  socket.close();
 });
