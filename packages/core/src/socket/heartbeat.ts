@@ -46,8 +46,9 @@ export function createHeartbeat(
       } else if (message) {
         subscribeWithin(subscriber, sendMessage(message, outbox, onSent), { error: fail });
       } else {
-        wire.ping?.();
+        // The wait starts first, so that its timer is cleared if the ping ends the connection.
         onSent();
+        wire.ping?.();
       }
     }
 

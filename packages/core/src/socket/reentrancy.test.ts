@@ -2,6 +2,7 @@
 import { filter, NEVER } from 'rxjs';
 import { afterEach, beforeEach, expect, it, vi } from 'vitest';
 import type { Notice } from '../client.js';
+import { MillraceError } from '../errors.js';
 import { boundedConcatMap } from '../flow/bounded-concat-map.js';
 import { createSocket } from './create-socket.js';
 import type { Wire, WireEvents } from './transport.js';
@@ -51,4 +52,16 @@ it('keeps reading when a subscriber of paused$ answers a pause by asking for a r
   expect(setPaused).toHaveBeenLastCalledWith(false);
   expect(seenByAnother).toHaveBeenLastCalledWith(false);
   socket.close();
+});
+
+it('leaves no timer running when the wire fails inside a ping', () => {
+  const lost = new MillraceError('DISCONNECTED', 'The ping could not be written');
+  const { socket, attempts } = socketOn({ ping: () => attempts[0]!.fail(lost) });
+  const error = vi.fn();
+  socket.messages$.subscribe({ error });
+  attempts[0]!.open();
+  vi.advanceTimersByTime(15_000);
+  expect(error).toHaveBeenCalledWith(lost);
+  socket.close();
+  expect(vi.getTimerCount()).toBe(0);
 });
