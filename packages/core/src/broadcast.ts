@@ -39,7 +39,10 @@ export function createBroadcast<T>(): Broadcast<T> {
 
   return {
     values$: new Observable((subscriber) => {
-      if (ended) subscriber.complete();
+      if (ended) {
+        subscriber.complete();
+        return undefined;
+      }
       subscribers.add(subscriber);
       target = undefined;
       return () => {

@@ -1,3 +1,4 @@
+// The hooks through which clients report metrics. They have nothing to do with heartbeat probes.
 import type { Observable } from 'rxjs';
 import type { Notice } from './client.js';
 import type { ConnectionInfo } from './socket/registry.js';

@@ -19,8 +19,8 @@ import type { Hold } from './hold.js';
 export interface Source {
   /** Pauses it until the returned function is called. */
   readonly pause: () => () => void;
-  /** Whether it is holding its values back, now and on each change. */
-  readonly holdingBack$: Observable<boolean>;
+  /** Whether it is paused or is waiting for its consumers, now and on each change. */
+  readonly pausedOrWaiting$: Observable<boolean>;
   /** The consumers that are known to be subscribed to it. */
   readonly consumers: Set<Consumer>;
   /** Whether it has ever looked for consumers. If not, an empty `consumers` proves nothing. */
@@ -97,6 +97,7 @@ function whileSubscribing<T>(listener: SourceListener, subscribe: () => T): T {
 
 /** Finds the listener of the consumer that this subscriber's values are going to. */
 export function listenerOf(subscriber: Subscription | undefined): SourceListener {
+  // A source that starts inside another's `attachSource` is hidden, whatever its chain leads to.
   if (subscribing === ignoreSources) return ignoreSources;
   // `destination` is a protected field of RxJS 7. Without it, the other two clues remain.
   let link: { destination?: object } | undefined = subscriber as object | undefined;
@@ -114,6 +115,7 @@ export function attachSource<T>(source: Source, subscribe: () => T, subscriber?:
   const registration = listenerOf(subscriber)(source);
   if (subscriber) {
     subscriber.add(registration);
+    // This also hides a source that starts later on behalf of the same subscriber.
     listeners.set(subscriber, ignoreSources);
   }
   return whileSubscribing(ignoreSources, subscribe);

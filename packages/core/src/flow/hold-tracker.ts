@@ -42,7 +42,10 @@ export function createHoldTracker(mayDrop: boolean, passOn?: (hold: Hold) => voi
   const progress: Progress = { arrived: 0, finished: 0 };
   /** The position of the oldest waiting value. */
   let nextPosition = 0;
-  /** A value that came without a hold was delayed, so a later one may have overtaken others. */
+  /**
+   * A hold is on offer only during the emission, so a value that arrives without one may have been
+   * delayed on its way. From then on, a value that has not arrived may be merely late.
+   */
   let hasSeenDelay = false;
 
   const inTransit = createHoldsInTransit(progress, releaseProvisional);
@@ -83,9 +86,9 @@ export function createHoldTracker(mayDrop: boolean, passOn?: (hold: Hold) => voi
         hasSeenDelay = true;
         return;
       }
-      // If nothing is ever delayed, the earlier values that have not arrived were dropped.
-      const dropped = hasSeenDelay ? [] : inTransit.takeWaiting();
-      waiting.push({ position, holds: [...dropped, own] });
+      // If nothing is ever delayed, the earlier values that have not arrived were filtered out.
+      const filteredOut = hasSeenDelay ? [] : inTransit.takeWaiting();
+      waiting.push({ position, holds: [...filteredOut, own] });
     },
     take() {
       for (const hold of shift()) beingHandled.push(hold);

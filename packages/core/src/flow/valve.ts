@@ -33,7 +33,7 @@ export function createSource(
   return {
     consumers: new Set(),
     isAttached: false,
-    holdingBack$: waiting$
+    pausedOrWaiting$: waiting$
       ? combineLatest([paused$, waiting$]).pipe(map((reasons) => reasons.includes(true)))
       : paused$,
     isPaused: () => pauses.size > 0,

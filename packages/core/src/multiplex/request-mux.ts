@@ -57,6 +57,7 @@ export function createRequestMux<M>(
       return;
     }
     queue.push(call);
+    // A tied call does not subscribe to the socket, so it must bring its connection to the queue.
     if (tiedTo) queue.useConnection(tiedTo);
     else socketUsers.retain();
     queue.flush();

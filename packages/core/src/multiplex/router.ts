@@ -49,7 +49,7 @@ export function createRouter<M>(
   onBadFrame: (error: unknown) => void,
 ): Router<M> {
   const routes = createRouteTable();
-  /** A stream that returns before the server has answered takes over its old subscription. */
+  /** By stream key. A stream that returns before the server has answered takes its own over. */
   const abandoned = new Map<string, ServerSubscription>();
 
   const lifetime = connection.messages$.subscribe((message) => {
@@ -60,11 +60,13 @@ export function createRouter<M>(
     }
   });
   const ended$ = new ReplaySubject<void>(1);
+  // `messages$` completes when the connection ends, and that unsubscribes `lifetime`.
   lifetime.add(() => ended$.next());
 
   function closeIfUnused(id: RouteId, close: Protocol<M>['close']): void {
     if (routes.has(id) || !connection.isOpen()) return;
     const closed$ = defer(() => close?.(id, connection) ?? EMPTY);
+    // A failure is ignored, since the stream has gone and nobody is left to tell.
     subscribeWithin(lifetime, closed$.pipe(catchError(() => EMPTY)), {});
   }
 
@@ -87,6 +89,7 @@ export function createRouter<M>(
     function unsubscribe(): void {
       if (state.phase === 'opening') {
         state = { phase: 'abandoned' };
+        // A request that has failed will never give an id, so there is nothing to take over.
         if (!request.closed) abandoned.set(key, subscription);
       } else if (state.phase === 'open') {
         routes.remove(state.id, state.receiver);

@@ -1,6 +1,7 @@
 /**
  * The one place where equal streams are shared. `createSharing` is the form that providers use.
- * The subscription multiplexer uses `createSharedRuns`, which it is built on, to emit directly.
+ * It is built on `createSharedRuns`, which the subscription multiplexer uses directly, so that
+ * its records reach subscribers without passing an Observable of their own.
  */
 import { defer, Observable, type Observer, Subscription } from 'rxjs';
 import { type Broadcast, createBroadcast } from '../broadcast.js';

@@ -44,7 +44,7 @@ export function stallTimeout<T>({
       let latest: { emitter: Source; watch: Subscription } | undefined;
 
       function onSource(upstream: Source): Subscription {
-        const registration = silence.excuseWhile(upstream.holdingBack$);
+        const registration = silence.excuseWhile(upstream.pausedOrWaiting$);
         registration.add(tellConsumer(upstream));
         return registration;
       }
@@ -55,7 +55,7 @@ export function stallTimeout<T>({
           const emitter = emittingSource();
           if (emitter && emitter !== latest?.emitter) {
             latest?.watch.unsubscribe();
-            latest = { emitter, watch: silence.excuseWhile(emitter.holdingBack$) };
+            latest = { emitter, watch: silence.excuseWhile(emitter.pausedOrWaiting$) };
           }
           subscriber.next(value);
         },

@@ -69,6 +69,7 @@ function runConnection<T>(
   const wire = context.transport(target, { open: onOpen, frame: onFrame, fail: end });
   const reading = createReadControl(wire, valve, () => state.phase === 'ready');
   const heartbeat = createHeartbeat(options.heartbeat, { host, wire, outbox, meter, reading });
+  // Unsubscribing releases the connection on purpose, so it ends with no error.
   subscriber.add(() => end());
 
   const connection: Connection<T> = {
@@ -105,6 +106,7 @@ function runConnection<T>(
     subscriber.next(connection);
     // The subscriber has now queued its own frames and is listening, unless it dropped the connection.
     if (isOpen()) outbox.startSocketFrames();
+    // Subscribing replays the handshake's messages at once, and no more are added to them.
     early$.subscribe(messages.next).unsubscribe();
     reading.update();
   }

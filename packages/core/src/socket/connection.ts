@@ -19,8 +19,8 @@ export interface Connection<T = unknown> {
   /** Ends the connection with `error`. The socket reconnects if that is `retryable`. */
   readonly drop: (error: MillraceError) => void;
   /**
-   * Overrides slow consumers until the returned function is called, since a reply is expected.
-   * While `isBusy` holds, silence is not taken for a dead link.
+   * Keeps slow consumers from pausing the connection until the returned function is called. Use it
+   * while a reply is expected. While `isBusy` returns `true`, silence is not taken for a dead link.
    */
   readonly keepReading: (isBusy: () => boolean) => () => void;
 }

@@ -106,8 +106,9 @@ export function createSocket<T = unknown>(options: SocketOptions<T>): Socket<T> 
   const messages$ = connections$.pipe(
     switchMap((connection, index) => {
       const isReconnect = index > 0;
-      if (isReconnect)
+      if (isReconnect) {
         reportGap({ stream: SOCKET_STREAM, message: INTERRUPTED }, notify, options.onGap);
+      }
       return connection.messages$;
     }),
     share(),
@@ -155,7 +156,7 @@ function frameReader<T>({ parse, codec }: SocketOptions<T>): (frame: Frame) => T
   return (frame) => read(toMessage(frame));
 }
 
-/** Shares a source and its latest value, and stays subscribed a while after the last has left. */
+/** Shares a source and its latest value, and keeps it for `lingerMs` after the last subscriber. */
 function shareLatestWithLinger<T>(
   lingerMs: number,
   closed$: Observable<void>,

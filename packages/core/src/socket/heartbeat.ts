@@ -63,6 +63,7 @@ export function createHeartbeat(
   return {
     failure$,
     expectKeepAlive(withinMs) {
+      // No probe is sent between these two waits, so only their sum matters.
       keepAlive = { intervalMs: withinMs / 2, timeoutMs: withinMs / 2 };
     },
   };

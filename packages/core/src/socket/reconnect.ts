@@ -22,7 +22,10 @@ import type { SocketOptions } from './options.js';
 import { resolveTargets } from './target.js';
 import type { Target } from './transport.js';
 
-/** A server that overruns a limit on this many connections in a row will go on doing so. */
+/**
+ * An overrun is a connection that ended with `LIMIT_EXCEEDED`, as after a frame that was too large.
+ * A server that causes this many in a row will go on doing so.
+ */
 const MAX_OVERRUNS = 3;
 
 /** Emits when a browser says that the network is back. */
@@ -118,6 +121,7 @@ function defaultShouldRetry(
 
   return (error, attempt) => {
     const { code, retryable, status } = error as MillraceError;
+    // The backoff counts from 1 again after a connection that lasted.
     const wasStable = attempt === 1;
     if (code !== 'LIMIT_EXCEEDED') overrunsInARow = 0;
     else if (wasStable) overrunsInARow = 1;
@@ -130,7 +134,8 @@ function defaultShouldRetry(
     // A 404 from a server that has worked is more likely a deployment than a typo.
     if (history.opened > 0 && status && code === 'CONNECT_FAILED') return true;
     // One endpoint's refusal says nothing about the others, so each URL gets a try.
-    return history.failover.countRefusal();
+    const hasUntriedUrl = history.failover.countRefusal();
+    return hasUntriedUrl;
   };
 }
 

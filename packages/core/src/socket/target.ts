@@ -38,8 +38,9 @@ function toUrl(input: unknown, anyScheme: boolean): URL {
   const text = requireText('url', input);
   const hasUsableScheme = anyScheme || /^(ws|http)s?:\/\//i.test(text);
   // The error never quotes the text, which may hold a key.
-  if (!URL.canParse(text) || !hasUsableScheme)
+  if (!URL.canParse(text) || !hasUsableScheme) {
     throw invalidArgument('url must be like wss://host/path');
+  }
   const url = new URL(anyScheme ? text : text.replace(/^http/i, 'ws'));
   url.hash = '';
   return url;

@@ -9,10 +9,12 @@ import type { Transport } from './transport.js';
 export function webSocketTransport(options: ConnectionOptions): Transport {
   const { WebSocket: Constructor = PlatformWebSocket, headers = {}, agent, tls } = options;
   // Bun's global WebSocket has `terminate` too, but it is not an event emitter.
-  const isNode = ['terminate', 'on'].every((method) => method in (Constructor.prototype as object));
+  const hasWsApi = ['terminate', 'on'].every(
+    (method) => method in (Constructor.prototype as object),
+  );
   const hasHeaders = (): boolean =>
     typeof headers === 'function' || Object.keys(headers).length > 0;
-  if (!isNode && (hasHeaders() || agent || tls)) {
+  if (!hasWsApi && (hasHeaders() || agent || tls)) {
     const summary = "A browser's WebSocket cannot set headers, agent or tls";
     const hint =
       'Keep the key on a server, and publish the stream to the page with @millrace/relay.';
@@ -20,7 +22,7 @@ export function webSocketTransport(options: ConnectionOptions): Transport {
   }
   return (target, events) => {
     try {
-      return isNode
+      return hasWsApi
         ? openNodeWire(Constructor, options, target, events)
         : openStandardWire(Constructor, target, events);
     } catch (error) {
