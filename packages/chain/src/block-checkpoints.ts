@@ -1,12 +1,12 @@
 // Builds the checkpoints of delivered blocks. Users store these, so their format must not change.
-import type { Checkpoint, Mark } from './checkpoint.js';
+import type { BlockRef, Checkpoint } from './checkpoint.js';
 
 /** What a checkpoint says about its block. */
 export interface BlockWithAncestors {
   readonly number: number;
   readonly hash: string;
   /** Ever sparser earlier blocks, newest first. */
-  readonly ancestors: readonly Mark[];
+  readonly ancestors: readonly BlockRef[];
 }
 
 export interface BlockCheckpoints<T> {
@@ -44,11 +44,11 @@ export function ancestorsFor(
   height: number,
   parent: BlockWithAncestors,
   reorgWindow: number,
-): Mark[] {
-  const candidates: Mark[] = [[parent.number, parent.hash], ...parent.ancestors];
-  const ancestors: Mark[] = [];
+): BlockRef[] {
+  const candidates: BlockRef[] = [[parent.number, parent.hash], ...parent.ancestors];
+  const ancestors: BlockRef[] = [];
   for (let index = 0; index < candidates.length; index++) {
-    const candidate = candidates[index] as Mark;
+    const candidate = candidates[index] as BlockRef;
     const distance = height - candidate[0];
     const older = candidates[index + 1];
     if (older && floorLog2(height - older[0]) === floorLog2(distance)) continue;

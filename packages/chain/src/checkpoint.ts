@@ -2,7 +2,7 @@ import { invalidArgument } from '@millrace/core/internal';
 import { readStamp } from './stamp.js';
 
 /** A block's height and hash, in the short form that checkpoints store. */
-export type Mark = readonly [number: number, hash: string];
+export type BlockRef = readonly [number: number, hash: string];
 
 /**
  * Stands for a hash that is not known, and matches every hash. A stream has it for the block below

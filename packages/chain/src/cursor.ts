@@ -11,7 +11,7 @@ import type { Emitter } from './emitter.js';
 import type { LiveView, RecordSource } from './engine-source.js';
 import { createFingerprints } from './fingerprints.js';
 import { createReconciler } from './reconciler.js';
-import { persist } from './retry-lookup.js';
+import { retryLookup } from './retry-lookup.js';
 import type { Settings } from './settings.js';
 import type { BlockLink } from './source.js';
 import { task, type Wait } from './task.js';
@@ -143,11 +143,11 @@ function retryStep<T extends object, Header extends BlockLink>(
   let attempts = 0;
   const attempt$ = defer(() => {
     attempts++;
-    // The step that has already failed is the first attempt, and `persist` must judge its error too.
+    // The step that has already failed is the first attempt, and `retryLookup` must judge its error too.
     if (attempts === 1) throw firstError;
     return step();
   });
-  return wait(attempt$.pipe(persist(tracker, settings)));
+  return wait(attempt$.pipe(retryLookup(tracker, settings)));
 }
 
 /** Resolves when the cursor has a reason to take another step. */

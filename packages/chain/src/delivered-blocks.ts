@@ -5,7 +5,7 @@ import {
   createBlockCheckpoints,
 } from './block-checkpoints.js';
 import { type Change, toChange, toRollback } from './changes.js';
-import { ANY_HASH, type Checkpoint, isOfOtherStream, type Mark } from './checkpoint.js';
+import { ANY_HASH, type BlockRef, type Checkpoint, isOfOtherStream } from './checkpoint.js';
 import type { OpenBlock, RecallableBlock } from './source.js';
 
 /** A block that the subscriber has been given. Blocks without records are often left out. */
@@ -30,9 +30,9 @@ export interface DeliveredBlocks<T> {
   /** The newest block. */
   readonly top: () => DeliveredBlock<T>;
   /** Adds a block, of which the subscriber may already have the first `skip` records. */
-  readonly append: (place: Mark, contents: Contents<T>, skip?: number) => Iterable<Change<T>>;
+  readonly append: (ref: BlockRef, contents: Contents<T>, skip?: number) => Iterable<Change<T>>;
   /** Moves on to a block that has no records, unless the top is already that high. */
-  readonly passUpTo: (place: Mark) => void;
+  readonly passUpTo: (ref: BlockRef) => void;
   /** Goes on with the open top block. If its records have changed, the block is undone. */
   readonly extend: (parentHash: string, contents: Contents<T>) => Iterable<Change<T>>;
   /** Reverts every block above `ancestor`, newest first. */
@@ -71,10 +71,10 @@ function recordsIn<T>(contents: Contents<T>): readonly T[] {
 
 /** The audited blocks that a checkpoint names, oldest first. Their records are unknown. */
 function deliveredBlocksIn<T>(start: Checkpoint): DeliveredBlock<T>[] {
-  const ownBlock: Mark = [start.number, start.hash];
-  const marks = start.unaudited ? start.ancestors : [ownBlock, ...start.ancestors];
-  return marks
-    .map(([number, hash], index) => ({ number, hash, ancestors: marks.slice(index + 1) }))
+  const ownBlock: BlockRef = [start.number, start.hash];
+  const refs = start.unaudited ? start.ancestors : [ownBlock, ...start.ancestors];
+  return refs
+    .map(([number, hash], index) => ({ number, hash, ancestors: refs.slice(index + 1) }))
     .reverse();
 }
 
@@ -126,7 +126,7 @@ export function createDeliveredBlocks<T extends object>(
   // With unaudited blocks, the checkpoint's own block is among those, and `top` is a whole ancestor.
   top().isOpen = !start.unaudited && (mustRedoStart || startsInsideBlock);
 
-  function push([number, hash]: Mark): DeliveredBlock<T> {
+  function push([number, hash]: BlockRef): DeliveredBlock<T> {
     // A block that was passed without a hash cannot help to find a fork, so its successor replaces it.
     // The block below the stream's start stays, since a reorg may go back to it.
     if (top().hash === ANY_HASH && !isFromCheckpoint(top())) blocks.pop();
@@ -137,9 +137,9 @@ export function createDeliveredBlocks<T extends object>(
     return top();
   }
 
-  function passUpTo(place: Mark): void {
-    const [number] = place;
-    if (number > top().number) push(place);
+  function passUpTo(ref: BlockRef): void {
+    const [number] = ref;
+    if (number > top().number) push(ref);
   }
 
   function fill(
@@ -208,7 +208,7 @@ export function createDeliveredBlocks<T extends object>(
   return {
     blocks,
     top,
-    append: (place, contents, skip = 0) => fill(push(place), contents, skip),
+    append: (ref, contents, skip = 0) => fill(push(ref), contents, skip),
     passUpTo,
     extend,
     undoTo,

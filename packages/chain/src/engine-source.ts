@@ -1,6 +1,6 @@
 // What the engine can use beyond the public `ChainSource`. Our own providers supply these.
 import type { Observable, ObservableInput } from 'rxjs';
-import type { Mark } from './checkpoint.js';
+import type { BlockRef } from './checkpoint.js';
 import type { BlockLink, ChainRange, ChainSource } from './source.js';
 
 export type FinalityTag = 'safe' | 'finalized';
@@ -29,7 +29,7 @@ export interface Span<T> extends ChainRange<T> {
   /** The hash of the block below the span. Absent for final history, which needs no such proof. */
   readonly parentHash?: string | undefined;
   /** The newest audited block in the span, where its hash is known. */
-  readonly end?: Mark | undefined;
+  readonly end?: BlockRef | undefined;
   /** Records above this height may yet be corrected. By default none may. */
   readonly auditedTo?: number | undefined;
 }
@@ -62,7 +62,7 @@ export interface Additions<T> {
   /** Each has all of its records so far. The first may be the last block of the previous read. */
   readonly blocks: ChainRange<T>['blocks'];
   /** The newest block that has passed its audit, which is below all of `blocks`. */
-  readonly audited: Mark | undefined;
+  readonly audited: BlockRef | undefined;
 }
 
 /**
@@ -96,7 +96,7 @@ export interface LiveView<T> {
   readonly takeLateCorrection: () => number | undefined;
 }
 
-/** A block's height and hash, as an object. `Mark` is the same as a pair. */
+/** A block's height and hash, as an object. `BlockRef` is the same as a pair. */
 export type BlockPlace = Pick<BlockLink, 'number' | 'hash'>;
 
 /** What one stream reads from the chain. */

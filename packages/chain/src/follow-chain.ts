@@ -5,7 +5,7 @@ import { type ChainReader, chainStream } from './chain-stream.js';
 import type { Change } from './changes.js';
 import type { HeadSource, RecordSource, Span, SpanFetcher } from './engine-source.js';
 import type { ChainRecord, FollowOptions, FromHeight, Rollback } from './options.js';
-import { notGiven } from './retry-lookup.js';
+import { missingBlockError } from './retry-lookup.js';
 import type { Settings } from './settings.js';
 import type { BlockLink, ChainHistory, ChainSource } from './source.js';
 import { task } from './task.js';
@@ -29,8 +29,8 @@ function spansOf<T, Header extends BlockLink>(
       ]);
       const newest = blocks.at(-1);
       const isReplaced = newest?.number === to && newest.hash !== end?.hash;
-      if (first?.number !== from) throw notGiven(stream, from);
-      if (end?.number !== to || isReplaced) throw notGiven(stream, to);
+      if (first?.number !== from) throw missingBlockError(stream, from);
+      if (end?.number !== to || isReplaced) throw missingBlockError(stream, to);
       return { to, blocks, parentHash: first.parentHash, end: [to, end.hash] };
     });
 

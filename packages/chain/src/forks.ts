@@ -4,7 +4,7 @@ import type { CursorContext } from './cursor-context.js';
 import type { DeliveredBlock } from './delivered-blocks.js';
 import type { BlockPlace } from './engine-source.js';
 import { hashOnLine } from './header-line.js';
-import { notGiven } from './retry-lookup.js';
+import { missingBlockError } from './retry-lookup.js';
 import type { BlockLink } from './source.js';
 
 /** Finds where a subscriber's blocks have left the chain, and reverts them. */
@@ -69,7 +69,7 @@ export function createForks<T extends object, Header extends BlockLink>(
     }
     const header = await wait(source.headerAt(number));
     if (header === 'skipped') return false;
-    if (header?.number !== number) throw notGiven(stream, number);
+    if (header?.number !== number) throw missingBlockError(stream, number);
     return header.hash === hash;
   }
 
@@ -106,7 +106,7 @@ export function createForks<T extends object, Header extends BlockLink>(
     const ancestor = blocks[index];
     // The server has just spoken against `suspect`, and now confirms it. It may be in the middle of
     // a reorg, so nothing is reverted, and this error has the step tried again.
-    if (ancestor === suspect) throw notGiven(stream, suspect.number + 1);
+    if (ancestor === suspect) throw missingBlockError(stream, suspect.number + 1);
     await undoReorg(ancestor);
   }
 

@@ -1,7 +1,7 @@
 import type { CursorContext } from './cursor-context.js';
 import type { BlockPlace } from './engine-source.js';
 import type { Forks } from './forks.js';
-import { notGiven } from './retry-lookup.js';
+import { missingBlockError } from './retry-lookup.js';
 import type { BlockLink } from './source.js';
 
 /**
@@ -28,7 +28,7 @@ export function createOpenBlockReader<T extends object, Header extends BlockLink
   /** Gives `undefined` if the block has left the chain. */
   async function lookUpHeader({ number, hash }: BlockPlace): Promise<Header | undefined> {
     const header = source.headerAt ? await wait(source.headerAt(number)) : null;
-    if (!header) throw notGiven(settings.stream, number);
+    if (!header) throw missingBlockError(settings.stream, number);
     return header !== 'skipped' && header.hash === hash ? header : undefined;
   }
 
@@ -41,7 +41,7 @@ export function createOpenBlockReader<T extends object, Header extends BlockLink
     }
     noteHeader(header);
     const contents = await wait(source.recordsOf(header));
-    if (!contents) throw notGiven(settings.stream, top.number, source.noun);
+    if (!contents) throw missingBlockError(settings.stream, top.number, source.noun);
     await emit(delivered.extend(header.parentHash, contents));
     const wasUndone = delivered.top() !== top;
     return wasUndone || !top.isOpen;

@@ -7,11 +7,11 @@ const isInteger = (value: unknown): value is number => Number.isSafeInteger(valu
 const isCount = (value: unknown): boolean => isInteger(value) && value > 0;
 
 /** Whether these are `[number, hash, …]` lists whose heights fall, all of them below `limit`. */
-function isDescending(marks: unknown, limit: number): boolean {
-  if (!Array.isArray(marks)) return false;
+function isDescending(refs: unknown, limit: number): boolean {
+  if (!Array.isArray(refs)) return false;
   let above = limit;
-  for (const mark of marks as unknown[]) {
-    const [number, hash] = Array.isArray(mark) ? (mark as unknown[]) : [];
+  for (const ref of refs as unknown[]) {
+    const [number, hash] = Array.isArray(ref) ? (ref as unknown[]) : [];
     if (!isInteger(number) || typeof hash !== 'string' || number >= above) return false;
     above = number;
   }

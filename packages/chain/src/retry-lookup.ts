@@ -24,7 +24,7 @@ export interface RetryContext {
 }
 
 /** The error for something that the server should have at this height, and may have soon. */
-export function notGiven(stream: string, height: number, part?: string): MillraceError {
+export function missingBlockError(stream: string, height: number, part?: string): MillraceError {
   const what = part ? `the ${part} of block ${height}` : `block ${height}`;
   return new MillraceError('GAP', `${stream}: the server does not give ${what}`, {
     retryable: true,
@@ -56,7 +56,7 @@ function isRefusal(error: MillraceError, tracker: Tracker<BlockLink>): boolean {
 }
 
 /** Retries a lookup through any outage, but for only a minute against a server that refuses it. */
-export function persist<T>(
+export function retryLookup<T>(
   tracker: Tracker<BlockLink>,
   context: RetryContext,
 ): MonoTypeOperatorFunction<T> {

@@ -3,7 +3,7 @@ import type { CursorContext } from './cursor-context.js';
 import { type Contents, isRecordList } from './delivered-blocks.js';
 import type { Span } from './engine-source.js';
 import { createPrefetch, type Fetched, type PlannedFetch } from './prefetch.js';
-import { notGiven } from './retry-lookup.js';
+import { missingBlockError } from './retry-lookup.js';
 import type { BlockLink } from './source.js';
 import { task } from './task.js';
 
@@ -37,10 +37,10 @@ export function fetchBlock<T extends object, Header extends BlockLink>(
     let header: Header | null | 'skipped' = announced ?? null;
     if (!header && source.headerAt) header = await wait(source.headerAt(height));
     if (header === 'skipped') return { kind: 'skipped', to: height, recordCount: 0 };
-    if (header?.number !== height) throw notGiven(settings.stream, height);
+    if (header?.number !== height) throw missingBlockError(settings.stream, height);
 
     const contents = await wait(source.recordsOf(header));
-    if (!contents) throw notGiven(settings.stream, height, source.noun);
+    if (!contents) throw missingBlockError(settings.stream, height, source.noun);
     const recordCount = isRecordList(contents) ? contents.length : 0;
     return { kind: 'block', header, contents, to: height, recordCount };
   });

@@ -1,5 +1,5 @@
 import { type Change, toChange, toRollback } from './changes.js';
-import type { Checkpoint, Mark } from './checkpoint.js';
+import type { BlockRef, Checkpoint } from './checkpoint.js';
 import type { DeliveredBlocks } from './delivered-blocks.js';
 import type { Additions, SpanBlock } from './engine-source.js';
 import type { Fingerprints } from './fingerprints.js';
@@ -124,7 +124,7 @@ export function createUnauditedBlocks<T extends object>(
   }
 
   /** Moves the blocks that have passed their audit unchanged, which emits nothing. */
-  function markAuditedUpTo(audited: Mark): void {
+  function markAuditedUpTo(audited: BlockRef): void {
     const [auditedHeight] = audited;
     let auditedCount = 0;
     for (const { number, hash, records = [], count } of held) {

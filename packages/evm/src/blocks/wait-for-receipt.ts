@@ -1,9 +1,9 @@
 // `waitForReceipt`: asks for a receipt on each change of the chain, until it is in a confirmed
 // block.
 import {
-  persist,
   readSettings,
   refuseNearMisses,
+  retryLookup,
   task,
   type Tracker,
 } from '@millrace/chain/internal';
@@ -96,7 +96,7 @@ export function createWaitForReceipt(
         concatMap(([finalHeight]) => {
           const last = Math.min(finalHeight, (tracker.tip()?.number ?? -1) - confirmations);
           return confirmedReceipt(hash, last).pipe(
-            persist(tracker, settings),
+            retryLookup(tracker, settings),
             tap({ complete: () => checked$.next() }),
           );
         }),

@@ -1,6 +1,12 @@
 // The audit of one new block: its logs are fetched by a call and held against those known so far.
 // This is what finds a lost, doubled or invented push.
-import { notGiven, persist, type RetryContext, task, type Tracker } from '@millrace/chain/internal';
+import {
+  missingBlockError,
+  type RetryContext,
+  retryLookup,
+  task,
+  type Tracker,
+} from '@millrace/chain/internal';
 import { type Observable, timer } from 'rxjs';
 import { ask } from '../endpoints/ask.js';
 import type { Node, NodeWork } from '../endpoints/node.js';
@@ -76,11 +82,11 @@ export function audit(block: AuditedBlock, context: AuditContext): Observable<vo
   function read(work: NodeWork<RpcLog[]>): Observable<RpcLog[]> {
     const logs$ = task(async (wait) => {
       const logs = await wait(ask(pool, work, header.number));
-      if (!logs) throw notGiven(context.stream, header.number, 'logs');
+      if (!logs) throw missingBlockError(context.stream, header.number, 'logs');
       return logs;
     });
     // A block keeps its slot between retries, so that a node in an outage is asked about only a few.
-    return limited(logs$.pipe(persist(tracker, context)));
+    return limited(logs$.pipe(retryLookup(tracker, context)));
   }
 
   const logsOn = context.readsWholeBlock ? checkedLogsOn : blockLogsOn;

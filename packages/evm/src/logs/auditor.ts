@@ -1,5 +1,5 @@
 // Runs the audits of the recent blocks, and applies what they find to the blocks and watchers.
-import type { Mark } from '@millrace/chain/internal';
+import type { BlockRef } from '@millrace/chain/internal';
 import { auditTime, ignoreElements, merge, type Observable, Subject, tap } from 'rxjs';
 import type { RpcLog } from '../records.js';
 import { audit, type AuditContext, type AuditedBlock } from './audit.js';
@@ -17,7 +17,7 @@ const READS_AT_ONCE = 16;
  * The newest block up to which all have passed their audit. It is `undefined` if the oldest has not,
  * and `'unread'` while any block is unread.
  */
-export type AuditedEnd = Mark | 'unread' | undefined;
+export type AuditedEnd = BlockRef | 'unread' | undefined;
 
 /** Owns the `state` of every recent block. */
 export interface Auditor {

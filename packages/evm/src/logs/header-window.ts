@@ -1,9 +1,9 @@
 // Works out how the window of recent blocks must change to follow the tracker's tip: by a new
 // block, by a reorg, or by starting over. `recent-blocks.ts` applies the changes.
 import {
-  notGiven,
-  persist,
+  missingBlockError,
   type RetryContext,
+  retryLookup,
   task,
   type Tracker,
   type Wait,
@@ -66,7 +66,8 @@ function createWalkBack(
     let child = head;
     while (!isFarEnough(child)) {
       const parent = known.get(child.parentHash) ?? (await wait(headers.byHash(child.parentHash)));
-      if (!parent || parent.number >= child.number) throw notGiven(stream, child.number - 1);
+      if (!parent || parent.number >= child.number)
+        throw missingBlockError(stream, child.number - 1);
       line.push(parent);
       child = parent;
     }
@@ -147,7 +148,7 @@ export function createHeaderWindow(
         return;
       }
       lookingUp = task(lookUpChange)
-        .pipe(persist(tracker, context))
+        .pipe(retryLookup(tracker, context))
         .subscribe({
           next(found) {
             lookingUp.unsubscribe();

@@ -1,6 +1,6 @@
 // Fetches the logs of a range of blocks from one node, and checks that the reply is whole: not cut
 // at a cap, not pruned, and all of one branch.
-import { type Mark, notGiven } from '@millrace/chain/internal';
+import { type BlockRef, missingBlockError } from '@millrace/chain/internal';
 import type { MillraceError } from '@millrace/core';
 import { blockAtOn, blockAtOrBelowOn, latestOn } from '../blocks/headers.js';
 import type { Node } from '../endpoints/node.js';
@@ -33,7 +33,7 @@ export interface RangeLogs {
   /** The hash of the block below the range. It and `end` are absent for final history. */
   readonly parentHash?: string;
   /** The last block of the range. */
-  readonly end?: Mark;
+  readonly end?: BlockRef;
 }
 
 const PLAN_AGAIN: RangeLogs = { logs: [] };
@@ -57,7 +57,7 @@ async function isCut(
   async function hasMore(fromBlock: number, toBlock: number): Promise<boolean> {
     if (fromBlock > toBlock) return false;
     const found = await getLogs(node, filter, { fromBlock, toBlock });
-    if (!found) throw notGiven('logs', fromBlock, 'logs');
+    if (!found) throw missingBlockError('logs', fromBlock, 'logs');
     const given = heights.filter((height) => height >= fromBlock && height <= toBlock);
     return normalizeLogs(found).length > given.length;
   }
@@ -66,7 +66,7 @@ async function isCut(
   async function hasMoreInBlock(): Promise<boolean> {
     const header = await blockAtOn(node, first);
     const all = header && (await blockLogsOn(node, header, () => [filter]));
-    if (!all) throw notGiven('logs', first, 'logs');
+    if (!all) throw missingBlockError('logs', first, 'logs');
     const pattern = toPattern(filter);
     return all.filter((log) => matches(pattern, log)).length > heights.length;
   }

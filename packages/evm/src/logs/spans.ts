@@ -1,7 +1,7 @@
 // The history of log streams. The cursor asks for one span of blocks after another, and this plans
 // each: how wide it is, and which endpoint is asked first.
 import {
-  notGiven,
+  missingBlockError,
   type PlannedSpan,
   type Span,
   type SpanFetcher,
@@ -61,7 +61,8 @@ function withTimestamps(span: Span<RpcLog>, headers: HeaderLookups): Observable<
     await forEachConcurrently(wait, blocks.entries(), async ([index, block]) => {
       if (block.records.every(hasTimestamp)) return;
       const header = await wait(headers.at(block.number));
-      if (header === 'skipped' || header?.hash !== block.hash) throw notGiven('logs', block.number);
+      if (header === 'skipped' || header?.hash !== block.hash)
+        throw missingBlockError('logs', block.number);
       const records = block.records.map((log) => withTimestamp(log, header));
       blocks[index] = { ...block, records };
     });
@@ -131,7 +132,7 @@ export function createLogSpans(
       const span$ = task(async (wait) => {
         const range$ = batched(JSON.stringify(query), patterns, fetch);
         const range = await wait(withLoad(member, range$));
-        if (!range) throw notGiven('logs', from, 'logs');
+        if (!range) throw missingBlockError('logs', from, 'logs');
         if (range.density !== undefined) sizer.noteDensity(range.density);
         if (range.to === undefined) return undefined;
         sizer.noteAnswered(range.to - from + 1);

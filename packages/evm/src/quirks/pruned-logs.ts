@@ -1,6 +1,6 @@
 // A node that has pruned old receipts but kept their headers answers for those blocks as if they
 // had no logs. Pruning takes the oldest first, so one log seen vouches for every block above it.
-import { notGiven } from '@millrace/chain/internal';
+import { missingBlockError } from '@millrace/chain/internal';
 import * as c from '@millrace/core/codecs';
 import { timer } from 'rxjs';
 import { blockAtOrBelowOn } from '../blocks/headers.js';
@@ -36,7 +36,7 @@ const showsLogs = (header: EvmHeader): boolean =>
 /** Throws if the header does not come, so that it cannot pass for one that shows no logs. */
 async function headerAt(node: Node, height: number): Promise<EvmHeader> {
   const header = await blockAtOrBelowOn(node, height);
-  if (!header) throw notGiven('logs', height);
+  if (!header) throw missingBlockError('logs', height);
   return header;
 }
 
@@ -85,7 +85,7 @@ async function hasLogsOf(node: Node, header: EvmHeader): Promise<boolean> {
   const { number } = header;
   async function findsAny(address?: string): Promise<boolean> {
     const logs = await getLogs(node, { address }, { fromBlock: number, toBlock: number });
-    if (!logs) throw notGiven('logs', number, 'logs');
+    if (!logs) throw missingBlockError('logs', number, 'logs');
     return logs.length > 0;
   }
   const findsUnfiltered = await findsAny().catch(undefinedIfRefusedForGood);
