@@ -1,14 +1,6 @@
 // Where a log stream gets its records: ranges for history, the shared window for the newest blocks,
-// and single blocks for all else.
-//
-// History: `spans.ts` plans each range of blocks, and `range-logs.ts` fetches and checks it. A span
-// is the cursor's word for such a range.
-//
-// The newest blocks: `header-window.ts` finds new blocks and reorgs, and `recent-blocks.ts` applies
-// them. `log-collector.ts` fills each block from the node's pushes, `auditor.ts` has it checked by a
-// call, and each subscriber reads the result through `live-view.ts`.
-//
-// Single blocks, for audits too: `block-logs.ts`, or `proven-logs.ts` with a verifier.
+// and single blocks for all else. The package's README follows a log through this folder. A span is
+// the cursor's word for a range of blocks.
 import type { RecordSource, Tracker } from '@millrace/chain/internal';
 import { invalidArgument } from '@millrace/core/internal';
 import { map, type Observable } from 'rxjs';
