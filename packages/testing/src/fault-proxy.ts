@@ -18,7 +18,10 @@ export interface FaultProxy {
   readonly cut: () => void;
   /** Cuts, and resets each new link until `restore()`. */
   readonly refuse: () => void;
-  /** Swallows all traffic and closes, on open links for good and on new ones until `restore()`. */
+  /**
+   * Forwards nothing, not even a close. That lasts for good on the links that are open, and applies
+   * to new ones until `restore()`.
+   */
   readonly silence: () => void;
   /** Holds data for this long in each direction, keeping its order. */
   readonly delay: (delayMs: number) => void;

@@ -18,7 +18,7 @@ export interface ApiAnswer {
   readonly headers?: Readonly<Record<string, string>>;
 }
 
-/** What the Slack, GitHub and Jira simulators have in common. */
+/** What the simulators of JSON APIs, such as Slack's, GitHub's and Jira's, have in common. */
 export interface ApiSimulator {
   /** `http://127.0.0.1:port` */
   readonly baseUrl: string;
@@ -31,7 +31,7 @@ export interface ApiSimulator {
 
 export type Fields = Record<string, unknown>;
 
-/** The members of a JSON object, or `undefined` if the text is anything else. */
+/** Parses a JSON object or array. Any other text gives `undefined`. */
 export function readFields(json: string): Fields | undefined {
   try {
     const value: unknown = JSON.parse(json);

@@ -29,7 +29,7 @@ export interface KdbQueryConnectionOptions extends KdbConnectionOptions {
   readonly heartbeat?: Omit<HeartbeatOptions, 'message'> | false | undefined;
 }
 
-export function refuseProbeMessage({ heartbeat }: ConnectionOptions): void {
+export function refuseHeartbeatMessage({ heartbeat }: ConnectionOptions): void {
   if (!heartbeat || !heartbeat.message) return;
   throw invalidArgument("heartbeat.message cannot be set: its answer would be taken for a query's");
 }
@@ -73,7 +73,7 @@ export function socketUrlOf(
   return prepare(url);
 }
 
-/** q answers an upgrade with 501 until someone defines `.z.ws`, which no retry will do. */
+/** q answers an upgrade with 501 if it has no `.z.ws`. A retry cannot help, so the error is final. */
 export function explainNoHandler(error: MillraceError): MillraceError {
   if (error.status !== 501) return error;
   return new MillraceError('UNSUPPORTED', 'kdb+ refused the WebSocket with HTTP 501', {

@@ -45,7 +45,10 @@ export interface TableProtocol<M> extends SubscriptionMuxOptions<M> {
 
 export interface Tables<M> extends SubscriptionMux<M> {
   readonly subscribe: Subscribe;
-  /** An `open` for a stream, which keeps `filter` in the table's union until that stream ends. */
+  /**
+   * Makes a stream's `open`. It keeps `filter` in the table's union until the stream ends, and has
+   * the stream read what `route` delivers under `id`.
+   */
   readonly opener: (
     table: string,
     filter: Filter,
@@ -53,7 +56,7 @@ export interface Tables<M> extends SubscriptionMux<M> {
   ) => (connection: Connection<M>) => Observable<RouteId>;
 }
 
-/** q users write a table's name with a backtick, which no name can hold. */
+/** Checks a table's name. q users often write a backtick before it, which is dropped. */
 export function tableName(input: unknown): string {
   const name = requireText('table', typeof input === 'string' ? input.replace(/^\s*`/, '') : input);
   return storeArgument('symbol', name) as string;
@@ -79,7 +82,8 @@ export function createTables<M>(socket: Socket<M>, protocol: TableProtocol<M>): 
   function unionOf(connection: Connection<M>, table: string): FilterUnion {
     const byTable = unions.get(connection) ?? new Map<string, FilterUnion>();
     const union = byTable.get(table) ?? createFilterUnion();
-    unions.set(connection, byTable.set(table, union));
+    byTable.set(table, union);
+    unions.set(connection, byTable);
     return union;
   }
 

@@ -21,7 +21,7 @@ import { decodeText } from '../values/utf8.js';
 import {
   explainNoHandler,
   type KdbQueryConnectionOptions,
-  refuseProbeMessage,
+  refuseHeartbeatMessage,
   socketUrlOf,
 } from './connection.js';
 import {
@@ -81,6 +81,7 @@ function readJson(frame: Frame): unknown {
   }
   const value = documents.length === 1 ? documents[0] : documents;
   throwIfTrapped(value);
+  // Some handlers report a trapped error as `{ error: true, msg }`.
   if (c.isObject(value) && value.error === true && typeof value.msg === 'string') {
     throw signalled(value.msg);
   }
@@ -94,7 +95,7 @@ export function createKdbWebSocket(options: KdbWebSocketOptions): KdbWebSocket {
   if (!['binary', 'json'].includes(format)) {
     throw invalidArgument("format must be 'binary' or 'json'");
   }
-  refuseProbeMessage(options);
+  refuseHeartbeatMessage(options);
   const url = socketUrlOf(options);
   const socket = createSocket<Frame>({
     ...options,
@@ -107,6 +108,7 @@ export function createKdbWebSocket(options: KdbWebSocketOptions): KdbWebSocket {
   // time, and a timeout replaces the connection: no answer can reach the wrong caller.
   const requests = createRequestMux(socket, {
     ...options,
+    // Every frame is a reply, and none has an id.
     replyId: () => true,
     ordered: true,
     maxInFlight: 1,

@@ -1,4 +1,4 @@
-/** The type bytes of the values that are neither atoms nor vectors. Those are in `TYPES`. */
+/** The type byte of each kind of value, except for atoms and vectors, which `TYPES` has. */
 export const CODE = {
   list: 0,
   table: 98,
@@ -18,6 +18,7 @@ export const CODE = {
   error: -128,
 } as const;
 
+/** Whether a function's parts follow a count. Other derived functions have exactly one part. */
 export function hasCountedParts(code: number): boolean {
   return code === CODE.projection || code === CODE.composition;
 }

@@ -13,6 +13,7 @@ const SCHEMES: Readonly<Record<string, string>> = {
 /** A handle starts with `` `: `` or `:`. In `:5010`, though, the colon follows an empty host. */
 const HANDLE_PREFIX = /^`?:(?!\d+$)/;
 
+/** The URL for a handle, or `undefined` if the text is not one. */
 function fromHandle(text: string): string | undefined {
   const match = HANDLE.exec(text.replace(HANDLE_PREFIX, ''));
   if (!match) return undefined;

@@ -8,7 +8,7 @@ import {
 import { requireOptions } from '@millrace/core/provider';
 import {
   type KdbQueryConnectionOptions,
-  refuseProbeMessage,
+  refuseHeartbeatMessage,
   socketUrlOf,
 } from '../client/connection.js';
 import {
@@ -54,7 +54,7 @@ export function createKdb(options: KdbOptions): Kdb {
   const { maxFrameBytes = DEFAULT_MAX_BYTES } = options;
   const misplaced = WEBSOCKET_ONLY.find((name) => options[name]);
   if (misplaced) throw new MillraceError('UNSUPPORTED', `kdb+ IPC has no use for ${misplaced}`);
-  refuseProbeMessage(options);
+  refuseHeartbeatMessage(options);
   const socket = createSocket({
     ...options,
     maxFrameBytes,
@@ -69,7 +69,8 @@ export function createKdb(options: KdbOptions): Kdb {
     replyId: (message) => (messageTypeOf(message) === 'response' ? true : undefined),
   });
   const readTyped = (reply: Uint8Array): QValue => readResponse(reply, maxFrameBytes);
-  // A tickerplant answers its own calls in order, so only queries hold others back.
+  // A gateway may answer queries out of order, so by default nothing is sent behind one. Calls of
+  // `.u.sub` and `.u.upd` need no such care, because a tickerplant answers those in order.
   const exclusive = options.maxInFlight === undefined;
 
   return {

@@ -75,8 +75,8 @@ function refusedBatch(table: string, rows: number, cause: MillraceError): Millra
   });
 }
 
-/** The client that rows are published through. */
-interface Link {
+/** The parts of a `Kdb` that rows are published through. */
+interface IpcClient {
   readonly socket: Socket<Uint8Array>;
   readonly requests: RequestMux<Uint8Array>;
   readonly onGap: GapPolicy | undefined;
@@ -118,7 +118,7 @@ function toCells({ table, writer }: Publication, row: unknown): unknown[] {
 
 /** Emits once: the batch if it was accepted, and `undefined` if it was given up. */
 function sendBatch(
-  { socket, requests, onGap }: Link,
+  { socket, requests, onGap }: IpcClient,
   { table, stream, writer, delivery }: Publication,
   batch: unknown[][],
 ): Observable<Published | undefined> {
@@ -150,6 +150,7 @@ function sendBatch(
 
 /** Keeps the socket connected between batches. If either the socket or the batches end, both do. */
 function holdConnection(socket: Socket<Uint8Array>): MonoTypeOperatorFunction<Published> {
+  // `merge` would wait for both to complete, so each side marks its own end with a `null`.
   const socketEnded$ = socket.connections$.pipe(ignoreElements(), endWith(null));
   return (batches$) =>
     merge(batches$.pipe(endWith(null)), socketEnded$).pipe(
@@ -159,7 +160,7 @@ function holdConnection(socket: Socket<Uint8Array>): MonoTypeOperatorFunction<Pu
 
 /** One subscription to a `publish`, with its own count of the rows that it still owes. */
 function publishRows(
-  link: Link,
+  client: IpcClient,
   publication: Publication,
   rows$: Observable<unknown>,
 ): Observable<Published> {
@@ -168,11 +169,11 @@ function publishRows(
   let unsettled = 0;
 
   function reportDrop(count: number, message: string): void {
-    link.socket.notify({ type: 'dropped', stream, count, message });
+    client.socket.notify({ type: 'dropped', stream, count, message });
   }
 
   function send(batch: unknown[][]): Observable<Published | undefined> {
-    return sendBatch(link, publication, batch).pipe(
+    return sendBatch(client, publication, batch).pipe(
       tap(() => {
         unsettled -= batch.length;
       }),
@@ -196,16 +197,16 @@ function publishRows(
       },
     }),
     filter((published) => published !== undefined),
-    holdConnection(link.socket),
+    holdConnection(client.socket),
     finalize(() => {
       if (unsettled) reportDrop(unsettled, 'it ended before these rows were confirmed');
     }),
   );
 }
 
-export function createPublish(link: Link): Publish {
+export function createPublish(client: IpcClient): Publish {
   return (table, options) => {
     const publication = toPublication(table, options);
-    return (rows$) => defer(() => publishRows(link, publication, rows$));
+    return (rows$) => defer(() => publishRows(client, publication, rows$));
   };
 }

@@ -21,14 +21,17 @@ function loginOf({ username, password }: URL): Uint8Array {
 }
 
 function dial({ url }: Target, tls: TlsOptions | undefined, onConnect: () => void): Socket {
+  // A URL puts an IPv6 address in brackets, which `connect` does not take.
   const address = { host: url.hostname.replace(/^\[|\]$/g, ''), port: Number(url.port) };
-  if (!tls && url.protocol === 'tcp:') return connectTcp(address, onConnect);
+  const usesTls = Boolean(tls) || url.protocol !== 'tcp:';
+  if (!usesTls) return connectTcp(address, onConnect);
   const servername = isIP(address.host) ? undefined : address.host;
   return connectTls({ servername, ...(tls as NodeTlsOptions), ...address }, onConnect);
 }
 
 /**
- * q refuses a login by hanging up, and so does a proxy in front of a process that is restarting.
+ * q refuses a login by hanging up, but a proxy also hangs up while the process behind it restarts.
+ * So a hang-up counts as a refusal only if this client has never logged in.
  */
 function hungUp(host: string, hasEverLoggedIn: boolean): MillraceError {
   const summary = `${host} closed the connection during the login`;
@@ -46,7 +49,7 @@ function checkLoginReply(capability: number, host: string): void {
   });
 }
 
-interface Exchange {
+interface Conversation {
   readonly send: (message: Uint8Array) => void;
   readonly receive: (message: Uint8Array) => void;
   readonly ping: () => void;
@@ -56,7 +59,7 @@ interface Exchange {
  * The messages of one connection. IPC has no ping, so an empty query serves as one. Its response,
  * like any query that the server makes, is dealt with here and never reaches `onMessage`.
  */
-function createExchange(socket: Socket, onMessage: (message: Uint8Array) => void): Exchange {
+function createConversation(socket: Socket, onMessage: (message: Uint8Array) => void): Conversation {
   let unanswered = 0;
   let isPinging = false;
 
@@ -81,8 +84,7 @@ function createExchange(socket: Socket, onMessage: (message: Uint8Array) => void
       onMessage(message);
     },
     ping() {
-      // A ping goes only when no response is awaited, so that the next one is certain to be its
-      // own.
+      // Responses have no ids, so a ping is sent only when the next response must be its own.
       if (unanswered > 0 || isPinging) return;
       isPinging = true;
       socket.write(serialize('', { messageType: 'sync' }));
@@ -103,8 +105,8 @@ export function tcpTransport(tls: TlsOptions | undefined): Transport {
       socket.setNoDelay();
       socket.write(login);
     });
-    const exchange = createExchange(socket, (message) => events.frame(message));
-    const split = createSplitter(target.maxFrameBytes, exchange.receive);
+    const conversation = createConversation(socket, (message) => events.frame(message));
+    const split = createSplitter(target.maxFrameBytes, conversation.receive);
     let isLoggedIn = false;
 
     function onData(chunk: Uint8Array): void {
@@ -135,8 +137,8 @@ export function tcpTransport(tls: TlsOptions | undefined): Transport {
     });
 
     return {
-      send: (frame) => exchange.send(frame as Uint8Array),
-      ping: exchange.ping,
+      send: (frame) => conversation.send(frame as Uint8Array),
+      ping: conversation.ping,
       bufferedBytes: () => socket.writableLength,
       bytesRead: () => socket.bytesRead,
       setPaused(paused) {

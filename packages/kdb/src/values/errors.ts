@@ -1,8 +1,8 @@
 import { MillraceError } from '@millrace/core';
 import { MAX_DEPTH } from './types.js';
 
-export function malformed(reason: string, hint?: string): MillraceError {
-  return new MillraceError('DECODE_FAILED', `Not a valid kdb+ message: ${reason}`, { hint });
+export function malformed(reason: string): MillraceError {
+  return new MillraceError('DECODE_FAILED', `Not a valid kdb+ message: ${reason}`);
 }
 
 export function checkDepth(depth: number): void {

@@ -31,7 +31,8 @@ const candle = { timestamp, price: 2500.25, open: 2490, high: 2510.5, low: 2480,
 
 const usd = (amount: string | number): Row => ({ currency: 'USD', amount });
 /** An amount beyond 2^53, so that a client which rounds is found out. */
-const raw = (index: number): bigint => 1_300_000_000_000_000_001n + BigInt(index);
+const rawAmount = (index: number): bigint => 1_300_000_000_000_000_001n + BigInt(index);
+/** The price routes call a token's address its `mint`. */
 const mint = ({ chain, token_address }: Row): Row => ({ chain, mint: token_address });
 const inBlock = (index: number): Row => ({
   block_number: 1000 + index,
@@ -51,8 +52,8 @@ const balance = ({ chain, address }: Row, index: number): Row => ({
   address,
   token: token({ chain }),
   ...inBlock(index),
-  raw_balance: raw(index),
-  raw_balance_str: String(raw(index)),
+  raw_balance: rawAmount(index),
+  raw_balance_str: String(rawAmount(index)),
 });
 const asset = ({ id, slug = 'simulated' }: Row, index: number): Row => ({
   id: id ?? index,
@@ -113,8 +114,8 @@ export const ROUTES: ReadonlyMap<string, Route> = new Map(
       row: (input, index) => ({
         token_address: input.token ?? token({}).address,
         from_address: input.address ?? null,
-        value: Number(raw(index)),
-        value_str: String(raw(index)),
+        value: Number(rawAmount(index)),
+        value_str: String(rawAmount(index)),
         transaction_hash: madeUpHex(`transfer ${index}`),
         log_index: 0,
         ...inBlock(index),

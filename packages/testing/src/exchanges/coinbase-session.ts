@@ -5,7 +5,7 @@ import { matchFrame, snapshotFrame, tickerFrame } from './coinbase-frames.js';
 import type { MarketModel } from './market-model.js';
 
 export interface Session {
-  /** Acts on a request from the client, and replies. */
+  /** Acts on a request, and replies. Any request but a `subscribe` is taken for an `unsubscribe`. */
   readonly answer: (request: Fields) => void;
   readonly isSubscribed: (channel: string, symbol: string) => boolean;
 }

@@ -34,7 +34,7 @@ function close(peer: Peer, { code = GOING_AWAY, reason = '' }: CloseEntry): void
 }
 
 /** The client that a script is played to. Every wait ends early if it leaves. */
-interface Listener {
+interface ReplayClient {
   readonly hasLeft: () => boolean;
   /** How many frames it has sent. */
   readonly frameCount: () => number;
@@ -42,7 +42,7 @@ interface Listener {
   readonly wait: (delayMs: number) => Promise<void>;
 }
 
-function listenTo(peer: Peer): Listener {
+function watchClient(peer: Peer): ReplayClient {
   const departure = new AbortController();
   const { signal } = departure;
   const frameCount$ = new BehaviorSubject(0);
@@ -74,7 +74,7 @@ export async function play(
   script: Script,
   { speed, maxWaitMs }: Pacing,
 ): Promise<void> {
-  const client = listenTo(peer);
+  const client = watchClient(peer);
   /** How many frames the recorded client had sent by this point. */
   let expectedFrames = 0;
   /** The clock's reading at the recording's time zero. Waiting for the client moves it. */

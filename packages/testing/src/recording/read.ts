@@ -43,7 +43,7 @@ function splitLines(bytes: Buffer): Buffer[] {
   return lines;
 }
 
-/** `trim` also takes a byte-order mark, which joined files have in the middle. */
+/** `trim` also removes a byte-order mark, which can start any line of files that were joined. */
 const textOf = (line: Buffer): string => line.toString().trim();
 
 /** The value of a line, or `undefined` if it is not JSON. */
@@ -55,7 +55,7 @@ function parseLine(text: string): unknown {
   }
 }
 
-/** Whether an object opens and never closes. One that closes is mistyped, and not cut off. */
+/** Whether a line opens an object and never closes it, which tells a cut line from a mistyped one. */
 function isUnfinished(text: string): boolean {
   let depth = 0;
   let inString = false;

@@ -8,7 +8,7 @@ const SNAPSHOT_LEVELS = 500;
 /** What a delta does to a level, under the code that Bittrex sends as `TY`. */
 export const LEVEL_CHANGE = { add: 0, remove: 1, update: 2 };
 
-/** Marks a decimal that goes on the wire as a bare number, with its spelling kept. */
+/** Marks a decimal with `#`, for `pack` to write as a bare number with its spelling kept. */
 const bare = (decimal: string): string => `#${decimal}`;
 
 /** A message travels as JSON, deflated, in base64. */

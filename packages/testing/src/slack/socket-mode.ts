@@ -40,25 +40,25 @@ function envelopeOf({ type, payload, attempt }: Pending, envelope_id: string): o
 export function createSocketMode(): SocketMode {
   const tickets = new Set<string>();
   /** Each connection, with the envelopes that it has yet to acknowledge. */
-  const links = new Map<Peer, Map<string, Pending>>();
+  const connections = new Map<Peer, Map<string, Pending>>();
   /** Events that wait for a connection. */
   const undelivered: Pending[] = [];
   let turn = 0;
 
   function send(pending: Pending): void {
     // Connections take turns, even one that has been told to disconnect.
-    const link = [...links][turn % links.size];
+    const connection = connections.size ? [...connections][turn % connections.size] : undefined;
     turn++;
     const isCommand = pending.type !== 'events_api';
-    if (isCommand && (!link || pending.attempt > 0)) {
+    if (isCommand && (!connection || pending.attempt > 0)) {
       pending.reject(new Error('The app did not acknowledge the command'));
       return;
     }
-    if (!link) {
+    if (!connection) {
       undelivered.push(pending);
       return;
     }
-    const [peer, unacknowledged] = link;
+    const [peer, unacknowledged] = connection;
     const envelopeId = randomUUID();
     unacknowledged.set(envelopeId, pending);
     peer.send(JSON.stringify(envelopeOf(pending, envelopeId)));
@@ -66,7 +66,7 @@ export function createSocketMode(): SocketMode {
 
   function onPeer(peer: Peer): void {
     const unacknowledged = new Map<string, Pending>();
-    links.set(peer, unacknowledged);
+    connections.set(peer, unacknowledged);
     peer.text$.subscribe({
       next(frame) {
         const { envelope_id, payload } = readFields(frame) ?? {};
@@ -74,14 +74,14 @@ export function createSocketMode(): SocketMode {
         unacknowledged.delete(envelope_id as string);
       },
       complete() {
-        links.delete(peer);
+        connections.delete(peer);
         for (const lost of unacknowledged.values()) send({ ...lost, attempt: lost.attempt + 1 });
       },
     });
     peer.send(
       JSON.stringify({
         type: 'hello',
-        num_connections: links.size,
+        num_connections: connections.size,
         connection_info: { app_id: 'A00000001' },
         debug_info: { approximate_connection_time: 18_060 },
       }),
@@ -95,7 +95,7 @@ export function createSocketMode(): SocketMode {
       const ticket = url.searchParams.get('ticket') ?? '';
       if (!tickets.has(ticket)) return { status: 401 };
       tickets.delete(ticket);
-      return links.size < MAX_CONNECTIONS ? undefined : { status: 429 };
+      return connections.size < MAX_CONNECTIONS ? undefined : { status: 429 };
     },
     newTicket() {
       const ticket = randomUUID();
