@@ -12,12 +12,20 @@ import {
 const DAY_NS = 86_400_000_000_000n;
 const MS_NS = 1_000_000n;
 
-/** What q stores for a null float, int and long, and for the types that are stored like them. */
-const NULLS = new Set<unknown>([NaN, -(2 ** 31), -(2n ** 63n)]);
 const SHORT_NULL = -(2 ** 15);
+const INT_NULL = -(2 ** 31);
+const LONG_NULL = -(2n ** 63n);
 
 const FLOAT_TYPES = [TYPE.real, TYPE.float];
 const NUMBER_TYPES = [TYPE.short, TYPE.int, TYPE.long, ...FLOAT_TYPES];
+
+/** A null is `NaN` in the types that are stored as floats, and the lowest value in the others. */
+function isNull(type: number, value: unknown): boolean {
+  if (Number.isNaN(value)) return true;
+  if (FLOAT_TYPES.includes(type) || type === TYPE.datetime) return false;
+  if (type === TYPE.short) return value === SHORT_NULL;
+  return value === INT_NULL || value === LONG_NULL;
+}
 
 /** Each of these takes milliseconds since 2000. The first gives `2024-10-31T12:01:02.003`. */
 const datetimeText = (ms: number): string => new Date(EPOCH_MS + ms).toISOString().slice(0, -1);
@@ -48,7 +56,7 @@ function timestampText(ns: bigint, separator: string): string {
 function atomText(atom: KdbValue, separator: 'T' | 'D'): string | undefined {
   const { value } = atom;
   const type = -atom.type;
-  if (NULLS.has(value) || (type === TYPE.short && value === SHORT_NULL)) return undefined;
+  if (isNull(type, value)) return undefined;
   const count = Number(value);
   switch (type) {
     case TYPE.guid:
