@@ -3,7 +3,6 @@
  * lone surrogate, and written back from it, so that nothing is lost.
  */
 import { invalidArgument } from '@millrace/core/internal';
-import { decodeShortAscii } from './short-ascii.js';
 
 /** Such a byte is read as the code unit at this offset from its own value. */
 const ESCAPE = 0xdc00;
@@ -65,7 +64,7 @@ function decodeEscaping(bytes: Uint8Array): string {
 
 export function decodeText(bytes: Uint8Array): string {
   try {
-    return decodeShortAscii(bytes) ?? decoder.decode(bytes);
+    return decoder.decode(bytes);
   } catch {
     return decodeEscaping(bytes);
   }
