@@ -59,7 +59,10 @@ interface Conversation {
  * The messages of one connection. IPC has no ping, so an empty query serves as one. Its response,
  * like any query that the server makes, is dealt with here and never reaches `onMessage`.
  */
-function createConversation(socket: Socket, onMessage: (message: Uint8Array) => void): Conversation {
+function createConversation(
+  socket: Socket,
+  onMessage: (message: Uint8Array) => void,
+): Conversation {
   let unanswered = 0;
   let isPinging = false;
 
