@@ -38,6 +38,7 @@ const SECTIONS: Sections = {
   size: printSize,
   books: () => runScript('books/main.ts'),
   kdb: () => runScript('kdb/main.ts'),
+  'kdb-tricks': () => runScript('kdb/tricks.ts'),
   relay: () => runScript('relay/rate.ts', '1000', '200', String(ROUNDS)),
   'relay-load': () => runScript('relay/load.ts'),
   kafka: () => runScript('kafka/main.ts'),

@@ -2,10 +2,10 @@ import { deepStrictEqual } from 'node:assert';
 import { createRequire } from 'node:module';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
-import { deserialize, q, type QTable, serialize, toPlain, toRows } from '@millrace/kdb';
+import { deserialize, type QTable, toPlain, toRows } from '@millrace/kdb';
 import { median } from '../harness.js';
+import { ROWS, tradeMessage } from './trades.js';
 
-const ROWS = 1_000_000;
 const RUNS = 5;
 const TARGET = 3;
 
@@ -16,29 +16,6 @@ const nodeQ = createRequire(import.meta.url)('node-q/lib/c.js') as {
 
 setFlagsFromString('--expose-gc');
 const collectGarbage = runInNewContext('gc') as () => void;
-
-const column = <T>(cell: (row: number) => T): T[] =>
-  Array.from({ length: ROWS }, (_, row) => cell(row));
-
-/** The trade table of a stock tickerplant, with 500 symbols in a fixed, scattered order. */
-function tradeMessage(cond: unknown): Buffer {
-  const scatter = (row: number): number => Math.imul(row, 0x9e3779b1) >>> 8;
-  const symbols = Array.from({ length: 500 }, (_, n) =>
-    (n * 3001 + 5e4).toString(36).toUpperCase(),
-  );
-  const table = q.table({
-    time: q.timespan(column((row) => 34_200_000_000_000n + BigInt(row) * 23_400_017n)),
-    sym: q.symbol(column((row) => symbols[scatter(row) % symbols.length] ?? '')),
-    price: q.float(column((row) => (scatter(row) % 50_000) / 100)),
-    size: q.long(column((row) => scatter(row) % 10_000)),
-    stop: q.boolean(column((row) => row % 20 === 0)),
-    cond,
-    ex: q.char(column((row) => 'NO'.charAt(row % 2))),
-  });
-  const message = Buffer.from(serialize(table));
-  checkAgreement(message);
-  return message;
-}
 
 function checkAgreement(message: Buffer): void {
   const ours = toRows(deserialize(message));
@@ -69,7 +46,8 @@ function compare(name: string, ours: () => unknown, theirs: () => unknown): numb
   return ratio;
 }
 
-const trades = tradeMessage(q.char(column((row) => 'ABCE'.charAt(row % 4))));
+const trades = tradeMessage('char');
+checkAgreement(trades);
 console.log(`${ROWS} rows, ${(trades.length / 1e6).toFixed(1)} MB, median of ${RUNS} runs`);
 // node-q is at its fastest here: no rows, no Dates, and longs rounded to doubles.
 const ratio = compare(
@@ -89,7 +67,8 @@ compare(
   () => toRows(deserialize(trades)),
   () => nodeQ.deserialize(trades),
 );
-const withStrings = tradeMessage(column((row) => '@FTI'.slice(row % 3)));
+const withStrings = tradeMessage('string');
+checkAgreement(withStrings);
 compare(
   'To rows, with a column of strings',
   () => toRows(deserialize(withStrings)),

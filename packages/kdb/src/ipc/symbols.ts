@@ -1,7 +1,9 @@
 /**
  * A speed trick. A column repeats a few symbols many times, so each is decoded once, and from then
- * on found by a hash of its bytes. With it, `deserialize` takes 60 ms of CPU time for the table of
- * `pnpm bench kdb`, and without it 230 ms.
+ * on found by a hash of its bytes.
+ *
+ * `pnpm bench kdb-tricks` compares it with calling `decodeText` for every symbol. For a million
+ * rows, `deserialize` takes 80 ms of CPU time with the trick, and 230 ms without.
  */
 import { malformed } from '../values/errors.js';
 import { decodeText } from '../values/utf8.js';

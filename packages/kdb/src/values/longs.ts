@@ -1,8 +1,10 @@
 /**
  * A speed trick. Each `bigint` is an allocation, and collecting those is much of the cost of making
  * rows. So small ones, such as sizes, are made once and shared. To find them without making a
- * `bigint`, each long is read as two 32-bit words. With this, making the rows of `pnpm bench kdb`
- * takes 760 ms of CPU time, and without it 840 ms.
+ * `bigint`, each long is read as two 32-bit words.
+ *
+ * `pnpm bench kdb-tricks` compares it with reading `values[index]`. For a million rows, `toRows`
+ * takes 580 ms of CPU time with the trick, and 630 ms without.
  */
 import { HOST_IS_LITTLE_ENDIAN } from '../ipc/byte-order.js';
 

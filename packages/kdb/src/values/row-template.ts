@@ -3,8 +3,8 @@
  * field is already its own, a column called `__proto__` stays a column.
  *
  * Making it by `JSON.parse` is a speed trick. V8 sizes a parsed object to its fields, so each copy
- * is one allocation, where a copy of `Object.fromEntries` is two. With it, making the rows of
- * `pnpm bench kdb` takes 760 ms of CPU time, and without it 880 ms.
+ * is one allocation, where a copy of `Object.fromEntries` is two. `pnpm bench kdb-tricks` compares
+ * the two. For a million rows, `toRows` takes 630 ms of CPU time with the trick, and 760 ms without.
  */
 export function rowTemplate(names: readonly string[]): Record<string, unknown> {
   const fields = names.map((name) => `${JSON.stringify(name)}:null`);
