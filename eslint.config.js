@@ -12,6 +12,7 @@ export default defineConfig(
     languageOptions: { globals: globals.node },
     // One step a line. Making code short is the minifier's job.
     rules: {
+      curly: ['error', 'multi-line'],
       'no-cond-assign': ['error', 'always'],
       'no-multi-assign': 'error',
       'no-nested-ternary': 'error',
