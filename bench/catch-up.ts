@@ -36,8 +36,9 @@ async function time(follow: Follow): Promise<number> {
   const times: number[] = [];
   const height$ = new BehaviorSubject(-1);
   const stop = follow(proxy.url, (height) => {
-    if (height !== times.length)
+    if (height !== times.length) {
       throw new Error(`Block ${height} came in place of ${times.length}`);
+    }
     times.push(performance.now());
     height$.next(height);
   });

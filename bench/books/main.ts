@@ -76,8 +76,9 @@ async function deepBookCost(levels: number): Promise<number> {
   const book = createOrderBook();
   const read = book.watch(depth);
   const prices = Array.from({ length: 2 * levels }, (_, index) => (1 + index / 100).toFixed(2));
-  for (const price of prices.filter((_, index) => index % 2))
+  for (const price of prices.filter((_, index) => index % 2)) {
     book.set('asks', { price, size: '1' });
+  }
   let state = 1;
   /** The Park–Miller generator, which costs next to nothing beside an update. */
   function random(below: number): number {

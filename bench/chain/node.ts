@@ -50,8 +50,9 @@ function createChain(plan: ChainPlan): (socket: WebSocket, lateOn: number) => vo
       refuse(`query returned more than ${MAX_RANGE_LOGS} results`);
     }
     const logs: string[] = [];
-    for (let at = from; at <= to; at++)
+    for (let at = from; at <= to; at++) {
       for (const index of indexes) logs.push(blocks.log(at, index));
+    }
     return `[${logs.join()}]`;
   }
 
@@ -93,11 +94,13 @@ function createChain(plan: ChainPlan): (socket: WebSocket, lateOn: number) => vo
     function answer(method: string, [first, second]: [string, unknown]): string {
       if (method === 'eth_getLogs') return getLogs(first as Query, peer.height);
       if (method === 'eth_getBlockByHash') return blockAt(heightIn(first), second);
-      if (method === 'eth_getBlockByNumber')
+      if (method === 'eth_getBlockByNumber') {
         return blockAt(first === 'latest' ? peer.height : Number(first), second);
+      }
       if (method === 'eth_getBlockReceipts') return blocks.receipts(heightIn(first));
-      if (method === 'eth_getBlockTransactionCountByHash')
+      if (method === 'eth_getBlockTransactionCountByHash') {
         return `"0x${plan.txsPerBlock.toString(16)}"`;
+      }
       if (method === 'eth_blockNumber') return `"0x${peer.height.toString(16)}"`;
       if (method === 'eth_unsubscribe') return String(subscriptions.delete(first));
       if (method === 'eth_subscribe') {

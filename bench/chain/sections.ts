@@ -49,8 +49,9 @@ async function compare(
   const env = work === 'history' && shown.includes('heapMb') ? { SAMPLE_HEAP: '1' } : {};
   const results = clients.map((): Figures[] => []);
   for (let round = 0; round < Math.min(ROUNDS, 3); round++) {
-    for (const [index, client] of clients.entries())
+    for (const [index, client] of clients.entries()) {
       results[index]?.push(await run(work, client, plan, env));
+    }
   }
   for (const [index, client] of clients.entries()) {
     const figures = shown.map((name) =>

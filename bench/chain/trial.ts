@@ -54,8 +54,9 @@ function followWithMillrace(onRecord: OnRecord): void {
   if (work === 'blocks') eth.blocks$.subscribe(({ number }) => onRecord(number));
   else if (work === 'txs') eth.txs$.subscribe(({ blockNumber }) => onRecord(blockNumber));
   else {
-    for (const address of addresses)
+    for (const address of addresses) {
       eth.logs({ address, verify }).subscribe((log) => onRecord(log.blockNumber));
+    }
   }
 }
 
@@ -113,8 +114,9 @@ async function live(): Promise<Partial<Figures>> {
   const { bytes, calls, minedAt } = await tell('bench_report');
 
   const delays = Object.entries(minedAt).map(([height, at]) => {
-    if (counts.get(Number(height)) !== perBlock)
+    if (counts.get(Number(height)) !== perBlock) {
       throw new Error(`${client} got block ${height} wrong`);
+    }
     return (deliveredAt.get(Number(height)) as number) - at;
   });
   return {
@@ -152,11 +154,13 @@ async function history(): Promise<Partial<Figures>> {
   let count = 0;
   await new Promise<void>((resolve, reject) => {
     const onRecord: OnRecord = (height) => {
-      if (Number(height) !== 1 + Math.floor(count / plan.logsPerBlock))
+      if (Number(height) !== 1 + Math.floor(count / plan.logsPerBlock)) {
         reject(new Error('Out of order'));
+      }
       // A forced collection would spoil the time, so the heap is sampled in runs of its own.
-      if (process.env.SAMPLE_HEAP && count % 20_000 === 0)
+      if (process.env.SAMPLE_HEAP && count % 20_000 === 0) {
         peakMb = Math.max(peakMb, heapMb() - heapBefore);
+      }
       count++;
       if (count === total) resolve();
     };

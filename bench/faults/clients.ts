@@ -47,8 +47,9 @@ function viem(poll: boolean, { url, address, deliver, onError }: Setting): void 
     address,
     onError,
     onLogs(logs) {
-      for (const log of logs)
+      for (const log of logs) {
         deliver('logs', idIn(log.blockHash, log.transactionHash), log.removed);
+      }
     },
   });
 }
@@ -97,9 +98,9 @@ function rxjs({ url, address, deliver, onError }: Setting): void {
     next({ result, params }) {
       const pushed = (params as { result: Fields } | undefined)?.result;
       for (const hash of result?.transactions ?? []) deliver('txs', idIn(result?.hash, hash));
-      if (pushed?.blockHash)
+      if (pushed?.blockHash) {
         deliver('logs', idIn(pushed.blockHash, pushed.transactionHash), pushed.removed);
-      else if (pushed?.hash) {
+      } else if (pushed?.hash) {
         deliver('blocks', pushed.hash);
         call('eth_getBlockByHash', pushed.hash, false);
       }

@@ -81,8 +81,9 @@ async function play({
   const [first] = await anvil.rpc<typeof logs>('eth_getLogs', { fromBlock: '0x1', toBlock: '0x1' });
   for (const { deliver } of runs) {
     deliver('blocks', String(first?.blockHash), true);
-    for (const kind of ['txs', 'logs'] as const)
+    for (const kind of ['txs', 'logs'] as const) {
       deliver(kind, idIn(first?.blockHash, first?.transactionHash), true);
+    }
   }
   await anvil.close();
 

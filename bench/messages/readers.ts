@@ -49,9 +49,11 @@ const bare =
       const message = parse(data.toString()) as Push;
       if (plan.feed === 'allium') onRecord(message);
       else if (message.params?.result) onRecord(message.params.result);
-      else
-        for (const item of message.params?.items ?? [])
+      else {
+        for (const item of message.params?.items ?? []) {
           if (item.subID === 2) onRecord(item.content);
+        }
+      }
     });
   };
 
@@ -85,12 +87,13 @@ const rxjs =
 const millrace: Reader = (url, plan, onRecord) => {
   const keyed = { apiKey: 'benchmark', baseUrl: url.replace('ws', 'http') };
   if (plan.feed === 'allium') createAllium(keyed).txs$.subscribe(onRecord);
-  else if (plan.feed === 'blockdaemon')
+  else if (plan.feed === 'blockdaemon') {
     createBlockdaemon({ ...keyed, protocol: 'ethereum' }).txs$.subscribe(onRecord);
-  else {
+  } else {
     const eth = createEvm({ url });
-    for (const index of indexes(plan))
+    for (const index of indexes(plan)) {
       eth.subscribe('logs', { address: contract(index) }).subscribe(onRecord);
+    }
   }
 };
 
@@ -104,8 +107,9 @@ export const READERS = {
   async viem(url, plan, onRecord) {
     const { createPublicClient, webSocket: viemSocket } = await import('viem');
     const client = createPublicClient({ transport: viemSocket(url) });
-    for (const index of indexes(plan))
+    for (const index of indexes(plan)) {
       client.watchEvent({ address: contract(index), onLogs: (logs) => logs.forEach(onRecord) });
+    }
   },
   async ethers(url, plan, onRecord) {
     const { WebSocketProvider } = await import('ethers');

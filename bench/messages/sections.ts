@@ -36,8 +36,9 @@ async function pairs(
   rounds = ROUNDS,
 ): Promise<[number, number][]> {
   const results: [number, number][] = [];
-  while (results.length < rounds)
+  while (results.length < rounds) {
     results.push([await run(trial, plan, BARE), await run(trial, plan, reader)]);
+  }
   return results;
 }
 
@@ -112,10 +113,11 @@ export const MESSAGE_SECTIONS: Sections = {
     });
     for (const size of [10_000, 100_000]) {
       const costs: number[] = [];
-      while (costs.length < ROUNDS)
+      while (costs.length < ROUNDS) {
         costs.push(
           await run('backlog', { ...LOGS, records: 2e6, subscriptions: size }, 'Millrace'),
         );
+      }
       print(
         `A backlog of ${size.toLocaleString('en')}, CPU for each value`,
         `${median(costs).toFixed(2)} µs`,

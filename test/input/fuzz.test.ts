@@ -113,10 +113,11 @@ it.each(SCENARIOS)('$name outlives near misses of its own frames', async ({ name
         )
         .toBe(true);
     }
-    if (calls)
+    if (calls) {
       await expect
         .poll(async () => (await call()) === calls.replyTo(serial), { timeout: 20_000 })
         .toBe(true);
+    }
   }
 
   await expectAllToFlow();

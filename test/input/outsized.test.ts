@@ -63,8 +63,9 @@ const listOf = (item: string, bytes = 31 * MIB) =>
 function kdbBomb(head: Buffer, fill: number, length: number) {
   const tokens = [...head, fill, fill].map((byte) => [byte]);
   // A pair of equal bytes is filed under 0, and a copy of it runs on for up to 257 bytes.
-  for (let left = length - 2; left > 0; left -= 257)
+  for (let left = length - 2; left > 0; left -= 257) {
     tokens.push(left === 1 ? [fill] : [0, Math.min(left, 257) - 2]);
+  }
   const bytes: number[] = [];
   for (let at = 0; at < tokens.length; at += 8) {
     const group = tokens.slice(at, at + 8);

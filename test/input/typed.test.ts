@@ -27,8 +27,9 @@ async function firstWords(
   });
   const { server, url } = await scriptedServer(name, {
     onMessage(message) {
-      if (isAsk?.test(String(message)))
+      if (isAsk?.test(String(message))) {
         hear(String(message).replace(/"(timestamp|signature)":"[^"]*"/g, ''));
+      }
       const flags = /"event":"conf","flags":(\d+)/.exec(String(message))?.[1];
       return flags ? frame(`{"event":"conf","status":"OK","flags":${flags}}`) : undefined;
     },
@@ -37,11 +38,12 @@ async function firstWords(
     const hearRequest = ({ method, url, headers }: IncomingMessage) =>
       hear(JSON.stringify([method, url, { ...headers, 'sec-websocket-key': 0 }]));
     server.prependListener('request', hearRequest).prependListener('upgrade', hearRequest);
-    if (CLIENTS[name].over === 'tcp')
+    if (CLIENTS[name].over === 'tcp') {
       server.on(
         'connection',
         (tcp) => void once(tcp, 'data').then(([login]) => hear(String(login))),
       );
+    }
   }
   const client = owned(CLIENTS[name].create(optionsFor(url)));
   const failed = watch(use(client)).ended.then((error) => `failed: ${String(error)}`);
@@ -121,7 +123,7 @@ describe.each(NAMES)('%s', (name) => {
     ).toThrow(named(/url is missing.*environment variable/i));
   });
 
-  if (!HAS_DEFAULT_URL.includes(name))
+  if (!HAS_DEFAULT_URL.includes(name)) {
     it('names an undefined URL', () => {
       expect(
         creating(
@@ -130,22 +132,25 @@ describe.each(NAMES)('%s', (name) => {
         ),
       ).toThrow(named(/url is missing.*environment variable/i));
     });
+  }
 
-  if (over !== 'tcp')
+  if (over !== 'tcp') {
     it('names a URL without a scheme', () => {
       expect(creating(name, options('127.0.0.1:1', KEY))).toThrow(
         named(/url must be like \w+:\/\//i),
       );
     });
+  }
 
   // A webhook's key is its URL.
-  if (name !== 'slack webhook')
+  if (name !== 'slack webhook') {
     it('takes an unset key only if it needs none', () => {
       const create = creating(name, options(nowhere, undefined as never));
       // GitHub serves public data without a token.
       if (name === 'github' || name === 'coinbase REST') expect(create).not.toThrow();
       else expect(create).toThrow(named(/environment variable/));
     });
+  }
 
   it('takes no options at all, or names the first that it needs', () => {
     if (NEEDS_NO_OPTIONS.includes(name)) expect(creating(name)).not.toThrow();

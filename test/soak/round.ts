@@ -114,8 +114,9 @@ async function settle({ groups, maxWaitTicks }: Round, isHidden: boolean): Promi
       // Probes grow rarer, so that however slow the machine is, the last one has time to arrive.
       interval *= 1.5;
       nextProbe = tick + interval;
-      for (const [index, shortfall] of shortfalls.entries())
+      for (const [index, shortfall] of shortfalls.entries()) {
         if (shortfall) await groups[index]?.send();
+      }
     }
     return shortfalls.find(Boolean)?.complaint;
   }, maxWaitTicks);
@@ -205,8 +206,9 @@ async function play(plan: Plan, timeline: Timeline): Promise<void> {
       groups.push(...feeds.map((feed) => createSubscribers(feed, timeline, routes, isPaused)));
       if (calls) groups.push(createCallers(calls, timeline));
       await settle(round, true);
-      while (timeline.figures.faults < faults)
+      while (timeline.figures.faults < faults) {
         await episode(round, faults - timeline.figures.faults);
+      }
       await release(round);
     });
   } finally {

@@ -92,8 +92,9 @@ export function createSubscribers(
       error({ code, message }: MillraceError) {
         subscriber.ending = `failed with ${code}: ${message}`;
         timeline.log(`${subscriber.name} ${subscriber.ending}`);
-        if (!ONLY_GARBAGE.test(message) || !timeline.faults.some((f) => f.startsWith('garb')))
+        if (!ONLY_GARBAGE.test(message) || !timeline.faults.some((f) => f.startsWith('garb'))) {
           return;
+        }
         unsubscribe(subscriber);
         join();
       },

@@ -140,8 +140,9 @@ describe.skipIf(lacksCaptures())("Blockdaemon's samples", () => {
     const { client, ready, send } = await setUpScripted();
     const blocks = watch(client.blocks$);
     await ready();
-    for (const frame of natively(text('beta-v2/ws_block_identifiers_ethereum')))
+    for (const frame of natively(text('beta-v2/ws_block_identifiers_ethereum'))) {
       send(JSON.stringify(frame));
+    }
     expect((await blocks.count(2)).map(({ number }) => number)).toEqual([12789099, 12789100]);
   });
 });

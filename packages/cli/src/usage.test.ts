@@ -77,8 +77,9 @@ describe('values', () => {
     expect(['250ms', '1.5', '30 S', '5m', '2h'].map(duration)).toEqual([
       250, 1500, 30e3, 300e3, 7200e3,
     ]);
-    for (const text of ['', 'soon', '-1s', '600h'])
+    for (const text of ['', 'soon', '-1s', '600h']) {
       expect(() => duration(text)).toThrow('like 500ms');
+    }
   });
 
   it('takes a parameter for JSON only if it looks like JSON', () => {

@@ -78,8 +78,9 @@ describe('paging', () => {
     watch(http.paginate({ url: '/' }).pipe(boundedConcatMap(() => NEVER, { pauseAt: 2 })));
     await server.arrivals.count(5);
     // These round trips give a pager that has not paused the time to fetch more.
-    for (let turn = 0; turn < 5; turn++)
+    for (let turn = 0; turn < 5; turn++) {
       await firstValueFrom(server.client().request({ url: '/' }));
+    }
     expect(sent).toBe(5);
   });
 

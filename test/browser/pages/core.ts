@@ -7,8 +7,9 @@ import {
 } from '@millrace/core';
 import { run, tell } from './report.js';
 
-for (const type of ['freeze', 'resume'])
+for (const type of ['freeze', 'resume']) {
   document.addEventListener(type, () => tell('notice', { type }));
+}
 
 run((options: SocketOptions) => {
   const socket = createSocket({

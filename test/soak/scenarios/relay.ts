@@ -66,8 +66,9 @@ export const relay: Scenario = {
         },
         flood: {
           begin() {
-            for (let count = 0; count < MAX_REPLAY_RECORDS + 20; count++)
+            for (let count = 0; count < MAX_REPLAY_RECORDS + 20; count++) {
               pay(count % 9 ? 'you' : 'me');
+            }
           },
         },
         'upstream gap': {

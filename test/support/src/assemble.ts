@@ -33,8 +33,9 @@ export function assemble(source: string): string {
     tokens.slice(0, tokens.indexOf(`${label}:`)).reduce((sum, token) => sum + sizeOf(token), 0);
   const encode = (token: string): string => {
     if (token.endsWith(':')) return '5b';
-    if (sizeOf(token) > 1)
+    if (sizeOf(token) > 1) {
       return `7f${word(token.startsWith('@') ? placeOf(token.slice(1)) : token)}`;
+    }
     return (OPCODES[token] as number).toString(16).padStart(2, '0');
   };
   return tokens.map(encode).join('');

@@ -54,8 +54,9 @@ export function toQuery(parameters: object): Query {
     for (const value of values) {
       if (value == null) continue;
       const spelled = value instanceof Date ? value.toJSON() : value;
-      if (typeof spelled === 'object')
+      if (typeof spelled === 'object') {
         refuseRequest(`The query parameter ${name} cannot be made text`);
+      }
       query.push([name, (spelled as string | number | bigint | boolean).toString()]);
     }
   }

@@ -13,7 +13,8 @@ export function isNearMiss(given: string, known: string): boolean {
   const edits = leven(typed, meant);
   if (edits === 1) return meant.length > 1;
   // Two swapped letters also count as two edits, and leave the same letters.
-  if (edits === 2)
+  if (edits === 2) {
     return meant.length >= LONG_NAME_LENGTH || sortedLetters(typed) === sortedLetters(meant);
+  }
   return edits === 0;
 }

@@ -61,8 +61,9 @@ function normalizeParameter(name: string, value: unknown): unknown {
     return toDate(name, value).getTime();
   }
   if (name !== 'addresses' && name !== 'assets') return value;
-  if (!Array.isArray(value) || !value.every(isObject))
+  if (!Array.isArray(value) || !value.every(isObject)) {
     refuseRequest(`${name} must be a list of objects`);
+  }
   return value.map(normalizeParameters);
 }
 

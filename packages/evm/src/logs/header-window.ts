@@ -66,8 +66,9 @@ function createWalkBack(
     let child = head;
     while (!isFarEnough(child)) {
       const parent = known.get(child.parentHash) ?? (await wait(headers.byHash(child.parentHash)));
-      if (!parent || parent.number >= child.number)
+      if (!parent || parent.number >= child.number) {
         throw missingBlockError(stream, child.number - 1);
+      }
       line.push(parent);
       child = parent;
     }

@@ -61,8 +61,9 @@ function withTimestamps(span: Span<RpcLog>, headers: HeaderLookups): Observable<
     await forEachConcurrently(wait, blocks.entries(), async ([index, block]) => {
       if (block.records.every(hasTimestamp)) return;
       const header = await wait(headers.at(block.number));
-      if (header === 'skipped' || header?.hash !== block.hash)
+      if (header === 'skipped' || header?.hash !== block.hash) {
         throw missingBlockError('logs', block.number);
+      }
       const records = block.records.map((log) => withTimestamp(log, header));
       blocks[index] = { ...block, records };
     });
