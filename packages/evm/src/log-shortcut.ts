@@ -1,7 +1,7 @@
 // A speed trick. Logs are the busiest record, so their usual form is read field by field, in place
-// of the general codec's loop. A `request('eth_getLogs')` for 1,500 logs takes 6.0 ms of CPU with
-// this and 6.6 ms without (medians of 9 rounds of 30 calls, with `fetch` stubbed). `pnpm bench
-// logs` runs this path too, and `codecs.test.ts` holds the two readers to the same results.
+// of the general codec's loop. Without it, `pnpm bench logs` takes 6% more CPU (the median of 5
+// runs, with and without it side by side on one core). `codecs.test.ts` holds the two readers to
+// the same results.
 import * as c from '@millrace/core/codecs';
 import { isHex } from './hex.js';
 

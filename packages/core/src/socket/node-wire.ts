@@ -4,6 +4,7 @@ import type { MillraceError } from '../errors.js';
 import { requireHeap } from '../heap.js';
 import { after } from '../timers.js';
 import { basicToken } from '../userinfo.js';
+import { batchRestOfBurst } from './batch-writes.js';
 import { closedByPeer, networkFailure, refused, tooLarge, tooManyParts } from './failures.js';
 import type { ConnectionOptions } from './options.js';
 import type { Target, Wire, WireEvents } from './transport.js';
@@ -161,11 +162,4 @@ function answerPings(socket: NodeWebSocket): void {
   }
 
   socket.on('ping', answer);
-}
-
-/** Call this after a write. The frames that follow it in the same tick then share one system call. */
-function batchRestOfBurst(tcp: Tcp): void {
-  if (tcp.writableCorked > 0) return;
-  tcp.cork();
-  queueMicrotask(() => tcp.uncork());
 }

@@ -33,6 +33,7 @@ type Item = Readonly<Record<string, unknown>>;
 
 const TYPE = /^[\w.$]+(\[\d*\])*$/;
 const NOT_AN_EVENT = /^(function|error|constructor|fallback|receive)\b/;
+const IDENTIFIER = /^[a-z_$][\w$]*$/i;
 const STRUCT = /^struct\b/;
 const MAX_INDEXED = 3;
 const EXAMPLE = 'event Transfer(address indexed from, address indexed to, uint256 value)';
@@ -105,6 +106,10 @@ function canonicalTypes(parameters: readonly Parameter[]): string {
 function describeEvent({ name, inputs: given }: Item): EventDescription {
   if (typeof name !== 'string' || !name) {
     throw invalidArgument('The ABI has an event without a name');
+  }
+  // A stray character would give another topic, and so a stream that is empty for no visible reason.
+  if (!IDENTIFIER.test(name)) {
+    throw invalidArgument(`The ABI's event name ${JSON.stringify(name)} is not an identifier`);
   }
   const inputs = readParameters(given, name).map((parameter, position) => ({
     ...parameter,

@@ -230,6 +230,8 @@ describe('listEvents', () => {
     [['Transfer(address)'], '"Transfer(address)" cannot be read'],
     [['event E(adress a)'], '"event E(adress a)" cannot be read'],
     [[{ type: 'event', inputs: [] }], 'without a name'],
+    [[{ type: 'event', name: 'E\0', inputs: [] }], '"E\\u0000" is not an identifier'],
+    [[{ type: 'event', name: 'Transfer ', inputs: [] }], '"Transfer " is not an identifier'],
     [[{ type: 'event', name: 'E' }], 'E lacks its inputs'],
     [[{ type: 'event', name: 'E', inputs: [{ name: 'a' }] }], "Input 0 of the ABI's E"],
     [[{ type: 'event', name: 'E', inputs: [{ type: 'tuple' }] }], 'components'],
