@@ -281,7 +281,7 @@ describe.skipIf(lacks('git and a clone', isClone))('Millrace', () => {
       const { inputs } = await build(`
       import { MillraceError } from '${prefix}core';
       self.isSame = MillraceError === require('${prefix}core').MillraceError;`);
-      expect(inputs.filter((input) => /errors\.js$/.test(input))).toHaveLength(1);
+      expect(inputs.filter((input) => /\/errors\.js$/.test(input))).toHaveLength(1);
     });
 
     it('refuses an entry point that needs Node', async () => {

@@ -125,7 +125,9 @@ async function settle({ groups, maxWaitTicks }: Round, isHidden: boolean): Promi
 async function episode(round: Round, most: number): Promise<void> {
   const { timeline, random, resources } = round;
   const count = Math.min(most, 1 + random.below(MAX_OVERLAP));
-  const chosen = Array.from({ length: count }, () => random.pick(faultsOf(round)));
+  const drawn = Array.from({ length: count }, () => random.pick(faultsOf(round)));
+  const alone = drawn.find(([, { runsAlone }]) => runsAlone);
+  const chosen = alone ? [alone] : drawn;
   timeline.beginEpisode();
   for (const [name, { begin }] of chosen) {
     timeline.count('faults');

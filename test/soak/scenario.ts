@@ -68,6 +68,8 @@ export interface Fault {
   readonly end?: () => unknown;
   /** Whether it can lose a frame in a way that only a later record shows. */
   readonly isHidden?: boolean;
+  /** Whether the protocol promises nothing when another fault overlaps it, so that it runs alone. */
+  readonly runsAlone?: boolean;
 }
 
 /** A running server. */

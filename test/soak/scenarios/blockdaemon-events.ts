@@ -44,6 +44,8 @@ export const blockdaemonEvents: Scenario = {
       faults: {
         redelivery: { begin: () => server.send(balance(events.sent().length)) },
         overflow: {
+          // Events are not numbered, so if the link loses the server's one report, no client can tell.
+          runsAlone: true,
           begin() {
             for (let count = 0; count < MAX_BUFFERED + 10; count++) events.send();
           },

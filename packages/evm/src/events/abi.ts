@@ -33,7 +33,8 @@ type Item = Readonly<Record<string, unknown>>;
 
 const TYPE = /^[\w.$]+(\[\d*\])*$/;
 const NOT_AN_EVENT = /^(function|error|constructor|fallback|receive)\b/;
-const IDENTIFIER = /^[a-z_$][\w$]*$/i;
+/** White space at either end, an invisible character, or the mark of text that was decoded wrongly. */
+const STRAY_CHARACTER = /^\s|\s$|[\p{C}\uFFFD]/u;
 const STRUCT = /^struct\b/;
 const MAX_INDEXED = 3;
 const EXAMPLE = 'event Transfer(address indexed from, address indexed to, uint256 value)';
@@ -108,8 +109,8 @@ function describeEvent({ name, inputs: given }: Item): EventDescription {
     throw invalidArgument('The ABI has an event without a name');
   }
   // A stray character would give another topic, and so a stream that is empty for no visible reason.
-  if (!IDENTIFIER.test(name)) {
-    throw invalidArgument(`The ABI's event name ${JSON.stringify(name)} is not an identifier`);
+  if (STRAY_CHARACTER.test(name)) {
+    throw invalidArgument(`The ABI's event name ${JSON.stringify(name)} has a stray character`);
   }
   const inputs = readParameters(given, name).map((parameter, position) => ({
     ...parameter,

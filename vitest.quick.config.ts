@@ -1,0 +1,29 @@
+// `pnpm test:quick`: the packages' own tests, less the files that take over four seconds.
+import { defineConfig } from 'vitest/config';
+import complete from './vitest.config.js';
+
+const SLOW = [
+  'allium/src/streams/streams',
+  'bitfinex/src/recordings',
+  'blockdaemon/src/{backfill,faults,events/killed-app,events/reading}',
+  'chain/src/schedules',
+  'cli/src/{usage,commands/*,events/events}',
+  'evm/src/{anvil,chain-options,recorded-chains,simulation}',
+  'evm/src/{endpoints/pool,events/factories,quirks/logs}',
+  'evm/src/logs/{live,pushes,shared-window}',
+  'http/src/outsized',
+  'relay/src/safety',
+  'signalr/src/resume',
+  'sql/src/{server,sync-tables,values}',
+];
+
+export default defineConfig({
+  test: {
+    ...complete.test,
+    include: ['packages/*/src/**/*.test.ts'],
+    exclude: SLOW.map((files) => `packages/${files}.test.ts`),
+    // Most of these tests wait on sockets, and loading each file afresh would take longer than they do.
+    maxWorkers: 4,
+    isolate: false,
+  },
+});
