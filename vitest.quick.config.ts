@@ -1,4 +1,4 @@
-// `pnpm test:quick`: the packages' own tests, less the files that take over four seconds.
+// `pnpm test:quick`: the packages' own tests, less the slowest files.
 import { defineConfig } from 'vitest/config';
 import complete from './vitest.config.js';
 
@@ -7,13 +7,13 @@ const SLOW = [
   'bitfinex/src/recordings',
   'blockdaemon/src/{backfill,faults,events/killed-app,events/reading}',
   'chain/src/schedules',
-  'cli/src/{usage,commands/*,events/events}',
+  'cli/src/{usage,connection,commands/*,events/events}',
   'evm/src/{anvil,chain-options,recorded-chains,simulation}',
-  'evm/src/{endpoints/pool,events/factories,quirks/logs}',
+  'evm/src/{endpoints/gateways,endpoints/pool,events/factories,proof/captures,quirks/logs}',
   'evm/src/logs/{live,pushes,shared-window}',
   'http/src/outsized',
   'relay/src/safety',
-  'signalr/src/resume',
+  'signalr/src/{resume,bittrex/recordings}',
   'sql/src/{server,sync-tables,values}',
 ];
 

@@ -55,18 +55,27 @@ test('ranges shrink to what the node allows', async () => {
     await chain.mine(2);
     await chain.anvil.rpc('anvil_mine', 48);
   }
-  const answered: number[] = [];
+  // This log comes after the range that is refused, so the stream must get through that.
+  await chain.mine(1);
+  const answeredFrom: number[] = [];
+  let refusals = 0;
   const node = await misbehavingNode(chain.anvil.rpc, (method, [query], honest) => {
     if (method !== 'eth_getLogs' || query.blockHash) return honest();
     const size = query.toBlock - query.fromBlock + 1;
-    if (size > 20) failWith(-32005, 'query returned more than 10000 results');
-    answered.push(size);
+    if (size > 20) {
+      refusals++;
+      failWith(-32005, 'query returned more than 10000 results');
+    }
+    answeredFrom.push(Number(query.fromBlock));
     return honest();
   });
   const logs = watch(client({ url: node.url }).eth.logs({ from: 0, reorgWindow: 5 }));
-  expect((await logs.count(9)).map(logId)).toEqual(await chain.logIds());
-  expect(answered.length).toBeGreaterThan(7);
-  expect(answered.length).toBeLessThan(20);
+  expect((await logs.count(10)).map(logId)).toEqual(await chain.logIds());
+  expect(refusals).toBeGreaterThan(0);
+  // How soon the ranges grow again after the refusal depends on the order of the replies.
+  const beforeRefusal = answeredFrom.filter((from) => from < 160);
+  expect(beforeRefusal.length).toBeGreaterThan(7);
+  expect(beforeRefusal.length).toBeLessThan(20);
 });
 
 test('a node that insists on an address is asked with the filter', async () => {
