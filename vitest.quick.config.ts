@@ -3,17 +3,17 @@ import { defineConfig } from 'vitest/config';
 import complete from './vitest.config.js';
 
 const SLOW = [
-  'allium/src/streams/streams',
-  'bitfinex/src/recordings',
-  'blockdaemon/src/{backfill,faults,events/killed-app,events/reading}',
+  'allium/src/{rest/rest,streams/streams}',
+  'bitfinex/src/{client,recordings}',
+  'blockdaemon/src/{backfill,client,faults,events/killed-app,events/reading}',
   'chain/src/schedules',
   'cli/src/{usage,connection,commands/*,events/events}',
-  'evm/src/{anvil,chain-options,recorded-chains,simulation}',
+  'evm/src/{anvil,chain-options,misbehaving,recorded-chains,simulation}',
   'evm/src/{endpoints/gateways,endpoints/pool,events/factories,proof/captures,quirks/logs}',
   'evm/src/logs/{live,pushes,shared-window}',
-  'http/src/outsized',
+  'http/src/{browser,outsized}',
   'relay/src/safety',
-  'signalr/src/{resume,bittrex/recordings}',
+  'signalr/src/{browser,resume,bittrex/recordings}',
   'sql/src/{server,sync-tables,values}',
 ];
 
